@@ -1,0 +1,25 @@
+/* Memory that is taken piece by piece, up to a limit, and given back all at once. */
+#ifndef PROTO_ARENA_H
+#define PROTO_ARENA_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+struct arena_chunk;
+
+/* Starts as (struct arena){.limit = ...}. */
+struct arena {
+    size_t limit;
+    size_t total;
+    bool exhausted; /* an allocation has failed since the last reset */
+    struct arena_chunk *chunks;
+};
+
+/* Zeroed and aligned for any type; NULL past the limit or without memory. */
+void *arena_allocate(struct arena *arena, size_t count, size_t size);
+char *arena_copy_text(struct arena *arena, const char *text);
+/* Takes everything back, but keeps one small chunk for the next use. */
+void arena_reset(struct arena *arena);
+void arena_free(struct arena *arena);
+
+#endif

@@ -1,0 +1,55 @@
+/* Frames, as vnor.proto describes them, and the conversions that both ends need. */
+#ifndef PROTO_WIRE_H
+#define PROTO_WIRE_H
+
+#include "lib/error.h"
+#include "proto/arena.h"
+#include "vnor.pb-c.h"
+
+enum {
+    WIRE_VERSION = 1,
+    WIRE_PREFIX = 4,
+    WIRE_MAX_FRAME = 16 << 20,
+    WIRE_MAX_HELLO = 4096,
+    WIRE_MAX_TOKEN = 1024,
+    WIRE_DEFAULT_TIMEOUT_MS = 10000,
+    WIRE_ATTACH_DESCRIPTORS = 4,
+};
+
+/* What a batch's reply holds for each step. The request holds the vnor_steps themselves. */
+struct step_result {
+    uint8_t zero, status;
+    uint16_t data;
+};
+
+_Static_assert(sizeof(vnor_step) == 16 && sizeof(struct step_result) == 4 &&
+                   __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__,
+               "steps travel as they lie in memory");
+
+/* The size of the message that follows a prefix. */
+uint32_t wire_message_size(const uint8_t prefix[WIRE_PREFIX]);
+
+/*
+ * Bulk bytes are not copied. The head of a frame is its prefix, `message` with no `data`, and the
+ * tag and length of `data_size` bytes of it; the sender sends those bytes right after the head.
+ */
+size_t wire_head_size(const ProtobufCMessage *message, size_t data_size);
+void wire_pack_head(const ProtobufCMessage *message, size_t data_size, uint8_t *head);
+
+/* Unpacks into `arena`; `data` then points into `bytes`. NULL if the bytes are no such message, or
+ * need more than the arena's limit. */
+Vnor__Hello *wire_unpack_hello(struct arena *arena, const uint8_t *bytes, size_t size);
+Vnor__Request *wire_unpack_request(struct arena *arena, const uint8_t *bytes, size_t size);
+Vnor__Reply *wire_unpack_reply(struct arena *arena, const uint8_t *bytes, size_t size);
+/* Whether a message, or one inside it, has a field that this release does not know. */
+bool wire_has_unknown_field(const ProtobufCMessage *message);
+
+/* The results borrow strings from their arguments. */
+Vnor__Options wire_from_options(const vnor_options *options);
+vnor_options wire_to_options(const Vnor__Options *options);
+Vnor__Fault wire_from_fault(const vnor_fault *fault);
+vnor_fault wire_to_fault(const Vnor__Fault *fault);
+Vnor__Cut wire_from_cut(const vnor_cut *cut);
+vnor_cut wire_to_cut(const Vnor__Cut *cut);
+
+#endif
