@@ -91,12 +91,14 @@ enum { SIDE_COUNTERS_OFFSET = 32, SIDE_SPARE_OFFSET = 64 };
 vnor_status config_from_options(struct chip_config *config, const vnor_options *options,
                                 struct error *error);
 vnor_options config_to_options(const struct chip_config *config);
+vnor_status config_check(const struct chip_config *config, struct error *error);
 size_t config_cells_size(const struct chip_config *config);
 size_t config_spare_size(const struct chip_config *config);
 
 /* Makes `kept`, the cells and the spare memory those of a chip new from the factory. */
 void record_factory(struct chip_kept *kept, const struct chip_config *config, uint8_t *cells,
                     uint8_t *spare);
+vnor_status fault_check(const vnor_part *part, const struct chip_fault *fault, struct error *error);
 /* For a record read from outside: VNOR_E_CORRUPT unless every field is in its range. */
 vnor_status record_check(const struct chip_record *record, struct error *error);
 

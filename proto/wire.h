@@ -46,10 +46,10 @@ bool wire_has_unknown_field(const ProtobufCMessage *message);
 
 /* The results borrow strings from their arguments. */
 Vnor__Options wire_from_options(const vnor_options *options);
-vnor_options wire_to_options(const Vnor__Options *options);
+vnor_options wire_to_options(const Vnor__Options *message);
 Vnor__Fault wire_from_fault(const vnor_fault *fault);
-vnor_fault wire_to_fault(const Vnor__Fault *fault);
+vnor_fault wire_to_fault(const Vnor__Fault *message);
 Vnor__Cut wire_from_cut(const vnor_cut *cut);
-vnor_cut wire_to_cut(const Vnor__Cut *cut);
+vnor_cut wire_to_cut(const Vnor__Cut *message);
 
 #endif

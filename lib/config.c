@@ -1,0 +1,136 @@
+/* From what a user asks for to what a chip is. */
+#include "lib/part.h"
+#include "lib/record.h"
+
+#include <stdio.h>
+#include <string.h>
+
+enum { RATED_ERASES = 100000 };
+static const double min_speed = 0.001, max_speed = 1e6;
+
+static vnor_status unknown_part(const char *name, struct error *error) {
+    const vnor_part *nearest = vnor_part_suggest(name);
+    if (!name || !*name)
+        return fail(error, VNOR_E_INVALID, "no part is named (see 'vnor parts')");
+    if (nearest)
+        return fail(error, VNOR_E_NOT_FOUND, "unknown part '%.40s' (did you mean %s?)", name,
+                    nearest->name);
+    return fail(error, VNOR_E_NOT_FOUND, "unknown part '%.40s' (see 'vnor parts')", name);
+}
+
+static vnor_status check_grade(const vnor_part *part, uint32_t grade_ns, struct error *error) {
+    char list[40] = "";
+    for (const uint16_t *grade = part->grades_ns; *grade; grade++) {
+        if (*grade == grade_ns)
+            return VNOR_OK;
+        size_t used = strlen(list);
+        snprintf(list + used, sizeof list - used, "%s%u", used ? ", " : "", *grade);
+    }
+    return fail(error, VNOR_E_INVALID, "%s has no speed grade %u; it comes in %s ns", part->name,
+                grade_ns, list);
+}
+
+static vnor_status check(const struct part *part, const vnor_options *options,
+                         struct error *error) {
+    const char *name = part->facts.name;
+    if (options->width != 8 && options->width != 16)
+        return fail(error, VNOR_E_INVALID, "the width is 8 or 16, not %u", options->width);
+    if (options->width > part->facts.max_width)
+        return fail(error, VNOR_E_INVALID, "%s is x8 only", name);
+    if ((unsigned)options->clock > VNOR_CLOCK_SKIP)
+        return fail(error, VNOR_E_INVALID, "there is no clock %d", options->clock);
+    if ((unsigned)options->timing > VNOR_TIMING_RANDOM)
+        return fail(error, VNOR_E_INVALID, "there is no timing %d", options->timing);
+    if ((unsigned)options->decode > VNOR_DECODE_LENIENT)
+        return fail(error, VNOR_E_INVALID, "there is no decoding %d", options->decode);
+    if (!(options->speed >= min_speed && options->speed <= max_speed))
+        return fail(error, VNOR_E_INVALID, "the speed is %g to %.0f, not %g", min_speed, max_speed,
+                    options->speed);
+    if (options->factory_locked && !part->facts.extended_size)
+        return fail(error, VNOR_E_INVALID, "%s has no Extended Block for the factory to lock",
+                    name);
+    if (options->silent_overwrite && !part->traits->may_overwrite_silently)
+        return fail(error, VNOR_E_INVALID, "%s always sets DQ5 when a 0 is programmed to 1", name);
+    return check_grade(&part->facts, options->grade_ns, error);
+}
+
+static vnor_options with_defaults(const struct part *part, vnor_options options) {
+    if (!options.width)
+        options.width = part->facts.max_width;
+    if (options.speed == 0)
+        options.speed = 1;
+    if (!options.grade_ns)
+        options.grade_ns = part_grade_in_name(part, options.part);
+    if (!options.grade_ns)
+        options.grade_ns = part->facts.grades_ns[0];
+    if (!options.endurance)
+        options.endurance = RATED_ERASES;
+    if (!options.maker && !options.device)
+        options.maker = part->facts.maker, options.device = part->facts.device;
+    return options;
+}
+
+vnor_status config_from_options(struct chip_config *config, const vnor_options *options,
+                                struct error *error) {
+    const struct part *part = part_of(vnor_part_find(options->part));
+    if (!part)
+        return unknown_part(options->part, error);
+    vnor_options full = with_defaults(part, *options);
+    if (check(part, &full, error))
+        return error->status;
+    *config = (struct chip_config){
+        .seed = full.seed,
+        .speed = full.speed,
+        .endurance = full.endurance,
+        .grade_ns = full.grade_ns,
+        .maker = full.maker,
+        .device = full.device,
+        .part = part - parts,
+        .width = full.width,
+        .clock = full.clock,
+        .timing = full.timing,
+        .decode = full.decode,
+        .unstable = full.unstable,
+        .factory_locked = full.factory_locked,
+        .silent_overwrite = full.silent_overwrite,
+    };
+    return VNOR_OK;
+}
+
+vnor_options config_to_options(const struct chip_config *config) {
+    return (vnor_options){
+        .struct_size = sizeof(vnor_options),
+        .part = parts[config->part].facts.name,
+        .width = config->width,
+        .clock = config->clock,
+        .speed = config->speed,
+        .timing = config->timing,
+        .grade_ns = config->grade_ns,
+        .seed = config->seed,
+        .endurance = config->endurance,
+        .decode = config->decode,
+        .maker = config->maker,
+        .device = config->device,
+        .unstable = config->unstable,
+        .factory_locked = config->factory_locked,
+        .silent_overwrite = config->silent_overwrite,
+    };
+}
+
+vnor_status config_check(const struct chip_config *config, struct error *error) {
+    if (config->part >= part_count)
+        return fail(error, VNOR_E_INVALID, "there is no part %u", config->part);
+    if (!config->endurance)
+        return fail(error, VNOR_E_INVALID, "the endurance is 0");
+    vnor_options options = config_to_options(config);
+    return check(&parts[config->part], &options, error);
+}
+
+size_t config_cells_size(const struct chip_config *config) {
+    return parts[config->part].facts.size;
+}
+
+size_t config_spare_size(const struct chip_config *config) {
+    const vnor_part *part = &parts[config->part].facts;
+    return part->extended_size + (config->unstable ? part->size + part->extended_size : 0);
+}

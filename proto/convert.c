@@ -1,0 +1,82 @@
+/* Between the structs of vnor-common.h and their messages. */
+#include "proto/wire.h"
+
+#define SAME(c, wire) _Static_assert((int)(c) == (int)(wire), #c " differs on the wire")
+SAME(VNOR_E_DENIED, VNOR__STATUS__STATUS_DENIED);
+SAME(VNOR_CLOCK_SKIP, VNOR__CLOCK__CLOCK_SKIP);
+SAME(VNOR_TIMING_RANDOM, VNOR__TIMING__TIMING_RANDOM);
+SAME(VNOR_DECODE_LENIENT, VNOR__DECODE__DECODE_LENIENT);
+SAME(VNOR_STEP_WAIT_READY, VNOR__STEP_KIND__STEP_KIND_WAIT_READY);
+SAME(VNOR_PIN_E, VNOR__PIN__PIN_E);
+SAME(VNOR_LEVEL_VPP, VNOR__LEVEL__LEVEL_VPP);
+SAME(VNOR_FAULT_HANG, VNOR__FAULT_KIND__FAULT_KIND_HANG);
+SAME(VNOR_CUT_TIME, VNOR__CUT_KIND__CUT_KIND_TIME);
+
+/* The fields that are alike on both sides. */
+#define COPY_OPTIONS(to, from)                                                                     \
+    do {                                                                                           \
+        (to).width = (from)->width;                                                                \
+        (to).clock = (int)(from)->clock;                                                           \
+        (to).speed = (from)->speed;                                                                \
+        (to).timing = (int)(from)->timing;                                                         \
+        (to).grade_ns = (from)->grade_ns;                                                          \
+        (to).seed = (from)->seed;                                                                  \
+        (to).endurance = (from)->endurance;                                                        \
+        (to).decode = (int)(from)->decode;                                                         \
+        (to).maker = (from)->maker;                                                                \
+        (to).device = (from)->device;                                                              \
+        (to).unstable = (from)->unstable;                                                          \
+        (to).factory_locked = (from)->factory_locked;                                              \
+        (to).silent_overwrite = (from)->silent_overwrite;                                          \
+    } while (0)
+
+Vnor__Options wire_from_options(const vnor_options *options) {
+    Vnor__Options message = VNOR__OPTIONS__INIT;
+    if (options->part)
+        message.part = (char *)options->part;
+    COPY_OPTIONS(message, options);
+    return message;
+}
+
+vnor_options wire_to_options(const Vnor__Options *message) {
+    vnor_options options = VNOR_OPTIONS_INIT;
+    options.part = message->part;
+    COPY_OPTIONS(options, message);
+    return options;
+}
+
+Vnor__Fault wire_from_fault(const vnor_fault *fault) {
+    Vnor__Fault message = VNOR__FAULT__INIT;
+    message.id = fault->id;
+    message.kind = (Vnor__FaultKind)fault->kind;
+    message.offset = fault->offset;
+    message.size = fault->size;
+    message.bit = fault->bit;
+    return message;
+}
+
+vnor_fault wire_to_fault(const Vnor__Fault *message) {
+    return (vnor_fault){.struct_size = sizeof(vnor_fault),
+                        .id = message->id,
+                        .kind = (vnor_fault_kind)message->kind,
+                        .offset = message->offset,
+                        .size = message->size,
+                        .bit = message->bit};
+}
+
+Vnor__Cut wire_from_cut(const vnor_cut *cut) {
+    Vnor__Cut message = VNOR__CUT__INIT;
+    message.kind = (Vnor__CutKind)cut->kind;
+    message.operation = cut->operation;
+    message.fraction = cut->fraction;
+    message.time_ns = cut->time_ns;
+    return message;
+}
+
+vnor_cut wire_to_cut(const Vnor__Cut *message) {
+    return (vnor_cut){.struct_size = sizeof(vnor_cut),
+                      .kind = (vnor_cut_kind)message->kind,
+                      .operation = message->operation,
+                      .fraction = message->fraction,
+                      .time_ns = message->time_ns};
+}

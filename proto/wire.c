@@ -1,0 +1,130 @@
+/* Packing and unpacking frames. */
+#include "proto/wire.h"
+
+#include <string.h>
+
+enum { WIRE_TYPE_VARINT = 0, WIRE_TYPE_BYTES = 2, DATA_TAG = 2047 << 3 | WIRE_TYPE_BYTES };
+
+uint32_t wire_message_size(const uint8_t prefix[WIRE_PREFIX]) {
+    uint32_t size;
+    memcpy(&size, prefix, sizeof size);
+    return size;
+}
+
+static size_t put_varint(uint8_t *out, uint64_t value) {
+    size_t size = 0;
+    for (; value >= 0x80; value >>= 7)
+        out[size++] = (uint8_t)value | 0x80;
+    out[size++] = (uint8_t)value;
+    return size;
+}
+
+static bool take_varint(const uint8_t **cursor, const uint8_t *end, uint64_t *value) {
+    *value = 0;
+    for (unsigned shift = 0; *cursor < end && shift < 64; shift += 7) {
+        uint8_t byte = *(*cursor)++;
+        *value |= (uint64_t)(byte & 0x7F) << shift;
+        if (byte < 0x80)
+            return true;
+    }
+    return false;
+}
+
+static size_t put_data_header(uint8_t *out, size_t data_size) {
+    if (!data_size)
+        return 0;
+    size_t size = put_varint(out, DATA_TAG);
+    return size + put_varint(out + size, data_size);
+}
+
+size_t wire_head_size(const ProtobufCMessage *message, size_t data_size) {
+    uint8_t header[12];
+    return WIRE_PREFIX + protobuf_c_message_get_packed_size(message) +
+           put_data_header(header, data_size);
+}
+
+void wire_pack_head(const ProtobufCMessage *message, size_t data_size, uint8_t *head) {
+    size_t size = protobuf_c_message_pack(message, head + WIRE_PREFIX);
+    size += put_data_header(head + WIRE_PREFIX + size, data_size);
+    uint32_t prefix = size + data_size;
+    memcpy(head, &prefix, sizeof prefix);
+}
+
+/* Finds a `data` field that ends the message, and returns the size of what stands before it.
+ * Any other arrangement is left whole to protobuf-c, which copies the data. */
+static size_t split_data(const uint8_t *bytes, size_t size, ProtobufCBinaryData *data) {
+    const uint8_t *cursor = bytes, *end = bytes + size;
+    while (cursor < end) {
+        const uint8_t *field = cursor;
+        uint64_t tag, value;
+        if (!take_varint(&cursor, end, &tag) || !take_varint(&cursor, end, &value))
+            break;
+        if ((tag & 7) == WIRE_TYPE_VARINT)
+            continue;
+        if ((tag & 7) != WIRE_TYPE_BYTES || value > (uint64_t)(end - cursor))
+            break;
+        if (tag == DATA_TAG && cursor + value == end) {
+            *data = (ProtobufCBinaryData){.len = value, .data = (uint8_t *)cursor};
+            return field - bytes;
+        }
+        cursor += value;
+    }
+    return size;
+}
+
+static void *allocate(void *arena, size_t size) {
+    return arena_allocate(arena, 1, size);
+}
+
+static void keep(void *arena, void *piece) {
+    (void)arena, (void)piece;
+}
+
+static void *unpack(const ProtobufCMessageDescriptor *type, struct arena *arena,
+                    const uint8_t *bytes, size_t size) {
+    ProtobufCAllocator allocator = {.alloc = allocate, .free = keep, .allocator_data = arena};
+    return protobuf_c_message_unpack(type, &allocator, size, bytes);
+}
+
+Vnor__Hello *wire_unpack_hello(struct arena *arena, const uint8_t *bytes, size_t size) {
+    return unpack(&vnor__hello__descriptor, arena, bytes, size);
+}
+
+Vnor__Request *wire_unpack_request(struct arena *arena, const uint8_t *bytes, size_t size) {
+    ProtobufCBinaryData data = {0};
+    Vnor__Request *request =
+        unpack(&vnor__request__descriptor, arena, bytes, split_data(bytes, size, &data));
+    if (request && data.data)
+        request->data = data;
+    return request;
+}
+
+Vnor__Reply *wire_unpack_reply(struct arena *arena, const uint8_t *bytes, size_t size) {
+    ProtobufCBinaryData data = {0};
+    Vnor__Reply *reply =
+        unpack(&vnor__reply__descriptor, arena, bytes, split_data(bytes, size, &data));
+    if (reply && data.data)
+        reply->data = data;
+    return reply;
+}
+
+/* The message in a field that holds one, or NULL. Requests have no repeated messages. */
+static const ProtobufCMessage *inner_message(const ProtobufCMessage *message,
+                                             const ProtobufCFieldDescriptor *field) {
+    const char *base = (const char *)message;
+    if (field->type != PROTOBUF_C_TYPE_MESSAGE || field->label == PROTOBUF_C_LABEL_REPEATED)
+        return NULL;
+    if (field->flags & PROTOBUF_C_FIELD_FLAG_ONEOF &&
+        *(const uint32_t *)(base + field->quantifier_offset) != field->id)
+        return NULL;
+    return *(const ProtobufCMessage *const *)(base + field->offset);
+}
+
+bool wire_has_unknown_field(const ProtobufCMessage *message) {
+    for (unsigned i = 0; i < message->descriptor->n_fields; i++) {
+        const ProtobufCMessage *inner = inner_message(message, &message->descriptor->fields[i]);
+        if (inner && wire_has_unknown_field(inner))
+            return true;
+    }
+    return message->n_unknown_fields > 0;
+}
