@@ -1,0 +1,115 @@
+#include "client/cli/frame/command.h"
+
+#include "client/cli/frame/problem.h"
+#include "client/cli/frame/values.h"
+
+#include <ctype.h>
+#include <inttypes.h>
+#include <string.h>
+
+const struct parameter global_parameters[] = {
+    {"connect", PATH, "ADDRESS", "the daemon's socket, or tcp://HOST:PORT (default: VNOR_ADDRESS)"},
+    {"json", FLAG, .help = "print the result as JSON"},
+    {"timeout", SECONDS, "DURATION", "wait this long for a silent daemon or a held bus (10s)",
+     .min = NS_PER_MS, .max = 30 * NS_PER_DAY},
+    {"help", FLAG, .help = "show help", .letter = 'h'},
+    {"version", FLAG, .help = "show the release"},
+    {0},
+};
+
+const struct command *command_at(size_t index) {
+    for (const struct section *section = sections; section->title; section++)
+        for (const struct command *const *command = section->commands; *command; command++)
+            if (index-- == 0)
+                return *command;
+    return NULL;
+}
+
+const struct parameter *parameter_at(const struct command *command, size_t index) {
+    for (size_t list = 0; command && list < PARAMETER_LISTS && command->parameters[list]; list++)
+        for (const struct parameter *each = command->parameters[list]; each->name; each++)
+            if (index-- == 0)
+                return each;
+    return NULL;
+}
+
+const char *parameter_word(const struct parameter *parameter, size_t index) {
+    if (parameter->word_at)
+        return parameter->word_at(index);
+    return parameter->words ? parameter->words[index] : NULL;
+}
+
+bool is_positional(const struct parameter *parameter) {
+    return isupper((unsigned char)parameter->name[0]);
+}
+
+const char *subcommand_word(const struct command *command, const char *parent) {
+    size_t length = strlen(parent);
+    bool below = !strncmp(command->name, parent, length) && command->name[length] == ' ';
+    return below ? command->name + length + 1 : NULL;
+}
+
+static int check_limits(const struct argument *argument) {
+    const struct parameter *parameter = argument->parameter;
+    bool low = argument->number < parameter->min;
+    if (!low && (!parameter->max || argument->number <= parameter->max))
+        return 0;
+    uint64_t limit = low ? parameter->min : parameter->max;
+    return misuse("'%s' is too %s: the %s is %s", argument->text, low ? "small" : "large",
+                  low ? "least" : "most",
+                  parameter->kind == NUMBER ? phrase("%" PRIu64, limit).text
+                                            : format_duration((double)limit).text);
+}
+
+int argument_parse(const struct parameter *parameter, const char *text, struct argument *out) {
+    *out = (struct argument){.parameter = parameter, .text = text};
+    switch (parameter->kind) {
+    case NUMBER:
+        return parse_number(text, &out->number) ? EXIT_USAGE : check_limits(out);
+    case DURATION:
+        return parse_duration(text, &out->number) ? EXIT_USAGE : check_limits(out);
+    case SECONDS:
+        return parse_seconds(text, &out->number) ? EXIT_USAGE : check_limits(out);
+    case REAL:
+        return parse_real(text, &out->real);
+    case BLOCKS:
+        return parse_blocks(text, NULL, NULL);
+    case CHOICE:
+        return parse_choice(text, parameter, &out->number);
+    default:
+        return 0;
+    }
+}
+
+static const struct argument *last_argument(const struct call *call, const char *name) {
+    for (size_t i = call->argument_count; i-- > 0;)
+        if (!strcmp(call->arguments[i].parameter->name, name))
+            return &call->arguments[i];
+    return NULL;
+}
+
+bool arg_given(const struct call *call, const char *name) {
+    return last_argument(call, name);
+}
+
+const char *arg_text(const struct call *call, const char *name) {
+    const struct argument *argument = last_argument(call, name);
+    return argument ? argument->text : NULL;
+}
+
+uint64_t arg_number(const struct call *call, const char *name, uint64_t otherwise) {
+    const struct argument *argument = last_argument(call, name);
+    return argument ? argument->number : otherwise;
+}
+
+double arg_real(const struct call *call, const char *name, double otherwise) {
+    const struct argument *argument = last_argument(call, name);
+    return argument ? argument->real : otherwise;
+}
+
+const char *arg_text_at(const struct call *call, const char *name, size_t index) {
+    for (size_t i = 0; i < call->argument_count; i++)
+        if (!strcmp(call->arguments[i].parameter->name, name) && index-- == 0)
+            return call->arguments[i].text;
+    return NULL;
+}

@@ -1,0 +1,257 @@
+#include "client/cli/frame/values.h"
+
+#include "client/cli/frame/suggest.h"
+
+#include <ctype.h>
+#include <inttypes.h>
+#include <math.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define DIGITS "0123456789"
+#define HEX_DIGITS DIGITS "abcdefABCDEF"
+
+struct unit {
+    const char *name;
+    uint64_t factor;
+};
+
+static const struct unit size_units[] = {
+    {"", 1},
+    {"K", 1 << 10},
+    {"KB", 1 << 10},
+    {"KiB", 1 << 10},
+    {"M", 1 << 20},
+    {"MB", 1 << 20},
+    {"MiB", 1 << 20},
+    {"G", 1 << 30},
+    {"GB", 1 << 30},
+    {"GiB", 1 << 30},
+    {0},
+};
+
+static const struct unit time_units[] = {
+    {"d", NS_PER_DAY},
+    {"h", 3600 * NS_PER_S},
+    {"min", 60 * NS_PER_S},
+    {"s", NS_PER_S},
+    {"ms", NS_PER_MS},
+    {"us", 1000},
+    {"ns", 1},
+    {"m", 60 * NS_PER_S},
+    {"\u00b5s", 1000},
+    {0},
+};
+
+/* 0 if there is no such unit. */
+static uint64_t unit_factor(const struct unit *unit, const char *name) {
+    while (unit->name && strcasecmp(unit->name, name) != 0)
+        unit++;
+    return unit->factor;
+}
+
+/* False if the result does not fit. */
+static bool scale_digits(const char *digits, size_t count, unsigned base, uint64_t factor,
+                         uint64_t *out) {
+    *out = 0;
+    for (size_t i = 0; i < count; i++) {
+        int digit = tolower((unsigned char)digits[i]);
+        if (__builtin_mul_overflow(*out, base, out) ||
+            __builtin_add_overflow(*out, digit <= '9' ? digit - '0' : digit - 'a' + 10, out))
+            return false;
+    }
+    return !__builtin_mul_overflow(*out, factor, out);
+}
+
+int parse_number(const char *text, uint64_t *out) {
+    bool prefixed = !strncasecmp(text, "0x", 2);
+    bool suffixed = !strcasecmp(text + strspn(text, HEX_DIGITS), "h");
+    bool hex = prefixed || suffixed;
+    const char *digits = prefixed ? text + 2 : text;
+    size_t count = strspn(digits, hex ? HEX_DIGITS : DIGITS);
+    uint64_t factor = hex ? suffixed || !digits[count] : unit_factor(size_units, digits + count);
+    if (!count || !factor)
+        return misuse("'%s' is not a number such as 4096, 0x1000, 1000h or 4K", text);
+    if (!scale_digits(digits, count, hex ? 16 : 10, factor, out))
+        return misuse("'%s' is too large", text);
+    return 0;
+}
+
+int parse_real(const char *text, double *out) {
+    char *end;
+    *out = strtod(text, &end);
+    if (!strspn(text, DIGITS ".") || end == text || *end || !isfinite(*out))
+        return misuse("'%s' is not a number such as 10 or 0.5", text);
+    return 0;
+}
+
+/* In whole numbers, since 0.8 s as a double is not 800,000,000 ns. */
+static int parse_time(const char *text, uint64_t bare_factor, uint64_t *out_ns) {
+    size_t whole = strspn(text, DIGITS);
+    const char *fraction = text + whole + (text[whole] == '.');
+    size_t places = strspn(fraction, DIGITS);
+    const char *unit = fraction + places;
+    uint64_t factor = *unit ? unit_factor(time_units, unit) : bare_factor;
+    if (!strcmp(text, "0"))
+        factor = 1;
+    if (whole + places == 0 || !factor)
+        return misuse("'%s' is not a duration such as 50us or 0.8s", text);
+
+    uint64_t part_ns = 0;
+    for (size_t i = places; i-- > 0;)
+        part_ns = (part_ns + (uint64_t)(fraction[i] - '0') * factor) / 10;
+    if (!scale_digits(text, whole, 10, factor, out_ns) ||
+        __builtin_add_overflow(*out_ns, part_ns, out_ns))
+        return misuse("'%s' is too long a time", text);
+    return 0;
+}
+
+int parse_duration(const char *text, uint64_t *out_ns) {
+    return parse_time(text, 0, out_ns);
+}
+
+int parse_seconds(const char *text, uint64_t *out_ns) {
+    return parse_time(text, NS_PER_S, out_ns);
+}
+
+int parse_choice(const char *text, const struct parameter *parameter, uint64_t *out) {
+    struct suggestion suggestion = {text};
+    const char *word;
+    for (*out = 0; (word = parameter_word(parameter, *out)); ++*out)
+        if (!strcasecmp(text, word))
+            return 0;
+
+    int result = misuse("'%s' is not ", text);
+    for (size_t i = 0; (word = parameter_word(parameter, i)); i++) {
+        problem_append("%s%s", !i ? "" : parameter_word(parameter, i + 1) ? ", " : " or ", word);
+        suggestion_offer(&suggestion, word);
+    }
+    suggestion_append(&suggestion, "");
+    return result;
+}
+
+int parse_part(const char *text, const vnor_part **out) {
+    if ((*out = vnor_part_find(text)))
+        return 0;
+    const vnor_part *near = vnor_part_suggest(text);
+    if (near)
+        return failure(VNOR_E_NOT_FOUND, "unknown part '%s' (did you mean %s?)", text, near->name);
+    return failure(VNOR_E_NOT_FOUND, "unknown part '%s' (see 'vnor parts')", text);
+}
+
+static const char *pin_at(size_t index) {
+    return vnor_pin_name((vnor_pin)index);
+}
+
+static const char *level_at(size_t index) {
+    return vnor_level_name((vnor_level)index);
+}
+
+const struct parameter pin_parameters[] = {
+    {"PIN", CHOICE, .help = "RP, WP, BYTE, A9, G or E", .word_at = pin_at},
+    {"LEVEL", CHOICE, .help = "low, high, vid, vpp or logic", .word_at = level_at},
+    {0},
+};
+
+int parse_pin(const char *text, vnor_pin *out) {
+    uint64_t index;
+    int result = parse_choice(text, &pin_parameters[0], &index);
+    *out = (vnor_pin)index;
+    return result;
+}
+
+int parse_level(const char *text, vnor_level *out) {
+    uint64_t index;
+    int result = parse_choice(text, &pin_parameters[1], &index);
+    *out = (vnor_level)index;
+    return result;
+}
+
+static bool take_block(const char **text, uint64_t *block) {
+    *text += strspn(*text, " ");
+    size_t length = strcspn(*text, ",- ");
+    struct phrase number = phrase("%.*s", (int)length, *text);
+    *text += length + strspn(*text + length, " ");
+    return length < sizeof number.text && !parse_number(number.text, block);
+}
+
+static void add_block(struct block_list *list, uint32_t block) {
+    size_t at = list->count;
+    while (at && list->items[at - 1] > block)
+        at--;
+    if (at && list->items[at - 1] == block)
+        return;
+    memmove(&list->items[at + 1], &list->items[at], (list->count++ - at) * sizeof block);
+    list->items[at] = block;
+}
+
+int parse_blocks(const char *text, const vnor_part *part, struct block_list *list) {
+    for (const char *at = text;; at++) {
+        uint64_t first = 0;
+        bool good = take_block(&at, &first);
+        uint64_t last = first;
+        if (good && *at == '-') {
+            at++;
+            good = take_block(&at, &last);
+        }
+        if (!good || (*at && *at != ','))
+            return misuse("'%s' is not a list of blocks such as 0,3-5", text);
+        if (last < first)
+            return misuse("the range %" PRIu64 "-%" PRIu64 " runs backwards", first, last);
+        if (part && last >= part->block_count)
+            return failure(VNOR_E_RANGE, "%s has no block %" PRIu64 ": its blocks are 0 to %u",
+                           part->name, last, part->block_count - 1);
+        for (uint64_t block = first; part && block <= last; block++)
+            add_block(list, (uint32_t)block);
+        if (!*at)
+            return 0;
+    }
+}
+
+struct phrase phrase(const char *format, ...) {
+    struct phrase result;
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(result.text, sizeof result.text, format, arguments);
+    va_end(arguments);
+    return result;
+}
+
+struct phrase format_size(uint64_t bytes) {
+    if (bytes && bytes % (1 << 20) == 0)
+        return phrase("%" PRIu64 " MiB", bytes >> 20);
+    if (bytes && bytes % (1 << 10) == 0)
+        return phrase("%" PRIu64 " KiB", bytes >> 10);
+    return format_count(bytes, "byte");
+}
+
+struct phrase format_duration(double ns) {
+    const double year_ns = 365.25 * (double)NS_PER_DAY;
+    if (ns >= 2 * year_ns)
+        return phrase("%.*f years", ns < 100 * year_ns, ns / year_ns);
+    const struct unit *unit = time_units;
+    /* 90 s and 31 h say more than 1.5 min and 1.29 d. */
+    while (unit->factor > 1 && ns < (double)unit->factor * (unit->factor > NS_PER_S ? 2 : 1))
+        unit++;
+    return phrase("%.4g %s", ns / (double)unit->factor, unit->name);
+}
+
+struct phrase format_count(uint64_t count, const char *noun) {
+    return phrase("%" PRIu64 " %s%s", count, noun, count == 1 ? "" : "s");
+}
+
+struct phrase format_blocks(const struct block_list *list) {
+    struct phrase all = phrase(list->count == 0   ? "no blocks"
+                               : list->count == 1 ? "block"
+                                                  : "blocks");
+    for (size_t first = 0, last = 0; first < list->count; first = ++last) {
+        while (last + 1 < list->count && list->items[last + 1] == list->items[last] + 1)
+            last++;
+        all = phrase("%s%c%u", all.text, first ? ',' : ' ', list->items[first]);
+        if (last > first)
+            all = phrase("%s-%u", all.text, list->items[last]);
+    }
+    return all;
+}
