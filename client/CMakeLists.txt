@@ -1,0 +1,18 @@
+file(GLOB sources CONFIGURE_DEPENDS *.c)
+add_library(vnor SHARED ${sources})
+target_link_libraries(vnor PRIVATE vnor_model vnor_proto)
+target_link_options(vnor PRIVATE LINKER:--as-needed LINKER:--exclude-libs,ALL)
+target_include_directories(vnor PUBLIC
+                           $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
+                           $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/lib/include>
+                           $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+set_target_properties(vnor PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 1)
+
+install(TARGETS vnor EXPORT vnor-targets)
+install(FILES include/vnor.h TYPE INCLUDE)
+
+foreach(folder cli examples python)
+  if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${folder}/CMakeLists.txt)
+    add_subdirectory(${folder})
+  endif()
+endforeach()
