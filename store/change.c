@@ -1,0 +1,105 @@
+#include "store/change.h"
+
+#include "store/file.h"
+
+#include <stdio.h>
+#include <string.h>
+
+struct note {
+    int64_t id, action, kind;
+    char stem[MAX_STEM + 1];
+};
+
+/* Moves on to the next note; its id is 0 after the last. */
+static vnor_status next_note(struct database *db, struct note *note, struct error *error) {
+    db_begin(db);
+    db_query(db, "SELECT id, action, kind, stem FROM pending_files WHERE id > ? ORDER BY id");
+    db_bind_integer(db, note->id);
+    note->id = 0;
+    if (db_step(db)) {
+        note->id = db_take_integer(db);
+        note->action = db_take_integer(db);
+        note->kind = db_take_integer(db);
+        snprintf(note->stem, sizeof note->stem, "%s", db_take_text(db));
+        if ((uint64_t)note->action > ACTION_PLACE || (uint64_t)note->kind >= FILE_KINDS ||
+            strchr(note->stem, '/'))
+            db_fail_damaged(db, "a pending file makes no sense");
+    }
+    return db_end(db, error);
+}
+
+static vnor_status carry_out(const struct folder *folder, const struct note *note,
+                             struct error *error) {
+    if (note->action == ACTION_PLACE)
+        return file_place(folder, note->kind, note->stem, error);
+    struct file file = folder_file(folder, note->kind, note->stem);
+    return file_remove(&file, error);
+}
+
+static vnor_status carry_out_notes(struct store *store, struct error *error) {
+    struct note note = {0};
+    while (!next_note(store->db, &note, error)) {
+        if (!note.id)
+            return VNOR_OK;
+        if (carry_out(&store->folder, &note, error))
+            break;
+    }
+    return error->status;
+}
+
+static vnor_status strike_out_notes(struct database *db, struct error *error) {
+    db_begin(db);
+    db_query(db, "DELETE FROM pending_files WHERE id");
+    db_step(db);
+    return db_end(db, error);
+}
+
+static vnor_status sync_subfolders(const struct folder *folder, struct error *error) {
+    for (enum subfolder subfolder = 0; subfolder < SUBFOLDERS; subfolder++)
+        if (folder_sync(folder, subfolder, error))
+            return error->status;
+    return VNOR_OK;
+}
+
+vnor_status change_settle(struct store *store, struct error *error) {
+    if (!store->unsettled)
+        return VNOR_OK;
+    if (db_sync(store->db, error) || carry_out_notes(store, error) ||
+        sync_subfolders(&store->folder, error) || strike_out_notes(store->db, error) ||
+        db_sync(store->db, error))
+        return error->status;
+    file_discard_staged(&store->folder);
+    store->unsettled = false;
+    return VNOR_OK;
+}
+
+vnor_status change_begin(struct store *store, struct error *error) {
+    /* This keeps the staged files' names, and finds a failing disk while we can still refuse. */
+    if (sync_subfolders(&store->folder, error))
+        return change_abandon(store, error);
+    db_begin(store->db);
+    return VNOR_OK;
+}
+
+void change_note(struct store *store, enum file_action action, enum file_kind kind,
+                 const char *stem) {
+    db_query(store->db, "INSERT INTO pending_files (action, kind, stem) VALUES (?, ?, ?)");
+    db_bind_integer(store->db, action);
+    db_bind_integer(store->db, kind);
+    db_bind_text(store->db, stem);
+    db_step(store->db);
+}
+
+vnor_status change_commit(struct store *store, struct error *error) {
+    if (db_end(store->db, error))
+        return change_abandon(store, error);
+    store->unsettled = true;
+    struct error left_to_the_next_call;
+    change_settle(store, &left_to_the_next_call);
+    return VNOR_OK;
+}
+
+vnor_status change_abandon(struct store *store, const struct error *error) {
+    file_discard_staged(&store->folder);
+    return error->status;
+}

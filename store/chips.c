@@ -1,0 +1,160 @@
+/* The life of a stored chip. */
+#include "store/change.h"
+#include "store/images.h"
+#include "store/io.h"
+#include "store/rows.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+static struct stored_chip *add_stored(struct store *store, int64_t id, const char *name) {
+    struct stored_chip *stored = calloc(1, sizeof *stored);
+    if (!stored)
+        return NULL;
+    stored->id = id;
+    snprintf(stored->name, sizeof stored->name, "%s", name);
+    LIST_INSERT_HEAD(&store->chips, stored, link);
+    return stored;
+}
+
+static void drop_stored(struct stored_chip *stored) {
+    LIST_REMOVE(stored, link);
+    free(stored);
+}
+
+/* Loads the chip that follows `id`; `chip->stored` is NULL after the last. */
+static vnor_status load_next(struct store *store, int64_t *id, struct loaded_chip *chip,
+                             struct error *error) {
+    char name[MAX_NAME + 1];
+    *chip = (struct loaded_chip){0};
+    db_begin(store->db);
+    bool exists = rows_next(store->db, id, name);
+    bool damaged = exists && rows_read(store->db, *id, &chip->record, &chip->problem);
+    if (db_end(store->db, error))
+        return error->status;
+    if (!exists)
+        return VNOR_OK;
+
+    chip->stored = add_stored(store, *id, name);
+    if (!chip->stored)
+        return fail_no_memory(error);
+    chip->name = chip->stored->name;
+    if (damaged) {
+        memset(&chip->record, 0, sizeof chip->record);
+        chip->problem.status = VNOR_E_STORAGE;
+        error_prefix(&chip->problem, "its record in %s/vnor.db is damaged", store->folder.path);
+    } else {
+        chip->stored->saved = chip->record;
+        images_map(&store->folder, name, &chip->record.kept.config, &chip->memory, &chip->problem);
+    }
+    return VNOR_OK;
+}
+
+vnor_status store_load(struct store *store, store_found_fn *found, void *context,
+                       struct error *error) {
+    for (int64_t id = INT64_MIN;;) {
+        struct loaded_chip chip;
+        vnor_status status = load_next(store, &id, &chip, error);
+        if (!status && chip.stored)
+            status = found(context, &chip, error);
+        if (status || !chip.stored)
+            return status;
+    }
+}
+
+static vnor_status commit_chip(struct store *store, const struct stored_chip *stored,
+                               const struct chip_record *record, struct error *error) {
+    if (change_begin(store, error))
+        return error->status;
+    rows_write(store->db, stored->id, stored->name, record);
+    change_note(store, ACTION_PLACE, FILE_CELLS, stored->name);
+    change_note(store, ACTION_PLACE, FILE_SIDE, stored->name);
+    return change_commit(store, error);
+}
+
+static vnor_status put_chip(struct store *store, struct stored_chip *stored, bool replacing,
+                            const struct chip_copy *copy, struct loaded_chip *out,
+                            struct error *error) {
+    struct chip_memory *memory = NULL;
+    if (change_settle(store, error))
+        return error->status;
+    if (images_stage(&store->folder, stored->name, replacing, copy, &memory, error))
+        return change_abandon(store, error);
+    if (commit_chip(store, stored, &copy->record, error)) {
+        memory_release(memory);
+        return error->status;
+    }
+    stored->saved = copy->record;
+    *out = (struct loaded_chip){
+        .name = stored->name, .stored = stored, .record = copy->record, .memory = memory};
+    return VNOR_OK;
+}
+
+vnor_status store_create(struct store *store, const char *name, const struct chip_copy *copy,
+                         struct loaded_chip *out, struct error *error) {
+    db_begin(store->db);
+    bool exists = rows_exist(store->db, name);
+    int64_t id = rows_unused_id(store->db);
+    if (db_end(store->db, error))
+        return error->status;
+    if (exists)
+        return fail(error, VNOR_E_EXISTS, "a chip named %s exists already", name);
+
+    struct stored_chip *stored = add_stored(store, id, name);
+    if (!stored)
+        return fail_no_memory(error);
+    vnor_status status = put_chip(store, stored, false, copy, out, error);
+    if (status)
+        drop_stored(stored);
+    return status;
+}
+
+vnor_status store_replace(struct store *store, struct stored_chip *stored,
+                          const struct chip_copy *copy, struct loaded_chip *out,
+                          struct error *error) {
+    return put_chip(store, stored, true, copy, out, error);
+}
+
+vnor_status store_delete(struct store *store, struct stored_chip *stored, struct error *error) {
+    if (change_settle(store, error) || change_begin(store, error))
+        return error->status;
+    snapshots_delete_all(store, stored);
+    rows_delete(store->db, stored->id);
+    change_note(store, ACTION_REMOVE, FILE_CELLS, stored->name);
+    change_note(store, ACTION_REMOVE, FILE_SIDE, stored->name);
+    if (change_commit(store, error))
+        return error->status;
+    drop_stored(stored);
+    return VNOR_OK;
+}
+
+vnor_status store_save(struct store *store, struct stored_chip *stored,
+                       const struct chip_kept *kept, const struct wear_history *history,
+                       struct error *error) {
+    const struct chip_record record = {*kept, *history};
+    db_begin(store->db);
+    rows_update(store->db, stored->id, &stored->saved, &record);
+    if (db_end(store->db, error))
+        return error->status;
+    stored->saved = record;
+    return VNOR_OK;
+}
+
+vnor_status store_share(struct store *store, const struct stored_chip *stored,
+                        const struct chip_memory *memory, int descriptors[2], struct error *error) {
+    return images_share(&store->folder, stored->name, memory, descriptors, error);
+}
+
+vnor_status store_sync_chip(struct store *store, const struct stored_chip *stored,
+                            const struct chip_memory *memory, struct error *error) {
+    /* A change that cannot be settled is this chip's trouble only if its files wait for it. */
+    struct error unsettled;
+    bool settled = change_settle(store, &unsettled) == VNOR_OK;
+    vnor_status status = images_sync(&store->folder, stored->name, memory, error);
+    if (status && !settled) {
+        *error = unsettled;
+        return error->status;
+    }
+    return status;
+}

@@ -1,0 +1,194 @@
+/* The snapshot file; docs/storage.md gives its bytes. */
+#include "store/copy.h"
+
+#include "store/crc.h"
+#include "store/fields.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define MAGIC "vnorsnap"
+
+enum {
+    VERSION = 1,
+    MAGIC_SIZE = sizeof MAGIC - 1,
+    WORD_SIZE = 4, /* of the version, each list's length and the checksum */
+    PART_SIZE = 16,
+};
+
+struct chip_copy *copy_allocate(const struct chip_config *config) {
+    size_t cells_size = config_cells_size(config);
+    struct chip_copy *copy = malloc(sizeof *copy + cells_size + config_spare_size(config));
+    if (!copy)
+        return NULL;
+    memset(copy, 0, sizeof *copy);
+    copy->record.kept.config = *config;
+    copy->cells = (uint8_t *)(copy + 1);
+    copy->spare = copy->cells + cells_size;
+    return copy;
+}
+
+/* Without `bytes` it only measures. */
+struct writer {
+    uint8_t *bytes;
+    size_t size;
+};
+
+static void put_bytes(struct writer *writer, const void *bytes, size_t size) {
+    if (writer->bytes)
+        memcpy(writer->bytes + writer->size, bytes, size);
+    writer->size += size;
+}
+
+static void put_number(struct writer *writer, uint64_t value, size_t size) {
+    for (size_t i = 0; i < size; i++)
+        put_bytes(writer, &(uint8_t){value >> 8 * i}, 1);
+}
+
+static void put_part(struct writer *writer, const char *name) {
+    char padded[PART_SIZE] = {0};
+    memcpy(padded, name, strnlen(name, PART_SIZE));
+    put_bytes(writer, padded, PART_SIZE);
+}
+
+static void put_row(struct writer *writer, const struct field *field, const void *row) {
+    for (; field->size; field++)
+        if (field->type == FIELD_PART)
+            put_part(writer, field_get_part(field, row));
+        else
+            put_number(writer, field_get(field, row), field->size);
+}
+
+static void put_copy(struct writer *writer, const struct chip_copy *copy) {
+    const struct chip_record *record = &copy->record;
+    put_bytes(writer, MAGIC, MAGIC_SIZE);
+    put_number(writer, VERSION, WORD_SIZE);
+    put_row(writer, config_fields, &record->kept.config);
+    put_row(writer, counter_fields, &copy->counters);
+    for (enum list_id list = 0; list < LIST_COUNT; list++) {
+        uint32_t length = list_length(list, record);
+        put_number(writer, length, WORD_SIZE);
+        for (uint32_t i = 0; i < length; i++)
+            put_row(writer, record_lists[list].fields,
+                    (const char *)record + list_row_offset(list, i));
+    }
+    put_bytes(writer, copy->cells, config_cells_size(&record->kept.config));
+    put_bytes(writer, copy->spare, config_spare_size(&record->kept.config));
+}
+
+vnor_status copy_encode(const struct chip_copy *copy, uint8_t **bytes, size_t *size,
+                        struct error *error) {
+    struct writer measure = {0};
+    put_copy(&measure, copy);
+    struct writer writer = {malloc(measure.size + WORD_SIZE), 0};
+    if (!writer.bytes)
+        return fail(error, VNOR_E_NO_MEMORY, "out of memory for the snapshot");
+    put_copy(&writer, copy);
+    put_number(&writer, crc_of(writer.bytes, writer.size), WORD_SIZE);
+    *bytes = writer.bytes;
+    *size = writer.size;
+    return VNOR_OK;
+}
+
+/* Past the end it gives zeros, and the final check of `left` fails. */
+struct reader {
+    const uint8_t *bytes;
+    size_t left;
+};
+
+static uint64_t take_number(struct reader *reader, size_t size) {
+    uint64_t value = 0;
+    for (size_t i = 0; i < size && reader->left > 0; i++, reader->left--)
+        value |= (uint64_t)*reader->bytes++ << 8 * i;
+    return value;
+}
+
+static bool take_part(struct reader *reader, const struct field *field, void *row) {
+    char name[PART_SIZE + 1] = {0};
+    for (size_t i = 0; i < PART_SIZE; i++)
+        name[i] = (char)take_number(reader, 1);
+    return field_set_part(field, row, name);
+}
+
+/* False if the row names an unknown part. */
+static bool take_row(struct reader *reader, const struct field *field, void *row) {
+    for (; field->size; field++)
+        if (field->type != FIELD_PART)
+            field_set(field, row, take_number(reader, field->size));
+        else if (!take_part(reader, field, row))
+            return false;
+    return true;
+}
+
+static bool take_list(struct reader *reader, enum list_id list, struct chip_record *record) {
+    uint32_t length = take_number(reader, WORD_SIZE);
+    if (length > record_lists[list].capacity)
+        return false;
+    for (uint32_t i = 0; i < length; i++)
+        take_row(reader, record_lists[list].fields, (char *)record + list_row_offset(list, i));
+    return list_set_length(list, record, length);
+}
+
+/* Takes all up to the cells, and checks that they and the spare memory are what is left. */
+static vnor_status take_record(struct reader *reader, struct chip_record *record,
+                               struct chip_counters *counters, struct error *error) {
+    const struct chip_config *config = &record->kept.config;
+    if (!take_row(reader, config_fields, &record->kept.config))
+        return fail(error, VNOR_E_CORRUPT, "its part is not known to this release");
+    take_row(reader, counter_fields, counters);
+    if (counters->now_ns > MAX_TIME_NS)
+        return fail(error, VNOR_E_CORRUPT, "its device time is out of range");
+    for (enum list_id list = 0; list < LIST_COUNT; list++)
+        if (!take_list(reader, list, record))
+            return fail(error, VNOR_E_CORRUPT, "it has a wrong number of %s",
+                        record_lists[list].name);
+    if (record_check(record, error))
+        return error->status;
+    if (reader->left != config_cells_size(config) + config_spare_size(config))
+        return fail(error, VNOR_E_CORRUPT, "its size is not that of its part");
+    return VNOR_OK;
+}
+
+/* Checks what every version of the file has in common, and narrows `reader` to the rest. */
+static vnor_status open_envelope(struct reader *reader, struct error *error) {
+    const struct reader whole = *reader;
+    if (whole.left < MAGIC_SIZE || memcmp(whole.bytes, MAGIC, MAGIC_SIZE) != 0)
+        return fail(error, VNOR_E_CORRUPT, "the file is not a vnor snapshot");
+    take_number(reader, MAGIC_SIZE);
+    uint64_t version = take_number(reader, WORD_SIZE);
+    if (version > VERSION)
+        return fail(error, VNOR_E_CORRUPT,
+                    "the snapshot has format version %" PRIu64
+                    ", newer than this release's %d: upgrade vnor",
+                    version, VERSION);
+
+    size_t checked = whole.left - WORD_SIZE;
+    struct reader trailer = {whole.bytes + checked, WORD_SIZE};
+    if (version == 0 || reader->left < WORD_SIZE ||
+        take_number(&trailer, WORD_SIZE) != crc_of(whole.bytes, checked))
+        return fail(error, VNOR_E_CORRUPT,
+                    "the snapshot is damaged or cut short: its checksum does not match");
+    reader->left -= WORD_SIZE;
+    return VNOR_OK;
+}
+
+vnor_status copy_decode(const uint8_t *bytes, size_t size, struct chip_copy **out,
+                        struct error *error) {
+    struct reader reader = {bytes, size};
+    struct chip_record record = {0};
+    struct chip_counters counters = {0};
+    if (open_envelope(&reader, error))
+        return error->status;
+    if (take_record(&reader, &record, &counters, error))
+        return error_prefix(error, "the snapshot is damaged");
+
+    struct chip_copy *copy = copy_allocate(&record.kept.config);
+    if (!copy)
+        return fail(error, VNOR_E_NO_MEMORY, "out of memory for the snapshot");
+    copy->record = record;
+    copy->counters = counters;
+    memcpy(copy->cells, reader.bytes, reader.left); /* the spare memory follows in both */
+    *out = copy;
+    return VNOR_OK;
+}

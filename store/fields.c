@@ -1,0 +1,118 @@
+#include "store/fields.h"
+
+#include <string.h>
+
+#define MEMBER(type, member) offsetof(struct type, member), sizeof(((struct type *)0)->member)
+#define UNSIGNED(type, member)                                                                     \
+    { MEMBER(type, member), FIELD_UNSIGNED }
+
+const struct field config_fields[] = {
+    {MEMBER(chip_config, part), FIELD_PART},
+    UNSIGNED(chip_config, width),
+    UNSIGNED(chip_config, clock),
+    {MEMBER(chip_config, speed), FIELD_DOUBLE},
+    UNSIGNED(chip_config, timing),
+    UNSIGNED(chip_config, grade_ns),
+    UNSIGNED(chip_config, seed),
+    UNSIGNED(chip_config, endurance),
+    UNSIGNED(chip_config, decode),
+    UNSIGNED(chip_config, maker),
+    UNSIGNED(chip_config, device),
+    UNSIGNED(chip_config, unstable),
+    UNSIGNED(chip_config, factory_locked),
+    UNSIGNED(chip_config, silent_overwrite),
+    {0},
+};
+
+const struct field counter_fields[] = {
+    UNSIGNED(chip_counters, now_ns),
+    UNSIGNED(chip_counters, draws),
+    UNSIGNED(chip_counters, operations),
+    {0},
+};
+
+static const struct field block_fields[] = {
+    UNSIGNED(chip_block, erases),       UNSIGNED(chip_block, is_protected),
+    UNSIGNED(chip_block, failed),       UNSIGNED(chip_block, age_hours),
+    UNSIGNED(chip_block, age_checksum), {0},
+};
+
+static const struct field fault_fields[] = {
+    UNSIGNED(chip_fault, id),   UNSIGNED(chip_fault, kind), UNSIGNED(chip_fault, offset),
+    UNSIGNED(chip_fault, size), UNSIGNED(chip_fault, bit),  {0},
+};
+
+static const struct field cut_fields[] = {
+    UNSIGNED(chip_cut, kind),
+    UNSIGNED(chip_cut, operation),
+    UNSIGNED(chip_cut, millionths),
+    UNSIGNED(chip_cut, time_ns),
+    {0},
+};
+
+static const struct field sample_fields[] = {
+    UNSIGNED(wear_sample, time_ns),
+    UNSIGNED(wear_sample, total_erases),
+    UNSIGNED(wear_sample, max_erases),
+    {0},
+};
+
+#define ARRAY(member, type) offsetof(struct chip_record, member), sizeof(struct type)
+
+const struct list record_lists[LIST_COUNT] = {
+    [LIST_BLOCKS] = {"blocks", block_fields, ARRAY(kept.blocks, chip_block), MAX_BLOCKS},
+    [LIST_FAULTS] = {"faults", fault_fields, ARRAY(kept.faults, chip_fault), MAX_FAULTS},
+    [LIST_CUTS] = {"cuts", cut_fields, ARRAY(kept.cut, chip_cut), 1},
+    [LIST_SAMPLES] = {"wear samples", sample_fields, ARRAY(history.samples, wear_sample),
+                      MAX_WEAR_SAMPLES},
+};
+
+/* Where the low bytes of a uint64_t lie. */
+static size_t low_bytes(const struct field *field) {
+    return __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? sizeof(uint64_t) - field->size : 0;
+}
+
+uint64_t field_get(const struct field *field, const void *row) {
+    uint64_t value = 0;
+    memcpy((char *)&value + low_bytes(field), (const char *)row + field->offset, field->size);
+    return value;
+}
+
+bool field_set(const struct field *field, void *row, uint64_t value) {
+    memcpy((char *)row + field->offset, (char *)&value + low_bytes(field), field->size);
+    return field_get(field, row) == value;
+}
+
+const char *field_get_part(const struct field *field, const void *row) {
+    return vnor_part_at(field_get(field, row))->name;
+}
+
+bool field_set_part(const struct field *field, void *row, const char *name) {
+    for (size_t index = 0; vnor_part_at(index); index++)
+        if (strcmp(vnor_part_at(index)->name, name) == 0)
+            return field_set(field, row, index);
+    return false;
+}
+
+size_t list_row_offset(enum list_id list, uint32_t position) {
+    return record_lists[list].offset + position * record_lists[list].row_size;
+}
+
+uint32_t list_length(enum list_id list, const struct chip_record *record) {
+    const vnor_part *part = vnor_part_at(record->kept.config.part);
+    const uint32_t lengths[LIST_COUNT] = {
+        [LIST_BLOCKS] = part->block_count + (part->extended_size > 0),
+        [LIST_FAULTS] = record->kept.fault_count,
+        [LIST_CUTS] = record->kept.cut.kind != VNOR_CUT_NONE,
+        [LIST_SAMPLES] = record->history.count,
+    };
+    return lengths[list];
+}
+
+bool list_set_length(enum list_id list, struct chip_record *record, uint32_t length) {
+    if (list == LIST_FAULTS)
+        record->kept.fault_count = length;
+    if (list == LIST_SAMPLES)
+        record->history.count = length;
+    return list_length(list, record) == length;
+}

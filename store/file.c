@@ -1,0 +1,102 @@
+#include "store/file.h"
+
+#include "store/io.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <unistd.h>
+
+static vnor_status fail_to_find(const struct file *file, struct error *error) {
+    return errno == ENOENT ? file_fail(file, VNOR_E_STORAGE, "is missing", error)
+                           : file_fail_to(file, "open", error);
+}
+
+static vnor_status check_size(const struct file *file, const struct stat *found, size_t size,
+                              struct error *error) {
+    if (found->st_size == (off_t)size)
+        return VNOR_OK;
+    char problem[96];
+    snprintf(problem, sizeof problem, "has the wrong size: %jd bytes instead of %zu",
+             (intmax_t)found->st_size, size);
+    return file_fail(file, VNOR_E_STORAGE, problem, error);
+}
+
+vnor_status file_open(const struct file *file, int access, size_t size, int *out,
+                      struct error *error) {
+    /* Without O_NONBLOCK, a FIFO in the file's place would hang us. */
+    int descriptor = openat(file->parent, file->name, access | O_CLOEXEC | O_NONBLOCK);
+    if (descriptor < 0)
+        return fail_to_find(file, error);
+    struct stat found;
+    vnor_status status = fstat(descriptor, &found) == 0 ? check_size(file, &found, size, error)
+                                                        : file_fail_to(file, "open", error);
+    if (status)
+        close(descriptor);
+    else
+        *out = descriptor;
+    return status;
+}
+
+vnor_status file_check_mapped(const struct file *file, const struct mapping *mapping,
+                              struct error *error) {
+    struct stat found;
+    if (fstatat(file->parent, file->name, &found, 0) != 0)
+        return fail_to_find(file, error);
+    if (found.st_dev != mapping->device || found.st_ino != mapping->inode)
+        return file_fail(file, VNOR_E_STORAGE, "was replaced while in use", error);
+    return check_size(file, &found, mapping->size, error);
+}
+
+vnor_status file_check_room(const struct file *file, bool replacing, struct error *error) {
+    struct stat found;
+    if (fstatat(file->parent, file->name, &found, AT_SYMLINK_NOFOLLOW) != 0)
+        return errno == ENOENT ? VNOR_OK : file_fail_to(file, "look for", error);
+    if (replacing && !S_ISDIR(found.st_mode))
+        return VNOR_OK;
+    return file_fail(file, VNOR_E_EXISTS, "exists already and is in the way: move it elsewhere",
+                     error);
+}
+
+vnor_status file_remove(const struct file *file, struct error *error) {
+    /* A directory in the file's place is someone else's. */
+    if (unlinkat(file->parent, file->name, 0) != 0 && errno != ENOENT && errno != EISDIR)
+        return file_fail_to(file, "remove", error);
+    return VNOR_OK;
+}
+
+vnor_status file_stage(const struct folder *folder, enum file_kind kind, const uint8_t *bytes,
+                       size_t size, struct mapping *mapping, struct error *error) {
+    struct file file = folder_staged_file(folder, kind);
+    if (file_remove(&file, error))
+        return error->status;
+    int descriptor = openat(file.parent, file.name, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0644);
+    if (descriptor < 0)
+        return file_fail_to(&file, "create", error);
+
+    /* Writing every byte leaves no hole, where a store could meet a full disk later. */
+    vnor_status status = VNOR_OK;
+    if (!io_write(descriptor, bytes, size))
+        status = file_fail_to(&file, "write", error);
+    else if (fsync(descriptor) != 0)
+        status = file_fail_to(&file, "sync", error);
+    else if (mapping && !io_map(descriptor, size, mapping))
+        status = file_fail_to(&file, "map", error);
+    close(descriptor);
+    return status;
+}
+
+vnor_status file_place(const struct folder *folder, enum file_kind kind, const char *stem,
+                       struct error *error) {
+    struct file staged = folder_staged_file(folder, kind), file = folder_file(folder, kind, stem);
+    if (renameat(staged.parent, staged.name, file.parent, file.name) != 0 && errno != ENOENT)
+        return file_fail_to(&file, "put in place", error);
+    return VNOR_OK;
+}
+
+void file_discard_staged(const struct folder *folder) {
+    for (enum file_kind kind = 0; kind < FILE_KINDS; kind++) {
+        struct file staged = folder_staged_file(folder, kind);
+        unlinkat(staged.parent, staged.name, 0);
+    }
+}

@@ -1,0 +1,156 @@
+#include "store/folder.h"
+
+#include "store/io.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/file.h>
+#include <unistd.h>
+
+/* No chip's name starts with a dot. */
+#define STAGED_STEM ".new"
+
+static const char *const subfolder_names[SUBFOLDERS] = {"chips", "snapshots"};
+
+/* No suffix ends with another, so two stems never share a file. */
+static const struct {
+    enum subfolder subfolder;
+    const char *suffix;
+} kinds[FILE_KINDS] = {
+    [FILE_CELLS] = {SUBFOLDER_CHIPS, ".img"},
+    [FILE_SIDE] = {SUBFOLDER_CHIPS, ".side"},
+    [FILE_SNAPSHOT] = {SUBFOLDER_SNAPSHOTS, ".snap"},
+};
+
+static int open_directory(int parent, const char *path) {
+    return openat(parent, path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+}
+
+static bool sync_parent(int directory) {
+    int parent = open_directory(directory, "..");
+    if (parent < 0)
+        return false;
+    bool synced = fsync(parent) == 0;
+    close(parent);
+    return synced;
+}
+
+/* Opens a directory after making it and those above it; `path` is changed and put back. */
+static int make_directory(char *path) {
+    int directory = open_directory(AT_FDCWD, path);
+    if (directory >= 0 || errno != ENOENT)
+        return directory;
+
+    char *slash = strrchr(path, '/');
+    if (slash && slash != path) {
+        *slash = '\0';
+        int parent = make_directory(path);
+        *slash = '/';
+        if (parent < 0)
+            return -1;
+        close(parent);
+    }
+    if (mkdir(path, 0700) != 0 && errno != EEXIST)
+        return -1;
+    directory = open_directory(AT_FDCWD, path);
+    if (directory >= 0 && !sync_parent(directory)) {
+        close(directory);
+        return -1;
+    }
+    return directory;
+}
+
+vnor_status folder_open(struct folder *folder, const char *path, struct error *error) {
+    *folder = (struct folder){strdup(path), -1, {-1, -1}};
+    if (!folder->path)
+        return fail_no_memory(error);
+    folder->root = make_directory(folder->path);
+    if (folder->root < 0)
+        return fail_errno(error, "cannot open the state folder %s", path);
+    if (flock(folder->root, LOCK_EX | LOCK_NB) == 0)
+        return VNOR_OK;
+    if (errno != EWOULDBLOCK)
+        return fail_errno(error, "cannot lock the state folder %s", path);
+    return fail(error, VNOR_E_STORAGE,
+                "the state folder %s is in use by another vnord: stop that one, or choose another "
+                "--state-dir",
+                path);
+}
+
+static int has_our_suffix(const struct dirent *entry) {
+    const char *suffix = strrchr(entry->d_name, '.');
+    for (enum file_kind kind = 0; suffix && kind < FILE_KINDS; kind++)
+        if (strcmp(suffix, kinds[kind].suffix) == 0)
+            return true;
+    return false;
+}
+
+vnor_status folder_has_files(const struct folder *folder, bool *answer, struct error *error) {
+    *answer = false;
+    for (enum subfolder i = 0; i < SUBFOLDERS; i++) {
+        struct dirent **entries = NULL;
+        int count = scandirat(folder->root, subfolder_names[i], &entries, has_our_suffix, NULL);
+        if (count < 0 && errno != ENOENT)
+            return fail_errno(error, "cannot list %s/%s", folder->path, subfolder_names[i]);
+        *answer |= count > 0;
+        while (count > 0)
+            free(entries[--count]);
+        free(entries);
+    }
+    return VNOR_OK;
+}
+
+vnor_status folder_furnish(struct folder *folder, struct error *error) {
+    for (enum subfolder i = 0; i < SUBFOLDERS; i++) {
+        if (mkdirat(folder->root, subfolder_names[i], 0755) == 0 || errno == EEXIST)
+            folder->subfolders[i] = open_directory(folder->root, subfolder_names[i]);
+        if (folder->subfolders[i] < 0)
+            return fail_errno(error, "cannot open %s/%s", folder->path, subfolder_names[i]);
+    }
+    if (fsync(folder->root) != 0)
+        return fail_errno(error, "cannot sync %s", folder->path);
+    return VNOR_OK;
+}
+
+vnor_status folder_sync(const struct folder *folder, enum subfolder subfolder,
+                        struct error *error) {
+    if (faccessat(folder->subfolders[subfolder], ".", W_OK, 0) != 0 ||
+        fsync(folder->subfolders[subfolder]) != 0)
+        return fail_errno(error, "cannot write to %s/%s", folder->path, subfolder_names[subfolder]);
+    return VNOR_OK;
+}
+
+void folder_close(struct folder *folder) {
+    for (enum subfolder i = 0; i < SUBFOLDERS; i++)
+        if (folder->subfolders[i] >= 0)
+            close(folder->subfolders[i]);
+    if (folder->root >= 0)
+        close(folder->root);
+    free(folder->path);
+}
+
+struct file folder_file(const struct folder *folder, enum file_kind kind, const char *stem) {
+    enum subfolder subfolder = kinds[kind].subfolder;
+    struct file file = {folder, subfolder, folder->subfolders[subfolder], ""};
+    snprintf(file.name, sizeof file.name, "%s%s", stem, kinds[kind].suffix);
+    return file;
+}
+
+struct file folder_staged_file(const struct folder *folder, enum file_kind kind) {
+    return folder_file(folder, kind, STAGED_STEM);
+}
+
+vnor_status file_fail_to(const struct file *file, const char *verb, struct error *error) {
+    return fail_errno(error, "cannot %s %s/%s/%s", verb, file->folder->path,
+                      subfolder_names[file->subfolder], file->name);
+}
+
+vnor_status file_fail(const struct file *file, vnor_status status, const char *problem,
+                      struct error *error) {
+    return fail(error, status, "%s/%s/%s %s", file->folder->path, subfolder_names[file->subfolder],
+                file->name, problem);
+}

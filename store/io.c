@@ -1,0 +1,65 @@
+#include "store/io.h"
+
+#include <errno.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+/* Counts what one read or write has moved; false if there is no use in going on. */
+static bool advance(size_t *done, ssize_t moved) {
+    if (moved > 0)
+        *done += moved;
+    if (moved == 0)
+        errno = ENODATA;
+    return moved > 0 || errno == EINTR;
+}
+
+bool io_write(int descriptor, const uint8_t *bytes, size_t size) {
+    for (size_t done = 0; done < size;)
+        if (!advance(&done, write(descriptor, bytes + done, size - done)))
+            return false;
+    return true;
+}
+
+bool io_read(int descriptor, uint8_t *bytes, size_t size) {
+    for (size_t done = 0; done < size;)
+        if (!advance(&done, read(descriptor, bytes + done, size - done)))
+            return false;
+    return true;
+}
+
+bool io_map(int descriptor, size_t size, struct mapping *out) {
+    struct stat file = {0};
+    if (descriptor >= 0 && fstat(descriptor, &file) != 0)
+        return false;
+    int flags = descriptor >= 0 ? MAP_SHARED : MAP_PRIVATE | MAP_ANONYMOUS;
+    void *bytes = mmap(NULL, size, PROT_READ | PROT_WRITE, flags, descriptor, 0);
+    if (bytes == MAP_FAILED)
+        return false;
+    *out = (struct mapping){bytes, size, file.st_dev, file.st_ino};
+    return true;
+}
+
+void io_unmap(struct mapping *mapping) {
+    if (mapping->bytes)
+        munmap(mapping->bytes, mapping->size);
+    *mapping = (struct mapping){0};
+}
+
+vnor_status fail_errno(struct error *error, const char *format, ...) {
+    int cause = errno;
+    char doing[sizeof error->text];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(doing, sizeof doing, format, arguments);
+    va_end(arguments);
+    return fail(error, cause == ENOMEM ? VNOR_E_NO_MEMORY : VNOR_E_STORAGE, "%s: %s", doing,
+                strerror(cause));
+}
+
+vnor_status fail_no_memory(struct error *error) {
+    return fail(error, VNOR_E_NO_MEMORY, "out of memory");
+}

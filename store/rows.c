@@ -1,0 +1,166 @@
+#include "store/rows.h"
+
+#include "store/fields.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#define LIST_SQL(table, values)                                                                    \
+    {                                                                                              \
+        "SELECT * FROM " table " WHERE chip = ? ORDER BY position",                                \
+            "REPLACE INTO " table " VALUES (?, ?, " values ")",                                    \
+            "DELETE FROM " table " WHERE chip = ? AND position >= ?"                               \
+    }
+
+static const struct {
+    const char *select, *put, *trim;
+} list_sql[LIST_COUNT] = {
+    [LIST_BLOCKS] = LIST_SQL("blocks", "?, ?, ?, ?, ?"),
+    [LIST_FAULTS] = LIST_SQL("faults", "?, ?, ?, ?, ?"),
+    [LIST_CUTS] = LIST_SQL("cuts", "?, ?, ?, ?"),
+    [LIST_SAMPLES] = LIST_SQL("wear_samples", "?, ?, ?"),
+};
+
+union real_bits {
+    double real;
+    uint64_t bits;
+};
+
+static void bind_row(struct database *db, const struct field *field, const void *row) {
+    for (; field->size; field++)
+        if (field->type == FIELD_PART)
+            db_bind_text(db, field_get_part(field, row));
+        else if (field->type == FIELD_DOUBLE)
+            db_bind_real(db, (union real_bits){.bits = field_get(field, row)}.real);
+        else
+            db_bind_integer(db, (int64_t)field_get(field, row));
+}
+
+static bool take_field(struct database *db, const struct field *field, void *row) {
+    if (field->type == FIELD_PART)
+        return field_set_part(field, row, db_take_text(db));
+    if (field->type == FIELD_DOUBLE)
+        return field_set(field, row, (union real_bits){.real = db_take_real(db)}.bits);
+    return db_has_integer(db) && field_set(field, row, db_take_integer(db));
+}
+
+static bool take_row(struct database *db, const struct field *field, void *row) {
+    for (; field->size; field++)
+        if (!take_field(db, field, row))
+            return false;
+    return true;
+}
+
+bool rows_exist(struct database *db, const char *name) {
+    db_query(db, "SELECT 1 FROM chips WHERE name = ?");
+    db_bind_text(db, name);
+    return db_step(db);
+}
+
+int64_t rows_unused_id(struct database *db) {
+    db_query(db, "SELECT max(id) + 1 FROM chips");
+    return db_step(db) && db_has_integer(db) ? db_take_integer(db) : 1;
+}
+
+bool rows_next(struct database *db, int64_t *id, char name[MAX_NAME + 1]) {
+    db_query(db, "SELECT id, name FROM chips WHERE id > ? ORDER BY id LIMIT 1");
+    db_bind_integer(db, *id);
+    if (!db_step(db))
+        return false;
+    *id = db_take_integer(db);
+    const char *text = db_take_text(db);
+    struct error problem;
+    if (store_check_name("chip", text, &problem))
+        db_fail_damaged(db, problem.text);
+    snprintf(name, MAX_NAME + 1, "%s", text);
+    return true;
+}
+
+static bool read_config(struct database *db, int64_t id, struct chip_config *config) {
+    db_query(db, "SELECT * FROM chips WHERE id = ?");
+    db_bind_integer(db, id);
+    if (!db_step(db))
+        return false;
+    db_take_integer(db); /* the id */
+    db_take_text(db);    /* the name */
+    return take_row(db, config_fields, config);
+}
+
+static bool read_list(struct database *db, int64_t id, enum list_id list,
+                      struct chip_record *record) {
+    db_query(db, list_sql[list].select);
+    db_bind_integer(db, id);
+    uint32_t length = 0;
+    for (; db_step(db); length++) {
+        db_take_integer(db); /* the chip */
+        if (length == record_lists[list].capacity || db_take_integer(db) != length ||
+            !take_row(db, record_lists[list].fields,
+                      (char *)record + list_row_offset(list, length)))
+            return false;
+    }
+    return list_set_length(list, record, length);
+}
+
+vnor_status rows_read(struct database *db, int64_t id, struct chip_record *out,
+                      struct error *error) {
+    memset(out, 0, sizeof *out);
+    if (!read_config(db, id, &out->kept.config))
+        return fail(error, VNOR_E_CORRUPT, "its part is unknown, or a setting is out of range");
+    for (enum list_id list = 0; list < LIST_COUNT; list++)
+        if (!read_list(db, id, list, out))
+            return fail(error, VNOR_E_CORRUPT, "its %s make no sense", record_lists[list].name);
+    return record_check(out, error);
+}
+
+static void trim_list(struct database *db, int64_t id, enum list_id list, int64_t length) {
+    db_query(db, list_sql[list].trim);
+    db_bind_integer(db, id);
+    db_bind_integer(db, length);
+    db_step(db);
+}
+
+/* `saved` is NULL if the list has no rows yet. */
+static void update_list(struct database *db, int64_t id, enum list_id list,
+                        const struct chip_record *saved, const struct chip_record *record) {
+    uint32_t length = list_length(list, record);
+    uint32_t saved_length = saved ? list_length(list, saved) : 0;
+    if (length < saved_length)
+        trim_list(db, id, list, length);
+    for (uint32_t position = 0; position < length; position++) {
+        size_t offset = list_row_offset(list, position);
+        const char *row = (const char *)record + offset;
+        if (position < saved_length &&
+            memcmp(row, (const char *)saved + offset, record_lists[list].row_size) == 0)
+            continue;
+        db_query(db, list_sql[list].put);
+        db_bind_integer(db, id);
+        db_bind_integer(db, position);
+        bind_row(db, record_lists[list].fields, row);
+        db_step(db);
+    }
+}
+
+void rows_update(struct database *db, int64_t id, const struct chip_record *saved,
+                 const struct chip_record *record) {
+    for (enum list_id list = 0; list < LIST_COUNT; list++)
+        update_list(db, id, list, saved, record);
+}
+
+void rows_write(struct database *db, int64_t id, const char *name,
+                const struct chip_record *record) {
+    rows_delete(db, id);
+    db_query(db, "INSERT INTO chips VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)");
+    db_bind_integer(db, id);
+    db_bind_text(db, name);
+    bind_row(db, config_fields, &record->kept.config);
+    db_step(db);
+    rows_update(db, id, NULL, record);
+}
+
+void rows_delete(struct database *db, int64_t id) {
+    for (enum list_id list = 0; list < LIST_COUNT; list++)
+        trim_list(db, id, list, INT64_MIN);
+    db_query(db, "DELETE FROM chips WHERE id = ?");
+    db_bind_integer(db, id);
+    db_step(db);
+}

@@ -1,0 +1,164 @@
+/* A chip's named snapshots: a row and a file each. */
+#include "store/change.h"
+#include "store/file.h"
+#include "store/io.h"
+
+#include <fcntl.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+struct stem {
+    char text[MAX_STEM + 1];
+};
+
+static struct stem stem_of(const struct stored_chip *stored, const char *name) {
+    struct stem stem;
+    snprintf(stem.text, sizeof stem.text, "%s@%.*s", stored->name, MAX_NAME, name);
+    return stem;
+}
+
+static size_t read_entries(struct database *db, const struct stored_chip *stored,
+                           struct snapshot_entry entries[MAX_SNAPSHOTS]) {
+    db_query(db, "SELECT name, created, time_ns, size FROM snapshots WHERE chip = ? ORDER BY id");
+    db_bind_integer(db, stored->id);
+    size_t count = 0;
+    while (count < MAX_SNAPSHOTS && db_step(db)) {
+        struct snapshot_entry *entry = &entries[count++];
+        const char *name = db_take_text(db);
+        struct error problem;
+        if (store_check_name("snapshot", name, &problem))
+            db_fail_damaged(db, problem.text);
+        snprintf(entry->name, sizeof entry->name, "%s", name);
+        entry->created = db_take_integer(db);
+        entry->time_ns = db_take_integer(db);
+        entry->size = db_take_integer(db);
+    }
+    return count;
+}
+
+vnor_status store_snapshot_list(struct store *store, struct stored_chip *stored,
+                                struct snapshot_entry entries[MAX_SNAPSHOTS], size_t *count,
+                                struct error *error) {
+    db_begin(store->db);
+    *count = read_entries(store->db, stored, entries);
+    return db_end(store->db, error);
+}
+
+struct lookup {
+    size_t count; /* of the chip's snapshots */
+    bool found;
+    uint64_t size;
+};
+
+/* Settles first, so that the files agree with the answer. */
+static vnor_status look_up(struct store *store, struct stored_chip *stored, const char *name,
+                           struct lookup *out, struct error *error) {
+    struct snapshot_entry entries[MAX_SNAPSHOTS];
+    *out = (struct lookup){0};
+    if (change_settle(store, error) ||
+        store_snapshot_list(store, stored, entries, &out->count, error))
+        return error->status;
+    for (size_t i = 0; i < out->count; i++)
+        if (strcmp(entries[i].name, name) == 0)
+            *out = (struct lookup){out->count, true, entries[i].size};
+    return VNOR_OK;
+}
+
+static vnor_status find(struct store *store, struct stored_chip *stored, const char *name,
+                        struct lookup *out, struct error *error) {
+    if (look_up(store, stored, name, out, error))
+        return error->status;
+    if (!out->found)
+        return fail(error, VNOR_E_NOT_FOUND, "%s has no snapshot named %s", stored->name, name);
+    return VNOR_OK;
+}
+
+static vnor_status check_room(struct store *store, struct stored_chip *stored, const char *name,
+                              struct error *error) {
+    struct lookup lookup;
+    if (look_up(store, stored, name, &lookup, error))
+        return error->status;
+    if (lookup.found)
+        return fail(error, VNOR_E_EXISTS, "%s has a snapshot named %s already", stored->name, name);
+    if (lookup.count == MAX_SNAPSHOTS)
+        return fail(error, VNOR_E_LIMIT, "%s has %d snapshots, which is the limit: delete one",
+                    stored->name, MAX_SNAPSHOTS);
+    struct file file = folder_file(&store->folder, FILE_SNAPSHOT, stem_of(stored, name).text);
+    return file_check_room(&file, false, error);
+}
+
+vnor_status store_snapshot_save(struct store *store, struct stored_chip *stored,
+                                const struct snapshot_entry *entry, const uint8_t *bytes,
+                                struct error *error) {
+    if (check_room(store, stored, entry->name, error))
+        return error->status;
+    if (file_stage(&store->folder, FILE_SNAPSHOT, bytes, entry->size, NULL, error))
+        return change_abandon(store, error);
+    if (change_begin(store, error))
+        return error->status;
+    db_query(store->db, "INSERT INTO snapshots VALUES (NULL, ?, ?, ?, ?, ?)");
+    db_bind_integer(store->db, stored->id);
+    db_bind_text(store->db, entry->name);
+    db_bind_integer(store->db, entry->created);
+    db_bind_integer(store->db, (int64_t)entry->time_ns);
+    db_bind_integer(store->db, (int64_t)entry->size);
+    db_step(store->db);
+    struct stem stem = stem_of(stored, entry->name);
+    change_note(store, ACTION_PLACE, FILE_SNAPSHOT, stem.text);
+    return change_commit(store, error);
+}
+
+static vnor_status read_whole(const struct file *file, int descriptor, size_t size, uint8_t **out,
+                              struct error *error) {
+    uint8_t *bytes = malloc(size);
+    if (!bytes)
+        return fail_no_memory(error);
+    if (!io_read(descriptor, bytes, size)) {
+        file_fail_to(file, "read", error);
+        free(bytes);
+        return error->status;
+    }
+    *out = bytes;
+    return VNOR_OK;
+}
+
+vnor_status store_snapshot_load(struct store *store, struct stored_chip *stored, const char *name,
+                                uint8_t **bytes, size_t *size, struct error *error) {
+    struct file file = folder_file(&store->folder, FILE_SNAPSHOT, stem_of(stored, name).text);
+    struct lookup lookup;
+    int descriptor = -1;
+    if (find(store, stored, name, &lookup, error) ||
+        file_open(&file, O_RDONLY, lookup.size, &descriptor, error))
+        return error->status;
+    *size = lookup.size;
+    vnor_status status = read_whole(&file, descriptor, lookup.size, bytes, error);
+    close(descriptor);
+    return status;
+}
+
+static void delete_one(struct store *store, const struct stored_chip *stored, const char *name) {
+    db_query(store->db, "DELETE FROM snapshots WHERE chip = ? AND name = ?");
+    db_bind_integer(store->db, stored->id);
+    db_bind_text(store->db, name);
+    db_step(store->db);
+    struct stem stem = stem_of(stored, name);
+    change_note(store, ACTION_REMOVE, FILE_SNAPSHOT, stem.text);
+}
+
+vnor_status store_snapshot_delete(struct store *store, struct stored_chip *stored, const char *name,
+                                  struct error *error) {
+    struct lookup lookup;
+    if (find(store, stored, name, &lookup, error) || change_begin(store, error))
+        return error->status;
+    delete_one(store, stored, name);
+    return change_commit(store, error);
+}
+
+void snapshots_delete_all(struct store *store, const struct stored_chip *stored) {
+    struct snapshot_entry entries[MAX_SNAPSHOTS];
+    size_t count = read_entries(store->db, stored, entries);
+    for (size_t i = 0; i < count; i++)
+        delete_one(store, stored, entries[i].name);
+}
