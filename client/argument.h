@@ -1,0 +1,20 @@
+/* What callers hand in, checked as far as the daemon cannot. A failure is the last error. */
+#ifndef CLIENT_ARGUMENT_H
+#define CLIENT_ARGUMENT_H
+
+#include "proto/wire.h"
+
+/* Copies a struct that starts with its struct_size, from whichever release, to this release's of
+ * `size` bytes. NULL counts as all zeros. `type` is its _INIT macro without that ending. */
+vnor_status argument_copy(const void *given, void *copy, size_t size, const char *type);
+
+/* `given`, or else the environment's variable; NULL if both are unset or empty. */
+const char *argument_or_variable(const char *given, const char *variable);
+
+/* These lend the caller's memory to a message, which is only read. NULL text is "". */
+char *argument_text(const char *text);
+Vnor__Name argument_name(const char *name);
+vnor_status argument_blocks(const uint32_t *blocks, size_t count, uint32_t **field,
+                            size_t *field_count);
+
+#endif
