@@ -1,0 +1,95 @@
+"""The steps of a batch, and how they travel."""
+
+import struct
+from typing import Iterable, Literal, NamedTuple
+
+from . import _wire
+from ._errors import InvalidError, LimitError, ProtocolError
+
+DQ7 = 0x80  # Data Polling
+DQ6 = 0x40  # Toggle
+DQ5 = 0x20  # Error
+DQ3 = 0x08  # Erase Timer
+DQ2 = 0x04  # Alternative Toggle
+
+Pin = Literal["RP", "WP", "BYTE", "A9", "G", "E"]
+Level = Literal["logic", "low", "high", "vid", "vpp"]
+
+MAX_STEPS = 1_000_000
+
+_STEP = struct.Struct("<BxHIQ")
+_RESULT = struct.Struct("<xBH")
+
+
+class Step(NamedTuple):
+    """One step for Chip.bus_run(). Make it with the methods below."""
+
+    kind: str
+    address: int = 0
+    data: int = 0
+    duration_ns: int = 0
+
+    @classmethod
+    def write(cls, address: int, data: int) -> "Step":
+        return cls("write", address, data)
+
+    @classmethod
+    def read(cls, address: int) -> "Step":
+        return cls("read", address)
+
+    @classmethod
+    def wait(cls, duration_ns: int) -> "Step":
+        return cls("wait", duration_ns=duration_ns)
+
+    @classmethod
+    def poll(cls, address: int) -> "Step":
+        """Reads until DQ6 rests or DQ5 is set, and gives the last read."""
+        return cls("poll", address)
+
+    @classmethod
+    def pin(cls, pin: Pin, level: Level) -> "Step":
+        return cls("pin", _wire.PIN.number(pin), _wire.LEVEL.number(level))
+
+    @classmethod
+    def supply(cls, millivolts: int) -> "Step":
+        return cls("supply", data=millivolts)
+
+    @classmethod
+    def pulse(cls, address: int, duration_ns: int) -> "Step":
+        """Holds W low, for the programmer technique of protection."""
+        return cls("pulse", address, duration_ns=duration_ns)
+
+    @classmethod
+    def ready(cls) -> "Step":
+        """Samples RB: 1 if it is released, 0 if it is low."""
+        return cls("ready")
+
+    @classmethod
+    def wait_ready(cls) -> "Step":
+        return cls("wait-ready")
+
+
+class StepResult(NamedTuple):
+    data: int
+    status: str  # "ok", "power", "reset" or "timeout"
+
+
+def pack_steps(steps: Iterable[Step]) -> bytes:
+    packed = bytearray()
+    for index, step in enumerate(steps):
+        if index == MAX_STEPS:
+            raise LimitError(f"a batch has {MAX_STEPS:,} steps at most")
+        try:
+            packed += _STEP.pack(_wire.STEP_KIND.number(step.kind), step.data, step.address,
+                                 step.duration_ns)
+        except struct.error:
+            raise InvalidError(f"{step} needs whole numbers from 0 up: data of 16 bits, "
+                               "an address of 32 and a duration of 64") from None
+    return bytes(packed)
+
+
+def unpack_results(packed_steps: bytes, packed: bytes) -> list[StepResult]:
+    if len(packed) != len(packed_steps) // _STEP.size * _RESULT.size:
+        raise ProtocolError("the daemon did not answer each step of the batch")
+    return [StepResult(data, _wire.STATUS.word(status))
+            for status, data in _RESULT.iter_unpack(packed)]

@@ -1,0 +1,112 @@
+"""A connection to a daemon, and the chips that it makes and opens."""
+
+import builtins
+import os
+import weakref
+from typing import Any
+
+from . import _address, _records, _wire
+from ._address import PathName
+from ._chip import Chip, copy_fields
+from ._connection import Connection, Progress
+from ._records import Clock, Decode, Info, Part, Timing
+from ._wire import Bytes, Message
+
+
+def connect(address: PathName | None = None, *, token_file: PathName | None = None,
+            timeout: float = 10.0) -> "Client":
+    """Connects to a socket path or tcp://HOST:PORT.
+
+    The address is by default VNOR_ADDRESS, then the user's socket, then the system's. TCP needs a
+    token file, by default VNOR_TOKEN_FILE. For `timeout`, see Client.timeout.
+    """
+    return Client(Connection(_address.find(address, token_file), timeout))
+
+
+class Client:
+    """From connect(). Threads that share one take turns; a forked child must connect anew."""
+
+    def __init__(self, connection: Connection) -> None:
+        self.address = connection.endpoint.address
+        self.release: str = connection.welcome.release  # of the daemon
+        self.number: int = connection.welcome.client  # as in Peer.client and Event.client
+        self._connection = connection
+        self._close = weakref.finalize(self, connection.close)
+
+    def __repr__(self) -> str:
+        return f"<vnor.Client {self.address}>"
+
+    def __enter__(self) -> "Client":
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Closes the client's chips too. Its scratch chips go, and its locks are released."""
+        self._close()
+
+    @property
+    def timeout(self) -> float:
+        """Seconds that a call waits for a silent daemon, or for a chip that another client holds.
+
+        The time that an operation takes, or queues behind other operations, does not count.
+        """
+        return self._connection.timeout
+
+    @timeout.setter
+    def timeout(self, seconds: float) -> None:
+        self._connection.set_timeout(seconds)
+
+    def set_progress(self, progress: Progress | None) -> None:
+        """Has `progress(done, total)` called about ten times a second during long calls."""
+        self._connection.progress = progress
+
+    def sync(self) -> None:
+        """Returns when all that was acknowledged would survive a power loss of the host."""
+        self._call("sync")
+
+    def parts(self) -> builtins.list[Part]:
+        return [_records.read_part(part) for part in self._call("parts").parts.parts]
+
+    def list(self) -> builtins.list[Info]:
+        """The daemon's chips, by name."""
+        return [_records.read_info(info) for info in self._call("list").chips.chips]
+
+    def create(self, name: str | None, part: str, *, scratch: bool = False, width: int = 0,
+               clock: Clock = "real", speed: float = 0, timing: Timing = "typical",
+               grade_ns: int = 0, seed: int = 0, endurance: int = 0, decode: Decode = "exact",
+               maker: int = 0, device: int = 0, unstable: bool = False,
+               factory_locked: bool = False, silent_overwrite: bool = False) -> Chip:
+        """Makes a chip of a part name or an ordering code. Zero means the default everywhere."""
+        options = dict(
+            part=part, width=width, clock=_wire.CLOCK.number(clock), speed=speed,
+            timing=_wire.TIMING.number(timing), grade_ns=grade_ns, seed=seed, endurance=endurance,
+            decode=_wire.DECODE.number(decode), maker=maker, device=device, unstable=unstable,
+            factory_locked=factory_locked, silent_overwrite=silent_overwrite)
+        return self._open("create", name=name, scratch=scratch, options=options)
+
+    def create_scratch(self, name: str | None = None, *, part: str, **options: Any) -> Chip:
+        """A chip in memory that goes when this client does. The options are those of create()."""
+        return self.create(name, part, scratch=True, **options)
+
+    def open(self, name: str | None = None) -> Chip:
+        """With no name, VNOR_CHIP or else "flash": the chip of `vnor sweep` or `vnor exec`."""
+        if name is None:
+            name = os.environ.get("VNOR_CHIP") or "flash"
+        return self._open("open", name=name)
+
+    def delete(self, name: str) -> None:
+        """Deletes a chip and its snapshots. Handles on it then raise NotFoundError."""
+        self._call("delete", name=name)
+
+    def import_chip(self, name: str | None, data: Bytes, *, scratch: bool = False,
+                    clock: Clock | None = None) -> Chip:
+        """Makes a new chip of what Chip.export() gave. A scratch one needs no name."""
+        return self._open("import_chip", _wire.to_bytes(data), **copy_fields(name, scratch, clock))
+
+    def _call(self, kind: str, **fields: Any) -> Message:
+        return self._connection.call(kind, fields)
+
+    def _open(self, kind: str, data: bytes = b"", **fields: Any) -> Chip:
+        return Chip(self, self._connection, self._connection.call(kind, fields, data).opened)

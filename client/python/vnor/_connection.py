@@ -1,0 +1,235 @@
+"""One connection to a daemon: frames, the hello, and requests with their replies."""
+
+import builtins
+import contextlib
+import os
+import socket
+import sys
+import threading
+import time
+import weakref
+from typing import Any, Callable, Mapping
+
+from . import _wire
+from ._address import Endpoint, dial
+from ._errors import (
+    ConnectionError, Error, InvalidError, LimitError, ProtocolError, TimeoutError, UnsupportedError,
+)
+from ._wire import Message
+
+Progress = Callable[[int, int], object]
+
+# A daemon at work speaks every 100 ms, and gets this long beyond a time-out to report it.
+GRACE_S = 0.5
+RECEIVE_SIZE = 256 << 10
+
+_open_connections: "weakref.WeakSet[Connection]" = weakref.WeakSet()
+
+
+def _disown_all() -> None:
+    for connection in list(_open_connections):
+        connection.disown()
+
+
+os.register_at_fork(after_in_child=_disown_all)
+
+
+class Connection:
+    """Threads take turns. After a failure of the link, every call says what ended it."""
+
+    def __init__(self, endpoints: list[Endpoint], timeout: float) -> None:
+        self.set_timeout(timeout)
+        self.progress: Progress | None = None
+        self.handles: set[int] = set()  # those that the daemon has open for us
+        self.abandoned: list[int] = []  # those whose Chip was collected; closed by the next call
+        self._turn = threading.RLock()
+        self._in_call = False
+        self._ended: tuple[type[Error], str] | None = None
+        self._last_id = 0
+        self._input = bytearray()
+        self.endpoint, self._socket = dial(endpoints, self._patience)
+        _open_connections.add(self)
+
+        program = os.path.basename(sys.argv[0] if sys.argv else "")
+        if program in ("", "-", "-c", "__main__.py") or not program.isprintable():
+            program = "python"
+        try:
+            hello = _wire.Hello(version=_wire.VERSION, token=self.endpoint.token, program=program)
+            reply = self._exchange(hello, 0)
+            _wire.raise_if_failed(reply)
+            if not reply.HasField("welcome"):
+                raise self._not_a_daemon()
+        except Error:
+            self._socket.close()
+            raise
+        self.welcome = reply.welcome
+        self._capabilities = frozenset(reply.welcome.capabilities)
+
+    @property
+    def is_open(self) -> bool:
+        return self._ended is None
+
+    def fileno(self) -> int:
+        self._check_open()
+        return self._socket.fileno()
+
+    def set_timeout(self, timeout: float) -> None:
+        self._timeout_ms = _wire.milliseconds(timeout)
+        if self._timeout_ms == 0:
+            raise InvalidError("a time-out must be above 0 seconds")
+        self.timeout = timeout
+        self._patience = self._timeout_ms / 1000 + GRACE_S
+
+    def call(self, kind: str, fields: Mapping[str, Any], data: bytes = b"", *, handle: int = 0,
+             check: bool = True) -> Message:
+        """Returns the answer to a request, and with `check` raises the error that it holds."""
+        self._check_open()  # before the lock, whose holder a forked child may lack
+        with self._turn:
+            self._check_open()
+            if self._in_call:
+                raise InvalidError("a progress callback or signal handler must not use the client")
+            if kind not in self._capabilities:
+                raise UnsupportedError(f"vnord {self.welcome.release} does not offer '{kind}'")
+            while self.abandoned:
+                self._close_handle(self.abandoned.pop())
+            reply = self._request(_wire.make_request(kind, fields, data, handle))
+        if check:
+            _wire.raise_if_failed(reply)
+        return reply
+
+    def close_handle(self, handle: int) -> None:
+        if self.is_open:
+            with self._turn, contextlib.suppress(Error):
+                self._close_handle(handle)
+
+    def close(self) -> None:
+        """Returns once the daemon has released our locks and scratch chips, if it still answers."""
+        if not self.is_open:
+            return
+        # A call in another thread is not waited for: it ends when the socket does.
+        if self._turn.acquire(blocking=False):
+            try:
+                with contextlib.suppress(Error, OSError):
+                    if not self._in_call:
+                        self._say_goodbye()
+            finally:
+                self._turn.release()
+        self._end(InvalidError, "the connection is closed")
+
+    def disown(self) -> None:
+        """Lets go of the socket in a forked child, and leaves the parent's connection alone."""
+        self._ended = (InvalidError, "the connection belongs to the parent process: connect anew")
+        self._socket.close()
+
+    def receive(self, wait: float | None) -> Message | None:
+        """The next reply, or None if nothing comes for `wait` seconds."""
+        self._check_open()
+        try:
+            while (reply := self._take_reply()) is None:
+                self._socket.settimeout(wait)
+                received = self._socket.recv(RECEIVE_SIZE)
+                if not received:
+                    raise self._went_away("it closed the connection")
+                self._input += received
+        except Error:
+            raise
+        except OSError as problem:
+            # A socket's own time-out has no errno, unlike the kernel's for a dead peer.
+            if isinstance(problem, BlockingIOError) or problem.errno is None:
+                return None
+            raise self._went_away(problem.strerror) from None
+        return reply
+
+    def _request(self, request: Message) -> Message:
+        self._last_id += 1
+        request.id = self._last_id
+        request.timeout_ms = self._timeout_ms
+        return self._exchange(request, request.id)
+
+    def _exchange(self, message: Message, expected_id: int) -> Message:
+        frame = message.SerializeToString()
+        if len(frame) > _wire.MAX_FRAME:
+            raise LimitError(f"a request of {len(frame)} bytes is past the limit of 16 MiB")
+        self._in_call = True
+        try:
+            self._send(len(frame).to_bytes(_wire.PREFIX_SIZE, "little") + frame)
+            return self._await_answer(expected_id)
+        except BaseException as problem:
+            # Ctrl-C too: the answer is still to come, and hanging up cancels the work.
+            self._end(ConnectionError, f"the connection to {self.endpoint.address} ended at an "
+                      f"earlier call ({str(problem) or type(problem).__name__}): connect anew")
+            raise
+        finally:
+            self._in_call = False
+
+    def _send(self, frame: bytes) -> None:
+        unsent = memoryview(frame)
+        try:
+            self._socket.settimeout(self._patience)
+            while unsent:
+                unsent = unsent[self._socket.send(unsent, socket.MSG_NOSIGNAL):]
+        except builtins.TimeoutError:
+            raise self._fell_silent() from None
+        except OSError:
+            pass  # reading gives the daemon's last word, or the reason
+
+    def _await_answer(self, expected_id: int) -> Message:
+        while (reply := self.receive(self._patience)) is not None:
+            if reply.id != expected_id:
+                _wire.raise_if_failed(reply)
+                raise self._not_a_daemon()
+            if not reply.HasField("progress"):
+                return reply
+            if self.progress:
+                self.progress(reply.progress.done, reply.progress.total)
+        raise self._fell_silent()
+
+    def _take_reply(self) -> Message | None:
+        if len(self._input) < _wire.PREFIX_SIZE:
+            return None
+        size = int.from_bytes(self._input[:_wire.PREFIX_SIZE], "little")
+        if size > _wire.MAX_FRAME:
+            raise self._not_a_daemon()
+        end = _wire.PREFIX_SIZE + size
+        if len(self._input) < end:
+            return None
+        reply = _wire.parse_reply(bytes(self._input[_wire.PREFIX_SIZE:end]))
+        del self._input[:end]
+        if reply is None:
+            raise self._not_a_daemon()
+        return reply
+
+    def _close_handle(self, handle: int) -> None:
+        if handle in self.handles:
+            self.handles.remove(handle)
+            self._request(_wire.make_request("close", {}, b"", handle))
+
+    def _say_goodbye(self) -> None:
+        for handle in sorted(self.handles):
+            self._close_handle(handle)
+        self._socket.shutdown(socket.SHUT_WR)
+        self._socket.settimeout(self._patience)
+        deadline = time.monotonic() + self._patience
+        while self._socket.recv(RECEIVE_SIZE) and time.monotonic() < deadline:
+            pass
+
+    def _check_open(self) -> None:
+        if self._ended:
+            kind, sentence = self._ended
+            raise kind(sentence)
+
+    def _end(self, kind: type[Error], sentence: str) -> None:
+        self._ended = self._ended or (kind, sentence)
+        with contextlib.suppress(OSError):
+            self._socket.shutdown(socket.SHUT_RDWR)
+        self._socket.close()
+
+    def _went_away(self, reason: str) -> Error:
+        return ConnectionError(f"the daemon at {self.endpoint.address} went away: {reason}")
+
+    def _fell_silent(self) -> Error:
+        return TimeoutError(
+            f"the daemon at {self.endpoint.address} has been silent for {self.timeout:g} s")
+
+    def _not_a_daemon(self) -> Error:
+        return ProtocolError(f"what came from {self.endpoint.address} is no reply of vnord")

@@ -1,0 +1,256 @@
+"""What the daemon reports, as frozen records with the fields of vnor.h. They may gain fields."""
+
+import bisect
+import itertools
+from dataclasses import dataclass, field, fields
+from typing import Any, Callable, Iterable, Literal, Mapping, TypeVar
+
+from . import _wire
+from ._errors import RangeError
+from ._wire import Message
+
+Clock = Literal["real", "virtual", "skip"]
+Timing = Literal["typical", "max", "random"]
+Decode = Literal["exact", "lenient"]
+FaultKind = Literal["stuck-0", "stuck-1", "flip", "program", "erase", "hang"]
+CutKind = Literal["none", "before", "inside", "after", "time"]
+
+
+@dataclass(frozen=True)
+class BlockLayout:
+    index: int
+    offset: int
+    size: int
+    bank: int  # 0 for A, 1 for B
+    group: int  # the protection group, named by its lowest block
+
+
+@dataclass(frozen=True)
+class Part:
+    name: str
+    size: int
+    blocks: tuple[BlockLayout, ...] = field(repr=False)
+    bank_count: int
+    extended_size: int  # 0 without an Extended Block
+    maker: int
+    device: int
+    supply_mv: int  # nominal
+    max_width: int
+    has_cfi: bool
+    grades_ns: tuple[int, ...]  # fastest first
+    program_ns: int
+    program_max_ns: int
+    block_erase_ns: int  # of the largest block
+    block_erase_max_ns: int
+    chip_erase_ns: int
+    chip_erase_max_ns: int
+
+    def block_at(self, offset: int) -> BlockLayout:
+        """The block that holds an offset."""
+        if not 0 <= offset < self.size:
+            raise RangeError(f"offset {offset:#x} is outside the {self.name}")
+        return self.blocks[bisect.bisect(self.blocks, offset, key=lambda block: block.offset) - 1]
+
+
+@dataclass(frozen=True)
+class Options:
+    part: str
+    width: int
+    clock: Clock
+    speed: float
+    timing: Timing
+    grade_ns: int
+    seed: int
+    endurance: int
+    decode: Decode
+    maker: int
+    device: int
+    unstable: bool
+    factory_locked: bool
+    silent_overwrite: bool
+
+
+@dataclass(frozen=True)
+class Peer:
+    """A client that has a chip open."""
+
+    client: int  # as in Client.number and in events
+    pid: int  # 0 over TCP
+    program: str
+    direct: bool
+    holds_bus: bool
+
+
+@dataclass(frozen=True)
+class Cut:
+    kind: CutKind
+    operation: int  # from now, from 1
+    fraction: float
+    time_ns: int
+
+
+@dataclass(frozen=True)
+class Info:
+    name: str
+    options: Options  # with the defaults filled in
+    size: int
+    scratch: bool
+    problem: str | None  # why the chip cannot be used
+    mode: str  # in words, such as "Read" or "Erase Suspend"
+    time_ns: int
+    operations: int  # programs and erases started so far
+    width: int  # as BYTE sets it now
+    supply_mv: int
+    powered: bool
+    ready: bool
+    extended_locked: bool
+    tracing: bool
+    pins: Mapping[str, str]
+    cut: Cut | None
+    findings: int
+    peers: tuple[Peer, ...]
+
+
+@dataclass(frozen=True)
+class Identity:
+    maker: int  # as read at the present width
+    device: int
+    has_cfi: bool
+    factory_locked: bool
+    security_code: int
+
+
+@dataclass(frozen=True)
+class Block:
+    index: int
+    offset: int
+    size: int
+    is_protected: bool
+    failed: bool  # its last erase did
+    erases: int
+
+
+@dataclass(frozen=True)
+class WearSample:
+    time_ns: int
+    total_erases: int
+    max_erases: int
+
+
+@dataclass(frozen=True)
+class Wear:
+    blocks: tuple[Block, ...]
+    endurance: int
+    time_ns: int
+    life_left_s: float | None  # device seconds until the rating; None if there is no rate yet
+    samples: tuple[WearSample, ...]  # oldest first
+
+
+@dataclass(frozen=True)
+class Endurance:
+    running: bool
+    until_failure: bool
+    status: str  # why it stopped: "ok" at its count, "failed", "cancelled" or another Error.status
+    message: str
+    block: int
+    cycles: int
+    cycles_done: int
+    elapsed_ns: int
+
+
+@dataclass(frozen=True)
+class Fault:
+    id: int
+    kind: FaultKind
+    offset: int
+    size: int
+    bit: int
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    name: str
+    created: int  # Unix time
+    time_ns: int
+    size: int  # of its file
+
+
+@dataclass(frozen=True)
+class Event:
+    kind: str  # "finding", "finished", "power"...; "unknown" for one of a later release
+    name: str  # a finding's id, an operation, a pin or a command
+    text: str
+    time_ns: int
+    client: int  # 0 if no client caused it
+    pid: int
+    cycle: str  # "none", or the "read" or "write" that `address` and `data` belong to
+    address: int
+    data: int
+    block: int | None
+    count: int  # how many like events this one stands for
+    operation: int
+
+
+class EventList(list[Event]):
+    """Events, oldest first."""
+
+    dropped = 0  # how many more there were
+
+
+# ---- From messages ----
+
+Record = TypeVar("Record")
+
+
+def read(kind: Callable[..., Record], message: Message, /, **special: Any) -> Record:
+    """A record with the like-named fields of `message`, except for the `special` ones."""
+    record: Any = kind
+    return kind(**special, **{item.name: getattr(message, item.name)
+                              for item in fields(record) if item.name not in special})
+
+
+def read_all(kind: Callable[..., Record], messages: Iterable[Message]) -> tuple[Record, ...]:
+    return tuple(read(kind, message) for message in messages)
+
+
+def read_part(part: Message) -> Part:
+    offsets = itertools.accumulate(part.block_sizes, initial=0)
+    blocks = map(BlockLayout, itertools.count(), offsets, part.block_sizes, part.block_banks,
+                 part.block_groups)
+    return read(Part, part, blocks=tuple(blocks), grades_ns=tuple(part.grades_ns))
+
+
+def read_info(info: Message) -> Info:
+    options, cut = info.options, info.cut
+    return read(
+        Info, info,
+        options=read(Options, options, clock=_wire.CLOCK.word(options.clock),
+                     timing=_wire.TIMING.word(options.timing),
+                     decode=_wire.DECODE.word(options.decode)),
+        problem=info.problem or None,
+        pins={_wire.PIN.word(pin): _wire.LEVEL.word(level) for pin, level in enumerate(info.pins)},
+        cut=read(Cut, cut, kind=_wire.CUT_KIND.word(cut.kind)) if cut.kind else None,
+        peers=read_all(Peer, info.peers))
+
+
+def read_wear(wear: Message) -> Wear:
+    return read(Wear, wear, blocks=read_all(Block, wear.blocks),
+                life_left_s=wear.life_left_s if wear.life_left_s >= 0 else None,
+                samples=read_all(WearSample, wear.samples))
+
+
+def read_endurance(run: Message) -> Endurance:
+    return read(Endurance, run, status=_wire.STATUS.word(run.status))
+
+
+def read_fault(fault: Message) -> Fault:
+    return read(Fault, fault, kind=_wire.FAULT_KIND.word(fault.kind))
+
+
+def read_events(message: Message) -> EventList:
+    events = EventList(
+        read(Event, event, kind=_wire.EVENT_KIND.word(event.kind),
+             cycle=_wire.CYCLE.word(event.cycle), block=event.block if event.block >= 0 else None)
+        for event in message.events)
+    events.dropped = message.dropped
+    return events

@@ -1,0 +1,106 @@
+"""The messages of vnor.proto, and the words that stand for its enums.
+
+schema.desc is that file, compiled: `protoc -I proto -o client/python/vnor/schema.desc vnor.proto`.
+Unlike generated code it suits every protobuf runtime, and cannot clash with a user's own.
+"""
+
+# Debian 12 has no stubs for protobuf, which only this module imports.
+# mypy: disable-error-code="import"
+
+import math
+from importlib import resources
+from typing import Any, Callable, Mapping
+
+from google.protobuf import descriptor_pb2, message, message_factory
+
+from ._errors import BY_STATUS, Error, InvalidError
+
+VERSION = 1
+PREFIX_SIZE = 4
+MAX_FRAME = 16 << 20
+MAX_DATA = MAX_FRAME - 4096  # leaves room for the rest of a request
+MAX_TOKEN = 1024
+MAX_UINT32 = 0xFFFFFFFF
+
+Message = Any  # the classes are made at run time
+Bytes = bytes | bytearray | memoryview
+
+_SCHEMA = descriptor_pb2.FileDescriptorSet.FromString(
+    resources.files(__package__).joinpath("schema.desc").read_bytes()).file[0]
+_CLASSES: dict[str, Any] = message_factory.GetMessages([_SCHEMA])
+
+Hello = _CLASSES["vnor.Hello"]
+Request = _CLASSES["vnor.Request"]
+Reply = _CLASSES["vnor.Reply"]
+
+
+class Words:
+    """One enum of the schema, in which STATUS_NEEDS_ERASE reads "needs-erase"."""
+
+    def __init__(self, name: str, prefix: str, case: Callable[[str], str] = str.lower) -> None:
+        values = Request.DESCRIPTOR.file.enum_types_by_name[name].values
+        self._noun = prefix.lower().replace("_", " ")
+        self._case = case
+        self._words: dict[int, str] = {
+            value.number: case(value.name[len(prefix) + 1:]).replace("_", "-") for value in values
+        }
+        self._numbers = {word: number for number, word in self._words.items()}
+
+    def word(self, number: int) -> str:
+        """A later daemon may send a number that this release does not know."""
+        return self._words.get(number, "unknown")
+
+    def number(self, word: str) -> int:
+        number = self._numbers.get(self._case(str(word)))
+        if number is None:
+            choices = ", ".join(self._numbers)
+            raise InvalidError(f"{word!r} is no {self._noun}: choose from {choices}")
+        return number
+
+
+STATUS = Words("Status", "STATUS")
+CLOCK = Words("Clock", "CLOCK")
+TIMING = Words("Timing", "TIMING")
+DECODE = Words("Decode", "DECODE")
+STEP_KIND = Words("StepKind", "STEP_KIND")
+PIN = Words("Pin", "PIN", str.upper)
+LEVEL = Words("Level", "LEVEL")
+FAULT_KIND = Words("FaultKind", "FAULT_KIND")
+CUT_KIND = Words("CutKind", "CUT_KIND")
+EVENT_KIND = Words("EventKind", "EVENT_KIND")
+CYCLE = Words("Cycle", "CYCLE")
+
+
+def make_request(kind: str, fields: Mapping[str, Any], data: bytes, handle: int) -> Message:
+    try:
+        request = Request(handle=handle, data=data, **{kind: fields})
+    except (ValueError, OverflowError) as problem:
+        raise InvalidError(f"an argument of {kind} does not fit: {problem}") from None
+    getattr(request, kind).SetInParent()
+    return request
+
+
+def parse_reply(frame: bytes) -> Message | None:
+    try:
+        return Reply.FromString(frame)
+    except (message.DecodeError, UnicodeDecodeError):
+        return None
+
+
+def raise_if_failed(reply: Message) -> None:
+    if reply.HasField("error"):
+        error = BY_STATUS.get(STATUS.word(reply.error.status), Error)(reply.error.message)
+        error.offset = reply.error.offset if reply.error.has_offset else None
+        raise error
+
+
+def to_bytes(data: Bytes) -> bytes:
+    """Takes any buffer, but not the numbers and lists that bytes() would."""
+    return data if isinstance(data, bytes) else memoryview(data).tobytes()
+
+
+def milliseconds(seconds: float) -> int:
+    """Rounds up, and stops at the 49 days that the protocol can say."""
+    if not seconds >= 0:
+        raise InvalidError(f"cannot wait for {seconds} seconds")
+    return math.ceil(min(seconds * 1000, MAX_UINT32))

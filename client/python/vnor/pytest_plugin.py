@@ -1,0 +1,200 @@
+"""The pytest plugin: a fresh chip for each test, failure on findings, and power-cut sweeps."""
+
+# pytest.hookimpl has no types in the pluggy of Debian 12.
+# mypy: allow-untyped-decorators
+
+import argparse
+import contextlib
+import shlex
+from dataclasses import dataclass
+from typing import Any, Iterator, cast
+
+import pytest
+from _pytest.runner import runtestprotocol
+
+from ._chip import Chip
+from ._client import Client, connect
+from ._daemon import private_daemon
+from ._errors import InvalidError
+from ._sweep import Plan, Point, PowerCut
+
+__all__ = ["PowerCut"]
+
+_MARKERS = (
+    "vnor(**options): the options of vnor_chip, as for Client.create()",
+    "vnor_check(enabled=True, ignore=[]): fail the test if vnor_chip has findings",
+    "vnor_sweep(at=['before', 0.5, 'after'], sample=None, seed=0): where vnor_cut cuts the power",
+)
+
+
+@dataclass
+class _State:
+    """What the hooks know of one test."""
+
+    chip: Chip | None = None
+    cut: PowerCut | None = None
+    point: Point | None = None  # where the present run loses power
+    points_passed: int = 0
+    failure: str | None = None  # the report of an unlogged run, which the logged one repeats
+
+
+_STATE = pytest.StashKey[_State]()
+
+
+def _state(item: pytest.Item) -> _State:
+    return item.stash.setdefault(_STATE, _State())
+
+
+def _keywords(item: pytest.Item, mark: str) -> dict[str, Any]:
+    """Of all such marks on a test, its class and its module. The closest wins."""
+    marks = reversed(list(item.iter_markers(mark)))
+    return {key: value for found in marks for key, value in found.kwargs.items()}
+
+
+# ---- Options ----
+
+def _parse_point(text: str) -> Point:
+    try:
+        return Point.parse(text)
+    except InvalidError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def pytest_addoption(parser: pytest.Parser) -> None:
+    group = parser.getgroup("vnor", "virtual NOR flash")
+    group.addoption("--vnor-connect", metavar="ADDRESS",
+                    help="use this daemon instead of starting a private one")
+    group.addoption("--vnor-check", action="store_true",
+                    help="fail the tests that leave findings on vnor_chip")
+    group.addoption("--vnor-cut", metavar="OP:AT", type=_parse_point,
+                    help="cut the power at this one point, such as 12:0.5, instead of sweeping")
+    parser.addini("vnor_part", "the part of vnor_chip", default="M29F800DB")
+    parser.addini("vnor_check", "as --vnor-check", type="bool", default=False)
+    parser.addini("vnor_ignore", "ids of findings that fail no test", type="args")
+
+
+def pytest_configure(config: pytest.Config) -> None:
+    for line in _MARKERS:
+        config.addinivalue_line("markers", line)
+
+
+# ---- Fixtures ----
+
+@pytest.fixture(scope="session")
+def vnor_daemon(pytestconfig: pytest.Config) -> Iterator[str]:
+    """The address of a private daemon. Each xdist worker has its own."""
+    given = pytestconfig.getoption("vnor_connect")
+    with contextlib.nullcontext(given) if given else private_daemon() as address:
+        yield address
+
+
+@pytest.fixture
+def vnor_client(vnor_daemon: str, monkeypatch: pytest.MonkeyPatch) -> Iterator[Client]:
+    """A connection for this test. VNOR_ADDRESS leads the test's programs to the same daemon."""
+    with connect(vnor_daemon) as client:
+        monkeypatch.setenv("VNOR_ADDRESS", client.address)
+        yield client
+
+
+@pytest.fixture
+def vnor_chip(vnor_client: Client, request: pytest.FixtureRequest,
+              monkeypatch: pytest.MonkeyPatch) -> Iterator[Chip]:
+    """A fresh scratch chip, by default on the skip clock. VNOR_CHIP holds its name."""
+    mark = request.node.get_closest_marker("vnor")
+    if mark and mark.args:
+        pytest.fail('the vnor mark takes keywords, such as part="M29F800DB"', pytrace=False)
+    given = getattr(request, "param", {})
+    options = {"part": request.config.getini("vnor_part"), "clock": "skip",
+               **_keywords(request.node, "vnor"),
+               **({"part": given} if isinstance(given, str) else given)}
+    state = _state(request.node)
+    state.chip = vnor_client.create_scratch(**options)
+    monkeypatch.setenv("VNOR_CHIP", state.chip.name)
+    yield state.chip
+    state.chip = None
+
+
+@pytest.fixture
+def vnor_cut(vnor_chip: Chip, request: pytest.FixtureRequest) -> PowerCut:
+    """Reruns the test for each point at which the work in `with vnor_cut:` can lose power."""
+    Plan(**_keywords(request.node, "vnor_sweep"))  # a wrong mark is this test's error
+    state = _state(request.node)
+    state.cut = PowerCut(vnor_chip, state.point)
+    return state.cut
+
+
+# ---- Verdicts ----
+
+@pytest.hookimpl(trylast=True)
+def pytest_runtest_call(item: pytest.Item) -> None:
+    """Comes after the test's body, and only if that passed."""
+    state = _state(item)
+    if state.cut and state.cut.operations is None:
+        pytest.fail("the test never got through `with vnor_cut:`", pytrace=False)
+    if state.cut and not state.point and state.cut.operations == 0:
+        pytest.fail("nothing to cut: `with vnor_cut:` neither programs nor erases", pytrace=False)
+    if state.chip:
+        _check_findings(item, state.chip)
+    if state.failure:
+        pytest.fail(f"the test is not repeatable: it passed now, after this:\n{state.failure}",
+                    pytrace=False)
+
+
+def _check_findings(item: pytest.Item, chip: Chip) -> None:
+    config, mark = item.config, item.get_closest_marker("vnor_check")
+    if mark:
+        enabled = mark.args[0] if mark.args else mark.kwargs.get("enabled", True)
+    else:
+        enabled = config.getoption("vnor_check") or config.getini("vnor_check")
+    if not enabled:
+        return
+    ignore = _keywords(item, "vnor_check").get("ignore", [])
+    ignored = {*config.getini("vnor_ignore"), *([ignore] if isinstance(ignore, str) else ignore)}
+    lines = [f"  {finding.name} at {finding.time_ns} ns: {finding.text}"
+             for finding in chip.findings() if finding.name not in ignored]
+    if lines:
+        pytest.fail("\n".join(["the chip has findings:", *lines]), pytrace=False)
+
+
+# ---- Sweeps ----
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_protocol(item: pytest.Item) -> None:
+    """Sweeps unlogged. The usual run that follows repeats the first failure, or has no cut."""
+    if "vnor_cut" not in getattr(item, "fixturenames", ()):
+        return
+    state = item.stash[_STATE] = _State(point=item.config.getoption("vnor_cut"))
+    if state.point or not _run_unlogged(item) or not state.cut or not state.cut.operations:
+        return
+    for state.point in Plan(**_keywords(item, "vnor_sweep")).points(state.cut.operations):
+        if not _run_unlogged(item):
+            return
+        state.points_passed += 1
+    state.point = None
+    item.user_properties.append(("vnor_cut_points", state.points_passed))
+
+
+def _run_unlogged(item: pytest.Item) -> bool:
+    """Runs the test with fresh fixtures of its own, and keeps those of a wider scope."""
+    properties = list(item.user_properties)
+    reports = runtestprotocol(item, log=False, nextitem=cast(pytest.Item, item.parent))
+    item.user_properties[:] = properties
+    item._report_sections.clear()  # the captured output
+    for report in reports:
+        if report.failed:
+            _state(item).failure = report.longreprtext
+    return all(report.passed for report in reports)
+
+
+@pytest.hookimpl(hookwrapper=True)
+def pytest_runtest_makereport(item: pytest.Item) -> Iterator[None]:
+    outcome: Any = yield
+    report, state = outcome.get_result(), _state(item)
+    if report.failed and state.point:
+        test = shlex.quote(item.config.cwd_relative_nodeid(item.nodeid))
+        text = (f"The power was cut at {state.point}, after {state.points_passed} points passed. "
+                f"Replay it with:\n    pytest {test} --vnor-cut {state.point}")
+        if hasattr(report.longrepr, "addsection"):
+            report.longrepr.addsection("vnor", text)
+        else:
+            report.longrepr = f"{report.longrepr}\n{text}"
