@@ -1,0 +1,8 @@
+file(GLOB sources CONFIGURE_DEPENDS *.c)
+add_library(vnor_test_support STATIC ${sources})
+target_include_directories(vnor_test_support PUBLIC ${PROJECT_SOURCE_DIR})
+target_compile_definitions(vnor_test_support PRIVATE VNORD="${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/vnord")
+target_link_libraries(vnor_test_support PUBLIC vnor)
+if(TARGET vnord)
+  add_dependencies(vnor_test_support vnord)
+endif()
