@@ -2,25 +2,36 @@
 #include "client/cli/frame/command.h"
 
 /* commands/ and frame/ */
-extern const struct command help_command;
+extern const struct command parts_command, create_command, list_command, info_command,
+    delete_command, sync_command, erase_command, protect_command, unprotect_command,
+    identify_command, pin_command, power_command, wear_command, age_command, endure_command,
+    fault_add_command, fault_list_command, fault_clear_command, cut_command, snapshot_command,
+    snapshot_save_command, snapshot_list_command, snapshot_delete_command, snapshot_export_command,
+    restore_command, clone_command, check_command, trace_command, watch_command, exec_command,
+    help_command, complete_command;
 
 /* firmware/, script/, sweep/ and serprog/ */
 
 const struct section sections[] = {
-    {"Chips", COMMANDS(NULL)},
+    {"Chips", COMMANDS(&parts_command, &create_command, &list_command, &info_command,
+                       &delete_command, &sync_command)},
 
-    {"Data", COMMANDS(NULL)},
+    {"Data", COMMANDS(&erase_command, &protect_command, &unprotect_command)},
 
-    {"The bus", COMMANDS(NULL)},
+    {"The bus", COMMANDS(&identify_command, &pin_command, &power_command)},
 
-    {"Wear, faults and power cuts", COMMANDS(NULL)},
+    {"Wear, faults and power cuts",
+     COMMANDS(&wear_command, &age_command, &endure_command, &fault_add_command, &fault_list_command,
+              &fault_clear_command, &cut_command)},
 
-    {"Snapshots", COMMANDS(NULL)},
+    {"Snapshots", COMMANDS(&snapshot_command, &snapshot_save_command, &snapshot_list_command,
+                           &snapshot_delete_command, &snapshot_export_command, &restore_command,
+                           &clone_command)},
 
-    {"Looking on", COMMANDS(NULL)},
+    {"Looking on", COMMANDS(&trace_command, &watch_command)},
 
-    {"Running tests", COMMANDS(NULL)},
+    {"Running tests", COMMANDS(&exec_command)},
 
-    {"Help", COMMANDS(&help_command)},
+    {"Help", COMMANDS(&help_command, &complete_command)},
     {0},
 };

@@ -143,9 +143,11 @@ int chip_options_of(const struct call *call, vnor_options *out) {
     return out->part ? parse_part(out->part, &part) : 0;
 }
 
-/* A later daemon may know words that this program does not. */
-static const char *word_of(enum option option, size_t index) {
-    const char *const *word = chip_parameters[option].words;
+const char *chip_option_word(const char *name, size_t index) {
+    const struct parameter *parameter = chip_parameters;
+    while (strcmp(parameter->name, name) != 0)
+        parameter++;
+    const char *const *word = parameter->words;
     while (*word && index--)
         word++;
     return *word ? *word : "unknown";
@@ -155,16 +157,16 @@ json_t *chip_options_json(const vnor_options *options) {
     json_t *json = json_object();
     put_text(json, "part", options->part);
     put_number(json, "width", options->width);
-    put_text(json, "clock", word_of(CLOCK, options->clock));
+    put_text(json, "clock", chip_option_word("clock", options->clock));
     put_json(json, "speed", json_real(options->speed));
-    put_text(json, "timing", word_of(TIMING, options->timing));
+    put_text(json, "timing", chip_option_word("timing", options->timing));
     put_number(json, "grade_ns", options->grade_ns);
     put_number(json, "seed", options->seed);
     put_number(json, "endurance", options->endurance);
     put_flag(json, "unstable", options->unstable);
     put_number(json, "maker", options->maker);
     put_number(json, "device", options->device);
-    put_text(json, "decode", word_of(DECODE, options->decode));
+    put_text(json, "decode", chip_option_word("decode", options->decode));
     put_flag(json, "factory_locked", options->factory_locked);
     put_flag(json, "silent_overwrite", options->silent_overwrite);
     return json;

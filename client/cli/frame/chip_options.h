@@ -15,6 +15,8 @@ extern const char *const clock_names[];
 int chip_option_set(vnor_options *options, const char *name, const char *value);
 /* The call's --part and chip_parameters. */
 int chip_options_of(const struct call *call, vnor_options *out);
+/* The word for a value of "clock", "timing" or "decode"; "unknown" for a later daemon's. */
+const char *chip_option_word(const char *name, size_t index);
 /* The same names, with '_' for '-'. */
 json_t *chip_options_json(const vnor_options *options);
 

@@ -33,6 +33,25 @@ const struct parameter *parameter_at(const struct command *command, size_t index
     return NULL;
 }
 
+const struct parameter *option_at(const struct command *command, size_t index) {
+    const struct parameter *each;
+    for (size_t i = 0; (each = parameter_at(command, i)); i++)
+        if (!is_positional(each) && index-- == 0)
+            return each;
+    for (each = global_parameters; each->name; each++)
+        if (index-- == 0)
+            return each;
+    return NULL;
+}
+
+const struct parameter *positional_at(const struct command *command, size_t index) {
+    const struct parameter *each;
+    for (size_t i = 0; (each = parameter_at(command, i)); i++)
+        if (is_positional(each) && (each->repeats || index-- == 0))
+            return each;
+    return NULL;
+}
+
 const char *parameter_word(const struct parameter *parameter, size_t index) {
     if (parameter->word_at)
         return parameter->word_at(index);
@@ -41,6 +60,10 @@ const char *parameter_word(const struct parameter *parameter, size_t index) {
 
 bool is_positional(const struct parameter *parameter) {
     return isupper((unsigned char)parameter->name[0]);
+}
+
+struct phrase command_word(const struct command *command) {
+    return phrase("%.*s", (int)strcspn(command->name, " "), command->name);
 }
 
 const char *subcommand_word(const struct command *command, const char *parent) {

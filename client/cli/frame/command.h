@@ -15,7 +15,7 @@
 #ifndef CLI_COMMAND_H
 #define CLI_COMMAND_H
 
-#include "vnor.h"
+#include "client/cli/frame/phrase.h"
 
 enum parameter_kind {
     FLAG,
@@ -86,7 +86,14 @@ const struct command *command_at(size_t index);
 const struct parameter *parameter_at(const struct command *command, size_t index);
 const char *parameter_word(const struct parameter *parameter, size_t index);
 
+/* The command's options in turn, then the global ones, then NULL. */
+const struct parameter *option_at(const struct command *command, size_t index);
+/* The parameter that a command's Nth positional word belongs to, or NULL. */
+const struct parameter *positional_at(const struct command *command, size_t index);
+
 bool is_positional(const struct parameter *parameter);
+/* The first word of its name. */
+struct phrase command_word(const struct command *command);
 /* The second word of a command whose first is `parent`; otherwise NULL. */
 const char *subcommand_word(const struct command *command, const char *parent);
 

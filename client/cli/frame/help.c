@@ -76,7 +76,7 @@ static void print_usage(const struct command *command) {
 
 /* The other commands that begin with the same word. */
 static void print_relatives(const struct command *command) {
-    struct phrase parent = phrase("%.*s", (int)strcspn(command->name, " "), command->name);
+    struct phrase parent = command_word(command);
     const char *title = "\nSee also:\n";
     const struct command *other;
     for (size_t i = 0; (other = command_at(i)); i++) {

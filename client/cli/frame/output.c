@@ -114,8 +114,12 @@ void notice(const char *format, ...) {
     fputc('\n', stderr);
 }
 
+bool is_standard_stream(const char *path) {
+    return !path || !strcmp(path, "-");
+}
+
 int output_open(const char *path, FILE **out) {
-    *out = !path || !strcmp(path, "-") ? stdout : fopen(path, "we");
+    *out = is_standard_stream(path) ? stdout : fopen(path, "we");
     return *out ? 0 : system_failure("cannot write %s", path);
 }
 

@@ -30,7 +30,9 @@ void print_plain(FILE *stream, const char *text);
 /* A line on standard error, after "vnor: ". */
 void notice(const char *format, ...) PRINTF(1);
 
-/* A file to write, or standard output for NULL or "-". */
+/* True for NULL and "-". */
+bool is_standard_stream(const char *path);
+/* A file to write, or standard output. */
 int output_open(const char *path, FILE **out);
 /* Fails if anything written to it was lost. */
 int output_close(const char *path, FILE *stream);

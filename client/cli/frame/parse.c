@@ -7,26 +7,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* The command's options, then the global ones. */
-static const struct parameter *option_at(const struct command *command, size_t index) {
-    const struct parameter *each;
-    for (size_t i = 0; (each = parameter_at(command, i)); i++)
-        if (!is_positional(each) && index-- == 0)
-            return each;
-    for (each = global_parameters; each->name; each++)
-        if (index-- == 0)
-            return each;
-    return NULL;
-}
-
-const struct parameter *positional_at(const struct command *command, size_t index) {
-    const struct parameter *each;
-    for (size_t i = 0; (each = parameter_at(command, i)); i++)
-        if (is_positional(each) && (each->repeats || index-- == 0))
-            return each;
-    return NULL;
-}
-
 const struct parameter *option_find(const struct command *command, const char *word) {
     if (word[0] != '-' || !word[1])
         return NULL;
@@ -67,8 +47,7 @@ int unknown_command(const char *first, const char *second) {
     const struct command *command;
     for (size_t i = 0; (command = command_at(i)); i++) {
         const char *word = subcommand_word(command, first);
-        suggestion_offer(&commands,
-                         phrase("%.*s", (int)strcspn(command->name, " "), command->name).text);
+        suggestion_offer(&commands, command_word(command).text);
         if (word) {
             suggestion_offer(&subcommands, word);
             choices = phrase("%s%s%s", choices.text, choices.text[0] ? ", " : "", word);

@@ -14,8 +14,6 @@ const struct command *command_find(const char *first, const char *second);
 const struct parameter *option_find(const struct command *command, const char *word);
 /* Whether the word after this option is its value. */
 bool option_takes_next(const struct parameter *option, const char *word);
-/* The parameter that a command's Nth positional word belongs to, or NULL. */
-const struct parameter *positional_at(const struct command *command, size_t index);
 /* Leaves the sentence for a word that is no command. */
 int unknown_command(const char *first, const char *second);
 

@@ -5,8 +5,6 @@
 #include <ctype.h>
 #include <inttypes.h>
 #include <math.h>
-#include <stdarg.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -208,38 +206,6 @@ int parse_blocks(const char *text, const vnor_part *part, struct block_list *lis
         if (!*at)
             return 0;
     }
-}
-
-struct phrase phrase(const char *format, ...) {
-    struct phrase result;
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(result.text, sizeof result.text, format, arguments);
-    va_end(arguments);
-    return result;
-}
-
-struct phrase format_size(uint64_t bytes) {
-    if (bytes && bytes % (1 << 20) == 0)
-        return phrase("%" PRIu64 " MiB", bytes >> 20);
-    if (bytes && bytes % (1 << 10) == 0)
-        return phrase("%" PRIu64 " KiB", bytes >> 10);
-    return format_count(bytes, "byte");
-}
-
-struct phrase format_duration(double ns) {
-    const double year_ns = 365.25 * (double)NS_PER_DAY;
-    if (ns >= 2 * year_ns)
-        return phrase("%.*f years", ns < 100 * year_ns, ns / year_ns);
-    const struct unit *unit = time_units;
-    /* 90 s and 31 h say more than 1.5 min and 1.29 d. */
-    while (unit->factor > 1 && ns < (double)unit->factor * (unit->factor > NS_PER_S ? 2 : 1))
-        unit++;
-    return phrase("%.4g %s", ns / (double)unit->factor, unit->name);
-}
-
-struct phrase format_count(uint64_t count, const char *noun) {
-    return phrase("%" PRIu64 " %s%s", count, noun, count == 1 ? "" : "s");
 }
 
 struct phrase format_blocks(const struct block_list *list) {

@@ -1,13 +1,9 @@
-/* Values as people type and read them. The parsers return a status as problem.h describes. */
+/* Values as people type them. The parsers return a status as problem.h describes. */
 #ifndef CLI_VALUES_H
 #define CLI_VALUES_H
 
 #include "client/cli/frame/command.h"
-#include "client/cli/frame/problem.h"
-
-#define NS_PER_MS UINT64_C(1000000)
-#define NS_PER_S UINT64_C(1000000000)
-#define NS_PER_DAY (86400 * NS_PER_S)
+#include "client/cli/frame/phrase.h"
 
 /* 4096, 0x1000, 1000h, 4K or 1M; K, M and G are powers of 1024, and 010 is ten. */
 int parse_number(const char *text, uint64_t *out);
@@ -36,16 +32,7 @@ struct block_list {
 
 /* Adds the blocks of 0,3-5 to `list`. Without a part and a list, only checks how it is written. */
 int parse_blocks(const char *text, const vnor_part *part, struct block_list *list);
-
-/* A few words by value, so that nobody has to free them: printf("%s", format_size(n).text). */
-struct phrase {
-    char text[256];
-};
-
-struct phrase phrase(const char *format, ...) PRINTF(1);
-struct phrase format_size(uint64_t bytes);                    /* 64 KiB, or 100 bytes */
-struct phrase format_duration(double ns);                     /* 55 ns, 0.8 s or 31.2 h */
-struct phrase format_count(uint64_t count, const char *noun); /* 1 block, or 2 blocks */
-struct phrase format_blocks(const struct block_list *list);   /* block 4, or blocks 0,3-5 */
+/* "block 4", or "blocks 0,3-5". */
+struct phrase format_blocks(const struct block_list *list);
 
 #endif

@@ -1,0 +1,57 @@
+/* vnor create, delete and sync. */
+#include "client/cli/commands/info.h"
+#include "client/cli/frame/chip_options.h"
+#include "client/cli/frame/output.h"
+#include "client/cli/frame/session.h"
+
+static int run_create(struct call *call) {
+    vnor_options options;
+    int result = chip_options_of(call, &options);
+    if (result)
+        return result;
+    if (session_connect(call) ||
+        checked(vnor_create(call->client, arg_text(call, "NAME"), &options, &call->flash)))
+        return EXIT_FAILED;
+    return print_new_chip(call, "created", call->flash);
+}
+
+const struct command create_command = {
+    .name = "create",
+    .summary = "Create a blank chip",
+    .example = "vnor create boot --part M29F800DB --clock skip",
+    .parameters = {PARAMETERS({"NAME", TEXT, .help = "up to 64 letters, digits, '.', '_' or '-'"},
+                              {"part", PART, "PART",
+                               "a name or an ordering code (see 'vnor parts')", .required = true}),
+                   chip_parameters},
+    .run = run_create,
+};
+
+static int run_delete(struct call *call) {
+    const char *name = arg_text(call, "NAME");
+    if (checked(vnor_delete(call->client, name)))
+        return EXIT_FAILED;
+    return print_result(call, json_pack("{s:o}", "name", json_text(name)), "deleted %s", name);
+}
+
+const struct command delete_command = {
+    .name = "delete",
+    .summary = "Delete a chip with its data, wear and snapshots",
+    .example = "vnor delete boot",
+    .parameters = {PARAMETERS(CHIP_NAME)},
+    .needs = NEEDS_DAEMON,
+    .run = run_delete,
+};
+
+static int run_sync(struct call *call) {
+    if (checked(vnor_sync(call->client)))
+        return EXIT_FAILED;
+    return print_result(call, json_object(), "all chips are on disk");
+}
+
+const struct command sync_command = {
+    .name = "sync",
+    .summary = "Make every chip safe from a power loss of the host",
+    .example = "vnor sync",
+    .needs = NEEDS_DAEMON,
+    .run = run_sync,
+};

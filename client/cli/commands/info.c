@@ -1,0 +1,200 @@
+/* vnor list and vnor info. */
+#include "client/cli/commands/info.h"
+
+#include "client/cli/frame/chip_options.h"
+#include "client/cli/frame/output.h"
+#include "client/cli/frame/table.h"
+
+#include <inttypes.h>
+
+json_t *cut_json(const vnor_cut *cut) {
+    static const char *const kinds[] = {"none", "before", "inside", "after", "time"};
+    if (!cut)
+        return json_null();
+    json_t *json = json_object();
+    put_text(json, "kind", cut->kind < COUNT(kinds) ? kinds[cut->kind] : "unknown");
+    put_number(json, "operation", cut->operation);
+    put_json(json, "fraction", json_real(cut->fraction));
+    put_number(json, "time_ns", cut->time_ns);
+    return json;
+}
+
+struct phrase cut_phrase(const vnor_cut *cut) {
+    if (cut->kind == VNOR_CUT_TIME)
+        return phrase("at device time %s s", format_seconds(cut->time_ns).text);
+    if (cut->kind == VNOR_CUT_INSIDE)
+        return phrase("%g%% into operation %" PRIu64, cut->fraction * 100, cut->operation);
+    return phrase("%s operation %" PRIu64, cut->kind == VNOR_CUT_BEFORE ? "before" : "just after",
+                  cut->operation);
+}
+
+static json_t *peer_json(const vnor_peer *peer) {
+    json_t *json = json_object();
+    put_number(json, "client", peer->client);
+    put_number(json, "pid", peer->pid);
+    put_text(json, "program", peer->program);
+    put_flag(json, "direct", peer->direct);
+    put_flag(json, "holds_bus", peer->holds_bus);
+    return json;
+}
+
+/* NULL for a pin that the part lacks, or that a later daemon has added. */
+static const char *level_of(const vnor_info *info, size_t pin) {
+    bool lacks = pin <= VNOR_PIN_BYTE && info->pins[pin] == VNOR_LEVEL_LOGIC;
+    return lacks || !vnor_pin_name(pin) ? NULL : vnor_level_name(info->pins[pin]);
+}
+
+static json_t *info_json(const vnor_info *info) {
+    json_t *json = json_object();
+    put_text(json, "name", info->name);
+    put_text(json, "part", info->options->part);
+    put_number(json, "size", info->size);
+    put_number(json, "width", info->width);
+    put_json(json, "options", chip_options_json(info->options));
+    put_flag(json, "scratch", info->scratch);
+    put_text(json, "problem", info->problem);
+    put_text(json, "mode", info->mode);
+    put_number(json, "time_ns", info->time_ns);
+    put_number(json, "operations", info->operations);
+    put_number(json, "supply_mv", info->supply_mv);
+    put_flag(json, "powered", info->powered);
+    put_flag(json, "ready", info->ready);
+    put_flag(json, "extended_locked", info->extended_locked);
+    put_flag(json, "tracing", info->tracing);
+    put_json(json, "cut", cut_json(info->cut));
+    put_number(json, "findings", info->findings);
+    json_t *pins = put_json(json, "pins", json_object());
+    for (size_t pin = 0; pin < info->pin_count; pin++)
+        if (level_of(info, pin))
+            put_text(pins, vnor_pin_name(pin), level_of(info, pin));
+    json_t *peers = put_json(json, "peers", json_array());
+    for (size_t i = 0; i < info->peer_count; i++)
+        json_array_append_new(peers, peer_json(info->peers[i]));
+    return json;
+}
+
+static struct phrase clock_phrase(const vnor_options *options) {
+    const char *name = chip_option_word("clock", options->clock);
+    bool scaled = options->clock == VNOR_CLOCK_REAL && options->speed != 1;
+    return scaled ? phrase("%s x %.15g", name, options->speed) : phrase("%s", name);
+}
+
+int print_new_chip(const struct call *call, const char *verb, vnor_flash *flash) {
+    vnor_info *info;
+    if (checked(vnor_get_info(flash, &info)))
+        return EXIT_FAILED;
+    print_result(call, info_json(info), "%s %s: %s, %s, x%u, clock %s", verb, info->name,
+                 info->options->part, format_size(info->size).text, info->width,
+                 clock_phrase(info->options).text);
+    vnor_free(info);
+    return 0;
+}
+
+static int print_list(const vnor_info_list *chips) {
+    struct table table = {"llrlll"};
+    if (!chips->count)
+        notice("there are no chips (see 'vnor create')");
+    else
+        table_row(&table, "Name\tPart\tSize\tWidth\tClock\tState");
+    for (size_t i = 0; i < chips->count; i++) {
+        const vnor_info *info = chips->items[i];
+        table_row(&table, "%s\t%s\t%s\tx%u\t%s\t%s%s", info->name, info->options->part,
+                  format_size(info->size).text, info->width, clock_phrase(info->options).text,
+                  info->problem ? info->problem : info->mode, info->scratch ? " (scratch)" : "");
+    }
+    return table_print(&table);
+}
+
+static int run_list(struct call *call) {
+    vnor_info_list *chips;
+    if (checked(vnor_list(call->client, &chips)))
+        return EXIT_FAILED;
+    if (call->json) {
+        json_t *items = json_array();
+        for (size_t i = 0; i < chips->count; i++)
+            json_array_append_new(items, info_json(chips->items[i]));
+        print_json(json_pack("{s:o}", "chips", items));
+    } else {
+        print_list(chips);
+    }
+    vnor_free(chips);
+    return 0;
+}
+
+const struct command list_command = {
+    .name = "list",
+    .summary = "List the daemon's chips",
+    .example = "vnor list --json",
+    .needs = NEEDS_DAEMON,
+    .run = run_list,
+};
+
+static void option_rows(struct table *table, const vnor_info *info) {
+    const vnor_options *options = info->options;
+    table_row(table, "Name\t%s%s", info->name, info->scratch ? " (scratch)" : "");
+    table_row(table, "Part\t%s, %s, x%u, %u ns, signature %02X:%02X", options->part,
+              format_size(info->size).text, info->width, options->grade_ns, options->maker,
+              options->device);
+    table_row(table, "Clock\t%s, %s timing", clock_phrase(options).text,
+              chip_option_word("timing", options->timing));
+    table_row(table, "Options\tseed %" PRIu64 ", endurance %u, %s decoding%s%s%s", options->seed,
+              options->endurance, chip_option_word("decode", options->decode),
+              options->unstable ? ", unstable" : "",
+              options->factory_locked ? ", factory-locked" : "",
+              options->silent_overwrite ? ", silent overwrite" : "");
+}
+
+static void state_rows(struct table *table, const vnor_info *info) {
+    struct phrase pins = {""};
+    for (size_t pin = 0; pin < info->pin_count; pin++)
+        if (level_of(info, pin) && info->pins[pin] != VNOR_LEVEL_LOGIC)
+            pins = phrase("%s, %s %s", pins.text, vnor_pin_name(pin), level_of(info, pin));
+    table_row(table, "Mode\t%s", info->mode);
+    table_row(table, "Power\t%s, %g V%s", info->powered ? "on" : "off", info->supply_mv / 1000.0,
+              pins.text);
+    table_row(table, "Device time\t%s s, %s", format_seconds(info->time_ns).text,
+              format_count(info->operations, "operation").text);
+    table_row(table, "Findings\t%" PRIu64 "%s", info->findings,
+              info->findings ? " (see 'vnor check')" : "");
+    if (info->problem)
+        table_row(table, "Problem\t%s", info->problem);
+    if (info->extended_locked)
+        table_row(table, "Extended Block\tlocked");
+    if (info->cut)
+        table_row(table, "Armed cut\t%s", cut_phrase(info->cut).text);
+    if (info->tracing)
+        table_row(table, "Trace\trecording");
+}
+
+static int print_info(const vnor_info *info) {
+    struct table table = {"ll"};
+    option_rows(&table, info);
+    state_rows(&table, info);
+    for (size_t i = 0; i < info->peer_count; i++) {
+        const vnor_peer *peer = info->peers[i];
+        table_row(&table, "Client %u\t%s, %s, %s%s", peer->client, peer->program,
+                  peer->pid ? phrase("pid %u", peer->pid).text : "remote",
+                  peer->direct ? "direct path" : "socket",
+                  peer->holds_bus ? ", holds the bus" : "");
+    }
+    return table_print(&table);
+}
+
+static int run_info(struct call *call) {
+    vnor_info *info;
+    if (checked(vnor_get_info(call->flash, &info)))
+        return EXIT_FAILED;
+    int result = call->json ? print_json(info_json(info)) : print_info(info);
+    vnor_free(info);
+    return result;
+}
+
+const struct command info_command = {
+    .name = "info",
+    .summary = "Show a chip's settings, state and clients",
+    .details = "It uses no bus cycle, and does not wait for a client that holds the bus.",
+    .example = "vnor info boot",
+    .parameters = {PARAMETERS(CHIP_NAME)},
+    .needs = NEEDS_CHIP,
+    .run = run_info,
+};

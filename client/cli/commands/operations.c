@@ -1,0 +1,127 @@
+/* vnor identify, erase, protect and unprotect: what a driver would do, at high level. */
+#include "client/cli/commands/blocks.h"
+#include "client/cli/frame/output.h"
+
+#include <inttypes.h>
+
+static int run_identify(struct call *call) {
+    vnor_identity *identity;
+    if (checked(vnor_identify(call->flash, &identity)))
+        return EXIT_FAILED;
+    struct phrase code = phrase("%016" PRIX64, identity->security_code);
+    json_t *result = chip_result(call);
+    put_number(result, "maker", identity->maker);
+    put_number(result, "device", identity->device);
+    put_flag(result, "has_cfi", identity->has_cfi);
+    put_flag(result, "factory_locked", identity->factory_locked);
+    put_text(result, "security_code", identity->has_cfi ? code.text : NULL);
+    print_result(call, result, "maker %02X, device %02X, %s%s", identity->maker, identity->device,
+                 identity->has_cfi ? phrase("CFI, security code %s", code.text).text : "no CFI",
+                 identity->factory_locked ? ", factory-locked" : "");
+    vnor_free(identity);
+    return 0;
+}
+
+const struct command identify_command = {
+    .name = "identify",
+    .summary = "Read a chip's signature with Auto Select and CFI",
+    .example = "vnor identify boot",
+    .parameters = {PARAMETERS(CHIP_NAME)},
+    .needs = NEEDS_CHIP,
+    .run = run_identify,
+};
+
+static int print_done(const struct call *call, const char *verb, const struct block_list *blocks) {
+    return print_result(call, blocks_result(call, blocks), "%s %s of %s", verb,
+                        format_blocks(blocks).text, vnor_flash_name(call->flash));
+}
+
+static int run_erase(struct call *call) {
+    struct block_list blocks;
+    if (blocks_chosen(call, &blocks) ||
+        checked(arg_given(call, "all") ? vnor_erase_chip(call->flash)
+                                       : vnor_erase(call->flash, blocks.items, blocks.count)))
+        return EXIT_FAILED;
+    return print_done(call, "erased", &blocks);
+}
+
+const struct command erase_command = {
+    .name = "erase",
+    .summary = "Erase blocks, or the whole chip",
+    .details = "--all is the Chip Erase command. Nothing is erased if a block is protected.",
+    .example = "vnor erase boot --block 0,3-5",
+    .parameters = {PARAMETERS(CHIP_NAME, BLOCK_OPTIONS(true))},
+    .needs = NEEDS_CHIP,
+    .run = run_erase,
+};
+
+/* All the blocks that share a protection group with one of those chosen. */
+static void whole_groups(const vnor_part *part, const struct block_list *chosen,
+                         struct block_list *out) {
+    out->count = 0;
+    for (uint32_t block = 0; block < part->block_count; block++) {
+        bool shares = false;
+        for (size_t i = 0; i < chosen->count; i++)
+            shares |= vnor_part_group(part, block) == vnor_part_group(part, chosen->items[i]);
+        if (shares)
+            out->items[out->count++] = block;
+    }
+}
+
+static int change_protection(struct call *call, bool protect) {
+    struct block_list chosen, changed;
+    if (blocks_chosen(call, &chosen))
+        return EXIT_FAILED;
+    vnor_status status =
+        arg_given(call, "instant")
+            ? vnor_set_protection(call->flash, chosen.items, chosen.count, protect)
+            : (protect ? vnor_protect : vnor_unprotect)(call->flash, chosen.items, chosen.count);
+    if (checked(status))
+        return EXIT_FAILED;
+    whole_groups(vnor_flash_part(call->flash), &chosen, &changed);
+    return print_done(call, protect ? "protected" : "unprotected", &changed);
+}
+
+static int run_protect(struct call *call) {
+    if (!arg_given(call, "extended"))
+        return change_protection(call, true);
+    if (checked(vnor_extended_lock(call->flash)))
+        return EXIT_FAILED;
+    json_t *result = chip_result(call);
+    put_flag(result, "extended_locked", true);
+    return print_result(call, result, "locked the Extended Block of %s for good",
+                        vnor_flash_name(call->flash));
+}
+
+static int run_unprotect(struct call *call) {
+    return change_protection(call, false);
+}
+
+static const struct parameter instant[] = {
+    {"instant", FLAG, .help = "as the harness: with no bus cycle, and even without power"},
+    {0},
+};
+
+const struct command protect_command = {
+    .name = "protect",
+    .summary = "Protect blocks from program and erase",
+    .details = "Where blocks are protected in groups, this takes their whole groups.",
+    .example = "vnor protect boot --block 0-3",
+    .parameters = {PARAMETERS(CHIP_NAME, BLOCK_OPTIONS(true),
+                              {"extended", FLAG,
+                               .help = "lock the Extended Block; this cannot be undone",
+                               .required = true, .group = BLOCK_GROUP}),
+                   instant},
+    .needs = NEEDS_CHIP,
+    .run = run_protect,
+};
+
+const struct command unprotect_command = {
+    .name = "unprotect",
+    .summary = "Lift the protection of blocks",
+    .details = "This takes the blocks' whole groups. The other groups stay as they are.",
+    .example = "vnor unprotect boot --all",
+    .parameters = {PARAMETERS(CHIP_NAME, BLOCK_OPTIONS(true)), instant},
+    .needs = NEEDS_CHIP,
+    .run = run_unprotect,
+};

@@ -1,0 +1,207 @@
+/* vnor snapshot, restore and clone. */
+#include "client/cli/commands/info.h"
+#include "client/cli/frame/chip_options.h"
+#include "client/cli/frame/output.h"
+#include "client/cli/frame/table.h"
+
+#include <stdlib.h>
+#include <time.h>
+#include <unistd.h>
+
+static json_t *snapshot_result(const struct call *call) {
+    json_t *result = chip_result(call);
+    put_text(result, "snapshot", arg_text(call, "SNAPSHOT"));
+    return result;
+}
+
+static int apply(struct call *call, vnor_status (*action)(vnor_flash *, const char *),
+                 const char *verb) {
+    const char *snapshot = arg_text(call, "SNAPSHOT");
+    if (checked(action(call->flash, snapshot)))
+        return EXIT_FAILED;
+    return print_result(call, snapshot_result(call), "%s snapshot %s of %s", verb, snapshot,
+                        vnor_flash_name(call->flash));
+}
+
+static int run_save(struct call *call) {
+    return apply(call, vnor_snapshot_save, "saved");
+}
+
+static int run_delete(struct call *call) {
+    return apply(call, vnor_snapshot_delete, "deleted");
+}
+
+static int run_restore(struct call *call) {
+    return apply(call, vnor_restore, "restored");
+}
+
+static const struct parameter new_snapshot[] = {
+    CHIP_NAME, {"SNAPSHOT", TEXT, .help = "a name for the snapshot"}, {0}};
+static const struct parameter old_snapshot[] = {
+    CHIP_NAME, {"SNAPSHOT", SNAPSHOT, .help = "one of its snapshots"}, {0}};
+
+const struct command snapshot_command = {
+    .name = "snapshot",
+    .summary = "Short for 'snapshot save'",
+    .example = "vnor snapshot boot clean",
+    .parameters = {new_snapshot},
+    .needs = NEEDS_CHIP,
+    .run = run_save,
+};
+
+const struct command snapshot_save_command = {
+    .name = "snapshot save",
+    .summary = "Save all that a chip keeps without power",
+    .details = "That is its cells, wear, protection, faults, device time and the seed's position.",
+    .example = "vnor snapshot save boot clean",
+    .parameters = {new_snapshot},
+    .needs = NEEDS_CHIP,
+    .run = run_save,
+};
+
+const struct command snapshot_delete_command = {
+    .name = "snapshot delete",
+    .summary = "Delete a snapshot",
+    .example = "vnor snapshot delete boot clean",
+    .parameters = {old_snapshot},
+    .needs = NEEDS_CHIP,
+    .run = run_delete,
+};
+
+const struct command restore_command = {
+    .name = "restore",
+    .summary = "Put a chip back as a snapshot has it",
+    .details = "The chip is then as after power-up. Its clients stay connected.",
+    .example = "vnor restore boot clean",
+    .parameters = {old_snapshot},
+    .needs = NEEDS_CHIP,
+    .run = run_restore,
+};
+
+static json_t *snapshot_json(const vnor_snapshot *snapshot) {
+    json_t *json = json_object();
+    put_text(json, "name", snapshot->name);
+    put_json(json, "created", json_integer(snapshot->created));
+    put_number(json, "time_ns", snapshot->time_ns);
+    put_number(json, "size", snapshot->size);
+    return json;
+}
+
+static struct phrase local_time(time_t when) {
+    struct phrase date = {""};
+    struct tm fields;
+    if (localtime_r(&when, &fields))
+        strftime(date.text, sizeof date.text, "%Y-%m-%d %H:%M:%S", &fields);
+    return date;
+}
+
+static int print_snapshots(const struct call *call, const vnor_snapshot_list *snapshots) {
+    if (call->json) {
+        json_t *result = chip_result(call), *items = put_json(result, "snapshots", json_array());
+        for (size_t i = 0; i < snapshots->count; i++)
+            json_array_append_new(items, snapshot_json(snapshots->items[i]));
+        return print_json(result);
+    }
+    struct table table = {"llrr"};
+    if (snapshots->count)
+        table_row(&table, "Snapshot\tCreated\tDevice time\tSize");
+    else
+        notice("%s has no snapshots", vnor_flash_name(call->flash));
+    for (size_t i = 0; i < snapshots->count; i++) {
+        const vnor_snapshot *each = snapshots->items[i];
+        table_row(&table, "%s\t%s\t%s\t%s", each->name, local_time(each->created).text,
+                  format_duration((double)each->time_ns).text, format_size(each->size).text);
+    }
+    return table_print(&table);
+}
+
+static int run_list(struct call *call) {
+    vnor_snapshot_list *snapshots;
+    if (checked(vnor_get_snapshots(call->flash, &snapshots)))
+        return EXIT_FAILED;
+    print_snapshots(call, snapshots);
+    vnor_free(snapshots);
+    return 0;
+}
+
+const struct command snapshot_list_command = {
+    .name = "snapshot list",
+    .summary = "List a chip's snapshots",
+    .example = "vnor snapshot list boot",
+    .parameters = {PARAMETERS(CHIP_NAME)},
+    .needs = NEEDS_CHIP,
+    .run = run_list,
+};
+
+static int write_export(const struct call *call, const char *path, const vnor_bytes *bytes) {
+    FILE *file;
+    if (output_open(path, &file))
+        return EXIT_FAILED;
+    fwrite(bytes->data, 1, bytes->size, file);
+    if (output_close(path, file))
+        return EXIT_FAILED;
+    if (is_standard_stream(path))
+        return 0;
+    json_t *result = snapshot_result(call);
+    put_text(result, "file", path);
+    put_number(result, "size", bytes->size);
+    return print_result(call, result, "exported %s to %s", vnor_flash_name(call->flash), path);
+}
+
+static int run_export(struct call *call) {
+    const char *path = arg_text(call, "output");
+    if (is_standard_stream(path) && (call->json || isatty(STDOUT_FILENO)))
+        return misuse("a snapshot is binary: name a file with --output");
+    vnor_bytes *bytes;
+    if (checked(vnor_export(call->flash, arg_text(call, "SNAPSHOT"), &bytes)))
+        return EXIT_FAILED;
+    int result = write_export(call, path, bytes);
+    vnor_free(bytes);
+    return result;
+}
+
+const struct command snapshot_export_command = {
+    .name = "snapshot export",
+    .summary = "Write a snapshot, or the chip as it is, to a file",
+    .example = "vnor snapshot export boot -o bug.vnor",
+    .parameters = {PARAMETERS(
+        CHIP_NAME,
+        {"SNAPSHOT", SNAPSHOT, .help = "one of its snapshots (default: the chip as it is)",
+         .optional = true},
+        {"output", PATH, "FILE", "the file (default: standard output)", .letter = 'o'})},
+    .needs = NEEDS_CHIP,
+    .run = run_export,
+};
+
+static const struct parameter copy_parameters[] = {
+    {"clock", CHOICE, .help = "another clock for the new chip", .words = clock_names},
+    {0},
+};
+
+static vnor_copy_options copy_options(const struct call *call) {
+    vnor_copy_options options = VNOR_COPY_OPTIONS_INIT;
+    options.set_clock = arg_given(call, "clock");
+    options.clock = (vnor_clock)arg_number(call, "clock", 0);
+    return options;
+}
+
+static int run_clone(struct call *call) {
+    vnor_copy_options options = copy_options(call);
+    vnor_flash *copy;
+    if (checked(vnor_clone(call->flash, arg_text(call, "snapshot"), arg_text(call, "NEW"), &options,
+                           &copy)))
+        return EXIT_FAILED;
+    return print_new_chip(call, "created", copy);
+}
+
+const struct command clone_command = {
+    .name = "clone",
+    .summary = "Make a new chip of a chip or one of its snapshots",
+    .example = "vnor clone boot spare --snapshot clean --clock skip",
+    .parameters = {PARAMETERS(CHIP_NAME, {"NEW", TEXT, .help = "a name for the new chip"},
+                              {"snapshot", SNAPSHOT, "SNAPSHOT",
+                               "copy this snapshot (default: the chip as it is)"}),
+                   copy_parameters},
+    .needs = NEEDS_CHIP,
+    .run = run_clone,
+};

@@ -1,0 +1,108 @@
+/* vnor wear and age. */
+#include "client/cli/reports/wear.h"
+#include "client/cli/commands/blocks.h"
+#include "client/cli/frame/output.h"
+#include "client/cli/frame/session.h"
+
+enum { MAX_YEARS = 1000 };
+
+static int write_page(const struct wear_report *report, const char *path) {
+    FILE *page;
+    if (output_open(path, &page))
+        return EXIT_FAILED;
+    wear_write_html(report, page);
+    return output_close(path, page);
+}
+
+static int print_wear(const struct call *call, const struct wear_report *report) {
+    const char *page = arg_text(call, "html");
+    if (page && write_page(report, page))
+        return EXIT_FAILED;
+    if (page && is_standard_stream(page))
+        return 0;
+    if (call->json)
+        return print_json(wear_json(report));
+    if (arg_given(call, "csv"))
+        wear_print_csv(report);
+    else if (page)
+        printf("wrote the wear of %s to %s\n", report->name, page);
+    else
+        wear_print_table(report);
+    return 0;
+}
+
+static int run_wear(struct call *call) {
+    if (call->json && arg_given(call, "csv"))
+        return misuse("--csv and --json cannot be used together");
+    vnor_wear *wear;
+    if (session_open(call, arg_text(call, "NAME")) || checked(vnor_get_wear(call->flash, &wear)))
+        return EXIT_FAILED;
+    struct wear_report report = wear_report_of(call->flash, wear);
+    int result = print_wear(call, &report);
+    vnor_free(wear);
+    return result;
+}
+
+const struct command wear_command = {
+    .name = "wear",
+    .summary = "Show each block's erases, and the life left",
+    .example = "vnor wear boot --html wear.html",
+    .parameters = {PARAMETERS(
+        CHIP_NAME, {"csv", FLAG, .help = "print the blocks as CSV"},
+        {"html", PATH, "FILE", "write one page with a heat map and wear over time"})},
+    .run = run_wear,
+};
+
+static int check_age(const struct call *call) {
+    bool erases = arg_given(call, "erases");
+    if (!erases && !arg_given(call, "years"))
+        return misuse("age needs --erases or --years");
+    if (erases && !blocks_given(call))
+        return misuse("--erases needs --block or --all");
+    if (!erases && arg_given(call, "block"))
+        return misuse("years pass for the whole chip: --block goes with --erases");
+    if (arg_real(call, "years", 0) > MAX_YEARS)
+        return misuse("--years: the most is %d", MAX_YEARS);
+    return 0;
+}
+
+static int run_age(struct call *call) {
+    if (check_age(call))
+        return EXIT_USAGE;
+    bool sets = arg_given(call, "erases"), ages = arg_given(call, "years");
+    uint64_t erases = arg_number(call, "erases", 0), leaked_bits = 0;
+    double years = arg_real(call, "years", 0);
+    struct block_list blocks;
+    if (session_open(call, arg_text(call, "NAME")) || blocks_chosen(call, &blocks) ||
+        (sets && checked(vnor_set_erases(call->flash, blocks.items, blocks.count, erases))) ||
+        (ages && checked(vnor_age(call->flash, years, &leaked_bits))))
+        return EXIT_FAILED;
+
+    const char *name = vnor_flash_name(call->flash);
+    json_t *result = sets ? blocks_result(call, &blocks) : chip_result(call);
+    struct phrase set = {""}, aged = {""};
+    if (sets) {
+        put_number(result, "erases", erases);
+        set = phrase("set %s of %s to %s", format_blocks(&blocks).text, name,
+                     format_count(erases, "erase").text);
+    }
+    if (ages) {
+        put_json(result, "years", json_real(years));
+        put_number(result, "leaked_bits", leaked_bits);
+        aged = phrase("%g year%s passed for %s: %s leaked", years, years == 1 ? "" : "s", name,
+                      format_count(leaked_bits, "bit").text);
+    }
+    return print_result(call, result, "%s%s%s", set.text, sets && ages ? "\n" : "", aged.text);
+}
+
+const struct command age_command = {
+    .name = "age",
+    .summary = "Set erase counts, or let years pass for the data",
+    .details = "Data keeps for 20 years. Later, and sooner in blocks worn past their rating, bits "
+               "leak from 0 to 1.",
+    .example = "vnor age boot --erases 99000 --block 4\nvnor age boot --years 30",
+    .parameters = {PARAMETERS(CHIP_NAME, {"erases", NUMBER, "N", "the blocks' new erase count"},
+                              BLOCK_OPTIONS(false),
+                              {"years", REAL, "Y", "how many years pass, up to 1000"})},
+    .run = run_age,
+};

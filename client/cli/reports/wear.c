@@ -1,0 +1,121 @@
+#include "client/cli/reports/wear.h"
+
+#include "client/cli/frame/output.h"
+#include "client/cli/frame/table.h"
+
+#include <inttypes.h>
+#include <math.h>
+
+struct wear_report wear_report_of(const vnor_flash *flash, const vnor_wear *wear) {
+    struct wear_report report = {vnor_flash_name(flash), vnor_flash_part(flash), wear};
+    for (size_t i = 0; i < wear->block_count; i++) {
+        const vnor_block *block = wear->blocks[i];
+        if (!i || block->erases < report.min)
+            report.min = block->erases;
+        if (block->erases > report.max) {
+            report.max = block->erases;
+            report.most_worn = block->index;
+        }
+        report.total += block->erases;
+        report.failed_count += block->failed;
+    }
+    double count = fmax(1, (double)wear->block_count), squares = 0;
+    report.mean = (double)report.total / count;
+    for (size_t i = 0; i < wear->block_count; i++)
+        squares += pow((double)wear->blocks[i]->erases - report.mean, 2);
+    report.deviation = sqrt(squares / count);
+    return report;
+}
+
+struct phrase wear_percent(const struct wear_report *report, uint64_t erases) {
+    return phrase("%.1f%%", 100 * (double)erases / report->wear->endurance);
+}
+
+const char *wear_block_state(const vnor_block *block) {
+    if (block->failed)
+        return block->is_protected ? "failed, protected" : "failed";
+    return block->is_protected ? "protected" : "";
+}
+
+static json_t *block_json(const vnor_block *block) {
+    json_t *json = json_object();
+    put_number(json, "index", block->index);
+    put_number(json, "offset", block->offset);
+    put_number(json, "size", block->size);
+    put_number(json, "erases", block->erases);
+    put_flag(json, "protected", block->is_protected);
+    put_flag(json, "failed", block->failed);
+    return json;
+}
+
+static json_t *sample_json(const vnor_wear_sample *sample) {
+    json_t *json = json_object();
+    put_number(json, "time_ns", sample->time_ns);
+    put_number(json, "total_erases", sample->total_erases);
+    put_number(json, "max_erases", sample->max_erases);
+    return json;
+}
+
+json_t *wear_json(const struct wear_report *report) {
+    const vnor_wear *wear = report->wear;
+    json_t *json = json_object();
+    put_text(json, "name", report->name);
+    put_text(json, "part", report->part->name);
+    put_number(json, "endurance", wear->endurance);
+    put_number(json, "time_ns", wear->time_ns);
+    put_number(json, "min", report->min);
+    put_number(json, "max", report->max);
+    put_json(json, "mean", json_real(report->mean));
+    put_number(json, "spread", report->max - report->min);
+    put_json(json, "deviation", json_real(report->deviation));
+    put_json(json, "life_left_s", wear->life_left_s < 0 ? NULL : json_real(wear->life_left_s));
+    json_t *blocks = put_json(json, "blocks", json_array());
+    for (size_t i = 0; i < wear->block_count; i++)
+        json_array_append_new(blocks, block_json(wear->blocks[i]));
+    json_t *samples = put_json(json, "samples", json_array());
+    for (size_t i = 0; i < wear->sample_count; i++)
+        json_array_append_new(samples, sample_json(wear->samples[i]));
+    return json;
+}
+
+void wear_print_csv(const struct wear_report *report) {
+    puts("index,offset,size,erases,protected,failed");
+    for (size_t i = 0; i < report->wear->block_count; i++) {
+        const vnor_block *block = report->wear->blocks[i];
+        printf("%u,%u,%u,%" PRIu64 ",%d,%d\n", block->index, block->offset, block->size,
+               block->erases, block->is_protected, block->failed);
+    }
+}
+
+/* Against the most worn block, so that uneven wear shows long before the rating matters. */
+static struct phrase heat_bar(const struct wear_report *report, uint64_t erases) {
+    static const char full[] = "########################";
+    double share = erases ? (double)erases / (double)report->max : 0;
+    return phrase("%.*s", (int)ceil(share * (sizeof full - 1)), full);
+}
+
+static struct phrase life_left(const struct wear_report *report) {
+    double seconds = report->wear->life_left_s;
+    if (seconds < 0)
+        return phrase("not known until there is a rate of erases");
+    if (seconds == 0)
+        return phrase("none; block %u has reached its rating", report->most_worn);
+    return phrase("%s of device time at the present rate", format_duration(seconds * 1e9).text);
+}
+
+void wear_print_table(const struct wear_report *report) {
+    struct table table = {"rlrrrll"};
+    table_row(&table, "Block\tOffset\tSize\tErases\tRating\tHeat");
+    for (size_t i = 0; i < report->wear->block_count; i++) {
+        const vnor_block *block = report->wear->blocks[i];
+        table_row(&table, "%u\t0x%06X\t%s\t%" PRIu64 "\t%s\t%s\t%s", block->index, block->offset,
+                  format_size(block->size).text, block->erases,
+                  wear_percent(report, block->erases).text, heat_bar(report, block->erases).text,
+                  wear_block_state(block));
+    }
+    table_print(&table);
+    printf("\nErases: minimum %" PRIu64 ", maximum %" PRIu64 ", mean %.1f, spread %" PRIu64
+           "; rated for %u\nLife left: %s\n",
+           report->min, report->max, report->mean, report->max - report->min,
+           report->wear->endurance, life_left(report).text);
+}

@@ -1,0 +1,230 @@
+/* The wear page. It has no script, and loads nothing. */
+#include "client/cli/reports/wear.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <string.h>
+
+static const char style[] =
+    ":root{color-scheme:light dark;--page:#f4f5f7;--card:#fff;--ink:#1c2330;--soft:#5f6b7d;"
+    "--line:#e1e5eb;--most:#c8402f;--mean:#2f6fbd}\n"
+    "@media(prefers-color-scheme:dark){:root{--page:#12161d;--card:#1b212b;--ink:#e7ebf1;"
+    "--soft:#97a3b5;--line:#2e3745;--most:#f2795f;--mean:#6aa7ee}}\n"
+    "*{box-sizing:border-box}\n"
+    "body{margin:0 auto;max-width:1040px;padding:24px 20px;background:var(--page);"
+    "color:var(--ink);font:14px/1.4 system-ui,sans-serif;font-variant-numeric:tabular-nums}\n"
+    "h1{margin:0;font-size:24px;overflow-wrap:anywhere}h2{margin:0;font-size:15px}\n"
+    "p,dt,small,.key{margin:0;color:var(--soft)}small,dt,.key{font-size:12px}\n"
+    "section,dl div{background:var(--card);border:1px solid var(--line);border-radius:10px;"
+    "padding:12px 16px}section{margin-top:12px}\n"
+    "section header{display:flex;flex-wrap:wrap;gap:4px 16px;justify-content:space-between;"
+    "align-items:center;margin-bottom:10px}\n"
+    "dl{display:grid;grid-template-columns:repeat(auto-fit,minmax(150px,1fr));gap:12px;"
+    "margin:16px 0 0}dd{margin:0}dd b{display:block;font-size:22px}\n"
+    ".key{display:flex;gap:6px;align-items:center}.key i{width:18px;height:3px;margin-left:8px}\n"
+    ".key .ramp{width:140px;height:8px;margin:0;border-radius:4px}\n"
+    ".strip{display:flex;gap:1px;height:18px;border-radius:4px;overflow:hidden}\n"
+    ".ends{display:flex;justify-content:space-between;margin:2px 0 10px}\n"
+    "ol{display:grid;grid-template-columns:repeat(auto-fill,minmax(92px,1fr));gap:5px;margin:0;"
+    "padding:0;list-style:none}\n"
+    "li{min-height:66px;padding:6px 8px;border-radius:6px;font-size:11px}\n"
+    "li span{display:flex;justify-content:space-between}li b{display:block;font-size:15px}\n"
+    "li.failed{outline:2px solid var(--most);outline-offset:1px}\n"
+    "svg{display:block;width:100%}svg text{fill:var(--soft);font-size:12px}\n"
+    "svg line{stroke:var(--line)}svg .rating{stroke:var(--soft);stroke-dasharray:5 4}\n"
+    "svg polyline{fill:none;stroke-width:2.5;stroke-linejoin:round}\n";
+
+/* From cold to hot. Each is darker than the last, so the order holds without colour too. */
+static const uint8_t ramp[][3] = {
+    {253, 243, 212}, {251, 201, 112}, {240, 138, 66}, {200, 64, 47}, {110, 22, 62}};
+
+/* The chart, in the units of its view box. */
+enum { WIDTH = 968, HEIGHT = 240, LEFT = 72, RIGHT = 940, TOP = 12, BOTTOM = 212, TICKS = 5 };
+
+static void write_escaped(FILE *page, const char *text) {
+    for (; *text; text++)
+        fprintf(page, strchr("<>&\"'", *text) ? "&#%d;" : "%c", *text);
+}
+
+/* 12,345 */
+static struct phrase grouped(uint64_t number) {
+    if (number < 1000)
+        return phrase("%" PRIu64, number);
+    return phrase("%s,%03" PRIu64, grouped(number / 1000).text, number % 1000);
+}
+
+static struct phrase colour(double heat) {
+    double place = heat * (COUNT(ramp) - 1);
+    size_t low = (size_t)fmin(place, COUNT(ramp) - 2);
+    struct phrase hex = {"#"};
+    for (size_t i = 0; i < 3; i++) {
+        double mixed = ramp[low][i] + (place - (double)low) * (ramp[low + 1][i] - ramp[low][i]);
+        hex = phrase("%s%02lx", hex.text, lround(mixed));
+    }
+    return hex;
+}
+
+static struct phrase paint(const struct wear_report *report, uint64_t erases) {
+    if (!erases)
+        return phrase("background:var(--line);color:var(--soft)");
+    double heat = (double)erases / (double)report->max;
+    return phrase("background:%s;color:%s", colour(heat).text, heat > 0.66 ? "#fff" : "#24160c");
+}
+
+static void write_figure(FILE *page, const char *title, const char *value, const char *note) {
+    fprintf(page, "<div><dt>%s</dt><dd><b>%s</b><small>%s</small></dd></div>\n", title, value,
+            note);
+}
+
+static void write_figures(const struct wear_report *report, FILE *page) {
+    double life_s = report->wear->life_left_s;
+    fputs("<dl>\n", page);
+    write_figure(
+        page, "Maximum", grouped(report->max).text,
+        phrase("block %u, %s of rating", report->most_worn, wear_percent(report, report->max).text)
+            .text);
+    write_figure(page, "Mean", grouped((uint64_t)llround(report->mean)).text,
+                 phrase("%s erases in all", grouped(report->total).text).text);
+    write_figure(page, "Spread", grouped(report->max - report->min).text,
+                 phrase("the minimum is %s", grouped(report->min).text).text);
+    write_figure(page, "Failed blocks", grouped(report->failed_count).text,
+                 phrase("of %zu", report->wear->block_count).text);
+    if (life_s > 0)
+        write_figure(page, "Life left", format_duration(life_s * 1e9).text, "at the present rate");
+    else
+        write_figure(page, "Life left", life_s < 0 ? "Unknown" : "None",
+                     life_s < 0 ? "there is no rate yet" : "the rating is reached");
+    fputs("</dl>\n", page);
+}
+
+static void write_map(const struct wear_report *report, FILE *page) {
+    const vnor_wear *wear = report->wear;
+    fputs("<section><header><h2>Erases by block</h2><span class=key>1<i class=ramp "
+          "style=\"background:linear-gradient(90deg",
+          page);
+    for (size_t i = 0; i < COUNT(ramp); i++)
+        fprintf(page, ",%s", colour((double)i / (COUNT(ramp) - 1)).text);
+    fprintf(page, ")\"></i>%s</span></header>\n<div class=strip>",
+            grouped(report->max ? report->max : 1).text);
+    for (size_t i = 0; i < wear->block_count; i++)
+        fprintf(page, "<i title=\"block %zu\" style=\"flex:%u;%s\"></i>\n", i,
+                wear->blocks[i]->size, paint(report, wear->blocks[i]->erases).text);
+    fprintf(page,
+            "</div><small class=ends><span>0x000000</span><span>0x%06X</span></small>\n<ol>\n",
+            report->part->size - 1);
+    for (size_t i = 0; i < wear->block_count; i++) {
+        const vnor_block *block = wear->blocks[i];
+        const char *state = wear_block_state(block);
+        fprintf(page,
+                "<li%s style=\"%s\" title=\"at 0x%06X, %s of rating\">"
+                "<span><strong>%u</strong>%s</span><b>%s</b>%s</li>\n",
+                block->failed ? " class=failed" : "", paint(report, block->erases).text,
+                block->offset, wear_percent(report, block->erases).text, block->index,
+                format_size(block->size).text, grouped(block->erases).text,
+                *state ? state : phrase("0x%06X", block->offset).text);
+    }
+    fputs("</ol></section>\n", page);
+}
+
+struct axes {
+    double end_ns, top;
+};
+
+static double x_of(const struct axes *axes, double time_ns) {
+    return LEFT + (RIGHT - LEFT) * time_ns / axes->end_ns;
+}
+
+static double y_of(const struct axes *axes, double erases) {
+    return BOTTOM - (BOTTOM - TOP) * erases / axes->top;
+}
+
+/* 1, 2 or 5 times a power of ten, such that `range` takes no more than TICKS of them. */
+static double round_step(double range) {
+    double step = pow(10, floor(log10(range / TICKS))), needed = range / TICKS / step;
+    return step * (needed <= 1 ? 1 : needed <= 2 ? 2 : needed <= 5 ? 5 : 10);
+}
+
+/* The samples, and then the present. */
+static vnor_wear_sample sample_at(const struct wear_report *report, size_t index) {
+    if (index < report->wear->sample_count)
+        return *report->wear->samples[index];
+    return (vnor_wear_sample){report->wear->time_ns, report->total, report->max};
+}
+
+static struct axes write_axes(const struct wear_report *report, FILE *page) {
+    struct axes axes = {.end_ns = TICKS, .top = TICKS};
+    for (size_t i = 0; i <= report->wear->sample_count; i++) {
+        axes.end_ns = fmax(axes.end_ns, (double)sample_at(report, i).time_ns);
+        axes.top = fmax(axes.top, (double)sample_at(report, i).max_erases);
+    }
+    double rating = report->wear->endurance;
+    /* A rating far above would press the curves flat. */
+    axes.top = rating < 3 * axes.top ? fmax(axes.top, rating) : axes.top;
+    double step = round_step(axes.top);
+    int steps = (int)ceil(axes.top / step);
+    axes.top = steps * step;
+    for (int i = 0; i <= steps; i++) {
+        double y = y_of(&axes, i * step);
+        fprintf(page,
+                "<line x1=\"%d\" x2=\"%d\" y1=\"%.1f\" y2=\"%.1f\"/>"
+                "<text x=\"%d\" y=\"%.1f\" text-anchor=\"end\">%s</text>\n",
+                LEFT, RIGHT, y, y, LEFT - 8, y + 4, grouped((uint64_t)(i * step)).text);
+    }
+    struct time_unit unit = time_unit_of(axes.end_ns);
+    step = round_step(axes.end_ns / unit.ns);
+    for (int i = 0; i * step * unit.ns <= axes.end_ns; i++)
+        fprintf(page, "<text x=\"%.1f\" y=\"%d\" text-anchor=\"middle\">%g %s</text>\n",
+                x_of(&axes, i * step * unit.ns), BOTTOM + 20, i * step, unit.name);
+    if (rating <= axes.top)
+        fprintf(page,
+                "<line class=\"rating\" x1=\"%d\" x2=\"%d\" y1=\"%.1f\" y2=\"%.1f\"/>"
+                "<text x=\"%d\" y=\"%.1f\">rating</text>\n",
+                LEFT, RIGHT, y_of(&axes, rating), y_of(&axes, rating), LEFT + 6,
+                y_of(&axes, rating) + 15);
+    return axes;
+}
+
+static void write_curve(const struct wear_report *report, const struct axes *axes, bool of_mean,
+                        FILE *page) {
+    const char *ink = of_mean ? "var(--mean)" : "var(--most)";
+    double x = 0, y = 0;
+    fprintf(page, "<polyline stroke=\"%s\" points=\"", ink);
+    for (size_t i = 0; i <= report->wear->sample_count; i++) {
+        vnor_wear_sample sample = sample_at(report, i);
+        x = x_of(axes, (double)sample.time_ns);
+        y = y_of(axes, of_mean ? (double)sample.total_erases / report->part->block_count
+                               : (double)sample.max_erases);
+        fprintf(page, "%.1f,%.1f ", x, y);
+    }
+    fprintf(page, "\"/><circle cx=\"%.1f\" cy=\"%.1f\" r=\"4\" fill=\"%s\"/>\n", x, y, ink);
+}
+
+static void write_chart(const struct wear_report *report, FILE *page) {
+    fprintf(page,
+            "<section><header><h2>Erases over device time</h2><span class=key>"
+            "<i style=\"background:var(--most)\"></i>most worn block"
+            "<i style=\"background:var(--mean)\"></i>mean</span></header>\n"
+            "<svg viewBox=\"0 0 %d %d\" role=\"img\" aria-label=\"Erases over device time\">\n",
+            WIDTH, HEIGHT);
+    struct axes axes = write_axes(report, page);
+    write_curve(report, &axes, true, page);
+    write_curve(report, &axes, false, page);
+    fputs("</svg></section>\n", page);
+}
+
+void wear_write_html(const struct wear_report *report, FILE *page) {
+    fputs("<!DOCTYPE html>\n<html lang=en>\n<meta charset=utf-8>\n"
+          "<meta name=viewport content=\"width=device-width,initial-scale=1\">\n<title>Wear of ",
+          page);
+    write_escaped(page, report->name);
+    fprintf(page, "</title>\n<style>\n%s</style>\n<h1>Wear of ", style);
+    write_escaped(page, report->name);
+    fprintf(page, "</h1>\n<p>%s, %s, rated for %s erases a block, after %s of device time</p>\n",
+            report->part->name, format_size(report->part->size).text,
+            grouped(report->wear->endurance).text,
+            format_duration((double)report->wear->time_ns).text);
+    write_figures(report, page);
+    write_map(report, page);
+    write_chart(report, page);
+    fputs("</html>\n", page);
+}
