@@ -1,0 +1,224 @@
+/* vnor write, program, load and verify: a firmware file goes to the chip in one call. */
+#include "client/cli/firmware/options.h"
+#include "client/cli/frame/output.h"
+#include "client/cli/frame/values.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+typedef vnor_status segments_fn(vnor_flash *flash, const vnor_segment *segments, size_t count);
+typedef int extended_fn(vnor_flash *flash, const vnor_segment *segments, size_t count);
+
+struct action {
+    const char *done, *preposition; /* "wrote" 4 KiB "to" boot */
+    segments_fn *on_array;
+    extended_fn *on_extended;
+};
+
+static int read_file(const struct call *call, const struct format **format, struct image *image) {
+    const char *path = arg_text(call, "FILE");
+    uint8_t *bytes;
+    size_t size;
+    if (input_read(path, &bytes, &size))
+        return EXIT_FAILED;
+    bool detected = !*format;
+    if (detected)
+        *format = format_detect(path, bytes, size);
+    int result = format_read(*format, path, bytes, size, image);
+    free(bytes);
+    if (result && detected && *format != &format_raw)
+        problem_append(" (read as %s; see --format)", (*format)->title);
+    if (!result && image->count == 0)
+        return refuse("%s holds no data", input_name(path));
+    return result;
+}
+
+/* Says what would make the addresses from `first` to before `end` fit. */
+static void advise(const struct area *area, uint64_t first, uint64_t end) {
+    uint64_t base = first - first % area->size;
+    if (end - first > area->size)
+        problem_append("; no --base makes it fit");
+    else
+        problem_append("; if the board maps the chip there, use --base 0x%" PRIX64,
+                       end - base <= area->size ? base : first);
+}
+
+/* Turns the file's addresses into offsets. */
+static int place(const struct call *call, const struct area *area, bool has_addresses,
+                 struct image *image) {
+    uint64_t offset = arg_number(call, "offset", 0), base = arg_number(call, "base", 0);
+    const struct piece *last = &image->pieces[image->count - 1];
+    uint64_t first = image->pieces[0].address + offset, end = last->address + last->size + offset;
+    if (end < offset || first < base || end - base > area->size) {
+        problem_set(vnor_status_name(VNOR_E_RANGE),
+                    "%s lies at 0x%" PRIX64 "-0x%" PRIX64 ", %s of %s (%s at 0x%" PRIX64 ")",
+                    input_name(arg_text(call, "FILE")), first, end - 1,
+                    first < base ? "before the start" : "past the end", area->name,
+                    format_size(area->size).text, base);
+        if (has_addresses)
+            advise(area, first - offset, end - offset);
+        return EXIT_FAILED;
+    }
+    for (size_t i = 0; i < image->count; i++)
+        image->pieces[i].address += offset - base;
+    return arg_given(call, "swap-bytes") ? image_swap_bytes(image) : 0;
+}
+
+static int send_image(vnor_flash *flash, const struct action *action, const struct area *area,
+                      const struct image *image) {
+    vnor_segment *segments = calloc(image->count, sizeof *segments);
+    if (!segments)
+        return out_of_memory();
+    for (size_t i = 0; i < image->count; i++) {
+        const struct piece *piece = &image->pieces[i];
+        segments[i] = (vnor_segment){piece->address, piece->size, image->data + piece->start};
+    }
+    int result = area->is_extended ? action->on_extended(flash, segments, image->count)
+                                   : checked(action->on_array(flash, segments, image->count));
+    free(segments);
+    return result;
+}
+
+static int report(const struct call *call, const struct action *action, const struct area *area,
+                  const struct format *format, const struct image *image) {
+    json_t *result = chip_result(call);
+    put_json(result, "format", json_stringn(format->names, strcspn(format->names, " ")));
+    put_number(result, "offset", image->pieces[0].address);
+    put_number(result, "size", image->size);
+    put_number(result, "segments", image->count);
+    return print_result(call, result, "%s %s %s %s %s 0x%" PRIX64, action->done,
+                        format_size(image->size).text, action->preposition, area->name,
+                        image->count > 1 ? phrase("in %zu segments from", image->count).text : "at",
+                        image->pieces[0].address);
+}
+
+static int put_file(struct call *call, const struct action *action) {
+    const struct format *format;
+    struct area area;
+    struct image image = {0};
+    if (option_format(call, &format))
+        return EXIT_USAGE;
+    int result = option_area(call, &area) || read_file(call, &format, &image) ||
+                 place(call, &area, format != &format_raw, &image) ||
+                 send_image(call->flash, action, &area, &image) ||
+                 report(call, action, &area, format, &image);
+    image_free(&image);
+    return result;
+}
+
+/* ---- The Extended Block, which the library takes one range at a time ------------------------- */
+
+/* The block from the first segment to the end of the last. The caller frees `bytes`. */
+static int read_span(vnor_flash *flash, const vnor_segment *segments, size_t count, uint8_t **bytes,
+                     size_t *size) {
+    *size = segments[count - 1].offset + segments[count - 1].size - segments[0].offset;
+    *bytes = malloc(*size);
+    return *bytes ? checked(vnor_extended_read(flash, segments[0].offset, *bytes, *size))
+                  : out_of_memory();
+}
+
+/* Gaps are filled with what they hold, so that one call takes all of the file or none. */
+static int program_extended(vnor_flash *flash, const vnor_segment *segments, size_t count) {
+    uint8_t *bytes;
+    size_t size;
+    int result = read_span(flash, segments, count, &bytes, &size);
+    for (size_t i = 0; !result && i < count; i++)
+        memcpy(bytes + (segments[i].offset - segments[0].offset), segments[i].data,
+               segments[i].size);
+    if (!result)
+        result = checked(vnor_extended_program(flash, segments[0].offset, bytes, size));
+    free(bytes);
+    return result;
+}
+
+static int compare_extended(vnor_flash *flash, const vnor_segment *segment, const uint8_t *held) {
+    const uint8_t *wanted = segment->data;
+    for (uint32_t i = 0; i < segment->size; i++)
+        if (held[i] != wanted[i])
+            return failure(VNOR_E_MISMATCH,
+                           "the Extended Block of %s differs at 0x%X: it holds %02X, not %02X",
+                           vnor_flash_name(flash), segment->offset + i, held[i], wanted[i]);
+    return 0;
+}
+
+static int verify_extended(vnor_flash *flash, const vnor_segment *segments, size_t count) {
+    uint8_t *bytes;
+    size_t size;
+    int result = read_span(flash, segments, count, &bytes, &size);
+    for (size_t i = 0; !result && i < count; i++)
+        result = compare_extended(flash, &segments[i],
+                                  bytes + (segments[i].offset - segments[0].offset));
+    free(bytes);
+    return result;
+}
+
+/* ---- The commands ---------------------------------------------------------------------------- */
+
+static int run_write(struct call *call) {
+    return put_file(call, &(struct action){"wrote", "to", vnor_write_segments});
+}
+
+static int run_program(struct call *call) {
+    return put_file(
+        call, &(struct action){"programmed", "into", vnor_program_segments, program_extended});
+}
+
+static int run_load(struct call *call) {
+    return put_file(call, &(struct action){"loaded", "into", vnor_load_segments});
+}
+
+static int run_verify(struct call *call) {
+    return put_file(call,
+                    &(struct action){"verified", "of", vnor_verify_segments, verify_extended});
+}
+
+static const struct parameter put_parameters[] = {
+    CHIP_NAME,
+    {"FILE", PATH, .help = "raw binary, Intel HEX, S-records or ELF; - is standard input"},
+    {"offset", NUMBER, "N", "where a raw file begins; added to the addresses of others"},
+    {0},
+};
+
+static const struct parameter extended_parameters[] = {
+    {"extended", FLAG, .help = "the Extended Block, not the array"},
+    {0},
+};
+
+const struct command write_command = {
+    .name = "write",
+    .summary = "Put a file on a chip, erasing what must be erased",
+    .details = "What the file does not cover is kept, also in the blocks that are erased.",
+    .example = "vnor write boot bios.bin --offset 64K\nvnor write boot app.elf --base 0x60000000",
+    .parameters = {put_parameters, file_parameters},
+    .needs = NEEDS_CHIP,
+    .run = run_write,
+};
+
+const struct command program_command = {
+    .name = "program",
+    .summary = "Program a file without erasing",
+    .details = "It is refused, with nothing changed, if a 0 would have to become 1.",
+    .example = "vnor program boot serial.hex",
+    .parameters = {put_parameters, file_parameters, extended_parameters},
+    .needs = NEEDS_CHIP,
+    .run = run_program,
+};
+
+const struct command load_command = {
+    .name = "load",
+    .summary = "Set the cells from a file, at no cost in time or wear",
+    .example = "vnor load boot dump.bin --swap-bytes",
+    .parameters = {put_parameters, file_parameters},
+    .needs = NEEDS_CHIP,
+    .run = run_load,
+};
+
+const struct command verify_command = {
+    .name = "verify",
+    .summary = "Compare a chip with a file",
+    .example = "vnor verify boot bios.bin --offset 64K",
+    .parameters = {put_parameters, file_parameters, extended_parameters},
+    .needs = NEEDS_CHIP,
+    .run = run_verify,
+};
