@@ -11,14 +11,17 @@ extern const struct command parts_command, create_command, list_command, info_co
     help_command, complete_command;
 
 /* firmware/, script/, sweep/ and serprog/ */
+extern const struct command read_command, write_command, program_command, load_command,
+    verify_command, script_command, sweep_command, serprog_command;
 
 const struct section sections[] = {
     {"Chips", COMMANDS(&parts_command, &create_command, &list_command, &info_command,
                        &delete_command, &sync_command)},
 
-    {"Data", COMMANDS(&erase_command, &protect_command, &unprotect_command)},
+    {"Data", COMMANDS(&read_command, &write_command, &program_command, &load_command,
+                      &verify_command, &erase_command, &protect_command, &unprotect_command)},
 
-    {"The bus", COMMANDS(&identify_command, &pin_command, &power_command)},
+    {"The bus", COMMANDS(&identify_command, &pin_command, &power_command, &script_command)},
 
     {"Wear, faults and power cuts",
      COMMANDS(&wear_command, &age_command, &endure_command, &fault_add_command, &fault_list_command,
@@ -30,7 +33,7 @@ const struct section sections[] = {
 
     {"Looking on", COMMANDS(&trace_command, &watch_command)},
 
-    {"Running tests", COMMANDS(&exec_command)},
+    {"Running tests", COMMANDS(&exec_command, &sweep_command, &serprog_command)},
 
     {"Help", COMMANDS(&help_command, &complete_command)},
     {0},
