@@ -1,0 +1,15 @@
+# Each example is built as bin/example-NAME, and is not installed.
+function(add_example name library)
+  add_executable(example-${name} ${ARGN})
+  target_link_libraries(example-${name} PRIVATE ${library})
+endfunction()
+
+add_example(hello vnor hello.c)
+if(TARGET vnor-chip AND EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/embed.c)
+  add_example(embed vnor-chip embed.c)
+endif()
+
+set(settings_sources settings_test.c settings.c nor.c board_vnor.c)
+add_example(settings vnor ${settings_sources})
+add_example(settings-naive vnor ${settings_sources})
+target_compile_definitions(example-settings-naive PRIVATE SETTINGS_NAIVE)
