@@ -4,8 +4,7 @@
 
 #include "proto/wire.h"
 
-/* Copies a struct that starts with its struct_size, from whichever release, to this release's of
- * `size` bytes. NULL counts as all zeros. `type` is its _INIT macro without that ending. */
+/* See sized_struct_copy(). */
 vnor_status argument_copy(const void *given, void *copy, size_t size, const char *type);
 
 /* `given`, or else the environment's variable; NULL if both are unset or empty. */

@@ -118,7 +118,7 @@ vnor_options config_to_options(const struct chip_config *config) {
 }
 
 vnor_status config_check(const struct chip_config *config, struct error *error) {
-    if (config->part >= part_count)
+    if (config->part >= PART_COUNT)
         return fail(error, VNOR_E_INVALID, "there is no part %u", config->part);
     if (!config->endurance)
         return fail(error, VNOR_E_INVALID, "the endurance is 0");

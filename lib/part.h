@@ -8,7 +8,7 @@
 #define MS(n) (US(n) * 1000)
 #define SECONDS(n) (MS(n) * 1000)
 
-enum { MAX_REGIONS = 4, MAX_BLOCK_SIZE = 0x10000 };
+enum { PART_COUNT = 15, MAX_REGIONS = 4, MAX_BLOCK_SIZE = 0x10000 };
 
 /* Which Block Erase a Read/Reset aborts. */
 enum erase_abort { ABORTS_NEVER, ABORTS_IN_TIMEOUT, ABORTS_ALWAYS };
@@ -47,8 +47,7 @@ struct part {
     uint8_t cfi_protection_scheme;
 };
 
-extern const struct part parts[];
-extern const size_t part_count;
+extern const struct part parts[PART_COUNT];
 
 static inline const struct part *part_of(const vnor_part *facts) {
     return (const struct part *)facts;

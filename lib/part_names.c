@@ -25,7 +25,7 @@ uint32_t part_grade_in_name(const struct part *part, const char *name) {
 }
 
 const vnor_part *vnor_part_find(const char *name) {
-    for (const struct part *part = parts; name && part < parts + part_count; part++) {
+    for (const struct part *part = parts; name && part < parts + PART_COUNT; part++) {
         size_t length = strlen(part->facts.name);
         if (!strncasecmp(name, part->facts.name, length) &&
             (!name[length] || part_grade_in_name(part, name)))
@@ -58,7 +58,7 @@ static size_t distance(const char *typed, const char *name) {
 const vnor_part *vnor_part_suggest(const char *name) {
     const vnor_part *nearest = NULL;
     size_t best = FARTHEST_SUGGESTION + 1;
-    for (const struct part *part = parts; name && part < parts + part_count; part++) {
+    for (const struct part *part = parts; name && part < parts + PART_COUNT; part++) {
         size_t edits = distance(name, part->facts.name);
         if (edits < best)
             best = edits, nearest = &part->facts;

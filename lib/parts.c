@@ -120,8 +120,6 @@ const struct part parts[] = {
 };
 /* clang-format on */
 
-const size_t part_count = sizeof parts / sizeof parts[0];
-
 const vnor_part *vnor_part_at(size_t index) {
-    return index < part_count ? &parts[index].facts : NULL;
+    return index < PART_COUNT ? &parts[index].facts : NULL;
 }

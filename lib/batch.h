@@ -1,0 +1,26 @@
+/* Running vnor_steps. */
+#ifndef LIB_BATCH_H
+#define LIB_BATCH_H
+
+#include "lib/chip.h"
+
+/* Starts as (struct batch){.steps = ..., .count = ...}. */
+struct batch {
+    vnor_step *steps;
+    size_t count;
+    size_t next;       /* the step in hand */
+    uint64_t until_ns; /* the end of its wait */
+    bool is_waiting;
+    bool has_written; /* from here on, nobody may come between its steps */
+};
+
+/* Refuses senseless steps. */
+vnor_status batch_check(const struct part *part, const vnor_step *steps, size_t count,
+                        struct error *error);
+/* VNOR_OK when all steps have run, whatever their own statuses; or pending, or deferred. */
+vnor_status batch_run(const struct device *device, struct batch *batch, struct pace *pace);
+/* The first status of a step that is not VNOR_OK, with its sentence. */
+vnor_status batch_outcome(const vnor_step *steps, size_t count, const char *chip_name,
+                          struct error *error);
+
+#endif

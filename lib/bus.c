@@ -1,0 +1,167 @@
+/* Bus cycles. A cycle takes the speed grade's time, and has its effect as it ends. */
+#include "lib/model.h"
+
+enum { STATUS_READS_BEFORE_SKIP = 4 };
+
+vnor_status hindrance_status(uint8_t hindrances) {
+    if (hindrances & HINDERED_UNPOWERED)
+        return VNOR_E_POWER;
+    return hindrances & HINDERED_RP_LOW ? VNOR_E_RESET : VNOR_OK;
+}
+
+vnor_status refuse_cycle(const struct device *device, const struct cycle *cycle,
+                         uint8_t hindrances) {
+    if (hindrances & HINDERED_UNPOWERED)
+        return VNOR_E_POWER;
+    report(device, hindrances & HINDERED_POWERING_UP ? MISTAKE_IN_POWER_UP : MISTAKE_IN_RESET,
+           cycle, 0);
+    return hindrance_status(hindrances);
+}
+
+/* Lets one cycle time pass. False if that is deferred. */
+static inline bool tick(const struct device *device) {
+    struct chip *chip = device->chip;
+    uint64_t end_ns = chip_now(chip) + chip->kept.config.grade_ns;
+    if (end_ns >= smaller(chip_next_event(chip), MAX_TIME_NS))
+        return chip_advance(device, end_ns);
+    chip->bus.counters.now_ns = end_ns;
+    return true;
+}
+
+/* Gives back the time of a cycle that the host will run instead. */
+static vnor_status defer(const struct device *device, uint64_t start_ns) {
+    device->chip->bus.counters.now_ns = start_ns;
+    return STATUS_DEFERRED;
+}
+
+static bool outputs_are_off(const struct chip *chip) {
+    return pin_is(chip, VNOR_PIN_G, VNOR_LEVEL_VID) || pin_is(chip, VNOR_PIN_E, VNOR_LEVEL_VID);
+}
+
+static vnor_status read_hindered(const struct device *device, struct cycle *cycle,
+                                 uint8_t hindrances) {
+    cycle->data = all_ones(device->chip);
+    tell_cycle(device, NOTE_READ, cycle, 0);
+    if (hindrances & HINDERED_ASLEEP)
+        return refuse_cycle(device, cycle, hindrances);
+    report(device, MISTAKE_CYCLE_AT_VID, cycle, 0);
+    return VNOR_OK;
+}
+
+static vnor_status read_status(const struct device *device, struct cycle *cycle) {
+    struct chip *chip = device->chip;
+    bool skips = chip->kept.config.clock == VNOR_CLOCK_SKIP &&
+                 chip->bus.status_reads >= STATUS_READS_BEFORE_SKIP - 1 && chip_is_working(chip);
+    uint64_t next_ns = skips ? chip_next_event(chip) : NEVER;
+    if (next_ns != NEVER && device->is_guest && chip_next_host_event(chip) <= next_ns)
+        return STATUS_DEFERRED;
+
+    cycle->data = status_read(device, cycle->offset);
+    if (is_tracing(device))
+        tell_cycle(device, NOTE_STATUS, cycle, 0);
+    chip->bus.status_reads = skips ? 0 : smaller(chip->bus.status_reads + 1, UINT8_MAX);
+    if (next_ns != NEVER)
+        chip_advance(device, next_ns);
+    return VNOR_OK;
+}
+
+static vnor_status read_data(const struct device *device, struct cycle *cycle, uint16_t data) {
+    cycle->data = data & all_ones(device->chip);
+    if (is_tracing(device))
+        tell_cycle(device, NOTE_READ, cycle, 0);
+    return VNOR_OK;
+}
+
+/* The sources of a read, in their order of precedence. */
+static vnor_status read_awake(const struct device *device, struct cycle *cycle) {
+    struct chip *chip = device->chip;
+    const struct bus_state *bus = &chip->bus;
+    uint32_t offset = cycle->offset;
+    chip->bus.last_finding = 0;
+    if (controller_is_engaged(chip) && status_shows_at(device, offset))
+        return read_status(device, cycle);
+    if (pin_is(chip, VNOR_PIN_A9, VNOR_LEVEL_VID) ||
+        (bus->mode == MODE_AUTO_SELECT && bus->auto_select_bank == bank_bit_at(device, offset)))
+        return read_data(device, cycle, auto_select_read(device, offset));
+    if (bus->mode == MODE_CFI)
+        return read_data(device, cycle, cfi_read(device, offset));
+    if (bus->mode == MODE_PROTECTION && chip->pulse.phase == PULSE_VERIFYING)
+        return read_data(device, cycle, protection_verify_read(device, cycle));
+    uint32_t location = locate(device, offset);
+    if (chip->erase.phase == ERASE_SUSPENDED &&
+        erase_holds_suspended(chip, block_of(device, location)))
+        return read_status(device, cycle);
+    return read_data(device, cycle, cells_read(device, location, 1 + chip_bus_shift(chip)));
+}
+
+__attribute__((noinline)) static vnor_status read_anything(const struct device *device,
+                                                           uint32_t address, uint16_t *data) {
+    struct chip *chip = device->chip;
+    uint64_t start_ns = chip_now(chip);
+    uint8_t hindrances = chip->pins.hindrances;
+    if (!tick(device))
+        return STATUS_DEFERRED;
+    hindrances |= chip->pins.hindrances;
+
+    struct cycle cycle = cycle_at(device, CYCLE_READ, address, 0);
+    vnor_status status = hindrances && (hindrances & HINDERED_ASLEEP || outputs_are_off(chip))
+                             ? read_hindered(device, &cycle, hindrances)
+                             : read_awake(device, &cycle);
+    *data = cycle.data;
+    return status == STATUS_DEFERRED ? defer(device, start_ns) : status;
+}
+
+/* Most reads find a chip at rest, where only an armed cut can be due. */
+vnor_status chip_read(const struct device *device, uint32_t address, uint16_t *data) {
+    struct chip *chip = device->chip;
+    struct bus_state *bus = &chip->bus;
+    uint64_t end_ns = bus->counters.now_ns + chip->kept.config.grade_ns;
+    if (chip->pins.hindrances | chip->erase.phase | bus->program.phase | bus->mode |
+            bus->in_extended_block ||
+        end_ns >= smaller(chip->due_ns[EVENT_CUT], MAX_TIME_NS) || device->unstable ||
+        is_tracing(device))
+        return read_anything(device, address, data);
+
+    unsigned shift = chip_bus_shift(chip);
+    bus->counters.now_ns = end_ns;
+    bus->last_finding = 0;
+    *data =
+        load_bytes(device->cells + (address << shift & (device->part->facts.size - 1)), 1 + shift);
+    return VNOR_OK;
+}
+
+/* A guest's write could end in a change that is the host's to make. */
+static bool write_needs_host(const struct device *device) {
+    const struct chip *chip = device->chip;
+    return device->is_guest &&
+           (chip->pins.hindrances || chip->bus.mode == MODE_PROTECTION ||
+            (chip->erase.phase != ERASE_IDLE && chip->erase.phase != ERASE_SUSPENDED));
+}
+
+static vnor_status write_hindered(const struct device *device, const struct cycle *cycle,
+                                  uint8_t hindrances) {
+    tell_cycle(device, NOTE_WRITE, cycle, 0);
+    if (hindrances & HINDERED_ASLEEP)
+        return refuse_cycle(device, cycle, hindrances);
+    protection_programmer_pulse(device, cycle, cycle_ns(device->chip));
+    return VNOR_OK;
+}
+
+vnor_status chip_write(const struct device *device, uint32_t address, uint16_t data) {
+    struct chip *chip = device->chip;
+    uint64_t start_ns = chip_now(chip);
+    uint8_t hindrances = chip->pins.hindrances;
+    if (write_needs_host(device) || !tick(device))
+        return STATUS_DEFERRED;
+    hindrances |= chip->pins.hindrances;
+
+    struct cycle cycle = cycle_at(device, CYCLE_WRITE, address, data);
+    if (hindrances && (hindrances & HINDERED_ASLEEP || outputs_are_off(chip)))
+        return write_hindered(device, &cycle, hindrances);
+    if (decoder_write(device, &cycle) == STATUS_DEFERRED)
+        return defer(device, start_ns);
+    chip->bus.status_reads = 0;
+    if (is_tracing(device))
+        trace_rb(device);
+    return chip_is_powered(chip) ? VNOR_OK : VNOR_E_POWER;
+}

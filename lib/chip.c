@@ -1,0 +1,93 @@
+/* A chip as a whole: starting it, describing it, and handing it between its users. */
+#include "lib/model.h"
+
+#include <string.h>
+
+void chip_start(struct chip *chip, const struct chip_counters *counters) {
+    const struct chip_kept *kept = &chip->kept;
+    const struct part *part = &parts[kept->config.part];
+    memset(chip, 0, offsetof(struct chip, kept));
+    chip->bus.counters = *counters;
+    chip->bus.counters.now_ns = smaller(counters->now_ns, MAX_TIME_NS);
+    for (enum event event = 0; event < EVENT_COUNT; event++)
+        chip->due_ns[event] = NEVER;
+
+    chip->pins.supply_mv = part->facts.supply_mv;
+    for (vnor_pin pin = VNOR_PIN_RP; pin <= VNOR_PIN_BYTE; pin++)
+        chip->pins.levels[pin] = part_has_pin(part, pin) ? VNOR_LEVEL_HIGH : VNOR_LEVEL_LOGIC;
+    if (kept->config.width < part->facts.max_width)
+        chip->pins.levels[VNOR_PIN_BYTE] = VNOR_LEVEL_LOW;
+
+    if (kept->cut.kind == VNOR_CUT_TIME)
+        chip->due_ns[EVENT_CUT] = kept->cut.time_ns;
+    else if (kept->cut.operation <= counters->operations)
+        cut_forget_operation(chip, kept->cut.operation);
+}
+
+const char *chip_mode_in_words(const struct chip *chip) {
+    static const char *const programs[] = {NULL, "Program", "Program error", "aborting"};
+    static const char *const erases[] = {NULL, "Block Erase time-out", "Block Erase",
+                                         "Erase Suspend", "Erase error"};
+    static const char *const modes[MODE_COUNT] = {"Read", "Auto Select", "CFI Query",
+                                                  "Unlock Bypass", "in-system protection"};
+    uint8_t hindrances = chip->pins.hindrances;
+    if (hindrances & HINDERED_UNPOWERED)
+        return "off";
+    if (hindrances & HINDERED_ASLEEP)
+        return hindrances & HINDERED_POWERING_UP ? "power-up" : "reset";
+    if (chip->bus.program.phase % COUNT_OF(programs))
+        return programs[chip->bus.program.phase % COUNT_OF(programs)];
+    if (chip->bus.mode)
+        return modes[chip->bus.mode % MODE_COUNT];
+    if (chip->erase.phase == ERASE_RUNNING && chip->erase.whole_chip)
+        return "Chip Erase";
+    if (chip->erase.phase % COUNT_OF(erases))
+        return erases[chip->erase.phase % COUNT_OF(erases)];
+    return chip->bus.in_extended_block ? "Extended Block" : "Read";
+}
+
+vnor_status chip_explain(vnor_status status, struct error *error) {
+    if (status == VNOR_E_POWER)
+        return fail(error, status, "the power is off (see 'vnor power')");
+    if (status == VNOR_E_RESET)
+        return fail(error, status, "RP is low, which holds the chip in reset (see 'vnor pin')");
+    return fail(error, status,
+                "the chip is still busy after the datasheet's maximum time; only a reset or a "
+                "power cycle will end that");
+}
+
+void chip_abandon(const struct device *device, uint32_t client, bool modes) {
+    struct chip *chip = device->chip;
+    if (chip->bus.writer != client)
+        return;
+    chip->bus.step = 0;
+    if (!modes)
+        return;
+    enter_rest_mode(chip);
+    chip->bus.in_extended_block = false;
+    if (chip->bus.program.phase == PROGRAM_FAILED)
+        program_interrupt(device);
+    if (chip->erase.phase == ERASE_FAILED || chip->erase.phase == ERASE_SUSPENDED)
+        erase_interrupt(device);
+}
+
+bool chip_adopt(struct chip *chip, const struct chip *guests) {
+    struct bus_state bus = guests->bus;
+    uint64_t due_ns = guests->due_ns[EVENT_PROGRAM];
+    const struct chip_counters *was = &chip->bus.counters, *is = &bus.counters;
+    uint64_t longest_ns = parts[chip->kept.config.part].facts.program_max_ns;
+    /* A guest stops short of the host's events, and an operation takes it more than a nanosecond.
+     */
+    bool counters_fit =
+        is->now_ns >= was->now_ns &&
+        is->now_ns <= smaller(larger(chip_next_host_event(chip), was->now_ns), MAX_TIME_NS) &&
+        is->operations >= was->operations && is->draws >= was->draws &&
+        (is->operations - was->operations <= is->now_ns - was->now_ns || is->now_ns == MAX_TIME_NS);
+    bool program_fits = bus.program.phase <= PROGRAM_PAUSING &&
+                        (due_ns == NEVER || due_ns <= later(is->now_ns, 2 * longest_ns));
+    if (!counters_fit || !program_fits || bus.mode >= MODE_COUNT || bus.in_extended_block > 1)
+        return false;
+    chip->bus = bus;
+    chip->due_ns[EVENT_PROGRAM] = due_ns;
+    return true;
+}

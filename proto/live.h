@@ -1,0 +1,74 @@
+/*
+ * The direct path: what the daemon shares with the clients that run a chip's cycles themselves.
+ * It is private to one release, and never the format of anything stored. docs/design.md says how
+ * it is used. The daemon trusts none of it.
+ */
+#ifndef PROTO_LIVE_H
+#define PROTO_LIVE_H
+
+#include "lib/chip.h"
+
+#include <stdatomic.h>
+#include <time.h>
+
+enum { LIVE_NOTES = 1024 };
+#define LIVE_DAEMON UINT32_MAX /* in place of a client's number */
+
+/* The descriptors that come with Attached. The pulse is one read-only word, in which the kernel
+ * sets FUTEX_OWNER_DIED when the daemon dies. */
+enum { SHARED_LIVE, SHARED_CELLS, SHARED_SIDE, SHARED_PULSE };
+
+/* Device time on the real clock. */
+struct real_clock {
+    uint64_t host_ns, device_ns; /* one moment, on both clocks */
+    double speed;
+};
+
+struct live {
+    _Atomic uint64_t generation; /* as in Attached while this state is the chip's; then 0 */
+    _Atomic uint32_t cycle_lock; /* who is inside a call, or 0 */
+    _Atomic uint32_t gate;       /* the only one who may make a call here, or 0 for anyone */
+    uint32_t doorbell_rung;      /* since the daemon's last visit */
+    uint32_t interest;
+    uint32_t note_count;
+    uint64_t attached_ns; /* the daemon's monotonic time at the last Attach */
+    struct real_clock clock;
+    struct chip chip;
+    struct note notes[LIVE_NOTES];
+};
+
+/* Equal only if both ends have the same model and the same struct live. */
+static inline uint64_t live_layout(void) {
+    uint64_t layout = mix(sizeof(struct live), offsetof(struct live, chip.kept));
+    for (const char *release = vnor_version(); *release; release++)
+        layout = mix(layout, (uint8_t)*release);
+    return layout;
+}
+
+static inline uint64_t monotonic_ns(void) {
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return SECONDS(now.tv_sec) + now.tv_nsec;
+}
+
+static inline uint64_t clamped_ns(double duration_ns) {
+    return duration_ns >= 0 && duration_ns < 0x1p63 ? (uint64_t)duration_ns : MAX_TIME_NS;
+}
+
+static inline uint64_t real_clock_now(const struct real_clock *clock) {
+    return later(clock->device_ns,
+                 clamped_ns((double)(monotonic_ns() - clock->host_ns) * clock->speed));
+}
+
+/* How long the host must wait for a device time to come. */
+static inline uint64_t real_clock_wait_ns(const struct real_clock *clock, uint64_t device_ns) {
+    uint64_t now_ns = real_clock_now(clock);
+    return device_ns <= now_ns ? 0 : clamped_ns((double)(device_ns - now_ns) / clock->speed + 1);
+}
+
+/* The counters in a chip's side memory, which whoever has run the chip keeps up to date. */
+static inline struct chip_counters *side_counters(uint8_t *side) {
+    return (struct chip_counters *)(side + SIDE_COUNTERS_OFFSET);
+}
+
+#endif
