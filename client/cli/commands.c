@@ -7,8 +7,8 @@ extern const struct command parts_command, create_command, list_command, info_co
     identify_command, pin_command, power_command, wear_command, age_command, endure_command,
     fault_add_command, fault_list_command, fault_clear_command, cut_command, snapshot_command,
     snapshot_save_command, snapshot_list_command, snapshot_delete_command, snapshot_export_command,
-    restore_command, clone_command, check_command, trace_command, watch_command, exec_command,
-    help_command, complete_command;
+    snapshot_import_command, restore_command, clone_command, check_command, trace_command,
+    watch_command, exec_command, help_command, complete_command;
 
 /* firmware/, script/, sweep/ and serprog/ */
 extern const struct command read_command, write_command, program_command, load_command,
@@ -28,8 +28,8 @@ const struct section sections[] = {
               &fault_clear_command, &cut_command)},
 
     {"Snapshots", COMMANDS(&snapshot_command, &snapshot_save_command, &snapshot_list_command,
-                           &snapshot_delete_command, &snapshot_export_command, &restore_command,
-                           &clone_command)},
+                           &snapshot_delete_command, &snapshot_export_command,
+                           &snapshot_import_command, &restore_command, &clone_command)},
 
     {"Looking on", COMMANDS(&trace_command, &watch_command)},
 

@@ -1,5 +1,6 @@
 /* vnor snapshot, restore and clone. */
 #include "client/cli/commands/info.h"
+#include "client/cli/firmware/input.h"
 #include "client/cli/frame/chip_options.h"
 #include "client/cli/frame/output.h"
 #include "client/cli/frame/table.h"
@@ -184,6 +185,29 @@ static vnor_copy_options copy_options(const struct call *call) {
     options.clock = (vnor_clock)arg_number(call, "clock", 0);
     return options;
 }
+
+static int run_import(struct call *call) {
+    uint8_t *bytes;
+    size_t size;
+    if (input_read(arg_text(call, "FILE"), &bytes, &size))
+        return EXIT_FAILED;
+    vnor_copy_options options = copy_options(call);
+    int result = checked(
+        vnor_import(call->client, arg_text(call, "NEW"), bytes, size, &options, &call->flash));
+    free(bytes);
+    return result ? result : print_new_chip(call, "imported", call->flash);
+}
+
+const struct command snapshot_import_command = {
+    .name = "snapshot import",
+    .summary = "Make a new chip of an exported file",
+    .example = "vnor snapshot import suspect bug.vnor",
+    .parameters = {PARAMETERS({"NEW", TEXT, .help = "a name for the new chip"},
+                              {"FILE", PATH, .help = "the file, or - for standard input"}),
+                   copy_parameters},
+    .needs = NEEDS_DAEMON,
+    .run = run_import,
+};
 
 static int run_clone(struct call *call) {
     vnor_copy_options options = copy_options(call);

@@ -88,10 +88,12 @@ static void print_relatives(const struct command *command) {
     }
 }
 
-static void print_global_options(void) {
+/* Less those to which the command gives a meaning of its own. */
+static void print_global_options(const struct command *command) {
     printf("\nOptions of every command:\n");
     for (const struct parameter *each = global_parameters; each->name; each++)
-        print_parameter(each);
+        if (option_find(command, phrase("--%s", each->name).text) == each)
+            print_parameter(each);
 }
 
 static void print_example(const char *lines) {
@@ -111,7 +113,7 @@ static void print_overview(void) {
         for (const struct command *const *command = section->commands; *command; command++)
             print_row((*command)->name, (*command)->summary);
     }
-    print_global_options();
+    print_global_options(NULL);
     print_example("vnor exec --part M29F800DB --clock skip -- vnor write flash firmware.bin");
 }
 
@@ -132,7 +134,7 @@ int print_help(const struct command *command) {
             printf("\nArguments:\n");
         print_parameter(each);
     }
-    print_global_options();
+    print_global_options(command);
     print_relatives(command);
     print_example(command->example);
     return 0;

@@ -1,0 +1,16 @@
+file(GLOB pages CONFIGURE_DEPENDS *.md *.png)
+install(FILES ${pages} TYPE DOC)
+
+find_program(SCDOC scdoc)
+if(NOT SCDOC)
+  message(STATUS "scdoc was not found: there will be no manual pages")
+  return()
+endif()
+
+foreach(page vnor.1 vnord.8)
+  set(source ${CMAKE_CURRENT_SOURCE_DIR}/man/${page}.scd)
+  add_custom_command(OUTPUT ${page} COMMAND ${SCDOC} < ${source} > ${page} DEPENDS ${source})
+  add_custom_target(${page}-manual ALL DEPENDS ${page})
+  string(REGEX MATCH "[0-9]$" section ${page})
+  install(FILES ${CMAKE_CURRENT_BINARY_DIR}/${page} DESTINATION ${CMAKE_INSTALL_MANDIR}/man${section})
+endforeach()

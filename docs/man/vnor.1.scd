@@ -1,0 +1,534 @@
+vnor(1)
+
+# NAME
+
+vnor - work with virtual NOR flash chips
+
+# SYNOPSIS
+
+*vnor* [_OPTION_]... _COMMAND_ [_ARGUMENT_]...
+
+# DESCRIPTION
+
+*vnor* is the client of *vnord*(8), which hosts NOR flash chips that behave as
+their datasheets say, wear out, and tear when power fails.
+
+Options may stand before or after a command's arguments, as *--option* _VALUE_
+or *--option=*_VALUE_. Numbers are written 4096, 0x1000, 1000h or 4K; lists of
+blocks 0,3-5; durations 50us or 0.8s. Offsets count bytes.
+
+# OPTIONS
+
+These may also stand before the command.
+
+*--connect* _ADDRESS_
+	The daemon's socket, or tcp://_HOST_:_PORT_. The default is *VNOR_ADDRESS*,
+	then the user's socket, then the system's.
+
+*--json*
+	Print the result, or the error, as JSON.
+
+*--timeout* _DURATION_
+	How long to wait for a silent daemon, or for a bus that another client
+	holds; 10s by default. The time that an operation takes does not count.
+
+*-h*, *--help*
+	Show the commands, or one command's options and an example.
+
+*--version*
+	Show the release.
+
+# CHIPS
+
+## vnor parts [PART]
+
+Lists the parts, or shows one's times and block map. It needs no daemon.
+
+## vnor create NAME
+
+Creates a blank chip. A name is 1 to 64 letters, digits, '.', '\_' or '-', and
+starts with neither '.' nor '-'. Takes the *CHIP OPTIONS*, and needs the first.
+
+## vnor list
+
+Lists the daemon's chips.
+
+## vnor info NAME
+
+Shows a chip's settings, mode, pins and armed cut, the clients that have it open
+and which of them holds the bus. It uses no bus cycle and never waits.
+
+## vnor delete NAME
+
+Deletes a chip with its data, wear and snapshots.
+
+## vnor sync
+
+Returns when all that the daemon has acknowledged would survive a power loss of
+the host.
+
+# DATA
+
+Each of these refuses what cannot work before it changes anything.
+
+## vnor read NAME
+
+Reads the chip. A terminal gets a hex dump, and a pipe raw bytes. Takes the *FILE OPTIONS*.
+
+*--offset* _N_, *--length* _N_
+	The range; by default the whole chip.
+
+*-o*, *--output* _FILE_
+	The file to write. Its ending picks the format: .hex, .srec, or else raw.
+
+*--extended*
+	Read the Extended Block.
+
+*--peek*
+	Look at the cells with no bus cycle, even without power.
+
+## vnor write NAME FILE
+
+Erases the blocks that must be erased, programs the file and verifies it. What
+the file does not cover is kept. A _FILE_ of - is standard input.
+Takes the *FILE OPTIONS*.
+
+*--offset* _N_
+	Where a raw file begins. It is added to the addresses of other files.
+
+## vnor program NAME FILE
+
+Programs the file, and never erases. Takes the *FILE OPTIONS*.
+
+*--offset* _N_
+	As for *write*.
+
+*--extended*
+	Program the Extended Block.
+
+## vnor load NAME FILE
+
+Sets the cells at once, at no cost in time or wear. Takes the *FILE OPTIONS*.
+
+*--offset* _N_
+	As for *write*.
+
+## vnor verify NAME FILE
+
+Fails unless the chip holds the file. Takes the *FILE OPTIONS*.
+
+*--offset* _N_
+	As for *write*.
+
+*--extended*
+	Compare with the Extended Block.
+
+## vnor erase NAME
+
+*--block* _LIST_
+	Erase these blocks with Block Erase.
+
+*--all*
+	Erase the chip with Chip Erase.
+
+## vnor protect NAME
+
+*--block* _LIST_, *--all*
+	Protect these blocks, with the rest of their protection groups.
+
+*--extended*
+	Lock the Extended Block. This cannot be undone.
+
+*--instant*
+	Protect the blocks with no bus cycle, even without power.
+
+## vnor unprotect NAME
+
+*--block* _LIST_, *--all*
+	Unprotect these blocks' groups. The other groups stay as they are.
+
+*--instant*
+	As for *protect*.
+
+# THE BUS
+
+## vnor identify NAME
+
+Reads the electronic signature and the CFI security code, as a driver would.
+
+## vnor pin NAME PIN LEVEL
+
+Sets RP to low, high or vid; WP to low, high or vpp; BYTE to low (x8) or high
+(x16); or A9, G or E to vid or logic.
+
+## vnor power NAME STATE
+
+Sets the supply to off, on or a voltage such as 3.0V; cycle is off and then on.
+Below the lockout voltage the chip is off, and an operation in flight is torn. A
+chip that comes on is given its 50 us to come up, unless a client holds its bus.
+
+*--no-wait*
+	Do not let those 50 us pass.
+
+## vnor script FILE...
+
+Runs each case of the bus scripts on a fresh scratch chip, and fails if an
+expectation does. A _FILE_ of - is standard input.
+
+*--chip* _NAME_
+	Run the statements on this chip.
+
+# WEAR, FAULTS AND POWER CUTS
+
+## vnor wear NAME
+
+Shows each block's erases with a heat bar, their minimum, maximum, mean and
+spread, and the life left at the present rate.
+
+*--csv*
+	Print the blocks as CSV.
+
+*--html* _FILE_
+	Write one self-contained page, with a heat map and wear over time.
+
+## vnor age NAME
+
+*--erases* _N_
+	Set erase counts.
+
+*--block* _LIST_, *--all*
+	The blocks whose counts are set.
+
+*--years* _Y_
+	Let up to 1000 years pass for the whole chip's data.
+
+## vnor endure NAME
+
+Runs erase, program and verify cycles inside the daemon, and follows them. The
+blocks' data is lost. SIGINT and SIGTERM cancel the run. The exit status is 0 if
+it reached its count, or the failure that it looked for.
+
+*--block* _LIST_, *--all*
+	The blocks to wear.
+
+*--cycles* _N_
+	Run _N_ cycles of each block.
+
+*--until-failure*
+	Run until a block fails.
+
+*--detach*
+	Start the run, and leave it going.
+
+*--attach*
+	Follow the chip's last run, as if this command had started it.
+
+*--status*
+	Say how far it has come, or how it ended.
+
+*--cancel*
+	Stop it.
+
+## vnor fault add NAME KIND
+
+Adds a fault. stuck-0, stuck-1 and flip are of one bit; program, erase and hang
+are of a range.
+
+*--offset* _N_, *--bit* _N_
+	The byte, and its bit from 0 to 7.
+
+*--length* _N_
+	The bytes in a range that begins at the offset; 1 by default.
+
+*--block* _N_, *--all*
+	A block, or the whole chip, as the range.
+
+## vnor fault list NAME
+
+Lists the chip's faults with their ids.
+
+## vnor fault clear NAME [ID]
+
+Clears one fault, or all.
+
+## vnor cut NAME
+
+Arms a power cut in place of the last one. After the cut the chip stays off until
+*vnor power* _NAME_ *on*.
+
+*--op* _N_
+	Cut at the _N_th program or erase from now, from 1.
+
+*--at* before|after|_FRACTION_
+	Cut as that operation would start; when it has finished but nobody has been
+	told; or at this share of its duration, by default 0.5.
+
+*--time* _TIME_
+	Cut at this device time.
+
+*--in* _TIME_
+	Cut after this much device time from now.
+
+*--disarm*
+	Take the armed cut back.
+
+# SNAPSHOTS
+
+## vnor snapshot NAME SNAPSHOT
+
+Short for *snapshot save*.
+
+## vnor snapshot save NAME SNAPSHOT
+
+Saves all that the chip keeps without power. Snapshots are named like chips.
+
+## vnor snapshot list NAME
+
+Lists the chip's snapshots, oldest first.
+
+## vnor snapshot delete NAME SNAPSHOT
+
+Deletes a snapshot.
+
+## vnor snapshot export NAME [SNAPSHOT]
+
+Writes a snapshot, or the chip as it is, as one checksummed file.
+
+*-o*, *--output* _FILE_
+	The file; by default standard output.
+
+## vnor snapshot import NEW FILE
+
+Makes the chip _NEW_ of an exported file. A _FILE_ of - is standard input.
+
+*--clock* real|virtual|skip
+	Give it another clock.
+
+## vnor restore NAME SNAPSHOT
+
+Puts the chip back, as after power-up. Work that is running on it is cancelled.
+
+## vnor clone NAME NEW
+
+Makes the chip _NEW_, a copy of _NAME_.
+
+*--snapshot* _SNAPSHOT_
+	Copy this snapshot, not the chip as it is.
+
+*--clock* real|virtual|skip
+	Give the copy another clock.
+
+# LOOKING ON
+
+## vnor check NAME
+
+Lists the mistakes that drivers have made on the chip, and exits 1 if there are
+any.
+
+*--ignore* _IDS_
+	Leave out the findings with these ids, parted by commas.
+
+*--clear*
+	Then forget all findings. The exit status still tells of them.
+
+## vnor trace NAME [-- COMMAND...]
+
+Prints the chip's cycles, pins and operations, decoded, until SIGINT or SIGTERM.
+A line on standard error says when it has begun to listen.
+
+With a _COMMAND_, it records while that runs, with *VNOR_ADDRESS* and *VNOR_CHIP*
+set, then prints the recording and passes on the exit status. If the trace goes to
+standard output, the command's output goes to standard error.
+
+*--count* _N_, *--duration* _DURATION_
+	Stop after so many events, or so long.
+
+*--format* text|jsonl|vcd
+	By default vcd or jsonl if the file's name ends so, and otherwise text.
+
+*-o*, *--output* _FILE_
+	Write to this file.
+
+*--start*, *--stop*
+	Have the daemon start a new recording, of the last 65,536 events, or stop it.
+
+*--dump*
+	Print the last recording.
+
+## vnor watch NAME
+
+Prints finished and failed operations, changes of power and protection, and
+findings, until SIGINT or SIGTERM.
+
+*--count* _N_, *--duration* _DURATION_
+	As for *trace*.
+
+# RUNNING TESTS
+
+## vnor exec -- COMMAND...
+
+Starts a private daemon in a temporary folder, runs the command with
+*VNOR_ADDRESS* set, removes both, and passes on the exit status. Signals are
+passed on to the command. *vnord* is sought beside *vnor*, then on *PATH*.
+
+Takes the *CHIP OPTIONS*. With a part, it creates a chip named flash and sets
+*VNOR_CHIP*.
+
+## vnor sweep NAME
+
+Counts a workload's operations. Then for each cut point it runs the workload on a
+fresh copy of the chip until the cut, restores power and runs the check. The
+commands get *VNOR_ADDRESS*, *VNOR_CHIP*, and an empty folder in *VNOR_SWEEP_DIR*.
+
+*--run* _CMD_, *--check* _CMD_
+	The workload and the check, as shell commands.
+
+*-j*, *--jobs* _N_
+	Try _N_ points at once.
+
+*--at* _LIST_
+	Where to cut each operation: before, inside, after, or fractions. By default
+	the first three.
+
+*--depth* _N_
+	With 2, cut the check too, and check again.
+
+*--sample* _N_, *--seed* _N_
+	Try only _N_ points at each depth, picked with this seed.
+
+*--shard* _I_/_N_
+	Try only the _I_th of _N_ shares, from 1.
+
+*--timeout* _DURATION_
+	Here, the time for each run of a command; 60s by default.
+
+*--clock* real|virtual|skip
+	The copies' clock. By default it is the chip's, but skip in place of real.
+
+*--junit* _FILE_
+	Write the results as JUnit XML.
+
+*--only* _CUT_
+	Replay one cut, such as 12:0.5.
+
+*--keep* _COPY_
+	Store the chip as that cut left it, under this name.
+
+## vnor serprog NAME
+
+Speaks flashrom's serial flasher protocol for a chip in x8 mode, and prints its
+address once it listens.
+
+*--listen* _HOST_:_PORT_
+	A loopback address; by default a free port.
+
+*--once*
+	End when the first client leaves.
+
+# HELP
+
+## vnor help [COMMAND]...
+
+The same as *--help*.
+
+## vnor complete -- WORD...
+
+Lists what the last word of a command line could be, for the shell's completion.
+
+# CHIP OPTIONS
+
+*--part* _PART_
+	A name or an ordering code, such as M29F800DB55N6T, in any case.
+
+*--width* 8|16
+	The data bus; by default the widest.
+
+*--clock* real|virtual|skip
+	What moves device time. real, the default, follows the host's clock. virtual
+	moves only by bus cycles and waits. skip is virtual, but jumps to the next
+	event after four status reads.
+
+*--speed* _X_
+	Run the real clock _X_ times as fast, from 0.001 to 1000000.
+
+*--timing* typical|max|random
+	Which of the datasheet's times operations take.
+
+*--grade* _NS_
+	The cycle time; by default the ordering code's, or the fastest.
+
+*--seed* _N_
+	The seed of all that is random; 0 by default.
+
+*--endurance* _N_
+	The rated erases of a block; 100000 by default.
+
+*--unstable*
+	Bits caught by a power cut may read differently each time.
+
+*--id* _MAKER_:_DEVICE_
+	Another electronic signature, in hexadecimal.
+
+*--decode* exact|lenient
+	lenient ignores A-1 and A10 in commands, with a finding.
+
+*--factory-locked*
+	The Extended Block comes locked, with a number in it.
+
+*--silent-overwrite*
+	On the B parts, programming a 0 to 1 does not set DQ5.
+
+# FILE OPTIONS
+
+*--format* raw|ihex|srec|elf
+	The file's format, which is otherwise detected. ELF is only read.
+
+*--base* _ADDRESS_
+	The address at which the board maps the chip.
+
+*--swap-bytes*
+	The file has the high byte of each word first.
+
+# EXIT STATUS
+
+0 done, 1 failed, 2 wrong usage. *exec* and *trace* pass on their command's
+status: 128 and the number of a signal that ended it, 127 if it was not found, and
+126 if it could not be run.
+
+# ENVIRONMENT
+
+*VNOR_ADDRESS*
+	The daemon's address.
+
+*VNOR_TOKEN_FILE*
+	The file that holds the token, for a TCP address.
+
+*VNOR_DIRECT*
+	0 sends every call over the socket.
+
+*TMPDIR*
+	Where *exec* and *sweep* make their folders.
+
+# EXAMPLES
+
+Write a firmware image, and cut the power in the middle of an erase:
+
+```
+vnor create boot --part M29F800DB --clock skip
+vnor write boot firmware.hex
+vnor cut boot --op 1 --at 0.5
+vnor erase boot --block 0
+vnor power boot on
+vnor read boot --length 256
+```
+
+Run a test on a chip of its own, and fail if its driver made a mistake:
+
+```
+vnor exec --part M29F800DB --clock skip -- \\
+    sh -c './test_driver && vnor check flash'
+```
+
+# SEE ALSO
+
+*vnord*(8), *flashrom*(8), and the guides in the package's documentation folder.
