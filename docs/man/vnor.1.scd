@@ -257,7 +257,7 @@ Arms a power cut in place of the last one. After the cut the chip stays off unti
 *vnor power* _NAME_ *on*.
 
 *--op* _N_
-	Cut at the _N_th program or erase from now, from 1.
+	Cut at program or erase number _N_, counted from now, from 1.
 
 *--at* before|after|_FRACTION_
 	Cut as that operation would start; when it has finished but nobody has been
@@ -397,7 +397,7 @@ commands get *VNOR_ADDRESS*, *VNOR_CHIP*, and an empty folder in *VNOR_SWEEP_DIR
 	Try only _N_ points at each depth, picked with this seed.
 
 *--shard* _I_/_N_
-	Try only the _I_th of _N_ shares, from 1.
+	Try only share _I_ of _N_, from 1.
 
 *--timeout* _DURATION_
 	Here, the time for each run of a command; 60s by default.
