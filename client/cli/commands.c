@@ -31,7 +31,7 @@ const struct section sections[] = {
                            &snapshot_delete_command, &snapshot_export_command,
                            &snapshot_import_command, &restore_command, &clone_command)},
 
-    {"Looking on", COMMANDS(&trace_command, &watch_command)},
+    {"Looking on", COMMANDS(&check_command, &trace_command, &watch_command)},
 
     {"Running tests", COMMANDS(&exec_command, &sweep_command, &serprog_command)},
 

@@ -130,7 +130,8 @@ static int follow(const struct call *call, bool trace) {
 }
 
 static void put_recording(struct sink *sink, const vnor_event_list *events) {
-    vnor_event gap = {.kind = VNOR_EVENT_MISSED, .name = "", .text = "", .block = -1};
+    struct phrase words = phrase("%s dropped here", format_count(events->dropped, "event").text);
+    vnor_event gap = {.kind = VNOR_EVENT_MISSED, .name = "", .text = words.text, .block = -1};
     gap.count = events->dropped;
     gap.time_ns = events->count ? events->items[0]->time_ns : 0;
     if (gap.count)

@@ -2,33 +2,24 @@
 
 #include "client/cli/frame/output.h"
 
-#include <inttypes.h>
-
 static const char *cycle_name(const vnor_event *event) {
     if (event->cycle == VNOR_CYCLE_NONE)
         return NULL;
     return event->cycle == VNOR_CYCLE_READ ? "read" : "write";
 }
 
-/* "  0.000000110  client 2  write 0002AA 0055  words" */
-void event_print(FILE *file, const vnor_event *event) {
-    fprintf(file, "%14s  %-10s ", format_seconds(event->time_ns).text,
-            event->client ? phrase("client %u", event->client).text : "");
-    if (cycle_name(event))
-        fprintf(file, "%-5s %06X %04X", cycle_name(event), event->address, event->data);
-    else
-        fprintf(file, "%-17s", vnor_event_kind_name(event->kind));
+static struct phrase cause_of(const vnor_event *event) {
+    if (!event->client)
+        return phrase("%s", "");
+    return event->pid ? phrase("client %u, pid %u", event->client, event->pid)
+                      : phrase("client %u", event->client);
+}
 
-    if (event->kind == VNOR_EVENT_MISSED) {
-        fprintf(file, "  %s dropped here", format_count(event->count, "event").text);
-    } else if (*event->text) {
-        fputs("  ", file);
-        if (event->kind == VNOR_EVENT_FINDING) {
-            print_plain(file, event->name);
-            fputs(": ", file);
-        }
-        print_plain(file, event->text);
-    }
+void event_print(FILE *file, const vnor_event *event) {
+    fprintf(file, "%13s  %-20s  ", format_seconds(event->time_ns).text, cause_of(event).text);
+    if (event->kind == VNOR_EVENT_FINDING)
+        print_plain(file, phrase("finding %s: ", event->name).text);
+    print_plain(file, event->text);
     fputc('\n', file);
 }
 

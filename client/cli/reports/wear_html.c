@@ -37,6 +37,7 @@ static const char style[] =
 /* From cold to hot. Each is darker than the last, so the order holds without colour too. */
 static const uint8_t ramp[][3] = {
     {253, 243, 212}, {251, 201, 112}, {240, 138, 66}, {200, 64, 47}, {110, 22, 62}};
+enum { HOTTEST = COUNT(ramp) - 1 };
 
 /* The chart, in the units of its view box. */
 enum { WIDTH = 968, HEIGHT = 240, LEFT = 72, RIGHT = 940, TOP = 12, BOTTOM = 212, TICKS = 5 };
@@ -54,8 +55,8 @@ static struct phrase grouped(uint64_t number) {
 }
 
 static struct phrase colour(double heat) {
-    double place = heat * (COUNT(ramp) - 1);
-    size_t low = (size_t)fmin(place, COUNT(ramp) - 2);
+    double place = heat * HOTTEST;
+    size_t low = (size_t)fmin(place, HOTTEST - 1);
     struct phrase hex = {"#"};
     for (size_t i = 0; i < 3; i++) {
         double mixed = ramp[low][i] + (place - (double)low) * (ramp[low + 1][i] - ramp[low][i]);
@@ -103,7 +104,7 @@ static void write_map(const struct wear_report *report, FILE *page) {
           "style=\"background:linear-gradient(90deg",
           page);
     for (size_t i = 0; i < COUNT(ramp); i++)
-        fprintf(page, ",%s", colour((double)i / (COUNT(ramp) - 1)).text);
+        fprintf(page, ",%s", colour((double)i / HOTTEST).text);
     fprintf(page, ")\"></i>%s</span></header>\n<div class=strip>",
             grouped(report->max ? report->max : 1).text);
     for (size_t i = 0; i < wear->block_count; i++)
