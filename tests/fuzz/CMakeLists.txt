@@ -1,0 +1,30 @@
+option(VNOR_FUZZ "Build the fuzzers with libFuzzer; needs clang and VNOR_SANITIZE" OFF)
+if(VNOR_FUZZ AND NOT (CMAKE_C_COMPILER_ID MATCHES Clang AND VNOR_SANITIZE))
+  message(FATAL_ERROR "VNOR_FUZZ needs CC=clang and -DVNOR_SANITIZE=address,undefined")
+endif()
+
+# Builds bin/fuzz_NAME of NAME.c and the libraries, and a test that replays corpus/NAME and a few
+# seeded mutations of it. Without VNOR_FUZZ, replay.c stands in for libFuzzer.
+function(add_fuzzer name)
+  add_executable(fuzz_${name} ${name}.c)
+  target_include_directories(fuzz_${name} PRIVATE ${PROJECT_SOURCE_DIR})
+  target_link_libraries(fuzz_${name} ${ARGN})
+  if(VNOR_FUZZ)
+    foreach(target fuzz_${name} vnor_model vnor_proto ${ARGN})
+      target_compile_options(${target} PRIVATE -fsanitize=fuzzer-no-link)
+    endforeach()
+    target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
+  else()
+    target_sources(fuzz_${name} PRIVATE replay.c)
+  endif()
+  # Given files rather than a folder, libFuzzer runs each once, and adds none.
+  file(GLOB inputs CONFIGURE_DEPENDS corpus/${name}/*)
+  add_test(NAME fuzz/${name} COMMAND fuzz_${name} ${inputs})
+  set_tests_properties(fuzz/${name} PROPERTIES LABELS c TIMEOUT 300)
+endfunction()
+
+add_fuzzer(firmware vnor_cli_core)
+add_fuzzer(reply vnor)
+add_fuzzer(script vnor_cli_core)
+add_fuzzer(serprog vnor_cli_core)
+add_fuzzer(snapshot vnor_store vnor_model)
