@@ -33,7 +33,7 @@ function(add_python_tests)
     string(REGEX REPLACE ".*/test_(.*)\\.py" "\\1" name ${source})
     add_test(NAME ${folder}/${name} COMMAND ${VNOR_PYTHON} -m pytest -q -p no:cacheprovider ${source})
     set_tests_properties(${folder}/${name} PROPERTIES
-                         ENVIRONMENT "${test_environment}" LABELS python TIMEOUT 300)
+                         ENVIRONMENT "${test_environment}" LABELS "python;${folder}" TIMEOUT 300)
   endforeach()
 endfunction()
 
