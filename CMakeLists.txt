@@ -32,7 +32,7 @@ if(VNOR_SANITIZE)
   add_link_options(-fsanitize=${VNOR_SANITIZE})
 endif()
 
-foreach(folder lib proto store daemon client systemd docs)
+foreach(folder lib proto store daemon client client/packaging systemd docs)
   if(EXISTS ${PROJECT_SOURCE_DIR}/${folder}/CMakeLists.txt)
     add_subdirectory(${folder})
   endif()

@@ -30,7 +30,7 @@ class Endpoint:
 
 def find(address: PathName | None, token_file: PathName | None) -> list[Endpoint]:
     """The places to try, in order."""
-    address = os.fspath(address or os.environ.get("VNOR_ADDRESS", ""))
+    address = os.fspath(address or os.environ.get("VNOR_ADDRESS") or "")
     if not address:
         return [Endpoint(_user_socket()), Endpoint(SYSTEM_SOCKET)]
     if not address.startswith(TCP):

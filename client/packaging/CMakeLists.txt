@@ -1,0 +1,58 @@
+# How other builds find the installed libraries, and the Debian package.
+
+# ---- pkg-config ----
+
+# The paths are relative to the file itself, so they hold for any --prefix, and after a move.
+file(RELATIVE_PATH prefix_to_lib ${CMAKE_INSTALL_PREFIX} ${CMAKE_INSTALL_FULL_LIBDIR})
+file(RELATIVE_PATH prefix_to_include ${CMAKE_INSTALL_PREFIX} ${CMAKE_INSTALL_FULL_INCLUDEDIR})
+file(RELATIVE_PATH pc_to_prefix ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig ${CMAKE_INSTALL_PREFIX})
+string(REGEX REPLACE "/$" "" pc_to_prefix ${pc_to_prefix})
+
+function(install_pc library description)
+  configure_file(library.pc.in ${library}.pc @ONLY)
+  install(FILES ${CMAKE_CURRENT_BINARY_DIR}/${library}.pc
+          DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
+endfunction()
+
+install_pc(vnor "Client of vnord, which hosts virtual NOR flash chips")
+install_pc(vnor-chip "Model of parallel NOR flash chips, to embed with no daemon")
+
+# ---- find_package(vnor) ----
+
+include(CMakePackageConfigHelpers)
+write_basic_package_version_file(vnor-config-version.cmake COMPATIBILITY SameMajorVersion)
+install(FILES ${CMAKE_CURRENT_BINARY_DIR}/vnor-config-version.cmake
+        DESTINATION ${CMAKE_INSTALL_LIBDIR}/cmake/vnor)
+install(EXPORT vnor-targets NAMESPACE vnor:: FILE vnor-config.cmake
+        DESTINATION ${CMAKE_INSTALL_LIBDIR}/cmake/vnor)
+
+# ---- Clients in other languages ----
+
+install(FILES ${PROJECT_SOURCE_DIR}/proto/vnor.proto DESTINATION ${CMAKE_INSTALL_DATADIR}/vnor)
+
+# ---- The .deb ----
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_PACKAGE_CONTACT "The vnor project")
+set(CPACK_PACKAGE_DESCRIPTION
+    "A daemon hosts parallel NOR flash chips that behave as their datasheets say,\n"
+    "wear out, and tear when power fails. This package has the daemon, the command\n"
+    "line tool, the C libraries with their headers, and the Python client.")
+string(JOIN "" CPACK_PACKAGE_DESCRIPTION ${CPACK_PACKAGE_DESCRIPTION})
+set(CPACK_STRIP_FILES ON)
+# Stage with DESTDIR, so that the units name /usr and not the staging folder.
+set(CPACK_SET_DESTDIR ON)
+set(CPACK_INSTALL_PREFIX /usr)
+set(CPACK_INSTALL_DEFAULT_DIRECTORY_PERMISSIONS
+    OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ GROUP_EXECUTE WORLD_READ WORLD_EXECUTE)
+
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION devel)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_DEPENDS "python3 (>= 3.10), python3-protobuf (>= 3.20)")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "flashrom, gtkwave, python3-pytest")
+set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
+set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS_POLICY ">=")
+set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)
+file(GLOB CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA CONFIGURE_DEPENDS deb/*)
+include(CPack)
