@@ -1,0 +1,281 @@
+#include "tests/store/fixture.h"
+
+#include "lib/util.h"
+#include "tests/store/disk.h"
+#include "tests/store/host.h"
+
+#include <dirent.h>
+#include <fcntl.h>
+#include <ftw.h>
+#include <sqlite3.h>
+
+#define SMALL_PART "M29F010B"
+
+char scratch[TEXT_SIZE];
+struct opened the;
+struct error error;
+
+const char *format_into(char *text, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text, TEXT_SIZE, format, arguments);
+    va_end(arguments);
+    return text;
+}
+
+static vnor_status keep_chip(void *context, const struct loaded_chip *chip, struct error *problem) {
+    struct opened *opened = context;
+    if (opened->count == MAX_CHIPS) {
+        memory_release(chip->memory);
+        return fail(problem, VNOR_E_LIMIT, "too many chips for the fixture");
+    }
+    opened->chips[opened->count++] = *chip;
+    return VNOR_OK;
+}
+
+vnor_status open_and_load(struct opened *opened, const char *folder, struct error *problem) {
+    vnor_status status = store_open(folder, &opened->store, problem);
+    if (!status)
+        status = store_load(opened->store, keep_chip, opened, problem);
+    if (status)
+        close_opened(opened);
+    return status;
+}
+
+void close_opened(struct opened *opened) {
+    while (opened->count > 0)
+        memory_release(opened->chips[--opened->count].memory);
+    store_close(opened->store);
+    opened->store = NULL;
+}
+
+int enter_scratch(void **unused) {
+    (void)unused;
+    format_into(scratch, "%s/vnor-store-XXXXXX", getenv("TMPDIR") ? getenv("TMPDIR") : "/tmp");
+    return mkdtemp(scratch) ? chdir(scratch) : -1;
+}
+
+int leave_scratch(void **unused) {
+    (void)unused;
+    host_set_hook(NULL);
+    close_opened(&the);
+    disk_watch(NULL);
+    remove_tree(scratch);
+    return chdir("/");
+}
+
+void reopen(void) {
+    close_opened(&the);
+    assert_ok(open_and_load(&the, STATE, &error));
+}
+
+struct loaded_chip *chip_named(const char *name) {
+    size_t i = 0;
+    while (i < the.count && strcmp(the.chips[i].name, name) != 0)
+        i++;
+    assert_true(i < the.count);
+    return &the.chips[i];
+}
+
+static void use_record(struct chip_record *record, const vnor_part *part, uint64_t seed) {
+    struct chip_kept *kept = &record->kept;
+    for (uint32_t i = 0; i < part->block_count + (part->extended_size > 0); i++)
+        kept->blocks[i] = (struct chip_block){MAX_ERASES - seed - i, UINT32_MAX - i,
+                                              (uint32_t)mix(seed, i), i % 2, i % 3 == 0};
+    kept->cut = (struct chip_cut){seed + 5, MAX_TIME_NS, MILLION / 4, VNOR_CUT_INSIDE};
+    kept->fault_count = 2;
+    kept->faults[0] = (struct chip_fault){1, 0x100 + seed, 1, VNOR_FAULT_STUCK_0, 7};
+    kept->faults[1] = (struct chip_fault){3, 0x4000, 0x2000, VNOR_FAULT_HANG, 0};
+    record->history.count = 3;
+    for (uint32_t i = 0; i < record->history.count; i++)
+        record->history.samples[i] = (struct wear_sample){seed + 1000 * i, 20 * i, 10 * i};
+}
+
+struct chip_copy *used_copy(const char *part_name, uint64_t seed) {
+    const vnor_part *part = vnor_part_find(part_name);
+    const vnor_options options = {.struct_size = sizeof options,
+                                  .part = part_name,
+                                  .width = 8,
+                                  .clock = VNOR_CLOCK_SKIP,
+                                  .speed = 0.1,
+                                  .timing = VNOR_TIMING_MAX,
+                                  .seed = UINT64_MAX - seed,
+                                  .endurance = UINT32_MAX,
+                                  .decode = VNOR_DECODE_LENIENT,
+                                  .maker = 0xFFFE,
+                                  .device = 0x23,
+                                  .unstable = part->extended_size > 0,
+                                  .factory_locked = part->extended_size > 0};
+    struct chip_config config;
+    assert_ok(config_from_options(&config, &options, &error));
+    struct chip_copy *copy = copy_allocate(&config);
+    if (!copy)
+        return NULL;
+    record_factory(&copy->record.kept, &config, copy->cells, copy->spare);
+    use_record(&copy->record, part, seed);
+    copy->counters = (struct chip_counters){MAX_TIME_NS - seed, UINT64_MAX - seed, seed + 3};
+    for (size_t i = 0; i < part->size + config_spare_size(&config); i += 61)
+        copy->cells[i] = (uint8_t)mix(seed, i);
+    return copy;
+}
+
+/* `stored` is NULL for a new chip. */
+static vnor_status put_chip(const char *name, struct stored_chip *stored, uint64_t seed,
+                            struct loaded_chip *out) {
+    struct chip_copy *copy = used_copy(SMALL_PART, seed);
+    if (!copy)
+        return fail(&error, VNOR_E_NO_MEMORY, "out of memory");
+    vnor_status status = stored ? store_replace(the.store, stored, copy, out, &error)
+                                : store_create(the.store, name, copy, out, &error);
+    free(copy);
+    return status;
+}
+
+vnor_status create_chip(const char *name, uint64_t seed) {
+    struct loaded_chip chip = {0};
+    return put_chip(name, NULL, seed, &chip) ? error.status : keep_chip(&the, &chip, &error);
+}
+
+vnor_status replace_chip(const char *name, uint64_t seed) {
+    struct loaded_chip *chip = chip_named(name), new_chip;
+    if (put_chip(name, chip->stored, seed, &new_chip))
+        return error.status;
+    memory_release(chip->memory);
+    *chip = new_chip;
+    return VNOR_OK;
+}
+
+vnor_status delete_chip(const char *name) {
+    struct loaded_chip *chip = chip_named(name);
+    if (store_delete(the.store, chip->stored, &error))
+        return error.status;
+    memory_release(chip->memory);
+    *chip = the.chips[--the.count];
+    return VNOR_OK;
+}
+
+vnor_status save_chip(struct loaded_chip *chip) {
+    return store_save(the.store, chip->stored, &chip->record.kept, &chip->record.history, &error);
+}
+
+/* The store does not look into a snapshot, so its name will do for its bytes. */
+vnor_status save_snapshot(const char *chip, const char *name) {
+    struct snapshot_entry entry = {.created = 1700000000, .time_ns = 42, .size = strlen(name)};
+    snprintf(entry.name, sizeof entry.name, "%s", name);
+    return store_snapshot_save(the.store, chip_named(chip)->stored, &entry, (const uint8_t *)name,
+                               &error);
+}
+
+struct bytes encode(const struct chip_copy *copy) {
+    struct bytes bytes = {0};
+    struct error problem;
+    assert_int_equal(copy_encode(copy, &bytes.data, &bytes.size, &problem), VNOR_OK);
+    return bytes;
+}
+
+struct bytes encode_loaded(const struct loaded_chip *chip) {
+    assert_string_equal(chip->memory ? "" : chip->problem.text, "");
+    const uint8_t *side = chip->memory->side.bytes;
+    struct chip_copy copy = {.record = chip->record,
+                             .cells = chip->memory->cells.bytes,
+                             .spare = chip->memory->side.bytes + SIDE_SPARE_OFFSET};
+    memcpy(&copy.counters, side + SIDE_COUNTERS_OFFSET, sizeof copy.counters);
+    return encode(&copy);
+}
+
+void assert_chip_equals(const struct loaded_chip *chip, const struct chip_copy *copy) {
+    struct bytes found = encode_loaded(chip), expected = encode(copy);
+    assert_true(same_bytes(found, expected));
+    free(found.data);
+    free(expected.data);
+}
+
+void assert_chip_is(const char *name, uint64_t seed) {
+    struct chip_copy *copy = used_copy(SMALL_PART, seed);
+    assert_chip_equals(chip_named(name), copy);
+    free(copy);
+}
+
+bool same_bytes(struct bytes a, struct bytes b) {
+    return a.size == b.size && (a.size == 0 || memcmp(a.data, b.data, a.size) == 0);
+}
+
+struct bytes read_descriptor(int descriptor) {
+    struct stat found;
+    assert_int_equal(fstat(descriptor, &found), 0);
+    struct bytes bytes = {malloc(found.st_size + 1), found.st_size};
+    assert_int_equal(pread(descriptor, bytes.data, bytes.size, 0), bytes.size);
+    return bytes;
+}
+
+struct bytes read_file(const char *path) {
+    int descriptor = open(path, O_RDONLY);
+    struct bytes bytes = read_descriptor(descriptor);
+    close(descriptor);
+    return bytes;
+}
+
+void write_file(const char *path, struct bytes bytes) {
+    int descriptor = open(path, O_WRONLY | O_CREAT | O_TRUNC, 0600);
+    if (descriptor < 0 && errno == ENOENT)
+        return;
+    assert_int_equal(write(descriptor, bytes.data ? bytes.data : (uint8_t *)"", bytes.size),
+                     bytes.size);
+    close(descriptor);
+}
+
+void write_text(const char *path, const char *text) {
+    write_file(path, (struct bytes){(uint8_t *)text, strlen(text)});
+}
+
+off_t size_of(const char *path) {
+    struct stat found;
+    return stat(path, &found) == 0 ? found.st_size : -1;
+}
+
+static int remove_one(const char *path, const struct stat *found, int type, struct FTW *place) {
+    (void)found, (void)type, (void)place;
+    return remove(path);
+}
+
+void remove_tree(const char *path) {
+    assert_int_equal(nftw(path, remove_one, 8, FTW_DEPTH | FTW_PHYS), 0);
+}
+
+const char *listing(const char *directory) {
+    static char text[4096];
+    struct dirent **names;
+    int count = scandir(directory, &names, NULL, alphasort);
+    assert_true(count >= 0);
+    text[0] = '\0';
+    for (int i = 0; i < count; i++) {
+        if (strspn(names[i]->d_name, ".") < strlen(names[i]->d_name))
+            snprintf(strchr(text, '\0'), sizeof text - strlen(text), "%s ", names[i]->d_name);
+        free(names[i]);
+    }
+    free(names);
+    return text;
+}
+
+size_t open_descriptors(void) {
+    size_t count = 0;
+    for (const char *text = listing("/proc/self/fd"); *text; text++)
+        count += *text == ' ';
+    return count;
+}
+
+static int keep_value(void *context, int count, char **values, char **names) {
+    (void)names;
+    *(int64_t *)context = values[count - 1] ? strtoll(values[count - 1], NULL, 10) : 0;
+    return 0;
+}
+
+int64_t run_sql(const char *sql) {
+    sqlite3 *connection;
+    int64_t value = 0;
+    assert_int_equal(sqlite3_open(STATE "/vnor.db", &connection), SQLITE_OK);
+    sqlite3_exec(connection, sql, keep_value, &value, NULL);
+    assert_string_equal(sqlite3_errmsg(connection), "not an error");
+    sqlite3_close(connection);
+    return value;
+}

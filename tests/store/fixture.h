@@ -1,0 +1,90 @@
+/* A store in a private folder, chips to put in it, and ways to look at the result. */
+#ifndef TESTS_STORE_FIXTURE_H
+#define TESTS_STORE_FIXTURE_H
+
+#include "store/store.h"
+
+#include <errno.h>
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <cmocka.h>
+#undef fail /* lib/error.h has a function of this name */
+
+enum { TEXT_SIZE = 512, MAX_CHIPS = 8 };
+
+/* Formatted text that lasts to the end of the block. */
+#define TEXT(...) format_into((char[TEXT_SIZE]){0}, __VA_ARGS__)
+const char *format_into(char *text, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+/* An open store, with the chips that it has handed over. */
+struct opened {
+    struct store *store;
+    struct loaded_chip chips[MAX_CHIPS];
+    size_t count;
+};
+
+vnor_status open_and_load(struct opened *opened, const char *folder, struct error *problem);
+void close_opened(struct opened *opened);
+
+/* The running test's. The state folder lies in `scratch`, which is the current directory. */
+#define STATE "state"
+extern char scratch[];
+extern struct opened the;
+extern struct error error;
+
+int enter_scratch(void **unused);
+int leave_scratch(void **unused);
+#define STORE_TEST(test) cmocka_unit_test_setup_teardown(test, enter_scratch, leave_scratch)
+
+#define assert_ok(call) assert_string_equal((call) ? error.text : "ok", "ok")
+#define assert_fails(call, expected, words)                                                        \
+    do {                                                                                           \
+        assert_int_equal(call, expected);                                                          \
+        assert_says(&error, words);                                                                \
+    } while (0)
+#define assert_says(problem, words)                                                                \
+    assert_string_equal(strstr((problem)->text, words) ? (words) : (problem)->text, words)
+
+void reopen(void);
+struct loaded_chip *chip_named(const char *name);
+
+/* A chip with every feature in use, different for each seed. The caller frees it. */
+struct chip_copy *used_copy(const char *part, uint64_t seed);
+/* These work on `the` store, with a used M29F010B. */
+vnor_status create_chip(const char *name, uint64_t seed);
+vnor_status replace_chip(const char *name, uint64_t seed);
+vnor_status delete_chip(const char *name);
+vnor_status save_chip(struct loaded_chip *chip);
+vnor_status save_snapshot(const char *chip, const char *name);
+/* Fails unless the chip is all that create_chip() made of that seed. */
+void assert_chip_is(const char *name, uint64_t seed);
+void assert_chip_equals(const struct loaded_chip *chip, const struct chip_copy *copy);
+
+struct bytes {
+    uint8_t *data; /* the caller frees it */
+    size_t size;
+};
+
+struct bytes encode(const struct chip_copy *copy);
+struct bytes encode_loaded(const struct loaded_chip *chip);
+bool same_bytes(struct bytes a, struct bytes b);
+struct bytes read_descriptor(int descriptor);
+struct bytes read_file(const char *path);
+/* Does nothing if the file's directory is missing. */
+void write_file(const char *path, struct bytes bytes);
+void write_text(const char *path, const char *text);
+off_t size_of(const char *path);
+void remove_tree(const char *path);
+/* The names in a directory, sorted, each followed by a space. It lasts until the next call. */
+const char *listing(const char *directory);
+size_t open_descriptors(void);
+/* Runs SQL on the state folder's database, and returns the last value that it gave. */
+int64_t run_sql(const char *sql);
+
+#endif

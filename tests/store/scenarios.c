@@ -1,0 +1,231 @@
+#include "tests/store/scenarios.h"
+
+#include "lib/util.h"
+#include "store/crc.h"
+#include "tests/store/disk.h"
+#include "tests/store/host.h"
+
+static int client[2] = {-1, -1}; /* descriptors that were shared */
+
+static void drop_client(void) {
+    for (size_t i = 0; i < 2; i++) {
+        if (client[i] >= 0)
+            close(client[i]);
+        client[i] = -1;
+    }
+}
+
+static void with_nothing(void) {}
+
+static void with_chips(void) {
+    reopen();
+    assert_ok(create_chip("boot", 1));
+    assert_ok(save_snapshot("boot", "one"));
+    assert_ok(save_snapshot("boot", "two"));
+}
+
+static void closed(void) {
+    with_chips();
+    close_opened(&the);
+}
+
+static vnor_status do_share(void) {
+    struct loaded_chip *chip = chip_named("boot");
+    int descriptors[2];
+    if (store_share(the.store, chip->stored, chip->memory, descriptors, &error))
+        return error.status;
+    memcpy(client, descriptors, sizeof client);
+    return VNOR_OK;
+}
+
+static void closed_under_a_client(void) {
+    with_chips();
+    assert_ok(do_share());
+    close_opened(&the);
+}
+
+/* Leaves a commit that has not reached the disk, and the staged files that it speaks of. */
+static void after_an_unsettled_change(void) {
+    with_chips();
+    host_break("fdatasync", EIO);
+    assert_ok(replace_chip("boot", 2));
+    host_set_hook(NULL);
+}
+
+static void killed_in_a_change(void) {
+    after_an_unsettled_change();
+    host_break("fdatasync", EIO);
+    close_opened(&the);
+    host_set_hook(NULL);
+}
+
+static void with_a_long_log(void) {
+    with_chips();
+    for (int i = 0; i < 100; i++) {
+        chip_named("boot")->record.kept.blocks[0].erases = i;
+        assert_ok(save_chip(chip_named("boot")));
+    }
+}
+
+static void with_programmed_cells(void) {
+    with_chips();
+    chip_named("boot")->memory->cells.bytes[100] = 0;
+}
+
+static void with_time_passed(void) {
+    with_chips();
+    chip_named("boot")->memory->side.bytes[SIDE_COUNTERS_OFFSET] ^= 1;
+}
+
+static vnor_status do_open(void) {
+    if (open_and_load(&the, STATE, &error))
+        return error.status;
+    if (the.count == 0 || the.chips[0].memory)
+        return VNOR_OK;
+    error = the.chips[0].problem;
+    close_opened(&the);
+    return error.status;
+}
+
+static vnor_status do_close(void) {
+    if (store_sync(the.store, &error))
+        return error.status;
+    close_opened(&the);
+    return VNOR_OK;
+}
+
+static vnor_status do_create(void) {
+    return create_chip("data", 2);
+}
+
+static vnor_status do_replace(void) {
+    return replace_chip("boot", 3);
+}
+
+static vnor_status do_delete(void) {
+    return delete_chip("boot");
+}
+
+static vnor_status do_save(void) {
+    struct loaded_chip *chip = chip_named("boot");
+    chip->record.kept.blocks[0].erases = 7;
+    chip->record.kept.blocks[7].is_protected = false;
+    chip->record.kept.fault_count = 1;
+    return save_chip(chip);
+}
+
+static vnor_status do_sync_chip(void) {
+    return store_sync_chip(the.store, chip_named("boot")->stored, chip_named("boot")->memory,
+                           &error);
+}
+
+static vnor_status do_sync(void) {
+    return store_sync(the.store, &error);
+}
+
+static vnor_status do_save_snapshot(void) {
+    return save_snapshot("boot", "three");
+}
+
+static vnor_status do_load_snapshot(void) {
+    struct bytes bytes;
+    if (store_snapshot_load(the.store, chip_named("boot")->stored, "two", &bytes.data, &bytes.size,
+                            &error))
+        return error.status;
+    assert_true(same_bytes(bytes, (struct bytes){(uint8_t *)"two", 3}));
+    free(bytes.data);
+    return VNOR_OK;
+}
+
+static vnor_status do_delete_snapshot(void) {
+    return store_snapshot_delete(the.store, chip_named("boot")->stored, "one", &error);
+}
+
+static const struct scenario scenarios[] = {
+    {"the first start", with_nothing, do_open, false},
+    {"a start", closed, do_open, false},
+    {"a start under an old client", closed_under_a_client, do_open, false},
+    {"a start after a crash", killed_in_a_change, do_open, false},
+    {"a stop", with_a_long_log, do_close, false},
+    {"create", with_chips, do_create, true},
+    {"create after an unsettled change", after_an_unsettled_change, do_create, true},
+    {"replace", with_chips, do_replace, true},
+    {"delete", with_chips, do_delete, true},
+    {"save", with_chips, do_save, true},
+    {"share", with_chips, do_share, false},
+    {"a sync of cells", with_programmed_cells, do_sync_chip, false},
+    {"a sync of counters", with_time_passed, do_sync_chip, false},
+    {"a sync of a chip whose files are pending", after_an_unsettled_change, do_sync_chip, false},
+    {"a sync with a checkpoint", with_a_long_log, do_sync, false},
+    {"saving a snapshot", with_chips, do_save_snapshot, true},
+    {"loading a snapshot", with_chips, do_load_snapshot, false},
+    {"deleting a snapshot", with_chips, do_delete_snapshot, true},
+};
+
+int run_scenarios(const char *group, CMUnitTestFunction test) {
+    struct CMUnitTest tests[COUNT_OF(scenarios)];
+    for (size_t i = 0; i < COUNT_OF(scenarios); i++)
+        tests[i] = (struct CMUnitTest){scenarios[i].name, test, enter_scratch, leave_scratch,
+                                       (void *)&scenarios[i]};
+    return cmocka_run_group_tests_name(group, tests, NULL, NULL);
+}
+
+void scenario_start(const struct scenario *scenario, bool watched) {
+    close_opened(&the);
+    drop_client();
+    if (size_of(STATE) >= 0)
+        remove_tree(STATE);
+    assert_int_equal(mkdir(STATE, 0700), 0);
+    disk_watch(watched ? STATE : NULL);
+    scenario->prepare();
+}
+
+/* A chip's encoding ends with its CRC, and a test's snapshot is short: the end stands for all. */
+static uint64_t add_bytes(uint64_t sum, struct bytes bytes) {
+    size_t tail = smaller(bytes.size, 8);
+    sum = mix(sum, crc_of(bytes.data + bytes.size - tail, tail));
+    free(bytes.data);
+    return sum;
+}
+
+/* `names` is given the length of the listing that the chip's files should have. */
+static uint64_t sum_of_chip(struct store *store, const struct loaded_chip *chip, size_t *names) {
+    struct snapshot_entry entries[MAX_SNAPSHOTS];
+    size_t count = 0;
+    struct error problem;
+    uint64_t sum = add_bytes(strlen(chip->name), encode_loaded(chip));
+    *names += strlen(TEXT("%s.img %s.side ", chip->name, chip->name));
+    assert_int_equal(store_snapshot_list(store, chip->stored, entries, &count, &problem), VNOR_OK);
+    for (size_t i = 0; i < count; i++) {
+        struct bytes bytes;
+        assert_int_equal(store_snapshot_load(store, chip->stored, entries[i].name, &bytes.data,
+                                             &bytes.size, &problem),
+                         VNOR_OK);
+        sum = add_bytes(sum, bytes);
+        *names += strlen(TEXT("%s@%s.snap ", chip->name, entries[i].name));
+    }
+    return sum;
+}
+
+uint64_t outcome_of(unsigned survivors) {
+    struct opened opened = {0};
+    struct error problem;
+    disk_copy("copy", survivors);
+    assert_string_equal(open_and_load(&opened, "copy", &problem) ? problem.text : "ok", "ok");
+    uint64_t sum = 0;
+    size_t names = 0;
+    for (size_t i = 0; i < opened.count; i++)
+        sum = mix(sum, sum_of_chip(opened.store, &opened.chips[i], &names));
+    close_opened(&opened);
+
+    names -= strlen(listing("copy/chips"));
+    assert_int_equal(strlen(listing("copy/snapshots")), names);
+    assert_string_equal(listing("copy"), "chips snapshots vnor.db ");
+    remove_tree("copy");
+    return sum;
+}
+
+uint64_t outcome_now(void) {
+    disk_look();
+    return outcome_of(DISK_ALL);
+}

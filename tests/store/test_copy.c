@@ -1,0 +1,148 @@
+#include "lib/util.h"
+#include "store/crc.h"
+#include "tests/store/fixture.h"
+#include "tests/store/host.h"
+
+/* From docs/storage.md. */
+enum { VERSION_AT = 8, PART_AT = 12, WIDTH_AT = 28, COUNTERS_AT = 61, BLOCKS_AT = 85 };
+
+static struct bytes small_snapshot(void) {
+    struct chip_copy *copy = used_copy("M29F010B", 1);
+    struct bytes bytes = encode(copy);
+    free(copy);
+    return bytes;
+}
+
+static vnor_status decode(struct bytes bytes) {
+    struct chip_copy *copy = NULL;
+    vnor_status status = copy_decode(bytes.data, bytes.size, &copy, &error);
+    free(copy);
+    return status;
+}
+
+static struct bytes resealed(struct bytes bytes) {
+    uint32_t crc = crc_of(bytes.data, bytes.size - 4);
+    for (size_t i = 0; i < 4; i++)
+        bytes.data[bytes.size - 4 + i] = crc >> 8 * i;
+    return bytes;
+}
+
+static void the_checksum_is_that_of_gzip(void **state) {
+    (void)state;
+    const char *pangram = "The quick brown fox jumps over the lazy dog";
+    assert_int_equal(crc_of((const uint8_t *)"123456789", 9), 0xCBF43926);
+    assert_int_equal(crc_of((const uint8_t *)pangram, strlen(pangram)), 0x414FA339);
+}
+
+static void every_part_survives_the_round_trip(void **state) {
+    (void)state;
+    for (size_t i = 0; vnor_part_at(i); i++) {
+        struct chip_copy *copy = used_copy(vnor_part_at(i)->name, i), *back = NULL;
+        const struct chip_config *config = &copy->record.kept.config;
+        struct bytes bytes = encode(copy);
+        assert_ok(copy_decode(bytes.data, bytes.size, &back, &error));
+        struct bytes again = encode(back);
+        assert_true(same_bytes(bytes, again));
+        assert_int_equal(memcmp(back->cells, copy->cells, config_cells_size(config)), 0);
+        assert_int_equal(memcmp(back->spare, copy->spare, config_spare_size(config)), 0);
+        assert_memory_equal(&back->counters, &copy->counters, sizeof copy->counters);
+        assert_int_equal(back->record.kept.config.seed, config->seed);
+        assert_int_equal(back->record.kept.faults[1].size, 0x2000);
+        free(again.data), free(bytes.data), free(back), free(copy);
+    }
+}
+
+static void fields_are_where_the_docs_say(void **state) {
+    (void)state;
+    struct bytes bytes = small_snapshot();
+    assert_memory_equal(bytes.data, "vnorsnap\1\0\0\0M29F010B\0\0\0\0\0\0\0\0\x08\x02", 30);
+    assert_memory_equal(bytes.data + COUNTERS_AT, "\xFE\xFF\xFF\xFF\xFF\xFF\xFF\x7F", 8);
+    assert_memory_equal(bytes.data + BLOCKS_AT, "\x08\0\0\0\xFF\x0F\xA5\xD4\xE8\0\0\0\0\1", 14);
+    assert_int_equal(bytes.size, BLOCKS_AT + 4 * 4 + 8 * 18 + 2 * 14 + 21 + 3 * 24 + 0x20000 + 4);
+    free(bytes.data);
+}
+
+static void leftovers_in_memory_do_not_change_the_bytes(void **state) {
+    (void)state;
+    struct chip_copy *copy = used_copy("M29F010B", 1);
+    copy->record.kept.cut.kind = VNOR_CUT_NONE;
+    struct bytes first = encode(copy);
+    copy->record.kept.cut.operation++;
+    copy->record.kept.faults[5].id = 9;
+    copy->record.history.samples[5].time_ns = 9;
+    struct bytes second = encode(copy);
+    assert_true(same_bytes(first, second));
+    free(first.data), free(second.data), free(copy);
+}
+
+static void any_changed_bit_or_lost_end_is_refused(void **state) {
+    (void)state;
+    struct bytes bytes = small_snapshot();
+    for (size_t i = 0; i < bytes.size; i += i < 400 || i > bytes.size - 1000 ? 1 : 997) {
+        bytes.data[i] ^= 1 << i % 8;
+        assert_int_equal(decode(bytes), VNOR_E_CORRUPT);
+        bytes.data[i] ^= 1 << i % 8;
+        assert_int_equal(decode((struct bytes){bytes.data, i}), VNOR_E_CORRUPT);
+    }
+    free(bytes.data);
+}
+
+static void nonsense_under_a_good_checksum_is_named(void **state) {
+    (void)state;
+    const struct {
+        size_t offset;
+        uint8_t value;
+        const char *words;
+    } cases[] = {
+        {0, 'V', "not a vnor snapshot"},
+        {VERSION_AT, 2, "format version 2, newer"},
+        {VERSION_AT, 0, "damaged"},
+        {PART_AT, 'X', "part is not known"},
+        {WIDTH_AT, 16, "x8 only"},
+        {COUNTERS_AT + 7, 0x80, "device time"},
+        {BLOCKS_AT, 7, "wrong number of blocks"},
+        {BLOCKS_AT + 3, 0xFF, "wrong number of blocks"},
+        {BLOCKS_AT + 4 + 7, 1, "erase count"},
+    };
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        struct bytes bytes = small_snapshot();
+        bytes.data[cases[i].offset] = cases[i].value;
+        assert_fails(decode(resealed(bytes)), VNOR_E_CORRUPT, cases[i].words);
+        free(bytes.data);
+    }
+}
+
+static void a_short_file_under_a_good_checksum_is_refused(void **state) {
+    (void)state;
+    struct bytes whole = small_snapshot();
+    assert_fails(decode(resealed((struct bytes){whole.data, whole.size - 1})), VNOR_E_CORRUPT,
+                 "its size");
+    for (size_t size = 400; size >= PART_AT; size--)
+        assert_int_equal(decode(resealed((struct bytes){whole.data, size})), VNOR_E_CORRUPT);
+    free(whole.data);
+}
+
+static void a_lack_of_memory_is_reported(void **state) {
+    (void)state;
+    struct chip_copy *copy = used_copy("M29F010B", 1);
+    struct bytes bytes = encode(copy), none;
+    host_break("malloc", ENOMEM);
+    assert_fails(decode(bytes), VNOR_E_NO_MEMORY, "out of memory");
+    assert_fails(copy_encode(copy, &none.data, &none.size, &error), VNOR_E_NO_MEMORY, "memory");
+    host_set_hook(NULL);
+    free(bytes.data), free(copy);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(the_checksum_is_that_of_gzip),
+        cmocka_unit_test(every_part_survives_the_round_trip),
+        cmocka_unit_test(fields_are_where_the_docs_say),
+        cmocka_unit_test(leftovers_in_memory_do_not_change_the_bytes),
+        cmocka_unit_test(any_changed_bit_or_lost_end_is_refused),
+        cmocka_unit_test(nonsense_under_a_good_checksum_is_named),
+        cmocka_unit_test(a_short_file_under_a_good_checksum_is_refused),
+        cmocka_unit_test(a_lack_of_memory_is_reported),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
