@@ -1,12 +1,13 @@
-/* Makes each call that the store or SQLite makes to the host fail in turn: once, and for good. */
+/*
+ * Makes each call that the store or SQLite makes to the host fail in turn, either once or for good.
+ * VNOR_TEST_THOROUGH=1 tries both, and every allocation rather than a sample; it takes minutes.
+ */
+#include "lib/util.h"
 #include "tests/store/disk.h"
 #include "tests/store/host.h"
 #include "tests/store/scenarios.h"
 
-enum {
-    /* SQLite's parser makes thousands; VNOR_TEST_EVERY_ALLOCATION=1 tries them all. */
-    MAX_ALLOCATIONS = 25,
-};
+enum { MAX_ALLOCATIONS = 25 }; /* SQLite's parser makes thousands */
 
 static struct {
     bool allocations; /* whether those are the calls that count, or all the others */
@@ -73,14 +74,17 @@ static void a_failure_changes_nothing_and_can_be_retried(void **state) {
     assert_ok(scenario->act());
     uint64_t after = outcome_if_killed();
 
-    for (int way = 0; way < 4; way++) {
-        plan.allocations = way / 2;
-        plan.for_good = way % 2;
+    bool thorough = getenv("VNOR_TEST_THOROUGH") != NULL;
+    for (int allocations = 0; allocations < 2; allocations++) {
+        plan.allocations = allocations;
         assert_ok(act_failing_at(scenario, SIZE_MAX));
         size_t calls = plan.seen;
-        bool sampled = plan.allocations && !getenv("VNOR_TEST_EVERY_ALLOCATION");
-        for (size_t i = 0; i < calls; i += sampled ? calls / MAX_ALLOCATIONS + 1 : 1)
-            check_failure_at(scenario, i, before, after);
+        size_t stride = allocations && !thorough ? calls / MAX_ALLOCATIONS + 1 : 1;
+        for (size_t i = 0; i < calls; i += stride)
+            for (unsigned way = 0; way <= thorough; way++) {
+                plan.for_good = (mix(1, i) + way) % 2;
+                check_failure_at(scenario, i, before, after);
+            }
     }
     scenario_start(scenario, false);
     assert_int_equal(open_descriptors(), descriptors);
