@@ -1,5 +1,6 @@
 /* The bus level. Every call here is a batch of steps. */
 #include "client/call.h"
+#include "client/direct.h"
 
 #include <string.h>
 
@@ -31,12 +32,36 @@ static vnor_status run_over_socket(vnor_flash *flash, vnor_step *steps, size_t c
     return status;
 }
 
-/* The one way to the bus. The steps come with VNOR_OK for their status. `time_ns`, if given, gets
+static bool has_failed_step(const vnor_step *steps, size_t count) {
+    struct error unwanted;
+    return batch_outcome(steps, count, "", &unwanted) != VNOR_OK;
+}
+
+/* The steps come with VNOR_OK for their status. `time_ns`, if given, gets
  * the device time after them. */
 static vnor_status run(vnor_flash *flash, vnor_step *steps, size_t count, uint64_t *time_ns) {
     if (!flash)
         return missing("flash");
-    return run_over_socket(flash, steps, count, time_ns);
+    struct batch batch = {.steps = steps, .count = count};
+    uint64_t unwanted_ns;
+    vnor_status status = direct_run_batch(flash, &batch, time_ns ? time_ns : &unwanted_ns);
+    if (status == STATUS_DEFERRED) {
+        size_t done = batch.next;
+        status = run_over_socket(flash, done ? steps + done : steps, count - done, time_ns);
+        direct_end_handover(flash);
+        /* A step that has failed here came before any that has failed there. */
+        if (status && (done == count || !has_failed_step(steps + done, count - done)))
+            return status;
+    } else if (status) {
+        return status;
+    }
+    return batch_outcome(steps, count, flash->name, last_error());
+}
+
+/* The outcome of a single cycle that the direct path has run. */
+static vnor_status explain(vnor_flash *flash, vnor_step_kind kind, vnor_status status) {
+    return batch_outcome(&(vnor_step){.kind = kind, .status = status}, 1, flash->name,
+                         last_error());
 }
 
 /* `data`, if given, gets the step's data if it ran, well or badly. */
@@ -59,6 +84,9 @@ vnor_status vnor_bus_run(vnor_flash *flash, vnor_step *steps, size_t count) {
 }
 
 vnor_status vnor_bus_write(vnor_flash *flash, uint32_t address, uint16_t data) {
+    vnor_status status = flash ? direct_write(flash, address, data) : STATUS_DEFERRED;
+    if (status != STATUS_DEFERRED)
+        return status ? explain(flash, VNOR_STEP_WRITE, status) : VNOR_OK;
     vnor_step step = {.kind = VNOR_STEP_WRITE, .address = address, .data = data};
     return run_one(flash, step, NULL);
 }
@@ -66,6 +94,9 @@ vnor_status vnor_bus_write(vnor_flash *flash, uint32_t address, uint16_t data) {
 vnor_status vnor_bus_read(vnor_flash *flash, uint32_t address, uint16_t *data) {
     if (!data)
         return missing("data");
+    vnor_status status = flash ? direct_read(flash, address, data) : STATUS_DEFERRED;
+    if (status != STATUS_DEFERRED)
+        return status ? explain(flash, VNOR_STEP_READ, status) : VNOR_OK;
     return run_one(flash, (vnor_step){.kind = VNOR_STEP_READ, .address = address}, data);
 }
 

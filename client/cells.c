@@ -1,5 +1,6 @@
 /* Bytes to and from a chip: at high level, and by the harness's peek and load. */
 #include "client/call.h"
+#include "client/direct.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -29,6 +30,15 @@ static vnor_status get(vnor_flash *flash, Vnor__Request__KindCase kind, uint32_t
     vnor_status status = check_bytes(flash, data, size);
     if (status)
         return status;
+    if (kind != KIND(PEEK)) {
+        struct job job = {.kind = JOB_READ,
+                          .extended = kind == KIND(EXTENDED_READ),
+                          .segments = &(vnor_segment){offset, size, NULL},
+                          .segment_count = 1,
+                          .buffer = data};
+        if ((status = direct_run_job(flash, &job)) != STATUS_DEFERRED)
+            return status;
+    }
     Vnor__Range range = VNOR__RANGE__INIT;
     range.offset = offset;
     range.size = size;
@@ -97,7 +107,17 @@ static vnor_status put(vnor_flash *flash, Vnor__Request__KindCase kind,
                        const vnor_segment *segments, size_t count) {
     struct bulk bulk = {.pieces = segments, .count = count};
     vnor_status status = measure(flash, &bulk);
-    return status ? status : put_over_socket(flash, kind, bulk);
+    if (status)
+        return status;
+    if (kind == KIND(PROGRAM) || kind == KIND(EXTENDED_PROGRAM)) {
+        struct job job = {.kind = JOB_PROGRAM,
+                          .extended = kind == KIND(EXTENDED_PROGRAM),
+                          .segments = segments,
+                          .segment_count = count};
+        if ((status = direct_run_job(flash, &job)) != STATUS_DEFERRED)
+            return status;
+    }
+    return put_over_socket(flash, kind, bulk);
 }
 
 static vnor_status put_one(vnor_flash *flash, Vnor__Request__KindCase kind, uint32_t offset,

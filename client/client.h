@@ -2,6 +2,7 @@
 #ifndef CLIENT_CLIENT_H
 #define CLIENT_CLIENT_H
 
+#include "client/attachment.h"
 #include "client/last_error.h"
 #include "client/link.h"
 #include "proto/address.h"
@@ -36,6 +37,7 @@ struct vnor_flash {
     LIST_ENTRY(vnor_flash) siblings;
     uint32_t handle;
     const vnor_part *part;
+    struct attachment attachment;
     char name[];
 };
 

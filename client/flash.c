@@ -32,6 +32,7 @@ static void close_handle(vnor_client *client, uint32_t handle) {
 }
 
 static void flash_free(vnor_flash *flash) {
+    attachment_close(flash);
     LIST_REMOVE(flash, siblings);
     free(flash);
 }

@@ -127,7 +127,7 @@ vnor_status batch_run(const struct device *device, struct batch *batch, struct p
 vnor_status batch_outcome(const vnor_step *steps, size_t count, const char *chip_name,
                           struct error *error) {
     for (const vnor_step *step = steps; step < steps + count; step++) {
-        if (step->status) {
+        if (step->status && step->kind < COUNT_OF(kinds)) {
             chip_explain(step->status, error);
             return error_prefix(error, "cannot %s %s", kinds[step->kind].verb, chip_name);
         }

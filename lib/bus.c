@@ -118,7 +118,7 @@ vnor_status chip_read(const struct device *device, uint32_t address, uint16_t *d
     uint64_t end_ns = bus->counters.now_ns + chip->kept.config.grade_ns;
     if (chip->pins.hindrances | chip->erase.phase | bus->program.phase | bus->mode |
             bus->in_extended_block ||
-        end_ns >= smaller(chip->due_ns[EVENT_CUT], MAX_TIME_NS) || device->unstable ||
+        end_ns >= smaller(chip->due_ns[DUE_CUT], MAX_TIME_NS) || device->unstable ||
         is_tracing(device))
         return read_anything(device, address, data);
 

@@ -9,7 +9,7 @@ void chip_start(struct chip *chip, const struct chip_counters *counters) {
     memset(chip, 0, offsetof(struct chip, kept));
     chip->bus.counters = *counters;
     chip->bus.counters.now_ns = smaller(counters->now_ns, MAX_TIME_NS);
-    for (enum event event = 0; event < EVENT_COUNT; event++)
+    for (enum due event = 0; event < DUE_COUNT; event++)
         chip->due_ns[event] = NEVER;
 
     chip->pins.supply_mv = part->facts.supply_mv;
@@ -19,7 +19,7 @@ void chip_start(struct chip *chip, const struct chip_counters *counters) {
         chip->pins.levels[VNOR_PIN_BYTE] = VNOR_LEVEL_LOW;
 
     if (kept->cut.kind == VNOR_CUT_TIME)
-        chip->due_ns[EVENT_CUT] = kept->cut.time_ns;
+        chip->due_ns[DUE_CUT] = kept->cut.time_ns;
     else if (kept->cut.operation <= counters->operations)
         cut_forget_operation(chip, kept->cut.operation);
 }
@@ -73,7 +73,7 @@ void chip_abandon(const struct device *device, uint32_t client, bool modes) {
 
 bool chip_adopt(struct chip *chip, const struct chip *guests) {
     struct bus_state bus = guests->bus;
-    uint64_t due_ns = guests->due_ns[EVENT_PROGRAM];
+    uint64_t due_ns = guests->due_ns[DUE_PROGRAM];
     const struct chip_counters *was = &chip->bus.counters, *is = &bus.counters;
     uint64_t longest_ns = parts[chip->kept.config.part].facts.program_max_ns;
     /* A guest stops short of the host's events, and an operation takes it more than a nanosecond.
@@ -88,6 +88,6 @@ bool chip_adopt(struct chip *chip, const struct chip *guests) {
     if (!counters_fit || !program_fits || bus.mode >= MODE_COUNT || bus.in_extended_block > 1)
         return false;
     chip->bus = bus;
-    chip->due_ns[EVENT_PROGRAM] = due_ns;
+    chip->due_ns[DUE_PROGRAM] = due_ns;
     return true;
 }

@@ -47,8 +47,8 @@ static inline uint64_t chip_now(const struct chip *chip) {
 
 static inline uint64_t chip_next_event(const struct chip *chip) {
     const uint64_t *due = chip->due_ns;
-    return smaller(smaller(smaller(due[EVENT_CUT], due[EVENT_AWAKE]), due[EVENT_PROGRAM]),
-                   smaller(due[EVENT_ERASE], due[EVENT_SUSPEND]));
+    return smaller(smaller(smaller(due[DUE_CUT], due[DUE_AWAKE]), due[DUE_PROGRAM]),
+                   smaller(due[DUE_ERASE], due[DUE_SUSPEND]));
 }
 
 /* The next event that a guest may not settle. */

@@ -1,9 +1,9 @@
 /* An operation is a state with a deadline; here deadlines are met. */
 #include "lib/model.h"
 
-static void (*const settle[EVENT_COUNT])(const struct device *) = {
-    [EVENT_CUT] = cut_fire,       [EVENT_AWAKE] = pins_awake,      [EVENT_PROGRAM] = program_settle,
-    [EVENT_ERASE] = erase_settle, [EVENT_SUSPEND] = erase_suspend,
+static void (*const settle[DUE_COUNT])(const struct device *) = {
+    [DUE_CUT] = cut_fire,       [DUE_AWAKE] = pins_awake,      [DUE_PROGRAM] = program_settle,
+    [DUE_ERASE] = erase_settle, [DUE_SUSPEND] = erase_suspend,
 };
 
 uint64_t chip_next_host_event(const struct chip *chip) {
@@ -11,9 +11,9 @@ uint64_t chip_next_host_event(const struct chip *chip) {
     const struct chip_cut *cut = &chip->kept.cut;
     bool program_ends_in_cut =
         cut->kind == VNOR_CUT_AFTER && cut->operation == chip->bus.program.number;
-    return smaller(smaller(smaller(due[EVENT_CUT], due[EVENT_AWAKE]),
-                           smaller(due[EVENT_ERASE], due[EVENT_SUSPEND])),
-                   program_ends_in_cut ? due[EVENT_PROGRAM] : NEVER);
+    return smaller(
+        smaller(smaller(due[DUE_CUT], due[DUE_AWAKE]), smaller(due[DUE_ERASE], due[DUE_SUSPEND])),
+        program_ends_in_cut ? due[DUE_PROGRAM] : NEVER);
 }
 
 bool chip_advance(const struct device *device, uint64_t time_ns) {
@@ -23,8 +23,8 @@ bool chip_advance(const struct device *device, uint64_t time_ns) {
     if (device->is_guest && chip_next_host_event(chip) <= time_ns)
         return false;
     for (uint64_t due_ns; (due_ns = chip_next_event(chip)) <= time_ns;) {
-        enum event event = EVENT_CUT;
-        while (event < EVENT_COUNT - 1 && chip->due_ns[event] != due_ns)
+        enum due event = DUE_CUT;
+        while (event < DUE_COUNT - 1 && chip->due_ns[event] != due_ns)
             event++;
         chip->due_ns[event] = NEVER;
         *now_ns = larger(*now_ns, due_ns);

@@ -229,7 +229,7 @@ static bool steer_block_erase(const struct device *device, const struct cycle *c
         announce(device, COMMAND_BLOCK_ERASE, cycle);
         erase_add_block(device, cycle);
     } else {
-        bool is_suspending = device->chip->due_ns[EVENT_SUSPEND] != NEVER;
+        bool is_suspending = device->chip->due_ns[DUE_SUSPEND] != NEVER;
         report(device, is_suspending ? MISTAKE_BUSY : MISTAKE_LATE_BLOCK, cycle, 0);
     }
     return true;

@@ -10,7 +10,7 @@ static bool aims_at_operation(const struct chip_cut *cut) {
 static void set_cut(struct chip *chip, struct chip_cut cut) {
     chip->kept.cut = cut;
     chip->kept_changed = true;
-    chip->due_ns[EVENT_CUT] = cut.kind == VNOR_CUT_TIME ? cut.time_ns : NEVER;
+    chip->due_ns[DUE_CUT] = cut.kind == VNOR_CUT_TIME ? cut.time_ns : NEVER;
 }
 
 void cut_fire(const struct device *device) {
@@ -34,7 +34,7 @@ uint64_t cut_admit_operation(const struct device *device, uint64_t duration_ns) 
             return 0;
         }
         if (cut->kind == VNOR_CUT_INSIDE)
-            chip->due_ns[EVENT_CUT] = later(chip_now(chip), share(duration_ns, cut->millionths));
+            chip->due_ns[DUE_CUT] = later(chip_now(chip), share(duration_ns, cut->millionths));
     }
     return ++chip->bus.counters.operations;
 }

@@ -58,7 +58,7 @@ static void work_on(struct chip *chip, uint32_t block, uint64_t duration_ns) {
     chip->erase.block = block;
     chip->erase.block_started_ns = chip_now(chip);
     chip->erase.block_duration_ns = duration_ns;
-    chip->due_ns[EVENT_ERASE] = later(chip_now(chip), duration_ns);
+    chip->due_ns[DUE_ERASE] = later(chip_now(chip), duration_ns);
 }
 
 static void finish(const struct device *device) {
@@ -66,7 +66,7 @@ static void finish(const struct device *device) {
     struct erase *erase = &chip->erase;
     bool failed = !block_set_is_empty(&erase->failed);
     erase->phase = failed ? ERASE_FAILED : ERASE_IDLE;
-    chip->due_ns[EVENT_SUSPEND] = NEVER;
+    chip->due_ns[DUE_SUSPEND] = NEVER;
     if (!erase->number)
         return;
     tell_erase(device, failed ? NOTE_FAILED : NOTE_FINISHED,
@@ -125,7 +125,7 @@ void erase_add_block(const struct device *device, const struct cycle *cycle) {
     else
         block_set_put(&chip->erase.listed, block, true);
     chip->erase.phase = ERASE_TIMEOUT;
-    chip->due_ns[EVENT_ERASE] = later(chip_now(chip), ERASE_TIMEOUT_NS);
+    chip->due_ns[DUE_ERASE] = later(chip_now(chip), ERASE_TIMEOUT_NS);
 }
 
 void erase_start_block(const struct device *device, const struct cycle *cycle) {
@@ -182,10 +182,10 @@ void erase_suspend(const struct device *device) {
     struct chip *chip = device->chip;
     chip->erase.phase = ERASE_SUSPENDED;
     chip->erase.suspended_ns = chip_now(chip);
-    chip->erase.held_cut_ns = chip->due_ns[EVENT_CUT];
-    chip->due_ns[EVENT_ERASE] = NEVER;
+    chip->erase.held_cut_ns = chip->due_ns[DUE_CUT];
+    chip->due_ns[DUE_ERASE] = NEVER;
     if (cut_lies_inside(chip))
-        chip->due_ns[EVENT_CUT] = NEVER;
+        chip->due_ns[DUE_CUT] = NEVER;
 }
 
 void erase_request_suspend(const struct device *device) {
@@ -193,11 +193,11 @@ void erase_request_suspend(const struct device *device) {
     const struct traits *traits = device->part->traits;
     if (chip->erase.phase == ERASE_TIMEOUT) {
         erase_suspend(device);
-    } else if (chip->due_ns[EVENT_SUSPEND] == NEVER) {
+    } else if (chip->due_ns[DUE_SUSPEND] == NEVER) {
         uint64_t luck = mix(chip->erase.draw, chip_now(chip));
         uint64_t latency_ns =
             worn_duration(device, NO_BLOCK, traits->suspend_ns, traits->suspend_max_ns, luck);
-        chip->due_ns[EVENT_SUSPEND] = later(chip_now(chip), latency_ns);
+        chip->due_ns[DUE_SUSPEND] = later(chip_now(chip), latency_ns);
     }
 }
 
@@ -211,9 +211,9 @@ void erase_resume(const struct device *device) {
     uint64_t pause_ns = chip_now(chip) - erase->suspended_ns;
     erase->phase = ERASE_RUNNING;
     erase->block_started_ns += pause_ns;
-    chip->due_ns[EVENT_ERASE] = later(erase->block_started_ns, erase->block_duration_ns);
+    chip->due_ns[DUE_ERASE] = later(erase->block_started_ns, erase->block_duration_ns);
     if (cut_lies_inside(chip))
-        chip->due_ns[EVENT_CUT] = later(erase->held_cut_ns, pause_ns);
+        chip->due_ns[DUE_CUT] = later(erase->held_cut_ns, pause_ns);
 }
 
 void erase_interrupt(const struct device *device) {
@@ -230,5 +230,5 @@ void erase_interrupt(const struct device *device) {
         cut_forget_operation(chip, erase->number);
     }
     erase->phase = ERASE_IDLE;
-    chip->due_ns[EVENT_ERASE] = chip->due_ns[EVENT_SUSPEND] = NEVER;
+    chip->due_ns[DUE_ERASE] = chip->due_ns[DUE_SUSPEND] = NEVER;
 }

@@ -58,13 +58,13 @@ static void interrupt(const struct device *device) {
 }
 
 static void sleep_for(struct chip *chip, enum hindrance why, uint32_t duration_ns) {
-    uint64_t *awake_ns = &chip->due_ns[EVENT_AWAKE];
+    uint64_t *awake_ns = &chip->due_ns[DUE_AWAKE];
     *awake_ns = larger(later(chip_now(chip), duration_ns), *awake_ns == NEVER ? 0 : *awake_ns);
     set_hindrance(chip, why, true);
 }
 
 void pins_awake(const struct device *device) {
-    device->chip->due_ns[EVENT_AWAKE] = NEVER;
+    device->chip->due_ns[DUE_AWAKE] = NEVER;
     set_hindrance(device->chip, HINDERED_POWERING_UP | HINDERED_RESETTING, false);
 }
 

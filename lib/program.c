@@ -41,7 +41,7 @@ void program_pause(const struct device *device, uint8_t banks, uint8_t dq7, uint
     struct chip *chip = device->chip;
     chip->bus.program = (struct program){
         .phase = duration_ns ? PROGRAM_PAUSING : PROGRAM_IDLE, .banks = banks, .dq7 = dq7};
-    chip->due_ns[EVENT_PROGRAM] = duration_ns ? later(chip_now(chip), duration_ns) : NEVER;
+    chip->due_ns[DUE_PROGRAM] = duration_ns ? later(chip_now(chip), duration_ns) : NEVER;
 }
 
 void program_start(const struct device *device, const struct cycle *cycle, uint32_t offset,
@@ -79,7 +79,7 @@ void program_start(const struct device *device, const struct cycle *cycle, uint3
                                          .phase = PROGRAM_RUNNING,
                                          .banks = bank,
                                          .dq7 = dq7};
-    chip->due_ns[EVENT_PROGRAM] = later(chip_now(chip), duration_ns);
+    chip->due_ns[DUE_PROGRAM] = later(chip_now(chip), duration_ns);
     if (is_tracing(device))
         tell_program(device, NOTE_STARTED, at.offset, 1, number);
 }

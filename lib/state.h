@@ -101,10 +101,10 @@ struct disturbances {
 };
 
 /* What can be due. Of events due at the same time the first listed comes first. */
-enum event { EVENT_CUT, EVENT_AWAKE, EVENT_PROGRAM, EVENT_ERASE, EVENT_SUSPEND, EVENT_COUNT };
+enum due { DUE_CUT, DUE_AWAKE, DUE_PROGRAM, DUE_ERASE, DUE_SUSPEND, DUE_COUNT };
 
 struct chip {
-    uint64_t due_ns[EVENT_COUNT]; /* or NEVER */
+    uint64_t due_ns[DUE_COUNT]; /* or NEVER */
     struct pins pins;
     struct bus_state bus;
     struct erase erase;

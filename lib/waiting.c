@@ -11,8 +11,8 @@ vnor_status wait_until(const struct device *device, uint64_t time_ns, struct pac
 }
 
 static bool is_hung(const struct chip *chip) {
-    return chip_is_working(chip) && chip->due_ns[EVENT_PROGRAM] == NEVER &&
-           chip->due_ns[EVENT_ERASE] == NEVER && chip->due_ns[EVENT_SUSPEND] == NEVER;
+    return chip_is_working(chip) && chip->due_ns[DUE_PROGRAM] == NEVER &&
+           chip->due_ns[DUE_ERASE] == NEVER && chip->due_ns[DUE_SUSPEND] == NEVER;
 }
 
 /* A guest's wait of unknown length must not run into the host's events half-way. */

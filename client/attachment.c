@@ -1,0 +1,102 @@
+#include "client/attachment.h"
+
+#include "client/call.h"
+
+#include <sys/mman.h>
+#include <sys/stat.h>
+
+static void keep_note(void *context, const struct note *note) {
+    struct live *live = context;
+    uint32_t count = live->note_count;
+    if (count >= LIVE_NOTES || (count && note_merge_status(&live->notes[count - 1], note)))
+        return;
+    live->notes[count] = *note;
+    live->note_count = count + 1;
+}
+
+/* NULL unless the file has at least `least` bytes. A forked child does not get the mapping. */
+static void *map(struct attachment *attachment, const struct descriptors *files, int which,
+                 size_t least) {
+    struct stat about;
+    if (fstat(files->fds[which], &about) != 0 || (size_t)about.st_size < least)
+        return NULL;
+    int access = which == SHARED_PULSE ? PROT_READ : PROT_READ | PROT_WRITE;
+    void *start = mmap(NULL, least, access, MAP_SHARED, files->fds[which], 0);
+    if (start == MAP_FAILED)
+        return NULL;
+    madvise(start, least, MADV_DONTFORK);
+    attachment->mappings[which].start = start;
+    attachment->mappings[which].size = least;
+    return start;
+}
+
+/* The last check fails between time namespaces, whose monotonic clocks differ. */
+static bool clock_is_usable(const struct live *live, uint64_t asked_ns) {
+    return live->clock.speed > 0 && live->attached_ns >= asked_ns &&
+           live->attached_ns <= monotonic_ns();
+}
+
+static bool map_all(vnor_flash *flash, const struct descriptors *files, uint64_t asked_ns) {
+    struct attachment *attachment = &flash->attachment;
+    struct live *live = map(attachment, files, SHARED_LIVE, sizeof *live);
+    if (!live)
+        return false;
+    struct chip_config config = live->chip.kept.config;
+    const struct part *part = part_of(flash->part);
+    if (config.part != part - parts || !clock_is_usable(live, asked_ns))
+        return false;
+    uint8_t *cells = map(attachment, files, SHARED_CELLS, config_cells_size(&config));
+    uint8_t *side =
+        map(attachment, files, SHARED_SIDE, SIDE_SPARE_OFFSET + config_spare_size(&config));
+    attachment->pulse = map(attachment, files, SHARED_PULSE, sizeof *attachment->pulse);
+    if (!cells || !side || !attachment->pulse)
+        return false;
+
+    attachment->live = live;
+    attachment->counters = side_counters(side);
+    attachment->clock = live->clock;
+    attachment->has_real_clock = config.clock == VNOR_CLOCK_REAL;
+    attachment->device = (struct device){.chip = &live->chip,
+                                         .listen = keep_note,
+                                         .context = live,
+                                         .client = flash->client->number,
+                                         .is_guest = true};
+    device_set_memory(&attachment->device, part, config.unstable, cells, side + SIDE_SPARE_OFFSET);
+    return true;
+}
+
+vnor_status attachment_open(vnor_flash *flash) {
+    vnor_client *client = flash->client;
+    if (flash->attachment.is_refused || client->socket_only || !client->is_unix ||
+        !client->capabilities[KIND(ATTACH)] || !client_is_usable(client))
+        return VNOR_OK;
+    Vnor__Attach attach = VNOR__ATTACH__INIT;
+    attach.layout = live_layout();
+    struct descriptors files = {0};
+    struct call call = CALL(KIND(ATTACH), attach, &attach);
+    call.request.handle = flash->handle;
+    call.descriptors = &files;
+    struct error error;
+    uint64_t asked_ns = monotonic_ns();
+    vnor_status status = call_exchange(client, &call, &error);
+
+    if (!status && files.count == WIRE_ATTACH_DESCRIPTORS && map_all(flash, &files, asked_ns))
+        flash->attachment.generation = call.reply->attached->generation;
+    else
+        attachment_close(flash);
+    descriptors_close(&files);
+    if (status == VNOR_E_TIMEOUT || !client_is_usable(client)) {
+        *last_error() = error;
+        return status;
+    }
+    flash->attachment.is_refused = !flash->attachment.live;
+    return VNOR_OK;
+}
+
+void attachment_close(vnor_flash *flash) {
+    struct attachment *attachment = &flash->attachment;
+    for (int i = 0; i < WIRE_ATTACH_DESCRIPTORS && !client_is_inherited(flash->client); i++)
+        if (attachment->mappings[i].start)
+            munmap(attachment->mappings[i].start, attachment->mappings[i].size);
+    *attachment = (struct attachment){0};
+}

@@ -1,0 +1,268 @@
+#include "daemon/call.h"
+
+#include "daemon/budget.h"
+#include "daemon/connection.h"
+#include "daemon/limits.h"
+#include "daemon/messages.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+enum { HEARTBEAT_NS = MS(100) };
+
+static struct call *call_of_task(struct task *task) {
+    return (struct call *)task;
+}
+
+static struct call *call_of_chore(struct chore *chore) {
+    return (struct call *)((char *)chore - offsetof(struct call, chore));
+}
+
+vnor_status call_reserve_bulk(struct call *call, size_t size) {
+    call->bulk.bytes = budget_allocate(BUDGET_BUFFERS, size, call_error(call));
+    call->bulk.size = call->bulk.bytes ? size : 0;
+    return call->bulk.bytes ? VNOR_OK : call_error(call)->status;
+}
+
+static void drop_answer(struct call *call) {
+    budget_free(BUDGET_BUFFERS, call->bulk.bytes, call->bulk.size);
+    call->bulk = (struct bulk){0};
+    call->reply.kind_case = VNOR__REPLY__KIND__NOT_SET;
+}
+
+/* Says what was being done, unless the sentence does so already. */
+static void explain(struct call *call) {
+    const char *subject = call->subject ? call->subject : call->host ? call->host->name : NULL;
+    if (call->kind && call->kind->verb && subject &&
+        strncmp(call_error(call)->text, "cannot ", 7) != 0)
+        error_prefix(call_error(call), "cannot %s %s", call->kind->verb, subject);
+}
+
+/* An error that `end` has put in the reply itself goes out together with the answer. */
+static void send_reply(struct call *call, vnor_status status) {
+    Vnor__Error message;
+    if (!status && call->arena.exhausted)
+        status = no_memory(call_error(call));
+    if (status) {
+        drop_answer(call);
+        explain(call);
+        message = error_message(call_error(call));
+        call->reply.error = &message;
+    }
+    connection_send(call->connection, &call->reply, call->bulk);
+    call->reply.error = NULL;
+}
+
+static void end(struct call *call, vnor_status status) {
+    if (call->kind && call->kind->end && call->has_begun)
+        status = call->kind->end(call, status);
+    if (call->is_silent)
+        drop_answer(call);
+    else
+        send_reply(call, status);
+    if (call->waiting_since_ns)
+        event_del(&call->heartbeat);
+    arena_reset(&call->arena);
+    host_release(call->host);
+    connection_call_ended(call->connection);
+}
+
+static vnor_status check_scope(struct call *call) {
+    const struct host *host = call->host;
+    enum scope scope = call->kind->scope;
+    if ((scope == OF_USABLE_CHIP && host->problem.status) ||
+        (scope == OF_CHIP && host->is_deleted)) {
+        *call_error(call) = host->problem;
+        return host->problem.status;
+    }
+    return VNOR_OK;
+}
+
+/* ---- On the worker ---- */
+
+static bool prepare_chore(struct chore *chore) {
+    struct call *call = call_of_chore(chore);
+    call->task.status = check_scope(call);
+    if (!call->task.status && call->kind->prepare)
+        call->task.status = call->kind->prepare(call);
+    return !call->task.status;
+}
+
+static void work_chore(struct chore *chore) {
+    struct call *call = call_of_chore(chore);
+    call->task.status = call->kind->work(call);
+}
+
+static void end_chore(struct chore *chore) {
+    struct call *call = call_of_chore(chore);
+    end(call, call->task.status);
+}
+
+static void after_step(struct call *call, vnor_status status) {
+    if (status || !call->kind->work)
+        end(call, status);
+    else
+        worker_submit(&call->chore);
+}
+
+/* ---- On the chip ---- */
+
+static vnor_status step_task(struct task *task, const struct device *device, struct pace *pace) {
+    struct call *call = call_of_task(task);
+    return call->kind->step(call, device, pace);
+}
+
+static void finish_task(struct task *task) {
+    after_step(call_of_task(task), task->status);
+}
+
+/* ---- While it waits ---- */
+
+static void time_out(struct call *call, const struct connection *blocker) {
+    struct error why;
+    if (blocker)
+        fail(&why, VNOR_E_TIMEOUT, "%s is held by process %" PRIu32 " (%s, client %" PRIu32 ")%s",
+             call->host->name, blocker->pid, blocker->program, blocker->number,
+             call->host->retry_ns ? ", which is stopped inside a call" : "");
+    else
+        fail(&why, VNOR_E_TIMEOUT, "%s is held by an endurance run", call->host->name);
+    error_prefix(&why, "gave up after %" PRIu64 " ms", call->timeout_ns / MS(1));
+    schedule_cancel(&call->task, &why);
+}
+
+static void await_heartbeat(struct call *call, uint64_t now_ns) {
+    uint64_t due_ns = now_ns + HEARTBEAT_NS;
+    if (call->task.is_queued && call->waiting_since_ns + call->timeout_ns >= now_ns)
+        due_ns = smaller(due_ns, call->waiting_since_ns + call->timeout_ns);
+    if (call->wake_ns)
+        due_ns = smaller(due_ns, larger(call->wake_ns, now_ns));
+    timer_set(&call->heartbeat, due_ns - now_ns);
+}
+
+static void send_progress(struct call *call) {
+    Vnor__Progress progress = VNOR__PROGRESS__INIT;
+    progress.done = call->done;
+    progress.total = call->total;
+    Vnor__Reply reply = VNOR__REPLY__INIT;
+    reply.id = call->request->id;
+    reply.kind_case = VNOR__REPLY__KIND_PROGRESS;
+    reply.progress = &progress;
+    connection_send(call->connection, &reply, (struct bulk){0});
+    connection_flush(call->connection);
+}
+
+/* Whatever it does to the task comes last, as that may end the call. */
+static void on_heartbeat(evutil_socket_t none, short what, void *context) {
+    (void)none, (void)what;
+    struct call *call = context;
+    struct task *task = &call->task;
+    uint64_t now_ns = monotonic_ns();
+    bool is_waiting = task->is_queued && task->status == STATUS_PENDING;
+    const struct connection *blocker =
+        is_waiting ? schedule_blocker(task, call->counts_any_wait) : NULL;
+    bool is_blocked = blocker || (is_waiting && call->counts_any_wait && !call->host->is_frozen);
+    if (!is_blocked)
+        call->waiting_since_ns = now_ns + (call->timeout_ns ? 0 : MS(1));
+    bool is_due = call->wake_ns && now_ns >= call->wake_ns;
+    if (is_due)
+        call->wake_ns = 0;
+    await_heartbeat(call, now_ns);
+    if (now_ns - call->beaten_ns >= HEARTBEAT_NS / 2 && !connection_has_output(call->connection)) {
+        call->beaten_ns = now_ns;
+        send_progress(call);
+    }
+    if (is_blocked && now_ns >= call->waiting_since_ns + call->timeout_ns)
+        time_out(call, blocker);
+    else if (is_waiting && (is_due || call->host->bus_task == task))
+        schedule_run(call->host);
+}
+
+/* ---- The start ---- */
+
+static vnor_status admit(struct call *call) {
+    const Vnor__Request *request = call->request;
+    struct error *error = call_error(call);
+    const struct request_kind *kind = request_kind_of(request->kind_case);
+    if (wire_has_unknown_field(&request->base))
+        return fail(error, VNOR_E_UNSUPPORTED,
+                    "the request has a field that vnord %s does not know", vnor_version());
+    if (!kind)
+        return fail(error, VNOR_E_PROTOCOL, "the request is of no kind");
+    if (request->data.len && !kind->takes_data)
+        return fail(error, VNOR_E_INVALID, "this kind of request takes no data");
+    if (kind->is_direct && !call->connection->may_attach)
+        return fail(error, VNOR_E_UNSUPPORTED, "this connection has no direct path");
+    call->kind = kind;
+    call->is_silent = request->kind_case == VNOR__REQUEST__KIND_DOORBELL;
+    if (kind->scope == OF_DAEMON)
+        return VNOR_OK;
+    if (!(call->handle = session_handle(call->connection, request->handle)))
+        return fail(error, VNOR_E_INVALID, "%" PRIu32 " is no open handle", request->handle);
+    call->host = host_retain(call->handle->host);
+    return check_scope(call);
+}
+
+static void run(struct call *call) {
+    const Vnor__Request *request = call->request;
+    struct task *task = &call->task;
+    call->reply.id = request->id;
+    call->timeout_ns = MS(request->timeout_ms ? request->timeout_ms : WIRE_DEFAULT_TIMEOUT_MS);
+    vnor_status status = admit(call);
+    if (status) {
+        end(call, status);
+        return;
+    }
+    call->has_begun = true;
+    task->host = call->host;
+    task->needs_bus = task->keeps_bus = call->kind->needs_bus;
+    task->is_open_ended = false;
+    task->wind_up = NULL;
+    status = call->kind->start ? call->kind->start(call) : VNOR_OK;
+    if (status || !call->kind->step || call->skips_step)
+        after_step(call, status);
+    else
+        schedule_submit(task);
+}
+
+void call_start(struct call *call, const uint8_t *bytes, size_t size) {
+    memset(&call->kind, 0, sizeof *call - offsetof(struct call, kind));
+    call->reply = (Vnor__Reply)VNOR__REPLY__INIT;
+    call->arena.limit = MAX_REQUEST_MEMORY;
+    call->request = wire_unpack_request(&call->arena, bytes, size);
+    call->arena.limit = MAX_REPLY_MEMORY;
+    if (!call->request) {
+        if (call->arena.exhausted)
+            fail(call_error(call), VNOR_E_LIMIT, "the request needs too much memory to unpack");
+        else
+            fail(call_error(call), VNOR_E_PROTOCOL, "the frame is malformed: it is no Request");
+        connection_refuse(call->connection, 0, call_error(call));
+        call->is_silent = true;
+        end(call, VNOR_OK);
+        return;
+    }
+    run(call);
+    if (call->connection->is_calling) {
+        call->waiting_since_ns = call->beaten_ns = monotonic_ns();
+        await_heartbeat(call, call->waiting_since_ns);
+    }
+}
+
+void call_abandon(struct call *call) {
+    struct error why;
+    fail(&why, VNOR_E_CANCELLED, "its client has gone");
+    event_del(&call->heartbeat);
+    call->handle = NULL;
+    if (call->task.is_queued)
+        schedule_cancel(&call->task, &why);
+}
+
+void call_init(struct call *call, struct connection *connection) {
+    call->connection = connection;
+    call->task = (struct task){.connection = connection, .step = step_task, .finish = finish_task};
+    call->chore = (struct chore){.prepare = prepare_chore, .work = work_chore, .done = end_chore};
+    evtimer_assign(&call->heartbeat, server.base, on_heartbeat, call);
+}
+
+void call_destroy(struct call *call) {
+    arena_free(&call->arena);
+}

@@ -1,0 +1,61 @@
+/* A client's connection: frames in, frames out, and one request at work at a time. */
+#ifndef DAEMON_CONNECTION_H
+#define DAEMON_CONNECTION_H
+
+#include "daemon/call.h"
+#include "daemon/inbox.h"
+#include "daemon/session.h"
+
+#include <event2/buffer.h>
+
+struct subscriber;
+
+struct connection {
+    LIST_ENTRY(connection) link;
+    uint32_t number; /* never 0 */
+    uint32_t pid;    /* 0 if unknown */
+    char program[32];
+    bool is_tcp, may_attach;
+    bool has_greeted;
+    bool is_doomed;
+    bool is_closed; /* it lives on until its call is over */
+
+    int socket;
+    struct event readable, writable, hung_up;
+    struct event turn;     /* goes on with frames that have been read already */
+    struct event patience; /* for the Hello, and for the rest of a large frame */
+    struct event process_exit;
+    bool is_reading, is_taking_frames;
+    struct inbox inbox;
+    struct evbuffer *outbox;
+
+    struct call call;
+    bool is_calling;
+    struct session session;
+    struct subscriber *subscriber;
+};
+
+/* Takes over an accepted, non-blocking socket. */
+void connection_open(int socket, bool is_tcp);
+/* Answers an accepted socket with an error, and closes it. */
+void connection_turn_away(int socket, struct error *error);
+void connections_close_all(void);
+struct connection *connection_find(uint32_t number);
+
+/* Queues a reply, and takes over the bulk. A failure ends the connection, but not at once. */
+void connection_send(struct connection *connection, const Vnor__Reply *reply, struct bulk bulk);
+/* Sends a small reply right away, with WIRE_ATTACH_DESCRIPTORS descriptors. */
+void connection_send_descriptors(struct connection *connection, const Vnor__Reply *reply,
+                                 const int *descriptors);
+void connection_flush(struct connection *connection);
+bool connection_has_output(const struct connection *connection);
+/* Closes the connection once the present event is over. */
+void connection_doom(struct connection *connection);
+/* The same, after a last error. */
+void connection_refuse(struct connection *connection, uint64_t id, struct error *error);
+/* The call has sent its reply. The connection may be gone when this returns. */
+void connection_call_ended(struct connection *connection);
+/* Ends the connection when its process does, even if a child still has the socket. */
+void connection_watch_process(struct connection *connection);
+
+#endif

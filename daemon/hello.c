@@ -1,0 +1,68 @@
+#include "daemon/hello.h"
+
+#include "daemon/log.h"
+
+#include <ctype.h>
+
+/* Its time depends on neither the token's bytes nor its length. */
+static bool is_the_token(ProtobufCBinaryData given) {
+    volatile size_t difference = given.len ^ server.token.size;
+    for (size_t i = 0; i < sizeof server.token.bytes; i++)
+        difference |= server.token.bytes[i] ^ (i < given.len ? given.data[i] : 0);
+    return difference == 0 && server.token.size > 0;
+}
+
+static vnor_status check(const struct connection *connection, const Vnor__Hello *hello,
+                         struct error *error) {
+    if (!hello)
+        return fail(error, VNOR_E_PROTOCOL, "the first frame is malformed: it must be a Hello");
+    if (connection->is_tcp && !is_the_token(hello->token)) {
+        log_line(LOG_WARNING, "refused a TCP client without the right token");
+        return fail(error, VNOR_E_DENIED, "the token is missing or wrong (see VNOR_TOKEN_FILE)");
+    }
+    if (hello->version < 1)
+        return fail(error, VNOR_E_PROTOCOL, "the Hello names no protocol version; this is %d",
+                    WIRE_VERSION);
+    return VNOR_OK;
+}
+
+/* The name goes into other users' errors and terminals. */
+static void keep_program(struct connection *connection, const char *program) {
+    for (size_t i = 0; program[i] && i < sizeof connection->program - 1; i++)
+        connection->program[i] = isprint((unsigned char)program[i]) ? program[i] : '?';
+}
+
+static void welcome(struct connection *connection) {
+    enum { MAX_KINDS = 128 };
+    const ProtobufCMessageDescriptor *requests = &vnor__request__descriptor;
+    char *kinds[MAX_KINDS];
+    Vnor__Welcome message = VNOR__WELCOME__INIT;
+    message.version = WIRE_VERSION;
+    message.release = (char *)vnor_version();
+    message.client = connection->number;
+    message.capabilities = kinds;
+    for (unsigned i = 0; i < requests->n_fields && i < MAX_KINDS; i++) {
+        const ProtobufCFieldDescriptor *field = &requests->fields[i];
+        const struct request_kind *kind = request_kind_of(field->id);
+        if (kind && (connection->may_attach || !kind->is_direct))
+            kinds[message.n_capabilities++] = (char *)field->name;
+    }
+    Vnor__Reply reply = VNOR__REPLY__INIT;
+    reply.kind_case = VNOR__REPLY__KIND_WELCOME;
+    reply.welcome = &message;
+    connection_send(connection, &reply, (struct bulk){0});
+}
+
+void hello_answer(struct connection *connection, const uint8_t *bytes, size_t size) {
+    struct arena arena = {.limit = 64 * WIRE_MAX_HELLO};
+    const Vnor__Hello *hello = wire_unpack_hello(&arena, bytes, size);
+    struct error error;
+    if (check(connection, hello, &error)) {
+        connection_refuse(connection, 0, &error);
+    } else {
+        keep_program(connection, hello->program);
+        connection->has_greeted = true;
+        welcome(connection);
+    }
+    arena_free(&arena);
+}

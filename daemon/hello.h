@@ -1,0 +1,10 @@
+/* A connection's first frame. */
+#ifndef DAEMON_HELLO_H
+#define DAEMON_HELLO_H
+
+#include "daemon/connection.h"
+
+/* Welcomes the client, or refuses it. */
+void hello_answer(struct connection *connection, const uint8_t *bytes, size_t size);
+
+#endif

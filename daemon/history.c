@@ -1,0 +1,54 @@
+#include "daemon/history.h"
+
+enum { RECENT_SAMPLES = 8 }; /* give the present rate */
+
+static struct wear_sample present_wear(const struct chip *chip) {
+    struct wear_sample sample = {.time_ns = chip_now(chip)};
+    for (uint32_t block = 0; block < MAX_BLOCKS; block++) {
+        sample.total_erases += chip->kept.blocks[block].erases;
+        sample.max_erases = larger(sample.max_erases, chip->kept.blocks[block].erases);
+    }
+    return sample;
+}
+
+static void drop_every_other(struct wear_history *history) {
+    for (uint32_t i = 1; i < MAX_WEAR_SAMPLES / 2; i++)
+        history->samples[i] = history->samples[2 * i];
+    history->count = MAX_WEAR_SAMPLES / 2;
+}
+
+void history_update(struct wear_history *history, const struct chip *chip) {
+    struct wear_sample present = present_wear(chip), *samples = history->samples;
+    if (!history->count)
+        samples[history->count++] = (struct wear_sample){0};
+    struct wear_sample *last = &samples[history->count - 1];
+    if (present.total_erases == last->total_erases)
+        return;
+    /* The last sample moves on until it is a fair step from the one before it. */
+    uint64_t step = (present.total_erases - samples[0].total_erases) / MAX_WEAR_SAMPLES;
+    if (history->count > 1 && last->total_erases - last[-1].total_erases < step)
+        history->count--;
+    if (history->count == MAX_WEAR_SAMPLES)
+        drop_every_other(history);
+    samples[history->count++] = present;
+}
+
+void history_restart(struct wear_history *history, const struct chip *chip) {
+    *history = (struct wear_history){.count = 1, .samples = {present_wear(chip)}};
+}
+
+double history_life_left_s(const struct wear_history *history, const struct chip *chip) {
+    struct wear_sample present = present_wear(chip);
+    if (present.max_erases >= chip->kept.config.endurance)
+        return 0;
+    uint32_t recent = history->count > RECENT_SAMPLES ? history->count - 1 - RECENT_SAMPLES : 0;
+    while (recent && history->samples[recent].max_erases >= present.max_erases)
+        recent--;
+    const struct wear_sample *then = &history->samples[recent];
+    if (!history->count || then->max_erases >= present.max_erases ||
+        then->time_ns >= present.time_ns)
+        return -1;
+    double seconds_an_erase = (double)(present.time_ns - then->time_ns) / 1e9 /
+                              (double)(present.max_erases - then->max_erases);
+    return seconds_an_erase * (double)(chip->kept.config.endurance - present.max_erases);
+}

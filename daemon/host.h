@@ -1,0 +1,97 @@
+/* A hosted chip: the model's state, its memory, and all that the daemon keeps around them. */
+#ifndef DAEMON_HOST_H
+#define DAEMON_HOST_H
+
+#include "daemon/journal.h"
+#include "daemon/server.h"
+#include "daemon/shelf.h"
+
+#include <sys/queue.h>
+
+struct connection;
+struct endurance;
+struct task;
+
+/* A connection's use of a chip. */
+struct handle {
+    LIST_ENTRY(handle) of_host;
+    struct host *host;
+    struct connection *connection;
+    bool is_attached; /* to the host's present live state */
+};
+
+TAILQ_HEAD(task_queue, task);
+
+struct host {
+    char name[MAX_NAME + 1];
+    LIST_ENTRY(host) in_registry;
+    unsigned references;
+    /* While its status is not VNOR_OK the chip cannot be used: it is broken, or deleted. */
+    struct error problem;
+    bool is_deleted;
+
+    struct chip chip; /* the true one, whatever the live state says */
+    struct device device;
+    struct wear_history history;
+    struct real_clock clock;
+    struct journal journal;
+    struct shelf shelf;
+    struct endurance *endurance; /* the last run */
+    bool endurance_is_running;
+    LIST_HEAD(, handle) handles;
+
+    /* Keeping it. */
+    struct chip_memory *memory;
+    struct stored_chip *stored;       /* NULL for a scratch chip... */
+    struct connection *scratch_owner; /* ...which has this */
+    LIST_ENTRY(host) of_scratch_owner;
+    uint64_t saved_ns; /* when it was last committed */
+    bool is_unsaved;   /* the database lags behind */
+    bool is_unsynced;  /* the disk may lag behind */
+    struct host *next_to_sync;
+
+    /* See schedule.h. */
+    struct task_queue tasks;
+    struct task *bus_task;         /* the task that holds the bus... */
+    struct connection *bus_locker; /* ...and the client whose lock it is under, if any */
+    struct event timer;
+    uint64_t retry_ns; /* how long to wait before trying the cycle lock again */
+    uint32_t departed; /* a client whose unfinished business is to be dropped, or 0 */
+    bool departed_with_lock;
+    bool is_frozen; /* the worker is replacing or deleting it */
+
+    /* See sharing.h. */
+    struct live *live;
+    int live_file;
+    int scratch_files[2];
+    uint64_t generation;
+};
+
+/* With one reference, and unusable until host_install(). NULL without memory. */
+struct host *host_new(const char *name);
+struct host *host_retain(struct host *host);
+void host_release(struct host *host);
+
+/* Makes the host this chip, as after power-up, in place of what it was. It takes the memory. */
+void host_install(struct host *host, const struct loaded_chip *chip);
+/* Marks it deleted, and gives back its memory. */
+void host_retire(struct host *host);
+void host_break(struct host *host, const struct error *problem);
+
+static inline bool host_has_real_clock(const struct host *host) {
+    return host->chip.kept.config.clock == VNOR_CLOCK_REAL;
+}
+
+/* Whether the chip's settings are known, as they are unless its record is damaged. */
+static inline bool host_has_part(const struct host *host) {
+    return host->device.part != NULL;
+}
+
+/* Commits what has changed. */
+vnor_status host_save(struct host *host, struct error *error);
+/* All that the chip keeps without power, on the heap; NULL without memory. Inside a task only. */
+struct chip_copy *host_copy(const struct host *host);
+/* What a scratch chip costs of its budget. */
+size_t scratch_size(const struct chip_config *config);
+
+#endif

@@ -1,0 +1,50 @@
+/* Where a chip's notes go: its findings, its recording and its subscribers. All are bounded. */
+#ifndef DAEMON_JOURNAL_H
+#define DAEMON_JOURNAL_H
+
+#include "lib/error.h"
+#include "lib/note.h"
+
+#include <sys/queue.h>
+
+/* A ring of notes that drops the oldest. */
+struct feed {
+    LIST_ENTRY(feed) link;
+    struct note *notes;
+    uint32_t capacity, first, count;
+    uint64_t dropped;
+    enum interest interest;
+    bool is_connected;
+    /* For a subscriber: it has its first note; or, with `why`, it will get no more. */
+    void (*wake)(struct feed *feed, const struct error *why);
+};
+
+struct journal {
+    LIST_HEAD(, feed) feeds;
+    unsigned feed_count;
+    enum interest interest; /* the widest of theirs */
+    struct feed recording;
+
+    struct note *findings;
+    uint32_t finding_count;
+    uint64_t findings_dropped;
+    uint8_t findings_by_id[FINDING_ID_COUNT];
+};
+
+void journal_add(struct journal *journal, const struct note *note);
+void journal_clear_findings(struct journal *journal);
+/* Disconnects every feed. */
+void journal_end(struct journal *journal, const struct error *why);
+void journal_free(struct journal *journal);
+
+/* Gives a feed a new, empty ring, and connects it. */
+vnor_status feed_start(struct feed *feed, struct journal *journal, enum interest interest,
+                       struct error *error);
+/* It keeps the notes that it has. */
+void feed_stop(struct feed *feed, struct journal *journal);
+void feed_free(struct feed *feed);
+/* Copies up to `most` of the oldest notes, and returns how many. */
+uint32_t feed_peek(const struct feed *feed, struct note *notes, uint32_t most);
+void feed_consume(struct feed *feed, uint32_t count);
+
+#endif

@@ -1,0 +1,121 @@
+/* vnord as a process: its folders, its signals and its word with systemd. */
+#include "daemon/listener.h"
+#include "daemon/log.h"
+#include "daemon/options.h"
+#include "daemon/server.h"
+
+#include <errno.h>
+#include <libgen.h>
+#include <limits.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/resource.h>
+#include <sys/stat.h>
+#include <systemd/sd-daemon.h>
+
+static vnor_status default_state_folder(char path[PATH_MAX], struct error *error) {
+    const char *state = getenv("XDG_STATE_HOME"), *home = getenv("HOME");
+    if (state && state[0] == '/')
+        snprintf(path, PATH_MAX, "%s/vnor", state);
+    else if (home && home[0] == '/')
+        snprintf(path, PATH_MAX, "%s/.local/state/vnor", home);
+    else
+        return fail(error, VNOR_E_INVALID, "HOME is not set, so give --state-dir");
+    return VNOR_OK;
+}
+
+static vnor_status listen_on_user_socket(struct error *error) {
+    static char path[PATH_MAX];
+    char copy[PATH_MAX];
+    address_user_socket(path, sizeof path);
+    const char *folder = dirname(memcpy(copy, path, sizeof copy));
+    if (mkdir(folder, 0700) != 0 && errno != EEXIST)
+        return fail(error, VNOR_E_CONNECTION, "cannot make %s: %s", folder, strerror(errno));
+    return address_check_user_folder(path, error) ? error->status : listener_open_unix(path, error);
+}
+
+static vnor_status open_listeners(const struct options *options, struct error *error) {
+    int inherited;
+    if (listeners_inherit(options->allow_remote, &inherited, error) ||
+        (options->listen && listener_open_tcp(options->listen, options->allow_remote, error)))
+        return error->status;
+    if (options->socket)
+        return listener_open_unix(options->socket, error);
+    return inherited > 0 ? VNOR_OK : listen_on_user_socket(error);
+}
+
+static void on_stop_signal(evutil_socket_t signal_number, short what, void *nothing) {
+    (void)signal_number, (void)what, (void)nothing;
+    event_base_loopbreak(server.base);
+}
+
+static void on_watchdog(evutil_socket_t none, short what, void *nothing) {
+    (void)none, (void)what, (void)nothing;
+    sd_notify(false, "WATCHDOG=1");
+}
+
+static vnor_status serve(const struct options *options, struct error *error) {
+    static const int stop_signals[] = {SIGTERM, SIGINT, SIGHUP};
+    struct event signals[COUNT_OF(stop_signals)], watchdog;
+    for (size_t i = 0; i < COUNT_OF(signals); i++) {
+        struct sigaction inherited;
+        sigaction(stop_signals[i], NULL, &inherited);
+        evsignal_assign(&signals[i], server.base, stop_signals[i], on_stop_signal, NULL);
+        if (stop_signals[i] != SIGHUP || inherited.sa_handler != SIG_IGN) /* as under nohup */
+            event_add(&signals[i], NULL);
+    }
+    uint64_t watchdog_us;
+    event_assign(&watchdog, server.base, -1, EV_PERSIST, on_watchdog, NULL);
+    if (sd_watchdog_enabled(false, &watchdog_us) > 0)
+        timer_set(&watchdog, US(watchdog_us) / 3);
+
+    vnor_status status = open_listeners(options, error);
+    if (!status) {
+        log_line(LOG_INFO, "ready");
+        sd_notify(false, "READY=1");
+        if (event_base_dispatch(server.base) < 0)
+            status = fail(error, VNOR_E_NO_MEMORY, "the event loop has failed");
+        sd_notify(false, "STOPPING=1");
+    }
+    listeners_close();
+    event_del(&watchdog);
+    /* A second signal must not cut the stop short. */
+    sigset_t blocked;
+    sigemptyset(&blocked);
+    for (size_t i = 0; i < COUNT_OF(signals); i++)
+        sigaddset(&blocked, stop_signals[i]);
+    pthread_sigmask(SIG_BLOCK, &blocked, NULL);
+    for (size_t i = 0; i < COUNT_OF(signals); i++)
+        event_del(&signals[i]);
+    return status;
+}
+
+static void prepare_process(void) {
+    struct rlimit descriptors;
+    if (getrlimit(RLIMIT_NOFILE, &descriptors) == 0) {
+        descriptors.rlim_cur = descriptors.rlim_max;
+        setrlimit(RLIMIT_NOFILE, &descriptors);
+    }
+    signal(SIGPIPE, SIG_IGN);
+    signal(SIGXFSZ, SIG_IGN);
+}
+
+static int report(const struct error *error) {
+    log_line(LOG_ERR, "%s", error->text);
+    return EXIT_FAILURE;
+}
+
+int main(int argc, char **argv) {
+    struct options options = options_parse(argc, argv);
+    struct error error;
+    char folder[PATH_MAX];
+    prepare_process();
+    if ((options.token_file && token_read(options.token_file, &server.token, &error)) ||
+        (!options.state_dir && default_state_folder(folder, &error)) ||
+        server_start(options.state_dir ? options.state_dir : folder, !options.no_direct, &error))
+        return report(&error);
+    int exit_status = serve(&options, &error) ? report(&error) : EXIT_SUCCESS;
+    return server_stop(&error) ? report(&error) : exit_status;
+}

@@ -1,0 +1,204 @@
+#include "daemon/messages.h"
+
+#include "daemon/connection.h"
+#include "daemon/limits.h"
+#include "daemon/sharing.h"
+
+_Static_assert((int)NOTE_STARTED == (int)VNOR__EVENT_KIND__EVENT_KIND_STARTED &&
+                   (int)CYCLE_WRITE == (int)VNOR__CYCLE__CYCLE_WRITE,
+               "notes are numbered as events");
+
+void *new_message(struct arena *arena, const ProtobufCMessageDescriptor *type) {
+    void *message = arena_allocate(arena, 1, type->sizeof_message);
+    if (message)
+        protobuf_c_message_init(type, message);
+    return message;
+}
+
+void *new_messages(struct arena *arena, const ProtobufCMessageDescriptor *type, size_t count) {
+    void **messages = arena_allocate(arena, count, sizeof *messages);
+    for (size_t i = 0; messages && i < count; i++)
+        if (!(messages[i] = new_message(arena, type)))
+            return NULL;
+    return messages;
+}
+
+/* The length of the UTF-8 character at the start of `text`; 0 if there is none. */
+static size_t character_size(const uint8_t *text) {
+    uint8_t lead = text[0];
+    if (lead < 0x80)
+        return lead >= ' ' && lead != 0x7F;
+    size_t size = lead < 0xE0 ? 2 : lead < 0xF0 ? 3 : 4;
+    uint8_t low = lead == 0xE0 ? 0xA0 : lead == 0xF0 ? 0x90 : 0x80;
+    uint8_t high = lead == 0xED ? 0x9F : lead == 0xF4 ? 0x8F : 0xBF;
+    if (lead < 0xC2 || lead > 0xF4 || text[1] < low || text[1] > high)
+        return 0;
+    for (size_t i = 2; i < size; i++)
+        if (text[i] >> 6 != 2)
+            return 0;
+    return size;
+}
+
+/* A sentence may quote any bytes, but a string on the wire must be UTF-8. */
+static char *mend_text(char *text) {
+    for (char *at = text; at && *at;) {
+        size_t size = character_size((const uint8_t *)at);
+        if (!size)
+            *at = '?';
+        at += larger(size, 1);
+    }
+    return text;
+}
+
+Vnor__Error error_message(struct error *error) {
+    Vnor__Error message = VNOR__ERROR__INIT;
+    message.status = (Vnor__Status)error->status;
+    message.message = mend_text(error->text);
+    message.has_offset = error->offset != NO_OFFSET;
+    message.offset = message.has_offset ? error->offset : 0;
+    return message;
+}
+
+Vnor__Part *part_message(struct arena *arena, const struct part *part) {
+    const vnor_part *facts = &part->facts;
+    uint32_t blocks = facts->block_count, grades = 0;
+    while (facts->grades_ns[grades])
+        grades++;
+    Vnor__Part *message = NEW(arena, Vnor__Part, vnor__part);
+    uint32_t *numbers = arena_allocate(arena, 3 * blocks + grades, sizeof *numbers);
+    if (!message || !numbers)
+        return NULL;
+    *message = (Vnor__Part){
+        .base = message->base,
+        .name = (char *)facts->name,
+        .size = facts->size,
+        .bank_count = facts->bank_count,
+        .extended_size = facts->extended_size,
+        .maker = facts->maker,
+        .device = facts->device,
+        .supply_mv = facts->supply_mv,
+        .max_width = facts->max_width,
+        .has_cfi = facts->has_cfi,
+        .program_ns = facts->program_ns,
+        .program_max_ns = facts->program_max_ns,
+        .block_erase_ns = facts->block_erase_ns,
+        .block_erase_max_ns = facts->block_erase_max_ns,
+        .chip_erase_ns = facts->chip_erase_ns,
+        .chip_erase_max_ns = facts->chip_erase_max_ns,
+        .n_block_sizes = blocks,
+        .block_sizes = numbers,
+        .n_block_banks = blocks,
+        .block_banks = numbers + blocks,
+        .n_block_groups = blocks,
+        .block_groups = numbers + 2 * blocks,
+        .n_grades_ns = grades,
+        .grades_ns = numbers + 3 * blocks,
+    };
+    for (uint32_t block = 0; block < blocks; block++) {
+        message->block_sizes[block] = part_block(part, block).size;
+        message->block_banks[block] = part_bank(part, block);
+        message->block_groups[block] = part_group(part, block);
+    }
+    for (uint32_t i = 0; i < grades; i++)
+        message->grades_ns[i] = facts->grades_ns[i];
+    return message;
+}
+
+static Vnor__Peer *peer_of(Vnor__Info *info, const struct connection *connection) {
+    size_t index = info->n_peers;
+    while (index-- > 0)
+        if (info->peers[index]->client == connection->number)
+            return info->peers[index];
+    return info->peers[info->n_peers++];
+}
+
+static void add_peers(struct arena *arena, Vnor__Info *info, const struct host *host) {
+    size_t count = 0;
+    const struct handle *handle;
+    LIST_FOREACH (handle, &host->handles, of_host)
+        count++;
+    if (!(info->peers = NEW_LIST(arena, Vnor__Peer, vnor__peer, smaller(count, MAX_CONNECTIONS))))
+        return;
+    const struct connection *inside = host->retry_ns ? sharing_lock_owner(host) : NULL;
+    LIST_FOREACH (handle, &host->handles, of_host) {
+        struct connection *connection = handle->connection;
+        if (connection->is_closed)
+            continue;
+        Vnor__Peer *peer = peer_of(info, connection);
+        peer->client = connection->number;
+        peer->pid = connection->pid;
+        peer->program = connection->program;
+        peer->direct |= handle->is_attached;
+        peer->holds_bus = connection == host->bus_locker || connection == inside ||
+                          (host->bus_task && connection == host->bus_task->connection);
+    }
+}
+
+static void add_state(struct arena *arena, Vnor__Info *info, const struct host *host) {
+    const struct chip *chip = &host->chip;
+    info->mode = (char *)chip_mode_in_words(chip);
+    info->time_ns = chip_now(chip);
+    info->operations = chip->bus.counters.operations;
+    info->width = 8 << chip_bus_shift(chip);
+    info->supply_mv = chip->pins.supply_mv;
+    info->powered = chip_is_powered(chip);
+    info->ready = chip_is_ready(&host->device);
+    info->extended_locked = chip->kept.blocks[host->device.part->facts.block_count].is_protected;
+    info->tracing = host->journal.interest == WANTS_TRACE;
+    info->findings = host->journal.finding_count + host->journal.findings_dropped;
+    if ((info->pins = arena_allocate(arena, PIN_COUNT, sizeof *info->pins)))
+        for (; info->n_pins < PIN_COUNT; info->n_pins++)
+            info->pins[info->n_pins] = chip->pins.levels[info->n_pins];
+    vnor_cut cut = chip_armed_cut(chip);
+    if (cut.kind && (info->cut = NEW(arena, Vnor__Cut, vnor__cut)))
+        *info->cut = wire_from_cut(&cut);
+}
+
+Vnor__Info *info_message(struct arena *arena, const struct host *host) {
+    Vnor__Info *info = NEW(arena, Vnor__Info, vnor__info);
+    if (!info)
+        return NULL;
+    info->name = (char *)host->name;
+    info->scratch = !host->stored;
+    add_peers(arena, info, host);
+    if (host_has_part(host) && (info->options = NEW(arena, Vnor__Options, vnor__options))) {
+        vnor_options options = config_to_options(&host->chip.kept.config);
+        *info->options = wire_from_options(&options);
+        info->size = host->device.part->facts.size;
+    }
+    if (host->problem.status)
+        info->problem = mend_text(arena_copy_text(arena, host->problem.text));
+    else
+        add_state(arena, info, host);
+    return info;
+}
+
+Vnor__EventList *events_message(struct arena *arena, const struct part *part,
+                                const struct note *notes, size_t count, uint64_t dropped) {
+    Vnor__EventList *list = NEW(arena, Vnor__EventList, vnor__event_list);
+    if (!list || !(list->events = NEW_LIST(arena, Vnor__Event, vnor__event, count)))
+        return NULL;
+    list->n_events = count;
+    list->dropped = dropped;
+    for (size_t i = 0; i < count; i++) {
+        const struct note *note = &notes[i];
+        char text[NOTE_TEXT_SIZE];
+        note_describe(note, part, text);
+        *list->events[i] = (Vnor__Event){
+            .base = list->events[i]->base,
+            .kind = note->kind,
+            .name = (char *)note_name(note),
+            .text = arena_copy_text(arena, text),
+            .time_ns = note->time_ns,
+            .client = note->client,
+            .pid = note->pid,
+            .cycle = note->cycle,
+            .address = note->address,
+            .data = note->data,
+            .block = note->block == NO_BLOCK ? -1 : note->block,
+            .count = note->count,
+            .operation = note->kind == NOTE_FINDING ? 0 : note->detail,
+        };
+    }
+    return list;
+}

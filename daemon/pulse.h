@@ -1,0 +1,12 @@
+/* The word by which direct clients see, without a system call, that the daemon has died. */
+#ifndef DAEMON_PULSE_H
+#define DAEMON_PULSE_H
+
+#include <stdbool.h>
+
+/* On the main thread. False if the kernel will not do it; then there is no direct path. */
+bool pulse_start(void);
+/* A file that clients can only read. It stays the daemon's. */
+int pulse_descriptor(void);
+
+#endif

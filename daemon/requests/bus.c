@@ -1,0 +1,163 @@
+/* The bus: batches, the lock, and attaching for the direct path. */
+#include "daemon/requests/requests.h"
+#include "daemon/sharing.h"
+
+#include <string.h>
+#include <unistd.h>
+
+/* ---- batch ---- */
+
+/* Pins and the supply are the board's, and on the real clock a wait moves nobody's time. */
+static bool needs_bus(const struct host *host, const struct batch *batch) {
+    for (size_t i = 0; i < batch->count; i++) {
+        uint8_t kind = batch->steps[i].kind;
+        bool waits = kind == VNOR_STEP_WAIT || kind == VNOR_STEP_WAIT_READY;
+        if (waits ? !host_has_real_clock(host)
+                  : kind != VNOR_STEP_PIN && kind != VNOR_STEP_SUPPLY && kind != VNOR_STEP_READY)
+            return true;
+    }
+    return false;
+}
+
+/* The steps are copied, since they may lie at any address in the frame. */
+static vnor_status start_batch(struct call *call) {
+    ProtobufCBinaryData data = call->request->data;
+    size_t count = data.len / sizeof(vnor_step);
+    if (data.len % sizeof(vnor_step))
+        return fail(call_error(call), VNOR_E_INVALID, "a batch has 16 bytes a step, not %zu in all",
+                    data.len);
+    if (count > MAX_STEPS)
+        return fail(call_error(call), VNOR_E_LIMIT, "a batch has at most %d steps", MAX_STEPS);
+    vnor_step *steps = budget_allocate(BUDGET_BUFFERS, data.len, call_error(call));
+    if (!steps)
+        return call_error(call)->status;
+    if (count)
+        memcpy(steps, data.data, data.len);
+    call->batch = (struct batch){.steps = steps, .count = count};
+    call->task.needs_bus = needs_bus(call->host, &call->batch);
+    call->task.is_open_ended = true;
+    call->total = count;
+    return batch_check(call->host->device.part, steps, count, call_error(call));
+}
+
+STEP(run_batch) {
+    vnor_status status = batch_run(device, &call->batch, pace);
+    call->task.keeps_bus = call->batch.has_written || !call->batch.is_waiting;
+    call->done = call->batch.next;
+    if (status == VNOR_OK && ANSWER(call, RAN, ran, NEW(&call->arena, Vnor__Ran, vnor__ran)))
+        call->reply.ran->time_ns = chip_now(device->chip);
+    return status;
+}
+
+static vnor_status answer_batch(struct call *call) {
+    const struct batch *batch = &call->batch;
+    if (call_reserve_bulk(call, batch->count * sizeof(struct step_result)))
+        return call_error(call)->status;
+    struct step_result *results = (struct step_result *)call->bulk.bytes;
+    for (size_t i = 0; i < batch->count; i++)
+        results[i] = (struct step_result){0, batch->steps[i].status, batch->steps[i].data};
+    if (batch_outcome(batch->steps, batch->count, call->host->name, call_error(call)) &&
+        (call->reply.error = NEW(&call->arena, Vnor__Error, vnor__error)))
+        *call->reply.error = error_message(call_error(call));
+    return VNOR_OK;
+}
+
+static vnor_status end_batch(struct call *call, vnor_status status) {
+    if (!status)
+        status = answer_batch(call);
+    budget_free(BUDGET_BUFFERS, call->batch.steps, call->batch.count * sizeof(vnor_step));
+    return status;
+}
+
+const struct request_kind request_batch = {.scope = OF_USABLE_CHIP,
+                                           .verb = "drive",
+                                           .start = start_batch,
+                                           .step = run_batch,
+                                           .end = end_batch,
+                                           .takes_data = true};
+
+/* ---- lock and unlock ---- */
+
+static vnor_status start_lock(struct call *call) {
+    if (call->host->bus_locker == call->connection)
+        return fail(call_error(call), VNOR_E_STATE, "this client holds the lock already");
+    call->timeout_ns = MS(call->request->lock->timeout_ms);
+    call->counts_any_wait = true;
+    connection_watch_process(call->connection);
+    return VNOR_OK;
+}
+
+STEP(lock) {
+    call->host->bus_locker = call->connection;
+    return VNOR_OK;
+}
+
+static vnor_status end_lock(struct call *call, vnor_status status) {
+    if (status && status != VNOR_E_STATE && call->host->bus_locker == call->connection)
+        call->host->bus_locker = NULL;
+    return status;
+}
+
+const struct request_kind request_lock = {.scope = OF_USABLE_CHIP,
+                                          .verb = "lock",
+                                          .start = start_lock,
+                                          .step = lock,
+                                          .end = end_lock,
+                                          .needs_bus = true};
+
+static vnor_status unlock(struct call *call) {
+    if (call->host->bus_locker != call->connection)
+        return fail(call_error(call), VNOR_E_STATE, "this client does not hold the lock");
+    call->host->bus_locker = NULL;
+    schedule_run(call->host);
+    return VNOR_OK;
+}
+
+const struct request_kind request_unlock = {.scope = OF_CHIP, .verb = "unlock", .start = unlock};
+
+/* ---- attach and doorbell ---- */
+
+static vnor_status start_attach(struct call *call) {
+    memset(call->descriptors, -1, sizeof call->descriptors);
+    if (call->request->attach->layout != live_layout())
+        return fail(call_error(call), VNOR_E_UNSUPPORTED, "the daemon is of another release");
+    connection_watch_process(call->connection);
+    return VNOR_OK;
+}
+
+STEP(attach) {
+    if (!ANSWER(call, ATTACHED, attached, NEW(&call->arena, Vnor__Attached, vnor__attached)))
+        return no_memory(call_error(call));
+    if (sharing_attach(call->handle, call->descriptors, call_error(call)))
+        return call_error(call)->status;
+    call->reply.attached->generation = call->host->generation;
+    return VNOR_OK;
+}
+
+static vnor_status end_attach(struct call *call, vnor_status status) {
+    call->is_silent = status == VNOR_OK;
+    if (status == VNOR_OK)
+        connection_send_descriptors(call->connection, &call->reply, call->descriptors);
+    for (int i = 0; i < WIRE_ATTACH_DESCRIPTORS; i++)
+        if (call->descriptors[i] >= 0)
+            close(call->descriptors[i]);
+    return status;
+}
+
+const struct request_kind request_attach = {.scope = OF_USABLE_CHIP,
+                                            .verb = "attach to",
+                                            .start = start_attach,
+                                            .step = attach,
+                                            .end = end_attach,
+                                            .is_direct = true};
+
+/* The client rings once for each visit, so the delay is what keeps a busy one out of the socket. */
+static vnor_status ring(struct call *call) {
+    struct host *host = call->host;
+    uint64_t delay_ns = host->journal.interest ? MS(1) : MS(20);
+    schedule_run_within(host, delay_ns);
+    return VNOR_OK;
+}
+
+const struct request_kind request_doorbell = {
+    .scope = OF_USABLE_CHIP, .start = ring, .is_direct = true};

@@ -1,0 +1,166 @@
+#include "daemon/sharing.h"
+
+#include "daemon/connection.h"
+#include "daemon/log.h"
+#include "daemon/pulse.h"
+#include "daemon/schedule.h"
+#include "lib/waiting.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+enum { LOCK_TRIES = 200 }; /* about as long as a running client's call */
+
+static vnor_status create_live(struct host *host, struct error *error) {
+    static uint64_t last_generation;
+    int file = memfd_create("vnor-live", MFD_CLOEXEC | MFD_ALLOW_SEALING);
+    struct live *live = MAP_FAILED;
+    if (file >= 0 && ftruncate(file, sizeof *live) == 0 &&
+        fcntl(file, F_ADD_SEALS, F_SEAL_SHRINK | F_SEAL_GROW | F_SEAL_SEAL) == 0)
+        live = mmap(NULL, sizeof *live, PROT_READ | PROT_WRITE, MAP_SHARED, file, 0);
+    vnor_status status =
+        live == MAP_FAILED ? fail(error, VNOR_E_LIMIT, "%s", strerror(errno)) : VNOR_OK;
+    if (!status && !host->stored &&
+        (status = memory_share_scratch(host->memory, host->scratch_files, error)))
+        munmap(live, sizeof *live);
+    if (status) {
+        if (file >= 0)
+            close(file);
+        return status;
+    }
+    host->live = live;
+    host->live_file = file;
+    host->generation = mix(0, ++last_generation) | 1;
+    live->generation = host->generation;
+    live->cycle_lock = LIVE_DAEMON;
+    return VNOR_OK;
+}
+
+vnor_status sharing_attach(struct handle *handle, int descriptors[WIRE_ATTACH_DESCRIPTORS],
+                           struct error *error) {
+    struct host *host = handle->host;
+    if ((!host->live && create_live(host, error)) ||
+        (host->stored &&
+         store_share(server.store, host->stored, host->memory, &descriptors[SHARED_CELLS], error)))
+        return error->status;
+    descriptors[SHARED_LIVE] = fcntl(host->live_file, F_DUPFD_CLOEXEC, 0);
+    descriptors[SHARED_PULSE] = fcntl(pulse_descriptor(), F_DUPFD_CLOEXEC, 0);
+    for (int i = 0; !host->stored && i < 2; i++)
+        descriptors[SHARED_CELLS + i] = fcntl(host->scratch_files[i], F_DUPFD_CLOEXEC, 0);
+    for (int i = 0; i < WIRE_ATTACH_DESCRIPTORS; i++)
+        if (descriptors[i] < 0)
+            return fail(error, VNOR_E_LIMIT, "the daemon has no descriptors left");
+    host->live->attached_ns = monotonic_ns();
+    handle->is_attached = true;
+    return VNOR_OK;
+}
+
+void sharing_end(struct host *host) {
+    if (!host->live)
+        return;
+    host->live->generation = 0;
+    munmap(host->live, sizeof *host->live);
+    host->live = NULL;
+    close(host->live_file);
+    if (host->scratch_owner) {
+        close(host->scratch_files[0]);
+        close(host->scratch_files[1]);
+    }
+    struct handle *handle;
+    LIST_FOREACH (handle, &host->handles, of_host)
+        handle->is_attached = false;
+}
+
+static struct connection *attached_client(const struct host *host, uint32_t number) {
+    const struct handle *handle;
+    LIST_FOREACH (handle, &host->handles, of_host)
+        if (handle->is_attached && (!number || handle->connection->number == number))
+            return handle->connection;
+    return NULL;
+}
+
+struct connection *sharing_lock_owner(const struct host *host) {
+    uint32_t owner = host->live ? host->live->cycle_lock : 0;
+    return owner ? attached_client(host, owner) : NULL;
+}
+
+/* Takes over what clients have done. False if it is garbage. */
+static bool take_news(struct host *host) {
+    const struct live *live = host->live;
+    uint32_t count = *(const volatile uint32_t *)&live->note_count;
+    if (live->generation != host->generation || count > LIVE_NOTES ||
+        !chip_adopt(&host->chip, &live->chip))
+        return false;
+    for (uint32_t i = 0; i < count; i++) {
+        struct note note = live->notes[i];
+        if (note.kind > NOTE_MISSED && note.kind <= NOTE_STARTED && note.cycle <= CYCLE_WRITE)
+            host->device.listen(host, &note);
+    }
+    return true;
+}
+
+/* Nobody can tell how far the last call came, so the chip starts afresh. */
+static void cut_and_unshare(struct host *host, const char *why) {
+    log_line(LOG_WARNING, "%s: %s, so its power is cycled", host->name, why);
+    sharing_end(host);
+    uint16_t supply_mv = host->chip.pins.supply_mv;
+    host->device.client = 0;
+    chip_set_supply(&host->device, 0);
+    chip_set_supply(&host->device, supply_mv);
+    wait_ready(&host->device, &UNHURRIED);
+}
+
+static uint32_t try_lock(struct live *live) {
+    uint32_t owner = 0;
+    for (int tries = 0; tries < LOCK_TRIES; tries++) {
+        owner = 0;
+        if (atomic_compare_exchange_strong(&live->cycle_lock, &owner, LIVE_DAEMON))
+            break;
+    }
+    return owner;
+}
+
+bool sharing_enter(struct host *host) {
+    struct live *live = host->live;
+    if (!live)
+        return true;
+    live->gate = LIVE_DAEMON;
+    /* A client that meets work for the daemon in the middle of a call keeps the lock as it asks,
+     * so that nobody comes between. Its request goes first. */
+    uint32_t owner = live->cycle_lock;
+    if (owner && attached_client(host, owner) && schedule_put_first(host, owner)) {
+        live->cycle_lock = LIVE_DAEMON;
+        owner = 0;
+    } else {
+        owner = try_lock(live);
+    }
+    if (owner && attached_client(host, owner) && live->generation == host->generation)
+        return false;
+    if (!take_news(host))
+        cut_and_unshare(host, "the shared state has been overwritten");
+    else if (owner)
+        cut_and_unshare(host, "a client has died inside a call");
+    return true;
+}
+
+void sharing_leave(struct host *host) {
+    struct live *live = host->live;
+    if (live && !attached_client(host, 0))
+        sharing_end(host);
+    if (!host->live)
+        return;
+    live->chip = host->chip;
+    live->clock = host->clock;
+    live->interest = host->journal.interest;
+    live->note_count = 0;
+    live->doorbell_rung = false;
+    /* A client must not see an erase finish before the database has it. */
+    if (host->bus_task || host->is_unsaved)
+        live->gate = LIVE_DAEMON;
+    else
+        live->gate = host->bus_locker ? host->bus_locker->number : 0;
+    live->cycle_lock = 0;
+}

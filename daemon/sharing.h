@@ -1,0 +1,24 @@
+/* The daemon's side of the direct path: a chip's live state, and the cycle lock in it. */
+#ifndef DAEMON_SHARING_H
+#define DAEMON_SHARING_H
+
+#include "daemon/host.h"
+
+/* Inside a task. The descriptors, in the order of SHARED_LIVE and so on, are the caller's. */
+vnor_status sharing_attach(struct handle *handle, int descriptors[WIRE_ATTACH_DESCRIPTORS],
+                           struct error *error);
+/* Ends the live state, if there is one. Clients see that, and attach anew. */
+void sharing_end(struct host *host);
+
+/*
+ * Tries for the cycle lock, and with it brings `host->chip` up to date. True at once for a chip
+ * that is not shared. If the lock's owner is gone, or the live state is garbage, the chip suffers a
+ * power cut and goes on unshared. On failure the gate stays shut, so that the next try can win.
+ */
+bool sharing_enter(struct host *host);
+/* Publishes `host->chip` and lets the clients in again, as far as the bus is free. */
+void sharing_leave(struct host *host);
+/* The attached client that has the cycle lock, or NULL. */
+struct connection *sharing_lock_owner(const struct host *host);
+
+#endif

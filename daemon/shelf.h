@@ -1,0 +1,28 @@
+/* A chip's snapshots: in the store, or in memory for a scratch chip. Only the worker calls these.
+ */
+#ifndef DAEMON_SHELF_H
+#define DAEMON_SHELF_H
+
+#include "store/store.h"
+
+struct shelved;
+
+/* Starts zeroed. A stored chip's stays empty. */
+struct shelf {
+    struct shelved *oldest;
+};
+
+/* `stored` is NULL for a scratch chip. Otherwise these are as their store_snapshot_ twins. */
+vnor_status shelf_save(struct shelf *shelf, struct stored_chip *stored,
+                       const struct snapshot_entry *entry, const uint8_t *bytes,
+                       struct error *error);
+vnor_status shelf_load(struct shelf *shelf, struct stored_chip *stored, const char *name,
+                       uint8_t **bytes, size_t *size, struct error *error);
+vnor_status shelf_delete(struct shelf *shelf, struct stored_chip *stored, const char *name,
+                         struct error *error);
+vnor_status shelf_list(struct shelf *shelf, struct stored_chip *stored,
+                       struct snapshot_entry entries[MAX_SNAPSHOTS], size_t *count,
+                       struct error *error);
+void shelf_free(struct shelf *shelf);
+
+#endif

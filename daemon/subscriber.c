@@ -1,0 +1,104 @@
+#include "daemon/subscriber.h"
+
+#include "daemon/budget.h"
+#include "daemon/limits.h"
+#include "daemon/messages.h"
+
+#include <stdlib.h>
+
+enum {
+    EVENTS_A_TURN = 128,
+    TRACE_DELAY_NS = MS(10), /* lets status reads gather into one event */
+};
+
+struct subscriber {
+    struct feed feed;
+    struct connection *connection;
+    struct host *host;
+    uint64_t id;
+    struct event timer;
+    struct error end; /* follows the last event */
+};
+
+static void wake(struct feed *feed, const struct error *why) {
+    struct subscriber *subscriber = (struct subscriber *)feed;
+    if (why)
+        subscriber->end = *why;
+    timer_set(&subscriber->timer, feed->interest == WANTS_TRACE && !why ? TRACE_DELAY_NS : 0);
+}
+
+static void send_events(struct subscriber *subscriber) {
+    struct feed *feed = &subscriber->feed;
+    struct note notes[1 + EVENTS_A_TURN];
+    uint32_t count = feed_peek(feed, notes + 1, EVENTS_A_TURN), missed = feed->dropped != 0;
+    notes[0] = (struct note){.kind = NOTE_MISSED,
+                             .count = feed->dropped,
+                             .time_ns = notes[1].time_ns,
+                             .block = NO_BLOCK};
+    feed_consume(feed, count);
+    feed->dropped = 0;
+
+    struct arena arena = {.limit = MAX_REPLY_MEMORY};
+    Vnor__Reply reply = VNOR__REPLY__INIT;
+    reply.id = subscriber->id;
+    reply.kind_case = VNOR__REPLY__KIND_EVENTS;
+    reply.events =
+        events_message(&arena, subscriber->host->device.part, notes + !missed, count + missed, 0);
+    if (arena.exhausted)
+        connection_doom(subscriber->connection);
+    else
+        connection_send(subscriber->connection, &reply, (struct bulk){0});
+    arena_free(&arena);
+}
+
+void subscriber_flush(struct connection *connection) {
+    struct subscriber *subscriber = connection->subscriber;
+    if (!subscriber || connection->is_calling || connection_has_output(connection))
+        return;
+    if (subscriber->feed.count)
+        send_events(subscriber);
+    connection_flush(connection);
+    if (connection_has_output(connection))
+        return;
+    if (subscriber->feed.count)
+        timer_set(&subscriber->timer, 0);
+    else if (subscriber->end.status)
+        connection_refuse(connection, subscriber->id, &subscriber->end);
+}
+
+static void on_timer(evutil_socket_t none, short what, void *connection) {
+    (void)none, (void)what;
+    subscriber_flush(connection);
+}
+
+vnor_status subscriber_start(struct connection *connection, struct host *host, uint64_t id,
+                             enum interest interest, struct error *error) {
+    if (host->journal.feed_count - host->journal.recording.is_connected >= MAX_SUBSCRIBERS)
+        return fail(error, VNOR_E_LIMIT, "a chip has at most %d subscribers", MAX_SUBSCRIBERS);
+    struct subscriber *subscriber = calloc(1, sizeof *subscriber);
+    if (!subscriber)
+        return no_memory(error);
+    subscriber->feed.wake = wake;
+    if (feed_start(&subscriber->feed, &host->journal, interest, error)) {
+        free(subscriber);
+        return error->status;
+    }
+    subscriber->connection = connection;
+    subscriber->host = host_retain(host);
+    subscriber->id = id;
+    evtimer_assign(&subscriber->timer, server.base, on_timer, connection);
+    connection->subscriber = subscriber;
+    return VNOR_OK;
+}
+
+void subscriber_free(struct connection *connection) {
+    struct subscriber *subscriber = connection->subscriber;
+    if (!subscriber)
+        return;
+    event_del(&subscriber->timer);
+    feed_stop(&subscriber->feed, &subscriber->host->journal);
+    feed_free(&subscriber->feed);
+    host_release(subscriber->host);
+    free(subscriber);
+    connection->subscriber = NULL;
+}
