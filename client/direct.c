@@ -32,18 +32,22 @@ static inline bool try_lock(struct live *live, uint32_t client) {
                                                    memory_order_acquire, memory_order_relaxed);
 }
 
+static inline bool may_pass(struct live *live, uint32_t client) {
+    uint32_t gate = atomic_load_explicit(&live->gate, memory_order_relaxed);
+    return !gate || gate == client;
+}
+
 /* Takes the cycle lock, if the bus is this client's to use. */
 static inline bool enter(vnor_flash *flash, int tries) {
     struct attachment *attachment = &flash->attachment;
     struct live *live = attachment->live;
     uint32_t client = attachment->device.client;
-    if (!live || !client_is_usable(flash->client))
+    if (!live || !client_is_usable(flash->client) || !may_pass(live, client))
         return false;
     while (!try_lock(live, client))
         if (--tries <= 0)
             return false;
-    uint32_t gate = atomic_load_explicit(&live->gate, memory_order_relaxed);
-    if ((gate && gate != client) || !is_current(attachment)) {
+    if (!may_pass(live, client) || !is_current(attachment)) {
         unlock(live);
         return false;
     }

@@ -8,6 +8,7 @@
 #include "daemon/subscriber.h"
 
 #include <errno.h>
+#include <poll.h>
 #include <stdlib.h>
 #include <sys/socket.h>
 #include <sys/syscall.h>
@@ -166,6 +167,10 @@ static void on_readable(evutil_socket_t socket, short what, void *context) {
     (void)what;
     struct connection *connection = context;
     ssize_t count = inbox_fill(&connection->inbox, socket);
+    if (count == 0 && connection_has_output(connection)) {
+        set_reading(connection, false); /* until that has gone out */
+        return;
+    }
     if (count == 0 || (count < 0 && errno != EAGAIN && errno != EINTR)) {
         close_connection(connection);
         return;
@@ -194,6 +199,15 @@ static void on_turn(evutil_socket_t none, short what, void *connection) {
 static void on_gone(evutil_socket_t descriptor, short what, void *connection) {
     (void)descriptor, (void)what;
     close_connection(connection);
+}
+
+/* A client that has only stopped sending still gets its replies. If it has gone after all, as TCP
+ * cannot tell, sending the next one fails. */
+static void on_hang_up(evutil_socket_t socket, short what, void *context) {
+    struct connection *connection = context;
+    struct pollfd state = {.fd = socket};
+    if (connection->is_doomed || poll(&state, 1, 0) != 0)
+        on_gone(socket, what, connection);
 }
 
 static void on_impatience(evutil_socket_t none, short what, void *context) {
@@ -266,7 +280,7 @@ void connection_open(int socket, bool is_tcp) {
     event_assign(&connection->readable, base, socket, EV_READ | EV_PERSIST, on_readable,
                  connection);
     event_assign(&connection->writable, base, socket, EV_WRITE, on_writable, connection);
-    event_assign(&connection->hung_up, base, socket, EV_CLOSED, on_gone, connection);
+    event_assign(&connection->hung_up, base, socket, EV_CLOSED, on_hang_up, connection);
     evtimer_assign(&connection->turn, base, on_turn, connection);
     evtimer_assign(&connection->patience, base, on_impatience, connection);
     call_init(&connection->call, connection);
