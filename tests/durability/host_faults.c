@@ -1,0 +1,93 @@
+/*
+ * Preloaded into vnord, makes its writes, syncs or allocations fail when faulty_host.py says so,
+ * and logs which files it writes and syncs.
+ */
+#include <dlfcn.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <stdatomic.h>
+#include <stdbool.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+enum kind { WRITE = 1, SYNC = 2, ALLOCATE = 3 };
+
+/* The file VNOR_TEST_FAULTS, mapped. Calls of one kind are counted, and a range of them fails. */
+static struct {
+    atomic_int kind, cause, first, end, seen;
+} *plan;
+
+static const char *state_folder;
+static int log_file = -1;
+
+__attribute__((constructor)) static void start(void) {
+    state_folder = getenv("VNOR_TEST_STATE");
+    const char *plan_path = getenv("VNOR_TEST_FAULTS"), *log_path = getenv("VNOR_TEST_DISK_LOG");
+    if (!state_folder || !plan_path || !log_path)
+        abort();
+    int file = open(plan_path, O_RDWR);
+    plan = mmap(NULL, sizeof *plan, PROT_READ | PROT_WRITE, MAP_SHARED, file, 0);
+    close(file);
+    log_file = open(log_path, O_WRONLY | O_CREAT | O_APPEND, 0600);
+}
+
+static bool fails(enum kind kind) {
+    if (!plan || plan->kind != (int)kind)
+        return false;
+    int index = plan->seen++;
+    if (index < plan->first || index >= plan->end)
+        return false;
+    errno = plan->cause;
+    return true;
+}
+
+/* `link` leads to the file, through /proc. Only those in the state folder count. */
+static bool fails_on(enum kind kind, const char *link) {
+    char path[PATH_MAX] = "";
+    if (!plan || readlink(link, path, sizeof path - 1) < 0 || strstr(path, state_folder) != path)
+        return false;
+    if (fails(kind))
+        return true;
+    dprintf(log_file, "%s .%s\n", kind == SYNC ? "sync" : "write", path + strlen(state_folder));
+    return false;
+}
+
+static bool fails_on_file(enum kind kind, int file) {
+    char link[64];
+    snprintf(link, sizeof link, "/proc/self/fd/%d", file);
+    return fails_on(kind, link);
+}
+
+static bool fails_on_mapping(const void *bytes, size_t size) {
+    char link[64];
+    uintptr_t start = (uintptr_t)bytes, page_mask = sysconf(_SC_PAGESIZE) - 1;
+    snprintf(link, sizeof link, "/proc/self/map_files/%jx-%jx", (uintmax_t)start,
+             (uintmax_t)((start + size + page_mask) & ~page_mask));
+    return fails_on(SYNC, link);
+}
+
+#define INTERPOSE(name, type, failing, failure, parameters, arguments)                             \
+    type faulty_##name parameters __asm__(#name);                                                  \
+    type faulty_##name parameters {                                                                \
+        static __typeof__(faulty_##name) *_Atomic real;                                            \
+        if (!real)                                                                                 \
+            real = dlsym(RTLD_NEXT, #name);                                                        \
+        return (failing) ? (failure) : real arguments;                                             \
+    }
+
+INTERPOSE(write, ssize_t, fails_on_file(WRITE, file), -1, (int file, const void *from, size_t size),
+          (file, from, size))
+INTERPOSE(pwrite64, ssize_t, fails_on_file(WRITE, file), -1,
+          (int file, const void *from, size_t size, off64_t at), (file, from, size, at))
+INTERPOSE(fsync, int, fails_on_file(SYNC, file), -1, (int file), (file))
+INTERPOSE(fdatasync, int, fails_on_file(SYNC, file), -1, (int file), (file))
+INTERPOSE(msync, int, fails_on_mapping(bytes, size), -1, (void *bytes, size_t size, int how),
+          (bytes, size, how))
+INTERPOSE(malloc, void *, fails(ALLOCATE), NULL, (size_t size), (size))
+INTERPOSE(calloc, void *, fails(ALLOCATE), NULL, (size_t count, size_t size), (count, size))
+INTERPOSE(realloc, void *, fails(ALLOCATE), NULL, (void *old, size_t size), (old, size))
