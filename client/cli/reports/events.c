@@ -20,6 +20,8 @@ void event_print(FILE *file, const vnor_event *event) {
     if (event->kind == VNOR_EVENT_FINDING)
         print_plain(file, phrase("finding %s: ", event->name).text);
     print_plain(file, event->text);
+    if (event->kind == VNOR_EVENT_FINDING && event->count > 1)
+        fprintf(file, " (%s)", format_count(event->count, "time").text);
     fputc('\n', file);
 }
 
