@@ -71,7 +71,17 @@ EVENT_KIND = Words("EventKind", "EVENT_KIND")
 CYCLE = Words("Cycle", "CYCLE")
 
 
+def _check_texts(fields: Mapping[str, Any]) -> None:
+    """C ends a string at a NUL, and would take "boot\\0x" for the chip "boot"."""
+    for value in fields.values():
+        if isinstance(value, dict):
+            _check_texts(value)
+        elif isinstance(value, str) and "\0" in value:
+            raise InvalidError(f"the name {value!r} holds a NUL")
+
+
 def make_request(kind: str, fields: Mapping[str, Any], data: bytes, handle: int) -> Message:
+    _check_texts(fields)
     try:
         request = Request(handle=handle, data=data, **{kind: fields})
     except (ValueError, OverflowError) as problem:

@@ -1,0 +1,91 @@
+"""What `cmake --install` gives, as a user without the checkout meets it."""
+
+import re
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from rig import BUILD, SOURCE
+
+HERE = Path(__file__).parent
+SIGNATURE = "0020 2258\n"
+
+
+@pytest.fixture
+def run(tmp_path, installed_env):
+    def run_outside(*command, **variables):
+        return subprocess.run(command, cwd=tmp_path, env={**installed_env, **variables}, text=True,
+                              check=True, stdout=subprocess.PIPE, timeout=120).stdout
+    return run_outside
+
+
+@pytest.fixture
+def consumer(tmp_path):
+    shutil.copytree(HERE / "consumer", tmp_path, dirs_exist_ok=True)
+    for source in tmp_path.glob("*.c"):
+        shutil.copy(source, source.with_suffix(".cpp"))
+
+
+def test_everything_is_there(prefix):
+    for pattern in ("bin/vnor", "bin/vnord", "include/vnor.h", "include/vnor-chip.h",
+                    "share/vnor/vnor.proto", "share/man/man1/vnor.1", "share/man/man8/vnord.8",
+                    "share/bash-completion/completions/vnor", "lib/sysusers.d/vnor.conf",
+                    "lib*/**/libvnor.so.1.*", "lib*/**/libvnor-chip.so.1.*"):
+        assert list(prefix.glob(pattern)), pattern
+
+
+def test_nothing_lands_outside_the_prefix(run, tmp_path):
+    run("cmake", "--install", BUILD, "--prefix", "/opt/vnor", DESTDIR=str(tmp_path))
+    assert list(tmp_path.glob("*")) + list(tmp_path.glob("*/*")) == [
+        tmp_path / "opt", tmp_path / "opt/vnor"]
+    unit = tmp_path / "opt/vnor/lib/systemd/system/vnord.service"
+    assert "\nExecStart=/opt/vnor/bin/vnord " in unit.read_text()
+
+
+def test_the_programs_run_on_the_installed_library(run, prefix):
+    assert str(prefix) in re.search(r"libvnor\.so\.1 => (.*)", run("ldd", prefix / "bin/vnor"))[1]
+    assert "M29F010B" in run("vnor", "exec", "--part", "M29F010B", "--", "vnor", "info", "flash")
+
+
+@pytest.mark.parametrize("compiler, suffix", [("cc -std=c11", "c"), ("c++ -std=c++11", "cpp")])
+@pytest.mark.parametrize("program, package", [("client", "vnor"), ("embedded", "vnor-chip")])
+def test_pkg_config_builds_a_program(run, consumer, libdir, compiler, suffix, program, package):
+    flags = run("pkg-config", "--cflags", "--libs", package).split()
+    run(*f"{compiler} -Wall -Wextra -pedantic -Werror {program}.{suffix}".split(), *flags)
+    assert run("vnor", "exec", "--", "./a.out", LD_LIBRARY_PATH=str(libdir)) == SIGNATURE
+
+
+def test_find_package_builds_programs_even_after_a_move(run, consumer, prefix, tmp_path):
+    moved = shutil.copytree(prefix, tmp_path / "moved", symlinks=True)
+    run("cmake", "-B", "build", "-G", "Ninja", CMAKE_PREFIX_PATH=str(moved))
+    run("cmake", "--build", "build")
+    for program in ("client-c", "client-cpp", "embedded-c", "embedded-cpp"):
+        assert str(moved) in run("ldd", f"build/{program}")
+        assert run("vnor", "exec", "--", f"build/{program}") == SIGNATURE
+
+
+def test_no_text_file_names_the_checkout_or_the_build(prefix):
+    texts = [path for path in prefix.rglob("*") if path.suffix in (".pc", ".cmake", ".service")]
+    assert len(texts) >= 6
+    for path in texts:
+        assert f"{SOURCE}/" not in path.read_text() and f"{BUILD}/" not in path.read_text(), path
+
+
+@pytest.mark.parametrize("name", ["vnor", "vnor-chip"])
+def test_a_library_exports_its_header_and_all_that_it_ever_did(run, prefix, libdir, name):
+    """A new function goes into the list. Removing one breaks users' programs."""
+    exported = run("nm", "--dynamic", "--defined-only", "--just-symbols", libdir / f"lib{name}.so")
+    assert sorted(exported.split()) == (HERE / f"lib{name}.symbols").read_text().split()
+    headers = "".join((prefix / f"include/{stem}.h").read_text() for stem in (name, "vnor-common"))
+    assert set(re.findall(r"^VNOR_API [^(]*?(\w+)\(", headers, re.M)) == set(exported.split())
+
+
+@pytest.mark.parametrize("library, others",
+                         [("libvnor", {"libprotobuf-c"}), ("libvnor-chip", set())])
+def test_a_library_needs_little_beside_libc(run, libdir, library, others):
+    dynamic = run("readelf", "--dynamic", libdir / f"{library}.so")
+    needed = set(re.findall(r"NEEDED.*\[(lib.*?)\.so", dynamic))
+    assert needed - {"libc"} == others
+    assert f"[{library}.so.1]" in dynamic

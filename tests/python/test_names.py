@@ -1,0 +1,73 @@
+"""The package agrees with the schema, the C header and the release."""
+
+import dataclasses
+import pickle
+import re
+import subprocess
+import typing
+
+import pytest
+
+import vnor
+from rig import SOURCE
+from vnor import _errors, _wire
+
+HEADER = (SOURCE / "client/include/vnor.h").read_text()
+
+# The calls of vnor.h that Python spells otherwise than without "vnor_" and "get_".
+SPELLED = {"disconnect": "close", "unsubscribe": "close", "set_timeout": "timeout",
+           "time": "time_ns", "import": "import_chip", "subscription_fd": "fileno",
+           "connect_with": "connect"}
+# Those that are attributes, exceptions or the collector's work.
+NOT_CALLS = {"last_error", "last_error_offset", "free", "address", "flash_name", "flash_part",
+             "event_kind_name"}
+
+
+def test_the_compiled_schema_is_that_of_vnor_proto(tmp_path):
+    subprocess.run(["protoc", "-I", SOURCE / "proto", "-o", tmp_path / "fresh", "vnor.proto"],
+                   check=True)
+    committed = SOURCE / "client/python/vnor/schema.desc"
+    assert committed.read_bytes() == (tmp_path / "fresh").read_bytes(), (
+        "run: protoc -I proto -o client/python/vnor/schema.desc vnor.proto")
+
+
+def test_the_version_is_the_projects():
+    assert f"project(vnor VERSION {vnor.__version__} " in (SOURCE / "CMakeLists.txt").read_text()
+
+
+def test_every_call_of_the_c_client_has_its_like():
+    calls = set(re.findall(r"VNOR_API [^(]*?vnor_(?:get_)?(\w+)\(", HEADER))
+    assert len(calls) > 60
+    offered = {*dir(vnor), *dir(vnor.Client), *dir(vnor.Chip), *dir(vnor.Subscription)}
+    assert {SPELLED.get(call, call) for call in calls - NOT_CALLS} - offered == set()
+
+
+@pytest.mark.parametrize("name", ["Options", "Peer", "Cut", "Info", "Identity", "Block", "Wear",
+                                  "WearSample", "Endurance", "Fault", "Snapshot", "Event"])
+def test_a_record_has_the_fields_of_its_message(name):
+    message = _wire.Request.DESCRIPTOR.file.message_types_by_name[name]
+    assert {field.name for field in dataclasses.fields(getattr(vnor, name))} == set(
+        message.fields_by_name)
+
+
+@pytest.mark.parametrize("words, literal", [
+    (_wire.CLOCK, vnor.Clock), (_wire.TIMING, vnor.Timing), (_wire.DECODE, vnor.Decode),
+    (_wire.PIN, vnor.Pin), (_wire.LEVEL, vnor.Level), (_wire.CUT_KIND, vnor.CutKind),
+    (_wire.FAULT_KIND, vnor.FaultKind)])
+def test_a_literal_type_has_the_words_of_its_enum(words, literal):
+    known = {words.word(number) for number in range(100)}
+    assert known - {"unknown", "none"} == set(typing.get_args(literal)) - {"none"}
+
+
+def test_every_status_has_an_exported_exception():
+    statuses = {_wire.STATUS.word(number) for number in range(1, 100)} - {"unknown"}
+    assert set(_errors.BY_STATUS) == statuses
+    assert {kind.__name__ for kind in _errors.BY_STATUS.values()} <= set(vnor.__all__)
+
+
+@pytest.mark.parametrize("kind", [vnor.MismatchError, vnor.TimeoutError])
+def test_an_error_can_travel_between_processes(kind):
+    error = kind("it differs")
+    error.offset = 7
+    copy = pickle.loads(pickle.dumps(error))
+    assert (type(copy), str(copy), copy.offset) == (kind, "it differs", 7)

@@ -1,0 +1,215 @@
+"""The pytest plugin, as users' test files meet it."""
+
+import os
+import re
+import shlex
+import subprocess
+import sys
+import textwrap
+
+import pytest
+
+import vnor
+from rig import wait_until
+
+
+@pytest.fixture
+def run(tmp_path):
+    """Runs pytest on a test file with `source`, and gives its output."""
+    def run_pytest(source, *arguments, status=0, ini="", **variables):
+        (tmp_path / "pytest.ini").write_text(f"[pytest]\n{ini}\n")
+        (tmp_path / "test_user.py").write_text(
+            "import os, subprocess, pytest, vnor\n" + textwrap.dedent(source))
+        done = subprocess.run(
+            [sys.executable, "-m", "pytest", "-p", "vnor.pytest_plugin", "--strict-markers",
+             "-W", "error", *arguments], cwd=tmp_path, env={**os.environ, **variables},
+            capture_output=True, text=True, timeout=120)
+        assert done.returncode == status, done.stdout + done.stderr
+        return done.stdout + done.stderr
+    return run_pytest
+
+
+FRESH = """
+    @pytest.mark.parametrize("turn", range(4))
+    def test_fresh(vnor_chip, vnor_client, turn):
+        assert vnor_chip.read(0, 4) == b"\\xff" * 4 and len(vnor_client.list()) == 1
+        vnor_chip.write(0, b"used")
+        shown = subprocess.check_output('vnor read "$VNOR_CHIP" --length 4', shell=True)
+        assert shown == b"used"
+        print(vnor_client.address, file=open("addresses", "a"), flush=True)
+"""
+
+
+@pytest.mark.parametrize("workers", [0, 2])
+def test_each_test_has_a_fresh_chip_and_each_worker_a_daemon_that_goes(run, tmp_path, workers):
+    assert "4 passed" in run(FRESH, f"-n{workers}", "-W", "ignore")
+    addresses = set((tmp_path / "addresses").read_text().split())
+    assert len(addresses) == max(workers, 1)
+    assert not any(os.path.exists(os.path.dirname(address)) for address in addresses)
+
+
+def test_the_daemon_goes_when_pytest_is_killed(run):
+    output = run("""
+        def test_killed(vnor_daemon):
+            print("at", vnor_daemon, flush=True)
+            os.kill(os.getpid(), 9)
+        """, "-s", status=-9)
+    folder = os.path.dirname(re.search(r"at (/\S+)", output)[1])
+    assert wait_until(lambda: not os.path.exists(folder))
+
+
+def test_a_daemon_of_ones_own_can_be_used(run, daemon, tmp_path):
+    run(FRESH, "--vnor-connect", daemon.address, "-W", "ignore")
+    assert set((tmp_path / "addresses").read_text().split()) == {daemon.address}
+
+
+def test_missing_programs_are_named(monkeypatch, tmp_path):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    with pytest.raises(vnor.ConnectionError, match="PATH"), vnor.private_daemon():
+        pass
+
+
+def test_options_come_from_the_ini_file_marks_and_parameters(run):
+    assert "4 passed" in run("""
+        pytestmark = pytest.mark.vnor(seed=7, width=16)
+
+        def test_ini(vnor_chip):
+            options = vnor_chip.info().options
+            assert (options.part, options.clock, options.seed) == ("M29F160FT", "skip", 7)
+
+        @pytest.mark.vnor(part="M29F400BB", width=8)
+        def test_mark(vnor_chip):
+            options = vnor_chip.info().options
+            assert (options.part, options.width, options.seed) == ("M29F400BB", 8, 7)
+
+        @pytest.mark.parametrize("vnor_chip", ["M29F200FB", {"part": "M29F200FB"}], indirect=True)
+        def test_parameter(vnor_chip):
+            assert vnor_chip.part.name == "M29F200FB"
+        """, ini="vnor_part = M29F160FT")
+
+
+CARELESS = """
+    {mark}
+    def test_careless(vnor_chip):
+        vnor_chip.load(0, bytes(2))
+        for address, data in (0x555, 0xAA), (0x2AA, 0x55), (0x555, 0xA0), (0, 0xFFFF):
+            vnor_chip.bus_write(address, data)
+"""
+
+
+@pytest.mark.parametrize("mark, arguments, ini, fails", [
+    ("", [], "", False),
+    ("", ["--vnor-check"], "", True),
+    ("", [], "vnor_check = true", True),
+    ("@pytest.mark.vnor_check", [], "", True),
+    ("@pytest.mark.vnor_check(False)", ["--vnor-check"], "", False),
+    ("@pytest.mark.vnor_check(ignore=['zero-to-one'])", [], "", False),
+    ("", ["--vnor-check"], "vnor_ignore = zero-to-one", False),
+])
+def test_findings_fail_a_test_when_asked_to(run, mark, arguments, ini, fails):
+    output = run(CARELESS.format(mark=mark), *arguments, ini=ini, status=int(fails))
+    assert ("1 failed" in output and "zero-to-one at" in output) == fails
+
+
+SWEPT = """
+    @pytest.fixture(scope="module")
+    def log():
+        with open("points", "w") as file:
+            yield file
+
+    @pytest.fixture
+    def seen():
+        return []
+
+    {mark}
+    def test_record(vnor_chip, vnor_cut, log, seen):
+        print(vnor_cut.point, file=log)
+        assert vnor_chip.read(0, 6) == b"\\xff" * 6 and not seen
+        seen.append(1)
+        vnor_chip.program(16, b"not cut")
+        with vnor_cut:
+            {work}
+        assert vnor_chip.read(0, 2) != bytes(2) or vnor_chip.read(2, 4) == b"data"
+"""
+SAFE = 'vnor_chip.program(2, b"data"); vnor_chip.program(0, bytes(2))'
+UNSAFE = 'vnor_chip.program(0, bytes(2)); vnor_chip.program(2, b"data")'
+
+
+def points(tmp_path):
+    return (tmp_path / "points").read_text().split()
+
+
+def test_a_sweep_reruns_a_test_afresh_at_every_point(run, tmp_path):
+    assert "1 passed" in run(SWEPT.format(mark="", work=SAFE), "--vnor-check")
+    assert points(tmp_path) == ["None", *(f"{operation}:{at}" for operation in (1, 2, 3)
+                                          for at in ("before", "0.5", "after")), "None"]
+
+
+@pytest.mark.parametrize("workers", [0, 1])
+def test_a_failing_point_comes_with_the_command_that_replays_it(run, tmp_path, workers):
+    source = SWEPT.format(mark="", work=UNSAFE)
+    output = run(source, f"-n{workers}", status=1)
+    assert "1 failed" in output
+    replay = shlex.split(re.search(r"Replay it with:\n *pytest (.*)", output)[1])
+    assert replay == ["test_user.py::test_record", "--vnor-cut", "1:after"]
+    run(source, *replay, status=1)
+    assert points(tmp_path) == ["1:after"]
+
+
+def test_a_sample_is_seeded(run, tmp_path):
+    samples = []
+    for seed in (1, 1, 3):
+        mark = f"@pytest.mark.vnor_sweep(at=[0.1, 0.5, 0.9], sample=4, seed={seed})"
+        run(SWEPT.format(mark=mark, work=SAFE))
+        samples.append(points(tmp_path)[1:-1])
+    assert samples[0] == samples[1] != samples[2] and len(set(samples[0])) == 4
+
+
+def test_the_work_may_be_another_program_or_leave_an_operation_running(run):
+    assert "2 passed" in run("""
+        def test_program(vnor_chip, vnor_cut):
+            with vnor_cut:
+                subprocess.run('vnor erase "$VNOR_CHIP" --block 0', shell=True, check=True)
+            assert vnor_chip.is_ready()
+
+        def test_hasty(vnor_chip, vnor_cut):
+            with vnor_cut:
+                for address, data in (0x555, 0xAA), (0x2AA, 0x55), (0x555, 0xA0), (0, 0):
+                    vnor_chip.bus_write(address, data)
+        """)
+
+
+def test_a_sweep_that_proves_nothing_fails(run):
+    output = run("""
+        runs = []
+
+        def test_unused(vnor_cut):
+            pass
+
+        def test_idle(vnor_cut):
+            with vnor_cut:
+                pass
+
+        def test_broken(vnor_chip, vnor_cut):
+            with vnor_cut:
+                assert not vnor_cut.point, "a bug of its own"
+                vnor_chip.erase(0)
+
+        def test_shrinking(vnor_chip, vnor_cut):
+            with vnor_cut:
+                vnor_chip.program(0, bytes(2 if vnor_cut.point else 4))
+
+        def test_flaky(vnor_chip, vnor_cut):
+            runs.append(1)
+            with vnor_cut:
+                vnor_chip.erase(0)
+            assert len(runs) != 2
+
+        @pytest.mark.vnor_sweep(at=["during"])
+        def test_wrong_mark(vnor_cut):
+            pass
+        """, status=1)
+    assert "5 failed, 1 error" in output
+    for cause in ("never got through", "nothing to cut", "a bug of its own", "2:before never came",
+                  "not repeatable", "'1:during' is no cut point"):
+        assert cause in output
