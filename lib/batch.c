@@ -126,7 +126,8 @@ vnor_status batch_run(const struct device *device, struct batch *batch, struct p
 
 vnor_status batch_outcome(const vnor_step *steps, size_t count, const char *chip_name,
                           struct error *error) {
-    for (const vnor_step *step = steps; step < steps + count; step++) {
+    for (size_t i = 0; i < count; i++) {
+        const vnor_step *step = &steps[i];
         if (step->status && step->kind < COUNT_OF(kinds)) {
             chip_explain(step->status, error);
             return error_prefix(error, "cannot %s %s", kinds[step->kind].verb, chip_name);

@@ -15,7 +15,8 @@ vnor_status range_check(uint32_t offset, size_t size, uint32_t end, struct error
 vnor_status segments_check(const vnor_segment *segments, size_t count, uint32_t end,
                            struct error *error) {
     uint32_t free_from = 0;
-    for (const vnor_segment *segment = segments; segment < segments + count; segment++) {
+    for (size_t i = 0; i < count; i++) {
+        const vnor_segment *segment = &segments[i];
         if (range_check(segment->offset, segment->size, end, error))
             return error->status;
         if (segment->offset < free_from)
