@@ -73,7 +73,7 @@ def test_the_manual_has_the_global_options():
 
 def test_the_manual_has_the_daemons_options():
     usage = subprocess.run(["vnord", "--help"], capture_output=True, text=True, check=True).stdout
-    assert options_in(manual("vnord.8.scd")["OPTIONS"]) == options_in(usage)
+    assert options_in(manual("vnord.8.scd")["OPTIONS"]) == options_in(usage.split("Example")[0])
 
 
 @pytest.mark.parametrize("command", COMMANDS)

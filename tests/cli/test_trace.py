@@ -17,9 +17,9 @@ def events_in(text):
     return [json.loads(line) for line in text.splitlines()]
 
 
-def zero_to_one(times=1):
-    return [f"{UNLOCK} 555 A0 0 0", "wait 1ms",
-            *[f"{UNLOCK} 555 A0 0 1", "wait 1ms", "write 0 F0"] * times]
+def zero_to_one(values=(1,)):
+    """Programs 0, and then each of the values over it."""
+    return [f"{UNLOCK} 555 A0 0 {value:X}\nwait 1ms\nwrite 0 F0" for value in (0, *values)]
 
 
 def test_our_own_driver_raises_no_finding(either_chip):
@@ -44,9 +44,10 @@ def test_check_fails_on_findings_until_they_are_ignored_or_cleared(either_chip):
     chip("check")
 
 
-def test_check_says_how_many_it_dropped(either_chip):
-    either_chip.bus(*zero_to_one(40))
-    assert "32 findings on boot, and 8 repeats dropped" in either_chip("check", status=1).stdout
+def test_check_counts_repeats_and_says_how_many_it_dropped(either_chip):
+    either_chip.bus(*zero_to_one([1, 1, *range(1, 41)]))
+    lines = either_chip("check", status=1).stdout.splitlines()
+    assert lines[0].endswith("(3 times)") and lines[-1] == "32 findings on boot, 8 more dropped"
 
 
 def test_a_recording_decodes_cycles_and_operations(either_chip):
@@ -130,6 +131,19 @@ def test_gtkwave_reads_cycles_pins_and_words_from_a_vcd(either_chip):
     assert rose - fell == pytest.approx(800e6, rel=0.001)
     assert waves["RP_VID"][-1][1] == "1" and waves["VCC"][-1][1] == "0"
     assert any("Block_Erase" in value for _, value in waves["command"])
+
+
+def test_a_dumped_vcd_knows_no_pin_until_it_changes_and_outlasts_a_restore(chip):
+    chip("snapshot", "early")
+    chip("trace", "--start")
+    chip.bus("wait 1ms", "write 0 F0", "pin RP vid")
+    chip("restore", "early")
+    chip.bus("write 0 F0")
+    chip("trace", "--dump", "--format", "vcd", "-o", "dump")
+    waves = waves_of("dump")
+    assert [value for _, value in waves["RP_VID"][:2]] == ["x", "1"]
+    assert [value for _, value in waves["W"]] == list("10101")
+    assert len({time for time, _ in waves["W"]}) == 5
 
 
 def test_a_vcd_has_only_the_pins_of_its_part_and_may_be_empty(daemon):

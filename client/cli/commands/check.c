@@ -4,6 +4,7 @@
 #include "client/cli/frame/suggest.h"
 #include "client/cli/reports/events.h"
 
+#include <inttypes.h>
 #include <string.h>
 
 static int check_id(const char *id) {
@@ -47,13 +48,16 @@ static int print_findings(const struct call *call, const vnor_event_list *findin
     size_t shown = json_array_size(items), hidden = findings->count - shown;
     put_number(result, "ignored", hidden);
     put_number(result, "dropped", findings->dropped);
-    print_result(
-        call, result, "%s on %s%s%s%s", shown ? format_count(shown, "finding").text : "no findings",
-        vnor_flash_name(call->flash), hidden ? phrase(", %zu ignored", hidden).text : "",
-        findings->dropped
-            ? phrase(", and %s dropped", format_count(findings->dropped, "repeat").text).text
-            : "",
-        arg_given(call, "clear") && findings->count ? "; the list is now cleared" : "");
+
+    struct phrase summary =
+        phrase("%s on %s", shown ? format_count(shown, "finding").text : "no findings",
+               vnor_flash_name(call->flash));
+    if (hidden)
+        summary = phrase("%s, %zu ignored", summary.text, hidden);
+    if (findings->dropped)
+        summary = phrase("%s, %" PRIu64 " more dropped", summary.text, findings->dropped);
+    print_result(call, result, "%s%s", summary.text,
+                 arg_given(call, "clear") && findings->count ? "; the list is now cleared" : "");
     return shown ? EXIT_FAILED : 0;
 }
 

@@ -6,6 +6,7 @@
 #include "client/cli/frame/table.h"
 
 #include <inttypes.h>
+#include <unistd.h>
 
 json_t *cut_json(const vnor_cut *cut) {
     static const char *const kinds[] = {"none", "before", "inside", "after", "time"};
@@ -172,6 +173,8 @@ static int print_info(const vnor_info *info) {
     state_rows(&table, info);
     for (size_t i = 0; i < info->peer_count; i++) {
         const vnor_peer *peer = info->peers[i];
+        if (peer->pid == (uint32_t)getpid())
+            continue;
         table_row(&table, "Client %u\t%s, %s, %s%s", peer->client, peer->program,
                   peer->pid ? phrase("pid %u", peer->pid).text : "remote",
                   peer->direct ? "direct path" : "socket",

@@ -88,22 +88,25 @@ static void set_pin(struct vcd *vcd, vnor_pin pin, vnor_level level) {
     set_bit(vcd, RAISED + pin, level >= VNOR_LEVEL_VID ? '1' : '0');
 }
 
+static bool is_strobe(enum signal signal) {
+    return signal == W || signal == LEVEL + VNOR_PIN_E || signal == LEVEL + VNOR_PIN_G;
+}
+
 static void start(struct vcd *vcd, uint64_t time_ns) {
     vcd->started = true;
     vcd->now_ns = time_ns;
     fprintf(vcd->file, "#%" PRIu64 "\nbx %c\nbz %c\n", time_ns, code_of(ADDRESS), code_of(DATA));
-    for (enum signal signal = LEVEL; signal <= RB; signal++)
-        set_bit(vcd, signal, 'x');
-    set_bit(vcd, LEVEL + VNOR_PIN_E, '1');
-    set_bit(vcd, LEVEL + VNOR_PIN_G, '1');
-    set_bit(vcd, W, '1');
     set_number(vcd, STATUS_READS, 0);
     for (enum signal signal = COMMAND; signal <= FINDING; signal++)
         set_text(vcd, signal, "");
-    if (!vcd->known)
+    if (!vcd->known) {
+        for (enum signal signal = LEVEL; signal <= RB; signal++)
+            set_bit(vcd, signal, is_strobe(signal) ? '1' : 'x');
         return;
+    }
     for (vnor_pin pin = 0; pin < COUNT(vcd->levels); pin++)
         set_pin(vcd, pin, vcd->levels[pin]);
+    set_bit(vcd, W, '1');
     set_bit(vcd, RB, vcd->ready ? '1' : '0');
     set_supply(vcd, vcd->supply_mv);
 }
@@ -124,8 +127,8 @@ static void put_cycle(struct vcd *vcd, const vnor_event *event) {
     set_number(vcd, DATA, event->data);
     set_number(vcd, STATUS_READS, event->kind == VNOR_EVENT_STATUS ? event->count : 0);
     /* Each edge gets a time of its own, even where a restore has put the chip's clock back. */
-    move_to(vcd, vcd->now_ns +
-                     (vcd->now_ns < event->time_ns ? (event->time_ns - vcd->now_ns + 1) / 2 : 1));
+    uint64_t left_ns = earlier(event->time_ns, vcd->now_ns);
+    move_to(vcd, vcd->now_ns + left_ns / 2 + 1);
     set_bit(vcd, LEVEL + VNOR_PIN_E, '0');
     set_bit(vcd, strobe, '0');
     move_to(vcd, event->time_ns > vcd->now_ns ? event->time_ns : vcd->now_ns + 1);
