@@ -17,13 +17,13 @@ int image_add(struct image *image, uint64_t address, const uint8_t *bytes, size_
     if (address > UINT64_MAX - size)
         return refuse("data at 0x%" PRIX64 " runs past the last address", address);
     struct piece *pieces = grow(image->pieces, &image->capacity, image->count + 1, sizeof *pieces);
-    if (pieces)
-        image->pieces = pieces;
-    uint8_t *data = grow(image->data, &image->data_capacity, image->size + size, 1);
-    if (data)
-        image->data = data;
-    if (!pieces || !data)
+    if (!pieces)
         return out_of_memory();
+    image->pieces = pieces;
+    uint8_t *data = grow(image->data, &image->data_capacity, image->size + size, 1);
+    if (!data)
+        return out_of_memory();
+    image->data = data;
     pieces[image->count++] = (struct piece){address, size, image->size, line};
     memcpy(data + image->size, bytes, size);
     image->size += size;
@@ -118,5 +118,5 @@ int image_swap_bytes(struct image *image) {
                  image_add(&swapped, piece->address + head, bytes + head, body, 0) ||
                  image_add(&swapped, end_of(piece), bytes + head + body, tail, 0);
     }
-    return replace(image, &swapped, result) || image_join(image, &(uint32_t){0});
+    return replace(image, &swapped, result || image_join(&swapped, &(uint32_t){0}));
 }

@@ -1,0 +1,165 @@
+"""`vnor sweep`, with shell commands for workloads."""
+
+import os
+import signal
+import subprocess
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+
+from rig import wait_until
+
+PROGRAM = r"printf '\0\0' | vnor program $VNOR_CHIP -"
+PROGRAM_TWO = r"printf '\0\0\0\0' | vnor program $VNOR_CHIP -"
+ERASE = "vnor erase $VNOR_CHIP --block 1"
+SHOW = "vnor read $VNOR_CHIP --length 2 | od -An -tx2"
+# These fail after every cut, and pass without one.
+MARKED = '{} && touch "$VNOR_SWEEP_DIR/done"'
+IS_DONE = 'test -e "$VNOR_SWEEP_DIR/done"'
+
+
+@pytest.fixture
+def bench(daemon, tmp_path, monkeypatch):
+    """A chip `c` on the real clock; all temporary files go to the folder `temporary`."""
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "temporary").mkdir()
+    daemon.env["TMPDIR"] = str(tmp_path / "temporary")
+    daemon.vnor("create", "c", "--part", "M29F800DB")
+    return daemon
+
+
+def sweep(bench, run, check, *options, status=0):
+    return bench.json("sweep", "c", "--run", run, "--check", check, *options, status=status)
+
+
+def cuts_tried(bench, run, *options):
+    result = sweep(bench, MARKED.format(run), IS_DONE, *options, status=1)
+    return [failure["cut"] for failure in result["failures"]]
+
+
+def is_alive(pid):
+    try:
+        return "Z" not in Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0]
+    except (FileNotFoundError, ProcessLookupError):
+        return False
+
+
+def leaves_nothing(bench):
+    return not os.listdir("temporary") and "scratch" not in bench.vnor("list").stdout
+
+
+def test_an_erase_is_cut_in_each_phase_and_a_program_once(bench):
+    bench.vnor("program", "c", "-", "--offset", "64K", input="earlier operations do not count")
+    assert cuts_tried(bench, f"{PROGRAM} && {ERASE}", "--jobs", 3) == [
+        "1:before", "1:0.5", "1:after",
+        "2:before", "2:0.1", "2:0.5", "2:0.75", "2:0.95", "2:after"]
+
+
+def test_the_check_sees_what_each_cut_left_and_the_chip_is_unchanged(bench):
+    before = bench.image("c").read_bytes(), bench.json("wear", "c")["blocks"]
+    result = sweep(bench, MARKED.format(PROGRAM), f"{SHOW}; {IS_DONE}", status=1)
+    untouched, torn, whole = (failure["output"] for failure in result["failures"])
+    assert (untouched, whole) == (" ffff\n", " 0000\n") and torn not in (untouched, whole)
+    assert (bench.image("c").read_bytes(), bench.json("wear", "c")["blocks"]) == before
+    assert leaves_nothing(bench)
+
+
+def test_shards_split_a_seeded_sample_between_them(bench):
+    run = f"{PROGRAM_TWO} && {ERASE}"
+    sample = cuts_tried(bench, run, "--sample", 5, "--seed", 7)
+    assert len(set(sample)) == 5 and sample != cuts_tried(bench, run, "--sample", 5, "--seed", 8)
+    assert [cuts_tried(bench, run, "--sample", 5, "--seed", 7, "--shard", f"{i}/2")
+            for i in (1, 2)] == [sample[0::2], sample[1::2]]
+
+
+def test_depth_two_cuts_the_recovery(bench):
+    """The check breaks if it is cut itself."""
+    check = ('cd "$VNOR_SWEEP_DIR" && mkdir busy && '
+             r"printf '\0' | vnor program $VNOR_CHIP - --offset 8 && rmdir busy")
+    assert sweep(bench, PROGRAM, check, "--at", "after")["passed"] == 1
+    result = sweep(bench, PROGRAM, check, "--at", "after,0.25", "--depth", 2, status=1)
+    assert [failure["cut"] for failure in result["failures"]] == [
+        "1:after,1:after", "1:after,1:0.25", "1:0.25,1:after", "1:0.25,1:0.25"]
+    again = sweep(bench, PROGRAM, check, "--only", "1:0.25,1:after", status=1)
+    assert again["failures"] == result["failures"][2:3]
+
+
+@pytest.mark.parametrize("awkward", ["echo \"it's\" '$HOME `x` \\n'", "echo 'a\tb\\'\necho 1%"])
+def test_a_replay_is_one_line_that_gives_the_same_failure(bench, awkward):
+    first = bench.vnor("sweep", "c", "--run", MARKED.format(PROGRAM), "--at", "inside",
+                       "--check", f"{awkward}; {SHOW}; {IS_DONE}", status=1).stdout.splitlines()
+    again = subprocess.run(first[-2].removeprefix("  replay: "), shell=True, env=bench.env,
+                           capture_output=True, text=True)
+    assert again.returncode == 1 and again.stdout.splitlines() == first[1:]
+
+
+def test_keep_stores_the_chip_as_the_cut_left_it(bench):
+    sweep(bench, PROGRAM_TWO, "vnor erase $VNOR_CHIP --all", "--only", "1:after", "--keep", "torn")
+    assert bench.image("torn").read_bytes()[:4] == b"\0\0\xff\xff"
+
+
+def test_junit_holds_any_output_as_text(bench):
+    check = rf"printf '<a>&]]>\033\377\0\357\277\277'; {IS_DONE} || {SHOW} | grep -q 0000"
+    sweep(bench, MARKED.format(PROGRAM), check, "--junit", "r.xml", status=1)
+    suite = ElementTree.parse("r.xml").find("testsuite")
+    assert (suite.get("tests"), suite.get("failures"), len(suite)) == ("3", "2", 3)
+    text = suite.find("testcase[@name='cut 1:0.5']/failure").text
+    assert text.startswith("<a>&]]>") and text.endswith("--only 1:0.5")
+
+
+@pytest.mark.parametrize("run, check, reason", [
+    ("exit 3", "true", "the workload exited with status 3"),
+    (PROGRAM, "kill -9 $$", "the check died of signal 9"),
+    ("yes", "true", "the workload timed out after 1 s"),
+])
+def test_a_failure_without_any_cut_ends_the_sweep(bench, run, check, reason):
+    result = sweep(bench, run, check, "--timeout", 1, status=1)
+    assert [(each["cut"], each["reason"]) for each in result["failures"]] == [("none", reason)]
+
+
+def test_a_workload_without_operations_is_an_error_in_junit_too(bench):
+    result = sweep(bench, "true", "true", "--junit", "r.xml", status=1)
+    assert "VNOR_CHIP" in result["error"]["message"]
+    assert ElementTree.parse("r.xml").find("testsuite").get("failures") == "1"
+
+
+def test_a_workload_that_does_not_repeat_is_named(bench):
+    grows = "printf xx >> data; vnor program $VNOR_CHIP data"
+    assert "not repeatable" in sweep(bench, grows, "true", status=1)["error"]["message"]
+    differs = "printf x >> count; wc -c < count | vnor program $VNOR_CHIP -"
+    assert not sweep(bench, differs, "true")["repeatable"]
+    tires = f"printf x >> runs; test $(wc -c < runs) -gt 2 || {PROGRAM}"
+    result = sweep(bench, tires, "true", status=1)
+    assert not result["repeatable"] and "not repeatable" in result["failures"][0]["reason"]
+
+
+def test_a_workload_that_outlives_its_cut_is_killed_with_its_children(bench):
+    run = f"{PROGRAM} || {{ sleep 100 & echo $! > pid; wait; }}"
+    assert sweep(bench, run, "true", "--at", "before")["passed"] == 1
+    wait_until(lambda: not is_alive(int(Path("pid").read_text())))
+
+
+def test_a_cut_reaches_an_operation_that_the_workload_left_running(bench):
+    run = "echo write 555 AA 2AA 55 555 A0 0 0 | vnor script --chip $VNOR_CHIP -"
+    assert sweep(bench, run, "true")["passed"] == 3
+
+
+def test_an_interrupt_ends_the_commands_and_cleans_up(bench):
+    check = f"{IS_DONE} || {{ echo $$ >> pids; exec sleep 100; }}"
+    command = ["vnor", "sweep", "c", "--run", MARKED.format(PROGRAM), "--check", check, "-j2"]
+    Path("pids").touch()
+    with subprocess.Popen(command, env=bench.env, stderr=subprocess.PIPE, text=True) as process:
+        wait_until(lambda: len(Path("pids").read_text().split()) == 2)
+        process.send_signal(signal.SIGTERM)
+        assert process.wait(20) == 1 and "interrupted" in process.stderr.read()
+    assert not any(is_alive(pid) for pid in Path("pids").read_text().split())
+    assert leaves_nothing(bench)
+
+
+@pytest.mark.parametrize("options", ["--shard 0/2", "--shard 3/2", "--shard 1", "--at 1.5",
+                                     "--at soon", "--only 0:after", "--only 1:inside",
+                                     "--only 1:after,1:after,1:after", "--keep k", "--depth 3"])
+def test_a_senseless_option_is_wrong_usage(bench, options):
+    result = sweep(bench, "touch ran", "true", *options.split(), status=2)
+    assert options.split()[0] in result["error"]["message"] and not Path("ran").exists()
