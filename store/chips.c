@@ -23,6 +23,15 @@ static void drop_stored(struct stored_chip *stored) {
     free(stored);
 }
 
+/* With its settings a chip can be opened, and so be restored. */
+static void keep_only_good_settings(struct chip_record *record) {
+    struct error ignored;
+    const struct chip_config config = record->kept.config;
+    memset(record, 0, sizeof *record);
+    if (config_check(&config, &ignored) == VNOR_OK)
+        record->kept.config = config;
+}
+
 /* Loads the chip that follows `id`; `chip->stored` is NULL after the last. */
 static vnor_status load_next(struct store *store, int64_t *id, struct loaded_chip *chip,
                              struct error *error) {
@@ -41,7 +50,7 @@ static vnor_status load_next(struct store *store, int64_t *id, struct loaded_chi
         return fail_no_memory(error);
     chip->name = chip->stored->name;
     if (damaged) {
-        memset(&chip->record, 0, sizeof chip->record);
+        keep_only_good_settings(&chip->record);
         chip->problem.status = VNOR_E_STORAGE;
         error_prefix(&chip->problem, "its record in %s/vnor.db is damaged", store->folder.path);
     } else {
@@ -157,4 +166,9 @@ vnor_status store_sync_chip(struct store *store, const struct stored_chip *store
         return error->status;
     }
     return status;
+}
+
+vnor_status store_check_chip(struct store *store, const struct stored_chip *stored,
+                             const struct chip_memory *memory, struct error *error) {
+    return store->unsettled ? VNOR_OK : images_check(&store->folder, stored->name, memory, error);
 }

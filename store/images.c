@@ -149,9 +149,16 @@ vnor_status images_share(const struct folder *folder, const char *name,
     return VNOR_OK;
 }
 
-static vnor_status sync_one(struct file file, const struct mapping *mapping, struct error *error) {
-    if (file_check_mapped(&file, mapping, error))
+vnor_status images_check(const struct folder *folder, const char *name,
+                         const struct chip_memory *memory, struct error *error) {
+    struct file cells = folder_file(folder, FILE_CELLS, name);
+    struct file side = folder_file(folder, FILE_SIDE, name);
+    if (file_check_mapped(&cells, &memory->cells, error))
         return error->status;
+    return file_check_mapped(&side, &memory->side, error);
+}
+
+static vnor_status sync_one(struct file file, const struct mapping *mapping, struct error *error) {
     if (msync(mapping->bytes, mapping->size, MS_SYNC) != 0)
         return file_fail_to(&file, "sync", error);
     return VNOR_OK;
@@ -159,7 +166,8 @@ static vnor_status sync_one(struct file file, const struct mapping *mapping, str
 
 vnor_status images_sync(const struct folder *folder, const char *name,
                         const struct chip_memory *memory, struct error *error) {
-    if (sync_one(folder_file(folder, FILE_CELLS, name), &memory->cells, error))
+    if (images_check(folder, name, memory, error) ||
+        sync_one(folder_file(folder, FILE_CELLS, name), &memory->cells, error))
         return error->status;
     return sync_one(folder_file(folder, FILE_SIDE, name), &memory->side, error);
 }

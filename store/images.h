@@ -14,6 +14,9 @@ vnor_status images_map(const struct folder *folder, const char *name,
                        struct error *error);
 vnor_status images_share(const struct folder *folder, const char *name,
                          const struct chip_memory *memory, int descriptors[2], struct error *error);
+/* Fails unless the files are still those of `memory`, whole. */
+vnor_status images_check(const struct folder *folder, const char *name,
+                         const struct chip_memory *memory, struct error *error);
 vnor_status images_sync(const struct folder *folder, const char *name,
                         const struct chip_memory *memory, struct error *error);
 

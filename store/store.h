@@ -30,7 +30,7 @@ struct loaded_chip {
     struct stored_chip *stored;
     struct chip_record record;
     struct chip_memory *memory; /* the receiver's; NULL if the chip cannot be used... */
-    struct error problem;       /* ...for this reason; `record` is zeroed if it is at fault */
+    struct error problem; /* ...for this reason; a `record` at fault keeps only good settings */
 };
 
 /* Calls `found` for each chip, broken ones too, and stops at its first failure. Waits. */
@@ -62,6 +62,10 @@ vnor_status store_share(struct store *store, const struct stored_chip *stored,
 /* Brings a chip's files to the disk; fails too if one has been cut short or taken away. Waits. */
 vnor_status store_sync_chip(struct store *store, const struct stored_chip *stored,
                             const struct chip_memory *memory, struct error *error);
+/* After a failed store_sync_chip(), and before the next call that waits: fails if the cause is for
+ * good, as the files are no longer those of `memory`, or not of their size. */
+vnor_status store_check_chip(struct store *store, const struct stored_chip *stored,
+                             const struct chip_memory *memory, struct error *error);
 /* Brings every commit so far to the disk. Waits. */
 vnor_status store_sync(struct store *store, struct error *error);
 

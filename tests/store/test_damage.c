@@ -187,7 +187,9 @@ static void a_bad_record_breaks_only_its_chip(void **state) {
         make_two_chips();
         run_sql(changes[i]);
         assert_only_boot_is_broken("its record in state/vnor.db is damaged");
-        assert_int_equal(chip_named("boot")->record.kept.config.width, 0);
+        const struct chip_kept *kept = &chip_named("boot")->record.kept;
+        assert_int_equal(kept->config.width, strstr(changes[i], "UPDATE chips") ? 0 : 8);
+        assert_int_equal(kept->blocks[0].erases | kept->fault_count, 0);
         assert_replacement_mends();
     }
 }
@@ -234,6 +236,8 @@ static void assert_sync_and_share_fail(const char *words) {
     size_t open_before = open_descriptors();
     assert_fails(store_sync_chip(the.store, chip->stored, chip->memory, &error), VNOR_E_STORAGE,
                  words);
+    assert_fails(store_check_chip(the.store, chip->stored, chip->memory, &error), VNOR_E_STORAGE,
+                 words);
     assert_fails(store_share(the.store, chip->stored, chip->memory, descriptors, &error),
                  VNOR_E_STORAGE, words);
     assert_int_equal(open_descriptors(), open_before);
@@ -249,6 +253,22 @@ static void a_file_changed_while_in_use_is_noticed(void **state) {
     assert_sync_and_share_fail("boot.img was replaced while in use");
     unlink(IMAGE);
     assert_sync_and_share_fail("boot.img is missing");
+}
+
+static void a_failed_sync_is_not_taken_for_a_lost_file(void **state) {
+    (void)state;
+    make_two_chips();
+    reopen();
+    host_break("renameat", EIO);
+    assert_ok(replace_chip("boot", 3));
+    const struct loaded_chip *chip = chip_named("boot");
+    assert_fails(store_sync_chip(the.store, chip->stored, chip->memory, &error), VNOR_E_STORAGE,
+                 "cannot put in place state/chips/boot.img");
+    assert_ok(store_check_chip(the.store, chip->stored, chip->memory, &error));
+    host_break("msync", EIO);
+    assert_fails(store_sync_chip(the.store, chip->stored, chip->memory, &error), VNOR_E_STORAGE,
+                 "cannot sync state/chips/boot.img");
+    assert_ok(store_check_chip(the.store, chip->stored, chip->memory, &error));
 }
 
 static void holes_in_an_image_are_filled(void **state) {
@@ -294,6 +314,7 @@ int main(void) {
         STORE_TEST(a_bad_file_breaks_only_its_chip),
         STORE_TEST(a_broken_chip_can_be_deleted),
         STORE_TEST(a_file_changed_while_in_use_is_noticed),
+        STORE_TEST(a_failed_sync_is_not_taken_for_a_lost_file),
         STORE_TEST(holes_in_an_image_are_filled),
         STORE_TEST(recovery_leaves_other_files_alone),
     };
