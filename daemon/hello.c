@@ -1,5 +1,6 @@
 #include "daemon/hello.h"
 
+#include "daemon/budget.h"
 #include "daemon/log.h"
 
 #include <ctype.h>
@@ -57,7 +58,7 @@ void hello_answer(struct connection *connection, const uint8_t *bytes, size_t si
     struct arena arena = {.limit = 64 * WIRE_MAX_HELLO};
     const Vnor__Hello *hello = wire_unpack_hello(&arena, bytes, size);
     struct error error;
-    if (check(connection, hello, &error)) {
+    if (arena.exhausted ? no_memory(&error) : check(connection, hello, &error)) {
         connection_refuse(connection, 0, &error);
     } else {
         keep_program(connection, hello->program);

@@ -67,13 +67,22 @@ void sync_write(void) {
         note_failure(error);
 }
 
-static void keep_failed_unsynced(void) {
-    for (; syncing.hosts; syncing.hosts = syncing.hosts->next_to_sync)
-        syncing.hosts->is_unsynced = true;
+/* A chip whose files are gone could keep nothing that it acknowledged. Others are tried again. */
+static void review_failed(void) {
+    for (struct host *host; (host = syncing.hosts);) {
+        struct error problem;
+        syncing.hosts = host->next_to_sync;
+        host->is_unsynced = true;
+        if (!host->problem.status &&
+            store_check_chip(server.store, host->stored, host->memory, &problem)) {
+            host_break(host, &problem);
+            timer_set(&host->timer, 0); /* to end its tasks */
+        }
+    }
 }
 
 vnor_status sync_finish(struct error *error) {
-    keep_failed_unsynced();
+    review_failed();
     *error = syncing.failure;
     syncing.failure.status = VNOR_OK;
     return error->status;
@@ -93,7 +102,7 @@ static void work_periodic(struct chore *chore) {
 
 static void end_periodic(struct chore *chore) {
     (void)chore;
-    keep_failed_unsynced();
+    review_failed();
 }
 
 static void on_timer(evutil_socket_t none, short what, void *nothing) {
