@@ -5,13 +5,17 @@
 #include <stdatomic.h>
 #include <stdlib.h>
 
+/* Clients that hoard buffers do not stop others' bus cycles. A connection holds few such pieces. */
+enum { SMALL_BUFFER = 4096 };
+
 static struct {
     const char *what;
     size_t limit;
+    size_t always; /* a piece of up to this size is never refused */
     atomic_size_t used;
 } budgets[] = {
-    [BUDGET_BUFFERS] = {"frames and traces", MAX_BUFFER_BYTES, 0},
-    [BUDGET_SCRATCH] = {"scratch chips and their snapshots", MAX_SCRATCH_BYTES, 0},
+    [BUDGET_BUFFERS] = {"frames and traces", MAX_BUFFER_BYTES, SMALL_BUFFER, 0},
+    [BUDGET_SCRATCH] = {"scratch chips and their snapshots", MAX_SCRATCH_BYTES, 0, 0},
 };
 
 vnor_status no_memory(struct error *error) {
@@ -19,7 +23,8 @@ vnor_status no_memory(struct error *error) {
 }
 
 vnor_status budget_take(enum budget budget, size_t size, struct error *error) {
-    if (atomic_fetch_add(&budgets[budget].used, size) + size <= budgets[budget].limit)
+    size_t used = atomic_fetch_add(&budgets[budget].used, size) + size;
+    if (used <= budgets[budget].limit || size <= budgets[budget].always)
         return VNOR_OK;
     budget_return(budget, size);
     return fail(error, VNOR_E_LIMIT, "the daemon holds at most %zu MiB of %s",
