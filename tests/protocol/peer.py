@@ -1,0 +1,145 @@
+"""A client on a raw socket, which may break any rule, and a daemon with little room for error."""
+
+import re
+import resource
+import socket
+import struct
+
+from rig import BUILD, SOURCE, Daemon
+from vnor import _wire
+from vnor._wire import Hello, Reply, Request
+
+MIB = 1 << 20
+TOKEN = b"sesame-sesame-sesame"
+PATIENCE_S = 8  # for any one answer; less than the daemon's own waits
+
+WRITE, READ, WAIT, POLL, PIN, SUPPLY, PULSE, READY, WAIT_READY = range(1, 10)
+REAL, VIRTUAL, SKIP = range(3)
+MISSED = 1
+
+
+def limit(name):
+    """A number from the headers that state the limits, such as MAX_CHIPS."""
+    text = "".join((SOURCE / header).read_text() for header in
+                   ("daemon/limits.h", "proto/wire.h", "store/store.h", "lib/record.h"))
+    number, shift = re.search(rf"\b{name} (?:= |\(\(size_t\))(\d+)(?: << (\d+))?", text).groups()
+    return int(number) << int(shift or 0)
+
+
+def frame(message):
+    body = message if isinstance(message, bytes) else message.SerializeToString()
+    return len(body).to_bytes(4, "little") + body
+
+
+def step(kind, address=0, data=0, duration_ns=0):
+    return struct.pack("<BxHIQ", kind, data, address, duration_ns)
+
+
+def status(reply):
+    return _wire.STATUS.word(reply.error.status)
+
+
+class Peer:
+    def __init__(self, address, hello=Hello(version=1, token=TOKEN)):
+        if address.startswith("tcp://"):
+            host, port = address.removeprefix("tcp://").split(":")
+            self.socket = socket.create_connection((host, int(port)))
+        else:
+            self.socket = socket.socket(socket.AF_UNIX)
+            self.socket.connect(address)
+        self.socket.settimeout(PATIENCE_S)
+        if hello is not None:
+            self.send(hello)
+            assert self.receive().HasField("welcome")
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *exception):
+        self.socket.close()
+
+    def send(self, *messages):
+        self.socket.sendall(b"".join(map(frame, messages)))
+
+    def _take(self, size):
+        taken = bytearray()
+        while len(taken) < size:
+            try:
+                piece = self.socket.recv(min(size - len(taken), MIB))
+            except ConnectionResetError:  # the daemon hung up on bytes that it had not read
+                piece = b""
+            if not piece:
+                return None
+            taken += piece
+        return bytes(taken)
+
+    def receive_bytes(self):
+        """The next message, or None at the end of the connection."""
+        prefix = self._take(4)
+        return prefix and self._take(int.from_bytes(prefix, "little"))
+
+    def receive(self):
+        """The next reply that is not progress."""
+        while (body := self.receive_bytes()) is not None:
+            if not (reply := Reply.FromString(body)).HasField("progress"):
+                return reply
+        return None
+
+    def ask(self, **request):
+        self.send(Request(id=1, **request))
+        return self.receive()
+
+    def must(self, **request):
+        reply = self.ask(**request)
+        assert status(reply) == "ok", reply.error
+        return reply
+
+    def ask_many(self, requests):
+        """Pipelines requests, few enough at a time that neither side's buffers fill."""
+        replies = []
+        for start in range(0, len(requests), 200):
+            self.send(*requests[start:start + 200])
+            replies += [self.receive() for _ in requests[start:start + 200]]
+        return replies
+
+    def create(self, name, part="M29F800DB", clock=VIRTUAL):
+        options = {"part": part, "clock": clock}
+        return self.must(create={"name": name, "scratch": True, "options": options}).opened.handle
+
+    def open(self, name):
+        return self.must(open={"name": name}).opened.handle
+
+    def last_word(self):
+        """The status with which the daemon ends the connection."""
+        reply = self.receive()
+        assert reply.error.message and self.receive() is None
+        return status(reply)
+
+
+class Capped(Daemon):
+    """A daemon that cannot have more than `memory` bytes, and a `bystander` with a chip on it."""
+
+    def __init__(self, *arguments, memory=192 * MIB):
+        super().__init__(*arguments)
+        self.memory = memory
+
+    def start(self):
+        super().start()
+        # The sanitizers map terabytes.
+        if "VNOR_SANITIZE:STRING=\n" in (BUILD / "CMakeCache.txt").read_text():
+            resource.prlimit(self.process.pid, resource.RLIMIT_DATA, (self.memory, self.memory))
+        self.bystander = Peer(self.address)
+        self.handle = self.bystander.create("bystander", "M29F010B")
+        self.bystander.must(handle=self.handle, program={"offsets": [0], "sizes": [1]}, data=b"*")
+        return self
+
+    def __exit__(self, kind, *exception):
+        try:
+            with self.bystander:
+                if kind is None:
+                    self.check_that_others_are_served()
+        finally:
+            super().__exit__(kind, *exception)
+
+    def check_that_others_are_served(self):
+        assert self.bystander.must(handle=self.handle, batch={}, data=step(READ)).data == b"\0\0*\0"
