@@ -24,7 +24,7 @@ TAILQ_HEAD(task_queue, task);
 
 struct host {
     char name[MAX_NAME + 1];
-    LIST_ENTRY(host) in_registry;
+    LIST_ENTRY(host) in_registry, in_bucket;
     unsigned references;
     /* While its status is not VNOR_OK the chip cannot be used: it is broken, or deleted. */
     struct error problem;

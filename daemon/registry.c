@@ -2,29 +2,29 @@
 
 #include "daemon/schedule.h"
 
-#include <search.h>
 #include <string.h>
 
-_Static_assert(offsetof(struct host, name) == 0, "a host is its own key");
+enum { BUCKETS = 4096 };
 
-static void *by_name;
-static LIST_HEAD(, host) all;
+/* Lists through the hosts themselves, so that adding a chip that has been stored cannot fail. */
+static LIST_HEAD(host_list, host) by_name[BUCKETS], all;
 static size_t count;
 
-static int compare_names(const void *a, const void *b) {
-    return strcmp(a, b);
+static struct host_list *bucket_of(const char *name) {
+    uint64_t hash = 0;
+    for (; *name; name++)
+        hash = mix(hash, (unsigned char)*name);
+    return &by_name[hash % BUCKETS];
 }
 
-bool registry_add(struct host *host) {
-    if (!tsearch(host, &by_name, compare_names))
-        return false;
+void registry_add(struct host *host) {
+    LIST_INSERT_HEAD(bucket_of(host->name), host, in_bucket);
     LIST_INSERT_HEAD(&all, host, in_registry);
     count++;
-    return true;
 }
 
 void registry_remove(struct host *host) {
-    tdelete(host, &by_name, compare_names);
+    LIST_REMOVE(host, in_bucket);
     LIST_REMOVE(host, in_registry);
     count--;
     host_retire(host);
@@ -33,8 +33,10 @@ void registry_remove(struct host *host) {
 }
 
 struct host *registry_find(const char *name) {
-    struct host **found = tfind(name, &by_name, compare_names);
-    return found ? *found : NULL;
+    struct host *host = LIST_FIRST(bucket_of(name));
+    while (host && strcmp(host->name, name) != 0)
+        host = LIST_NEXT(host, in_bucket);
+    return host;
 }
 
 vnor_status registry_require(const char *name, struct host **out, struct error *error) {

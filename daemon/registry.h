@@ -4,8 +4,8 @@
 
 #include "daemon/host.h"
 
-/* Takes over the caller's reference. False without memory. */
-bool registry_add(struct host *host);
+/* Takes over the caller's reference. */
+void registry_add(struct host *host);
 /* Ends the chip for its users, and lets go of it. */
 void registry_remove(struct host *host);
 struct host *registry_find(const char *name);

@@ -35,11 +35,11 @@ static vnor_status host_stored_chip(void *context, const struct loaded_chip *chi
                                     struct error *error) {
     (void)context;
     struct host *host = host_new(chip->name);
-    if (!host || !registry_add(host)) {
-        host_release(host);
+    if (!host) {
         memory_release(chip->memory);
         return no_memory(error);
     }
+    registry_add(host);
     host_install(host, chip);
     return VNOR_OK;
 }

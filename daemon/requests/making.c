@@ -81,11 +81,8 @@ static vnor_status end_new(struct call *call, vnor_status status) {
         connection_watch_process(call->connection);
     }
     host_install(host, &call->making.made);
-    if (registry_add(host))
-        return answer_opened(call, host);
-    host_retire(host);
-    host_release(host);
-    return no_memory(call_error(call));
+    registry_add(host);
+    return answer_opened(call, host);
 }
 
 /* ---- create ---- */
