@@ -49,6 +49,14 @@ def test_chips_are_listed_by_name_until_they_are_deleted(daemon):
     assert not daemon.image("b").exists()
 
 
+def test_a_chip_that_is_out_of_service_says_why(chip):
+    chip.daemon.stop()
+    chip.daemon.image("boot").unlink()
+    chip.daemon.start()
+    for shown in (chip("info").stdout, chip.daemon.vnor("list").stdout):
+        assert "boot.img is missing" in shown and "x16" in shown
+
+
 def test_identify_reads_the_signature_and_the_security_code(daemon):
     first, second = (Chip(daemon, "--seed", seed, name=f"s{seed}").json("identify")
                      for seed in (1, 2))
@@ -95,6 +103,7 @@ def test_instant_protection_needs_no_power(chip):
 
 def test_the_extended_blocks_lock_is_for_good(daemon):
     chip = Chip(daemon, part="M29DW323DT")
+    chip("protect", "--extended", "--instant", status=2)
     assert not chip.json("info")["extended_locked"]
     chip("protect", "--extended")
     chip("unprotect", "--all")

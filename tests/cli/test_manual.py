@@ -87,6 +87,11 @@ def test_every_example_is_good_usage(command):
         vnor("--help", *words[1:])  # which reads the whole line, and runs nothing
 
 
+def test_help_on_a_family_of_commands_names_them_all():
+    assert vnor("help", "fault").stdout == help_of("fault")
+    assert all(f"vnor fault {word}" in help_of("fault") for word in ("add", "list", "clear"))
+
+
 def test_the_docs_explain_every_finding():
     ids = complete("check", "boot", "--ignore", "")
     page = (SOURCE / "docs/findings-and-traces.md").read_text()

@@ -84,6 +84,13 @@ def test_a_follower_prints_all_that_came_before_its_signal(either_chip, how):
     assert follower.returncode == 0 and kinds.count("write") == 6 and "finished" in kinds
 
 
+def test_a_signal_ends_a_follower_whose_reader_has_stalled(chip):
+    with chip.follow("trace") as follower:
+        chip.bus(*["write 0 F0"] * 20_000)
+        follower.terminate()
+        assert follower.wait(20) == -signal.SIGALRM
+
+
 def test_a_follower_stops_at_its_count_or_its_time(either_chip):
     with either_chip.follow("trace", "--count", 2) as follower:
         either_chip.bus("read 1", "read 2", "read 3")

@@ -115,6 +115,11 @@ def test_a_result_that_cannot_be_written_fails_the_command(line):
     assert done.returncode == 1 and b"cannot write to standard output" in done.stderr
 
 
+def test_a_closed_standard_output_fails_the_command(chip):
+    done = chip("info", status=1, preexec_fn=lambda: os.close(1))
+    assert "cannot write to standard output" in done.stderr
+
+
 def test_version():
     release = json.loads(vnor("--version", "--json").stdout)["version"]
     assert re.fullmatch(r"\d+\.\d+\.\d+", release)

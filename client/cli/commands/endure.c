@@ -50,6 +50,8 @@ static struct phrase progress_of(const vnor_endurance *run) {
                   format_duration((double)run->elapsed_ns).text);
 }
 
+#define STOPPED "the run on %s stopped after %s: %s"
+
 static int print_run(const struct call *call, const vnor_endurance *run) {
     bool failed = !run->running && run->status == VNOR_E_FAILED;
     json_t *result = chip_result(call);
@@ -70,8 +72,7 @@ static int print_run(const struct call *call, const vnor_endurance *run) {
         return print_result(call, result, "block %u of %s failed after %s", run->block, name,
                             progress_of(run).text);
     if (run->status)
-        return print_result(call, result, "the run on %s stopped after %s: %s", name,
-                            progress_of(run).text, run->message);
+        return print_result(call, result, STOPPED, name, progress_of(run).text, run->message);
     return print_result(call, result, "%s passed %s", name, progress_of(run).text);
 }
 
@@ -92,8 +93,8 @@ static int run_endure(struct call *call) {
         return EXIT_FAILED;
     int result = only_looks || cancels || !run->status || found_its_failure(run)
                      ? print_run(call, run)
-                     : failure(run->status, "the run on %s stopped after %s: %s",
-                               vnor_flash_name(call->flash), progress_of(run).text, run->message);
+                     : failure(run->status, STOPPED, vnor_flash_name(call->flash),
+                               progress_of(run).text, run->message);
     vnor_free(run);
     return result;
 }

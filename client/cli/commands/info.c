@@ -45,12 +45,17 @@ static const char *level_of(const vnor_info *info, size_t pin) {
     return lacks || !vnor_pin_name(pin) ? NULL : vnor_level_name(info->pins[pin]);
 }
 
+/* A chip that is out of service has no pins to tell. */
+static uint32_t width_of(const vnor_info *info) {
+    return info->problem ? info->options->width : info->width;
+}
+
 static json_t *info_json(const vnor_info *info) {
     json_t *json = json_object();
     put_text(json, "name", info->name);
     put_text(json, "part", info->options->part);
     put_number(json, "size", info->size);
-    put_number(json, "width", info->width);
+    put_number(json, "width", width_of(info));
     put_json(json, "options", chip_options_json(info->options));
     put_flag(json, "scratch", info->scratch);
     put_text(json, "problem", info->problem);
@@ -85,7 +90,7 @@ int print_new_chip(const struct call *call, const char *verb, vnor_flash *flash)
     if (checked(vnor_get_info(flash, &info)))
         return EXIT_FAILED;
     print_result(call, info_json(info), "%s %s: %s, %s, x%u, clock %s", verb, info->name,
-                 info->options->part, format_size(info->size).text, info->width,
+                 info->options->part, format_size(info->size).text, width_of(info),
                  clock_phrase(info->options).text);
     vnor_free(info);
     return 0;
@@ -100,7 +105,7 @@ static int print_list(const vnor_info_list *chips) {
     for (size_t i = 0; i < chips->count; i++) {
         const vnor_info *info = chips->items[i];
         table_row(&table, "%s\t%s\t%s\tx%u\t%s\t%s%s", info->name, info->options->part,
-                  format_size(info->size).text, info->width, clock_phrase(info->options).text,
+                  format_size(info->size).text, width_of(info), clock_phrase(info->options).text,
                   info->problem ? info->problem : info->mode, info->scratch ? " (scratch)" : "");
     }
     return table_print(&table);
@@ -134,7 +139,7 @@ static void option_rows(struct table *table, const vnor_info *info) {
     const vnor_options *options = info->options;
     table_row(table, "Name\t%s%s", info->name, info->scratch ? " (scratch)" : "");
     table_row(table, "Part\t%s, %s, x%u, %u ns, signature %02X:%02X", options->part,
-              format_size(info->size).text, info->width, options->grade_ns, options->maker,
+              format_size(info->size).text, width_of(info), options->grade_ns, options->maker,
               options->device);
     table_row(table, "Clock\t%s, %s timing", clock_phrase(options).text,
               chip_option_word("timing", options->timing));
@@ -157,8 +162,6 @@ static void state_rows(struct table *table, const vnor_info *info) {
               format_count(info->operations, "operation").text);
     table_row(table, "Findings\t%" PRIu64 "%s", info->findings,
               info->findings ? " (see 'vnor check')" : "");
-    if (info->problem)
-        table_row(table, "Problem\t%s", info->problem);
     if (info->extended_locked)
         table_row(table, "Extended Block\tlocked");
     if (info->cut)
@@ -170,7 +173,10 @@ static void state_rows(struct table *table, const vnor_info *info) {
 static int print_info(const vnor_info *info) {
     struct table table = {"ll"};
     option_rows(&table, info);
-    state_rows(&table, info);
+    if (info->problem)
+        table_row(&table, "Problem\t%s", info->problem);
+    else
+        state_rows(&table, info);
     for (size_t i = 0; i < info->peer_count; i++) {
         const vnor_peer *peer = info->peers[i];
         if (peer->pid == (uint32_t)getpid())

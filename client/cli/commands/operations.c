@@ -85,6 +85,8 @@ static int change_protection(struct call *call, bool protect) {
 static int run_protect(struct call *call) {
     if (!arg_given(call, "extended"))
         return change_protection(call, true);
+    if (arg_given(call, "instant"))
+        return misuse("--instant goes with --block or --all");
     if (checked(vnor_extended_lock(call->flash)))
         return EXIT_FAILED;
     json_t *result = chip_result(call);

@@ -12,6 +12,7 @@
 enum {
     LOOK_EVERY_MS = 200, /* at a signal that came just before a wait */
     QUIET_MS = 50,       /* after which no event is taken to be on its way */
+    STALLED_S = 3,       /* after a signal, for a reader that has stopped reading */
     MODE_GROUP = 1,
 };
 
@@ -121,6 +122,7 @@ static int follow(const struct call *call, bool trace) {
     struct sink sink;
     int result = sink_open(&sink, call, true);
     if (!result) {
+        limit_interruption(STALLED_S);
         catch_interrupts();
         notice("%s %s; Ctrl-C stops", trace ? "tracing" : "watching", vnor_flash_name(call->flash));
         result = sink_close(&sink, follow_into(call, subscription, &sink));

@@ -72,6 +72,13 @@ const char *subcommand_word(const struct command *command, const char *parent) {
     return below ? command->name + length + 1 : NULL;
 }
 
+const struct command *first_subcommand(const char *parent) {
+    const struct command *command;
+    for (size_t i = 0; (command = command_at(i)) && !subcommand_word(command, parent);)
+        i++;
+    return command;
+}
+
 static int check_limits(const struct argument *argument) {
     const struct parameter *parameter = argument->parameter;
     bool low = argument->number < parameter->min;

@@ -96,6 +96,8 @@ bool is_positional(const struct parameter *parameter);
 struct phrase command_word(const struct command *command);
 /* The second word of a command whose first is `parent`; otherwise NULL. */
 const char *subcommand_word(const struct command *command, const char *parent);
+/* The first such command, which stands for them all in the help; or NULL. */
+const struct command *first_subcommand(const char *parent);
 
 /* ---- One run of a command -------------------------------------------------------------------- */
 

@@ -143,6 +143,8 @@ int print_help(const struct command *command) {
 static int run_help(struct call *call) {
     const char *first = arg_text_at(call, "COMMAND", 0), *second = arg_text_at(call, "COMMAND", 1);
     const struct command *command = first ? command_find(first, second) : NULL;
+    if (first && !command)
+        command = first_subcommand(first);
     return first && !command ? unknown_command(first, second) : print_help(command);
 }
 

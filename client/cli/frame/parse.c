@@ -108,14 +108,6 @@ static int take_global_options(struct call *call, char ***at) {
     return 0;
 }
 
-/* The first command with a word after `parent`, which stands for them all in the help. */
-static const struct command *first_subcommand(const char *parent) {
-    const struct command *command;
-    for (size_t i = 0; (command = command_at(i)) && !subcommand_word(command, parent);)
-        i++;
-    return command;
-}
-
 static int take_command(struct call *call, char ***at) {
     if (take_global_options(call, at))
         return EXIT_USAGE;

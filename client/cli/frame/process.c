@@ -14,8 +14,11 @@
 enum { EXIT_CANNOT_RUN = 126, EXIT_NOT_FOUND = 127, EXIT_SIGNALLED = 128 };
 
 static volatile sig_atomic_t interruption;
+static volatile sig_atomic_t grace_s;
 
 static void note_interruption(int number) {
+    if (!interruption)
+        alarm(grace_s);
     interruption = number;
 }
 
@@ -23,6 +26,10 @@ void catch_interrupts(void) {
     struct sigaction action = {.sa_handler = note_interruption, .sa_flags = SA_RESTART};
     sigaction(SIGINT, &action, NULL);
     sigaction(SIGTERM, &action, NULL);
+}
+
+void limit_interruption(int seconds) {
+    grace_s = seconds;
 }
 
 bool interrupted(void) {

@@ -6,6 +6,8 @@
 
 /* From now on SIGINT and SIGTERM only make interrupted() true. */
 void catch_interrupts(void);
+/* Has SIGALRM end the process if it is still there so long after such a signal. */
+void limit_interruption(int seconds);
 bool interrupted(void);
 
 /* Sets VNOR_ADDRESS and VNOR_CHIP for the commands to come. `chip` may be NULL. */

@@ -100,7 +100,7 @@ static void write_figures(const struct wear_report *report, FILE *page) {
 
 static void write_map(const struct wear_report *report, FILE *page) {
     const vnor_wear *wear = report->wear;
-    fputs("<section><header><h2>Erases by block</h2><span class=key>1<i class=ramp "
+    fputs("<section><header><h2>Erases by block</h2><span class=key>0<i class=ramp "
           "style=\"background:linear-gradient(90deg",
           page);
     for (size_t i = 0; i < COUNT(ramp); i++)
@@ -174,8 +174,10 @@ static struct axes write_axes(const struct wear_report *report, FILE *page) {
     struct time_unit unit = time_unit_of(axes.end_ns);
     step = round_step(axes.end_ns / unit.ns);
     for (int i = 0; i * step * unit.ns <= axes.end_ns; i++)
-        fprintf(page, "<text x=\"%.1f\" y=\"%d\" text-anchor=\"middle\">%g %s</text>\n",
-                x_of(&axes, i * step * unit.ns), BOTTOM + 20, i * step, unit.name);
+        fprintf(page, "<text x=\"%.1f\" y=\"%d\" text-anchor=\"middle\">%g</text>\n",
+                x_of(&axes, i * step * unit.ns), BOTTOM + 20, i * step);
+    fprintf(page, "<text x=\"%d\" y=\"%d\" text-anchor=\"end\">%s</text>\n", LEFT - 16, BOTTOM + 20,
+            unit.name);
     if (rating <= axes.top)
         fprintf(page,
                 "<line class=\"rating\" x1=\"%d\" x2=\"%d\" y1=\"%.1f\" y2=\"%.1f\"/>"
