@@ -1,4 +1,4 @@
-/* Any bytes are a script whose parts all lie in range, or are refused with a line. */
+/* Any bytes are a script whose parts all lie in range, or are refused. */
 #include "client/cli/script/script.h"
 #include "tests/fuzz/fuzz.h"
 
@@ -26,7 +26,7 @@ static void parse(const uint8_t *bytes, size_t size, const vnor_part *given) {
     struct script script;
     problem_clear();
     if (script_parse("s", bytes, size, given, &script))
-        REQUIRE(strncmp(problem_get()->text, "s:", 2) == 0 && problem_get()->text[2] != ' ');
+        REQUIRE(strncmp(problem_get()->text, "s:", 2) == 0);
     else
         require_sound(&script, given);
     script_free(&script);

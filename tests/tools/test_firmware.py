@@ -278,7 +278,11 @@ def test_a_failed_read_leaves_the_output_file_alone(chip, tmp_path):
     assert (tmp_path / "data.bin").read_bytes() == blank_with()
 
 
-def test_a_full_disk_fails_a_read(chip):
+def test_a_full_disk_fails_a_read_and_keeps_the_earlier_file(chip, tmp_path):
+    done = subprocess.run("trap '' XFSZ; ulimit -f 8; VNOR_DIRECT=0 vnor read c -o data.bin",
+                          shell=True, env=chip.env, capture_output=True, text=True)
+    assert done.returncode == 1 and "cannot write data.bin" in done.stderr
+    assert os.listdir() == ["data.bin"] and (tmp_path / "data.bin").read_bytes() == DATA
     assert "No space" in chip.vnor("read", "c", "-o", "/dev/full", status=1).stderr
 
 

@@ -78,6 +78,10 @@ def test_a_wrong_chip_statement_gets_a_suggestion(daemon):
     assert "--chip" in script(daemon, "read 0", status=1).stderr
 
 
+def test_an_empty_file_does_not_pass(daemon):
+    assert "empty" in script(daemon, "\n", status=1).stderr
+
+
 def test_a_pin_that_the_part_lacks_fails_at_its_line(daemon):
     done = script(daemon, "chip M29F010B\nread 0\nread 1\npin RP low\nread 2\n", status=1)
     assert done.stdout.startswith("FF\nFF\n<stdin>:4: ") and "RP" in done.stdout

@@ -346,6 +346,8 @@ int script_parse(const char *path, const uint8_t *bytes, size_t size, const vnor
     *script = (struct script){.path = path};
     struct parser parser = {.script = script, .given = given};
     int result = text_decode(bytes, size, &script->text);
+    if (!result && !*script->text.chars)
+        result = refuse("the script is empty");
     for (char *line; !result && (line = text_next_line(&script->text));) {
         parser.rest = strsep(&line, "#");
         if (*parser.rest)

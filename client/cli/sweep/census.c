@@ -13,9 +13,20 @@ static vnor_status count_operations(vnor_flash *flash, uint64_t *operations) {
     return status;
 }
 
+static vnor_status count_erases(vnor_flash *flash, uint64_t *erases) {
+    vnor_wear *wear;
+    vnor_status status = vnor_get_wear(flash, &wear);
+    for (size_t i = 0; !status && i < wear->block_count; i++)
+        *erases += wear->blocks[i]->erases;
+    vnor_free(wear);
+    return status;
+}
+
 vnor_status census_begin(struct census_taker *taker, vnor_flash *flash, struct census *census) {
     *taker = (struct census_taker){.census = census};
     vnor_status status = count_operations(flash, &taker->before);
+    if (!status)
+        status = count_erases(flash, &taker->worn);
     return status ? status : vnor_subscribe(flash, false, &taker->events);
 }
 
@@ -78,7 +89,7 @@ static vnor_status sum_cells(vnor_flash *flash, uint64_t *sum) {
 vnor_status census_finish(struct census_taker *taker, vnor_flash *flash) {
     enum { PATIENCE_MS = 2000 };
     struct census *census = taker->census;
-    uint64_t operations = 0;
+    uint64_t operations = 0, worn = 0;
     vnor_status status = count_operations(flash, &operations);
     census->operations = operations > taker->before ? operations - taker->before : 0;
     if (!status && census->operations)
@@ -86,6 +97,10 @@ vnor_status census_finish(struct census_taker *taker, vnor_flash *flash) {
     /* A command that restores a snapshot takes the count back. */
     while (census->erase_count && census->erases[census->erase_count - 1] > census->operations)
         census->erase_count--;
+    if (!status)
+        status = count_erases(flash, &worn);
+    /* If those that were seen explain all the wear, the dropped events were of programs. */
+    census->incomplete &= worn - taker->worn != census->erase_count;
     return status ? status : sum_cells(flash, &census->checksum);
 }
 

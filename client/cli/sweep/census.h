@@ -8,6 +8,7 @@ struct census_taker {
     struct census *census;
     vnor_subscription *events; /* NULL when none is being taken */
     uint64_t before;           /* operations that the chip had seen earlier */
+    uint64_t worn;             /* and erases of blocks */
     uint64_t seen;             /* the number of the last one whose end is known */
 };
 

@@ -60,26 +60,38 @@ static int compare_runs(struct sweep *sweep, const struct census *first,
     if (first->operations == 0)
         return refuse("the workload made no program or erase (does it open the chip that VNOR_CHIP "
                       "names?)");
-    if (first->checksum != second->checksum) {
+    if (first->checksum != second->checksum && sweep->report.repeatable) {
         sweep->report.repeatable = false;
         notice("the workload is not repeatable: two runs left different data, so a replay may "
                "differ from its failure");
     }
-    if (first->incomplete)
-        notice("some of the workload's events were dropped: an erase may be cut like a program");
     return 0;
 }
 
-/* Runs it twice, since only that shows whether it repeats. */
-static int count_workload(struct sweep *sweep, struct census *census) {
-    const struct cuts uncut = {0};
+/* A further uncut run, which takes the place of the first if it missed fewer erases. */
+static int count_again(struct sweep *sweep, struct census *census) {
     struct census again = {0};
-    int result = try_once(sweep, &uncut, census, false);
-    if (!result && goes_on(sweep))
-        result = try_once(sweep, &uncut, &again, false);
+    int result = try_once(sweep, &(struct cuts){0}, &again, false);
     if (!result && goes_on(sweep))
         result = compare_runs(sweep, census, &again);
-    free(again.erases);
+    if (census->incomplete && (!again.incomplete || again.erase_count > census->erase_count)) {
+        free(census->erases);
+        *census = again;
+    } else {
+        free(again.erases);
+    }
+    return result;
+}
+
+/* Twice, since only that shows whether it repeats; more if a busy host made us miss events. */
+static int count_workload(struct sweep *sweep, struct census *census) {
+    enum { MOST_RUNS = 8 };
+    int result = try_once(sweep, &(struct cuts){0}, census, false);
+    for (int runs = 1; !result && goes_on(sweep) && runs < (census->incomplete ? MOST_RUNS : 2);
+         runs++)
+        result = count_again(sweep, census);
+    if (!result && census->incomplete)
+        notice("some of the workload's events were dropped: an erase may be cut like a program");
     sweep->report.operations = census->operations;
     sweep->report.erases = census->erase_count;
     return result;
