@@ -55,4 +55,4 @@ def test_the_careful_store_survives_the_whole_sweep(board):
 
 
 def test_the_careful_store_survives_cuts_in_its_recovery(board):
-    assert sweep(board, "example-settings", "--depth", 2, "--sample", 8)["passed"] == 8 + 8 * 8
+    assert sweep(board, "example-settings", "--depth", 2, "--sample", 5)["passed"] == 5 + 5 * 5

@@ -56,6 +56,15 @@ def test_an_erase_is_cut_in_each_phase_and_a_program_once(bench):
         "2:before", "2:0.1", "2:0.5", "2:0.75", "2:0.95", "2:after"]
 
 
+def test_an_erase_is_found_though_its_event_was_dropped(bench):
+    """The first run stops the sweep, and buries the erase's event under those of programs."""
+    Path("flood.bus").write_text("write 555 AA 2AA 55 555 A0 0 0\nwait 1ms\n" * 30_000)
+    run = (f"mkdir once && kill -STOP $PPID; {ERASE}; vnor script --chip $VNOR_CHIP flood.bus;"
+           "kill -CONT $PPID")
+    result = sweep(bench, run, "true", "--sample", 1)
+    assert (result["operations"], result["erases"]) == (30_001, 1)
+
+
 def test_the_check_sees_what_each_cut_left_and_the_chip_is_unchanged(bench):
     before = bench.image("c").read_bytes(), bench.json("wear", "c")["blocks"]
     result = sweep(bench, MARKED.format(PROGRAM), f"{SHOW}; {IS_DONE}", status=1)

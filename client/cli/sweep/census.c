@@ -31,19 +31,34 @@ vnor_status census_begin(struct census_taker *taker, vnor_flash *flash, struct c
 }
 
 static void add_erase(struct census *census, uint64_t number) {
-    if (census->erase_count && number <= census->erases[census->erase_count - 1])
+    size_t at = census->erase_count;
+    while (at > 0 && census->erases[at - 1] >= number)
+        at--;
+    if (at < census->erase_count && census->erases[at] == number)
         return;
     uint64_t *erases =
         grow(census->erases, &census->erase_capacity, census->erase_count + 1, sizeof *erases);
-    if (erases) {
-        census->erases = erases;
-        erases[census->erase_count++] = number;
-    }
-    census->incomplete |= !erases;
+    census->dropped |= !erases;
+    if (!erases)
+        return;
+    census->erases = erases;
+    memmove(erases + at + 1, erases + at, (census->erase_count++ - at) * sizeof *erases);
+    erases[at] = number;
+}
+
+/* If the erases that were seen explain all the wear, the dropped events were of programs. */
+bool census_is_whole(const struct census *census) {
+    return !census->dropped || census->erase_count == census->wear;
+}
+
+void census_merge(struct census *census, const struct census *other) {
+    for (size_t i = 0; i < other->erase_count && census->dropped; i++)
+        add_erase(census, other->erases[i]);
+    census->dropped &= other->dropped;
 }
 
 static void note(struct census_taker *taker, const vnor_event *event) {
-    taker->census->incomplete |= event->kind == VNOR_EVENT_MISSED;
+    taker->census->dropped |= event->kind == VNOR_EVENT_MISSED;
     bool is_end = event->kind == VNOR_EVENT_FINISHED || event->kind == VNOR_EVENT_FAILED ||
                   event->kind == VNOR_EVENT_INTERRUPTED;
     if (!is_end || event->operation <= taker->before)
@@ -99,8 +114,7 @@ vnor_status census_finish(struct census_taker *taker, vnor_flash *flash) {
         census->erase_count--;
     if (!status)
         status = count_erases(flash, &worn);
-    /* If those that were seen explain all the wear, the dropped events were of programs. */
-    census->incomplete &= worn - taker->worn != census->erase_count;
+    census->wear = worn - taker->worn;
     return status ? status : sum_cells(flash, &census->checksum);
 }
 

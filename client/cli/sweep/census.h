@@ -19,4 +19,9 @@ vnor_status census_follow(struct census_taker *taker);
 vnor_status census_finish(struct census_taker *taker, vnor_flash *flash);
 void census_end(struct census_taker *taker);
 
+/* Whether it is sure to know every erase. A busy host can make us miss events. */
+bool census_is_whole(const struct census *census);
+/* Adds the erases that were seen in another run of the same command. */
+void census_merge(struct census *census, const struct census *other);
+
 #endif

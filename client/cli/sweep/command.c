@@ -1,6 +1,7 @@
 /* vnor sweep: counts the workload's operations, and then cuts it at each. */
 #include "client/cli/firmware/input.h"
 #include "client/cli/frame/chip_options.h"
+#include "client/cli/sweep/census.h"
 #include "client/cli/sweep/pool.h"
 
 #include <inttypes.h>
@@ -68,29 +69,24 @@ static int compare_runs(struct sweep *sweep, const struct census *first,
     return 0;
 }
 
-/* A further uncut run, which takes the place of the first if it missed fewer erases. */
 static int count_again(struct sweep *sweep, struct census *census) {
     struct census again = {0};
     int result = try_once(sweep, &(struct cuts){0}, &again, false);
     if (!result && goes_on(sweep))
         result = compare_runs(sweep, census, &again);
-    if (census->incomplete && (!again.incomplete || again.erase_count > census->erase_count)) {
-        free(census->erases);
-        *census = again;
-    } else {
-        free(again.erases);
-    }
+    census_merge(census, &again);
+    free(again.erases);
     return result;
 }
 
-/* Twice, since only that shows whether it repeats; more if a busy host made us miss events. */
+/* Twice, since only that shows whether it repeats; and on until all shards would agree. */
 static int count_workload(struct sweep *sweep, struct census *census) {
-    enum { MOST_RUNS = 8 };
+    enum { MOST_RUNS = 16 };
     int result = try_once(sweep, &(struct cuts){0}, census, false);
-    for (int runs = 1; !result && goes_on(sweep) && runs < (census->incomplete ? MOST_RUNS : 2);
-         runs++)
+    for (int runs = 1;
+         !result && goes_on(sweep) && runs < (census_is_whole(census) ? 2 : MOST_RUNS); runs++)
         result = count_again(sweep, census);
-    if (!result && census->incomplete)
+    if (!result && !census_is_whole(census))
         notice("some of the workload's events were dropped: an erase may be cut like a program");
     sweep->report.operations = census->operations;
     sweep->report.erases = census->erase_count;

@@ -28,7 +28,8 @@ struct census {
     uint64_t operations;
     uint64_t *erases; /* the numbers of those that were erases, rising; the owner frees it */
     size_t erase_count, erase_capacity;
-    bool incomplete;   /* some erases may be missing */
+    uint64_t wear;     /* erases of blocks, of which one operation may make several */
+    bool dropped;      /* some events were */
     uint64_t checksum; /* of the cells afterwards */
 };
 
