@@ -1,7 +1,9 @@
 file(GLOB sources CONFIGURE_DEPENDS *.c)
 add_library(vnor SHARED ${sources})
 target_link_libraries(vnor PRIVATE vnor_model vnor_proto)
-target_link_options(vnor PRIVATE LINKER:--as-needed LINKER:--exclude-libs,ALL)
+# A program may link libvnor-chip too, whose vnor_part_find() gives rows of another table.
+target_link_options(vnor PRIVATE LINKER:-Bsymbolic-functions LINKER:--as-needed
+                    LINKER:--exclude-libs,ALL)
 target_include_directories(vnor PUBLIC
                            $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
                            $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/lib/include>

@@ -8,6 +8,8 @@ target_compile_definitions(vnor_model PRIVATE VNOR_RELEASE="${PROJECT_VERSION}")
 add_library(vnor-chip SHARED embed.c)
 target_link_libraries(vnor-chip PRIVATE vnor_model)
 target_compile_options(vnor-chip PRIVATE -fno-strict-aliasing)
+# A program may link libvnor too, whose vnor_part_find() gives rows of another table.
+target_link_options(vnor-chip PRIVATE LINKER:-Bsymbolic-functions)
 target_include_directories(vnor-chip PUBLIC
                            $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
                            $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
