@@ -95,9 +95,13 @@ int child_kill(pid_t child) {
     return child_wait(child);
 }
 
-void child_stop(pid_t child) {
-    kill(child, SIGSTOP);
+void child_wait_stopped(pid_t child) {
     int status = wait_for(child, WUNTRACED);
     if (!WIFSTOPPED(status))
         give_up("process %d had ended, with wait status %d", child, status);
+}
+
+void child_stop(pid_t child) {
+    kill(child, SIGSTOP);
+    child_wait_stopped(child);
 }

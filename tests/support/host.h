@@ -36,6 +36,7 @@ pid_t child_start(int (*work)(void *context), void *context);
 int child_wait(pid_t child);
 /* SIGKILL; returns as child_wait() does. */
 int child_kill(pid_t child);
+void child_wait_stopped(pid_t child);
 /* SIGSTOP; returns once the child has stopped. */
 void child_stop(pid_t child);
 

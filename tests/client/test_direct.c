@@ -1,0 +1,204 @@
+/* The direct path: when it is taken, and that a mapping never gives stale data or does harm. */
+#include "tests/client/rig.h"
+
+#include <sqlite3.h>
+
+static vnor_flash *attached(vnor_flash *flash) {
+    bus_read(flash, 0);
+    assert_true(peer_of(flash, getpid())->direct);
+    return flash;
+}
+
+static bool takes_direct_path(bool option) {
+    vnor_disconnect(client);
+    client = daemon_connect(&vnord, option);
+    vnor_flash *flash = SCRATCH(SKIP);
+    assert_ok(driver_program(flash, 0, 0x1234));
+    assert_int_equal(bus_read(flash, 0), 0x1234);
+    return peer_of(flash, getpid())->direct;
+}
+
+TEST(the_direct_path_is_taken_unless_someone_turns_it_off) {
+    assert_true(takes_direct_path(false));
+    assert_false(takes_direct_path(true));
+    setenv("VNOR_DIRECT", "0", 1);
+    assert_false(takes_direct_path(false));
+    unsetenv("VNOR_DIRECT");
+    vnord.arguments[0] = "--no-direct";
+    daemon_restart(&vnord, SIGTERM);
+    assert_false(takes_direct_path(false));
+}
+
+TEST(cycles_reads_and_programs_need_no_daemon) {
+    vnor_flash *flash = attached(STORED("boot", SKIP));
+    char bytes[4];
+    vnor_set_timeout(client, 1);
+    child_stop(vnord.pid);
+    assert_ok(driver_program(flash, 0, 'b' << 8 | 'a'));
+    assert_ok(vnor_program(flash, 2, "cd", 2));
+    assert_ok(vnor_read(flash, 0, bytes, 4));
+    assert_memory_equal(bytes, "abcd", 4);
+}
+
+static void assert_cut_off_by(int signal) {
+    vnor_flash *old = attached(STORED("boot", SKIP)), *new;
+    vnor_flash *reader = open_beside(old), *writer = open_beside(old);
+    uint16_t data = bus_read(reader, 0) & bus_read(writer, 0);
+    daemon_restart(&vnord, signal);
+    assert_ok(vnor_open(another_client(), "boot", &new));
+    assert_ok(vnor_program(new, 0, "ab", 2));
+    assert_fails(vnor_bus_read(old, 0, &data), VNOR_E_CONNECTION, "");
+    assert_fails(vnor_read(reader, 0, &data, 2), VNOR_E_CONNECTION, "");
+    assert_fails(vnor_program(writer, 2, "cd", 2), VNOR_E_CONNECTION, "");
+    assert_memory_equal(peeked(new, 0, 4), "ab\377\377", 4);
+}
+
+TEST(a_stopped_daemon_cuts_its_clients_off) {
+    assert_cut_off_by(SIGTERM);
+}
+
+TEST(a_killed_daemon_cuts_its_clients_off) {
+    assert_cut_off_by(SIGKILL);
+}
+
+TEST(a_restore_under_an_attached_client_gives_it_the_new_state) {
+    vnor_flash *flash = attached(STORED("boot", SKIP)), *harness = open_beside(flash);
+    assert_ok(vnor_snapshot_save(harness, "blank"));
+    for (uint16_t round = 0; round < 3; round++) {
+        assert_ok(driver_program(flash, 0, round));
+        assert_int_equal(bus_read(harness, 0), round);
+        assert_ok(vnor_restore(harness, "blank"));
+        assert_int_equal(bus_read(flash, 0), 0xFFFF);
+    }
+    vnor_close(harness);
+    attached(flash);
+}
+
+TEST(a_scratch_chip_that_goes_with_its_owner_fails_an_attached_guest) {
+    vnor_flash *guest = open_beside(SCRATCH(SKIP));
+    uint16_t data = bus_read(guest, 0);
+    vnor_disconnect(client);
+    client = NULL;
+    assert_fails(vnor_bus_read(guest, 0, &data), VNOR_E_NOT_FOUND, "");
+}
+
+/* ---- A stray write in a client --------------------------------------------------------------- */
+
+struct mapping {
+    uint8_t *start;
+    size_t size;
+};
+
+/* This process's first mapping of a live state; none if its size is 0. */
+static struct mapping live_state(void) {
+    struct mapping mapping = {0};
+    FILE *maps = fopen("/proc/self/maps", "re");
+    char line[512];
+    void *start, *end;
+    while (maps && !mapping.size && fgets(line, sizeof line, maps))
+        if (strstr(line, "vnor-live") && sscanf(line, "%p-%p", &start, &end) == 2)
+            mapping = (struct mapping){start, (uint8_t *)end - (uint8_t *)start};
+    if (maps)
+        fclose(maps);
+    return mapping;
+}
+
+TEST(closing_a_chip_unmaps_it) {
+    vnor_flash *flash = attached(SCRATCH(SKIP));
+    assert_int_not_equal(live_state().size, 0);
+    vnor_close(flash);
+    assert_int_equal(live_state().size, 0);
+}
+
+/* By turns all random, all ones, all zeros, and a few bytes near the start, where the chip is. */
+static void scribble(struct mapping live, uint64_t seed) {
+    if (seed % 8 == 1 || seed % 8 == 2)
+        memset(live.start, seed % 8 == 1 ? 0xFF : 0, live.size);
+    size_t count = seed % 8 == 0 ? live.size : seed % 8 > 2 ? 4U << seed % 8 : 0;
+    for (size_t i = 0, all = count == live.size; i < count; i++)
+        live.start[all ? i : random_next(&seed) % (4 * KIB)] = random_next(&seed);
+}
+
+/* Goes on using the chip afterwards. Whatever the calls say, they must return. */
+static int scribble_and_go_on(void *seed) {
+    vnor_client *own = daemon_connect(&vnord, false);
+    vnor_flash *flash;
+    vnor_info *info;
+    uint16_t data;
+    vnor_set_timeout(own, 5);
+    must(vnor_open(own, "boot", &flash));
+    must(vnor_bus_read(flash, 0, &data));
+    struct mapping live = live_state();
+    if (!live.size)
+        return 1;
+    scribble(live, *(uint64_t *)seed);
+    vnor_bus_read(flash, 0, &data);
+    vnor_get_info(flash, &info);
+    vnor_peek(flash, 0, &data, 2);
+    vnor_wait(flash, 100 * SECOND);
+    return 0;
+}
+
+static void assert_database_is_sound(void) {
+    char path[2 * DAEMON_PATH];
+    snprintf(path, sizeof path, "%s/vnor.db", vnord.state);
+    sqlite3 *database;
+    sqlite3_stmt *check;
+    assert_int_equal(sqlite3_open(path, &database), SQLITE_OK);
+    assert_int_equal(sqlite3_prepare_v2(database, "PRAGMA integrity_check", -1, &check, NULL), 0);
+    assert_int_equal(sqlite3_step(check), SQLITE_ROW);
+    assert_string_equal(sqlite3_column_text(check, 0), "ok");
+    sqlite3_finalize(check);
+    sqlite3_close(database);
+}
+
+static void assert_records_are_whole(vnor_flash *flash) {
+    const vnor_wear *wear = wear_of(flash);
+    for (size_t i = 0; i < wear->block_count; i++) {
+        assert_int_equal(wear->blocks[i]->erases, i == 4 ? 1234 : 0);
+        assert_int_equal(wear->blocks[i]->is_protected, i == 2);
+        assert_false(wear->blocks[i]->failed);
+    }
+    assert_int_equal(info_of(flash)->options->seed, 7);
+    assert_int_equal(info_of(flash)->options->clock, VNOR_CLOCK_SKIP);
+}
+
+TEST(garbage_over_the_shared_state_harms_neither_daemon_nor_database) {
+    vnor_disconnect(client);
+    client = daemon_connect(&vnord, true);
+    vnor_flash *flash = STORED("boot", SKIP, .seed = 7);
+    assert_ok(vnor_set_erases(flash, BLOCKS(4), 1234));
+    assert_ok(vnor_protect(flash, BLOCKS(2)));
+    for (uint64_t seed = 0; seed < 64; seed++) {
+        assert_ok(vnor_set_tracing(flash, seed & 8));
+        pid_t scribbler = child_start(scribble_and_go_on, &seed);
+        assert_int_equal(child_wait(scribbler), 0);
+        UNTIL(!peer_of(flash, scribbler)) continue;
+        findings_of(flash);
+        assert_records_are_whole(flash);
+        assert_ok(vnor_arm_cut(flash, CUT(.kind = VNOR_CUT_NONE)));
+        assert_ok(vnor_set_power(flash, false));
+        assert_ok(vnor_set_pin(flash, VNOR_PIN_RP, VNOR_LEVEL_HIGH));
+        power_up(flash);
+    }
+    daemon_stop(&vnord, SIGTERM);
+    assert_database_is_sound();
+    daemon_start(&vnord);
+    assert_ok(vnor_open(another_client(), "boot", &flash));
+    assert_records_are_whole(flash);
+    assert_ok(vnor_write(flash, 0, "ab", 2));
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        CASE(the_direct_path_is_taken_unless_someone_turns_it_off),
+        CASE(cycles_reads_and_programs_need_no_daemon),
+        CASE(a_stopped_daemon_cuts_its_clients_off),
+        CASE(a_killed_daemon_cuts_its_clients_off),
+        CASE(a_restore_under_an_attached_client_gives_it_the_new_state),
+        CASE(a_scratch_chip_that_goes_with_its_owner_fails_an_attached_guest),
+        CASE(closing_a_chip_unmaps_it),
+        CASE(garbage_over_the_shared_state_harms_neither_daemon_nor_database),
+    };
+    return RUN_ONCE(tests);
+}
