@@ -1,0 +1,87 @@
+/* The benchmark's rows, and what they measure with. A row whose work goes wrong aborts. */
+#ifndef TESTS_BENCH_BENCH_H
+#define TESTS_BENCH_BENCH_H
+
+#include "tests/support/daemon.h"
+
+/* Each gets a running daemon of its own. */
+typedef void row_fn(struct daemon *daemon);
+row_fn row_driver, row_direct, row_embedded, row_batch; /* cycles.c */
+row_fn row_round_trip, row_crowd, row_busy;             /* round_trip.c */
+row_fn row_bulk;                                        /* bulk.c */
+row_fn row_erase;                                       /* erase.c */
+row_fn row_idle, row_start;                             /* footprint.c */
+row_fn row_endure, row_flat;                            /* endurance.c */
+row_fn row_growth;                                      /* growth.c */
+
+/* ---- Measuring ------------------------------------------------------------------------------- */
+
+/* Something that gives one figure each time that it is run. */
+struct trial {
+    double (*run)(void *context);
+    void *context;
+};
+
+struct figures {
+    double work, baseline;
+};
+
+/* The medians of `rounds` runs of each. They take turns, so that noise hits both, after one run
+ * each that does not count. */
+struct figures compare(struct trial work, struct trial baseline, size_t rounds);
+double median_of(struct trial trial, size_t rounds);
+/* Sorts `samples`. */
+double percentile(double *samples, size_t count, unsigned percent);
+
+/* ---- Reporting ------------------------------------------------------------------------------- */
+
+enum unit { NANOSECONDS, BYTES };
+enum goal {
+    FASTER,    /* baseline / work is at least the target */
+    AT_MOST,   /* work / baseline is at most the target */
+    NOT_UNDER, /* work / baseline is at least the target */
+};
+
+void report_heading(void);
+void report(const char *what, const char *baseline, struct figures figures, enum unit unit,
+            enum goal goal, double target);
+void report_summary(void);
+
+/* ---- Chips and daemons ----------------------------------------------------------------------- */
+
+#define USUAL_PART "M29F800DB"
+#define LARGEST_PART "M29DW323DB"
+#define CYCLE_NS 55.0
+#define BLOCK_SIZE (64 * KIB)
+enum { SMALL_BLOCK = 1, FULL_BLOCK = 4 }; /* of USUAL_PART: 8 KiB, and 64 KiB at 0x10000 */
+
+/* A stored chip, whose blocks outlast any benchmark. */
+vnor_flash *make_chip(vnor_client *client, const char *name, const char *part, vnor_clock clock);
+/* Makes that many chips, "idle0" and so on, reads each once, and closes it. */
+void make_idle_chips(const struct daemon *daemon, unsigned count);
+/* Aborts unless the chip's one client runs its cycles in its own process. */
+void require_direct(vnor_flash *flash);
+/* Maps a file of the daemon's folder, which it makes if need be. */
+uint8_t *map_file(const struct daemon *daemon, const char *name, size_t size);
+
+/* A field of the daemon's /proc/PID/status, such as "VmHWM:", in bytes. */
+double daemon_memory(const struct daemon *daemon, const char *field);
+/* All that it holds but files: anonymous and shared memory, and page tables. */
+double daemon_private_memory(const struct daemon *daemon);
+
+/* ---- A bare Unix socket ---------------------------------------------------------------------- */
+
+struct bare {
+    int fd, far_fd;
+    pid_t server;
+    void (*serve)(int fd, void *context);
+    void *context;
+};
+
+/* Has another process call `serve` over and over, at the far end of a new socket. */
+void bare_start(struct bare *bare, void (*serve)(int fd, void *context), void *context);
+void bare_stop(struct bare *bare);
+void bare_send(int fd, const void *bytes, size_t size);
+void bare_receive(int fd, void *bytes, size_t size);
+
+#endif
