@@ -240,8 +240,10 @@ void command_while_busy(const struct device *device, const struct cycle *cycle) 
     if (accepts_reset(device) && (cycle->data & 0xFF) == 0xF0) {
         announce(device, COMMAND_RESET, cycle);
         reset_controller(device);
-    } else if (accepts_reset(device) && is_unlock_cycle(device, cycle)) {
-        /* It may open a three-cycle Read/Reset. */
+    } else if ((accepts_reset(device) && is_unlock_cycle(device, cycle)) ||
+               (chip->erase.phase == ERASE_FAILED && (cycle->data & 0xFF) == 0xB0)) {
+        /* No mistake: a three-cycle Read/Reset may open so, and an erase may fail just before its
+         * Erase Suspend comes. */
     } else if (controller_has_failed(chip)) {
         report(device, MISTAKE_ERROR_NOT_RESET, cycle, 0);
     } else if (!steer_block_erase(device, cycle)) {

@@ -12,6 +12,8 @@ enum step {
     STEP_ERASE_UNLOCK_2,
     STEP_ERASE_KIND,
     STEP_BYPASS_RESET,
+    STEP_UNLOCK_IN_BYPASS, /* these two lead only to Read/Reset */
+    STEP_RESET_IN_BYPASS,
     STEP_FIRST_IN_BYPASS,
     STEP_FIRST_IN_PROTECTION,
     STEP_ANY,
@@ -40,6 +42,10 @@ static const struct row {
     {STEP_FIRST_IN_BYPASS,     0x50, AT_555,   STEP_PAGE_DATA,      0, IF_FAST_X16},
     {STEP_FIRST,               0x55, AT_555,   STEP_PAGE_DATA,      0, IF_FAST_X8},
     {STEP_FIRST_IN_BYPASS,     0x55, AT_555,   STEP_PAGE_DATA,      0, IF_FAST_X8},
+
+    {STEP_FIRST_IN_PROTECTION, 0xAA, AT_555,   STEP_UNLOCK,           0, ALWAYS},
+    {STEP_FIRST_IN_BYPASS,     0xAA, AT_555,   STEP_UNLOCK_IN_BYPASS, 0, ALWAYS},
+    {STEP_UNLOCK_IN_BYPASS,    0x55, AT_2AA,   STEP_RESET_IN_BYPASS,  0, ALWAYS},
 
     {STEP_ANY,                 0xF0, ANYWHERE, 0, COMMAND_RESET,          ALWAYS},
     {STEP_ERASE_KIND,          0x30, ANYWHERE, 0, COMMAND_BLOCK_ERASE,    ALWAYS},
@@ -123,6 +129,12 @@ static const struct row *find_row(const struct device *device, enum step step, u
     return NULL;
 }
 
+/* The address is right on all lines that commands compare but the two outermost. */
+static bool is_near(const struct device *device, const struct cycle *cycle, enum place place) {
+    bool x8 = has_a_minus_1(device);
+    return !((cycle->address ^ address_of(place, x8)) & (x8 ? 0x7FE : 0x3FF));
+}
+
 /* Commands compare A-1 to A10. Lenient decoding lets the two outermost of those lines pass. */
 static bool takes_address(const struct device *device, const struct cycle *cycle,
                           enum place place) {
@@ -130,14 +142,13 @@ static bool takes_address(const struct device *device, const struct cycle *cycle
         return true;
     bool x8 = has_a_minus_1(device);
     uint32_t right = address_of(place, x8), lines = x8 ? 0xFFF : 0x7FF;
-    uint32_t wrong_lines = (cycle->address ^ right) & lines;
-    if (!wrong_lines)
+    if (!((cycle->address ^ right) & lines))
         return true;
 
-    bool is_near = !(wrong_lines & (x8 ? 0x7FE : 0x3FF));
-    bool passes = is_near && device->chip->kept.config.decode == VNOR_DECODE_LENIENT;
+    bool near = is_near(device, cycle, place);
+    bool passes = near && device->chip->kept.config.decode == VNOR_DECODE_LENIENT;
     enum mistake mistake = passes ? MISTAKE_UNLOCK_TOLERATED : MISTAKE_UNLOCK_NEAR;
-    if (!is_near)
+    if (!near)
         mistake = (cycle->address ^ address_of(place, !x8)) & lines ? MISTAKE_UNLOCK_ADDRESS
                                                                     : MISTAKE_UNLOCK_OTHER_WIDTH;
     report(device, mistake, cycle, right);
@@ -187,6 +198,15 @@ static enum command follow(const struct device *device, const struct cycle *cycl
         return COMMAND_PROGRAM;
     if (step == STEP_PAGE_DATA)
         return latch_page_data(device->chip, cycle);
+    if (!row && (step == STEP_UNLOCK_IN_BYPASS || step == STEP_RESET_IN_BYPASS)) {
+        /* It was no Read/Reset, so the unlock cycles count for nothing and this one is a first. */
+        report(device, MISTAKE_IN_BYPASS, cycle, 0);
+        step = STEP_FIRST_IN_BYPASS;
+        row = find_row(device, step, cycle->data & 0xFF);
+    }
+    /* Elsewhere, 55h is likelier a stray unlock cycle and 50h another command set's. */
+    if (row && row->next == STEP_PAGE_DATA && !is_near(device, cycle, row->place))
+        row = NULL;
     if (!row)
         report_stray_cycle(device, cycle, step);
     if (!row || !takes_address(device, cycle, row->place)) {

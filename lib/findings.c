@@ -133,8 +133,8 @@ static const struct {
         "VPP/WP rose to VPP, which can leave the real chip in any state; it expected that only in "
         "Read mode", NOTHING, ""},
     [MISTAKE_NEEDS_RESET] = {WRONG_MODE,
-        "Auto Select and CFI Query ignore this command; the chip expected Read/Reset (F0h) first",
-        NOTHING, ""},
+        "Auto Select, CFI Query and the protection sequence ignore this command; the chip expected "
+        "Read/Reset (F0h) first", NOTHING, ""},
     [MISTAKE_IN_BYPASS] = {WRONG_MODE,
         "Unlock Bypass ignores this; the chip expected its Program (A0h) or its Reset (90h, 00h)",
         NOTHING, ""},
