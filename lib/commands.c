@@ -113,9 +113,13 @@ static void enter_extended(const struct device *device, const struct cycle *cycl
 
 /* The first three cycles of Exit Extended Block are those of Auto Select. */
 static void exit_extended(const struct device *device, const struct cycle *cycle) {
-    (void)cycle;
-    device->chip->bus.in_extended_block = false;
-    device->chip->bus.mode = MODE_READ;
+    struct bus_state *bus = &device->chip->bus;
+    if (bus->last_command != COMMAND_AUTO_SELECT) {
+        report(device, MISTAKE_NEEDS_RESET, cycle, 0);
+        return;
+    }
+    bus->in_extended_block = false;
+    bus->mode = MODE_READ;
 }
 
 enum {

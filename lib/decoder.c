@@ -160,6 +160,7 @@ static bool takes_address(const struct device *device, const struct cycle *cycle
 static void break_sequence(const struct device *device, const struct cycle *cycle) {
     struct bus_state *bus = &device->chip->bus;
     bus->step = 0;
+    bus->last_command = COMMAND_NONE;
     if (bus->mode == MODE_PROTECTION)
         protection_end_pulse(device, cycle);
     if (bus->mode == MODE_PROTECTION ||
@@ -249,6 +250,7 @@ vnor_status decoder_write(const struct device *device, const struct cycle *cycle
     if (command) {
         chip->bus.step = 0;
         command_run(device, command, cycle);
+        chip->bus.last_command = command;
     }
     return VNOR_OK;
 }

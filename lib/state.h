@@ -46,7 +46,8 @@ struct bus_state {
     struct page page;
     uint32_t writer; /* the client of the last write */
     uint8_t mode, mode_before_cfi;
-    uint8_t step; /* how far a command has come; 0 between commands */
+    uint8_t step;         /* how far a command has come; 0 between commands */
+    uint8_t last_command; /* COMMAND_NONE after a cycle that fitted none */
     uint8_t auto_select_bank;
     uint8_t bypass_banks;
     uint8_t in_extended_block;
