@@ -6,7 +6,7 @@ enum {
     CFI_REGIONS = 0x2D,
     CFI_SECURITY_CODE = 0x61,
     CFI_END = 0x50,
-    CFI_LINES = 0xFF, /* the address lines that pick a CFI entry */
+    CFI_LINES = 0xFFF, /* those above pick a block, and every block answers alike */
 };
 
 uint16_t auto_select_read(const struct device *device, uint32_t offset) {
