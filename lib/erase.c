@@ -95,6 +95,9 @@ static void start_next_block(const struct device *device, uint32_t block) {
 static void start_controller(const struct device *device, uint32_t idle_ns) {
     struct chip *chip = device->chip;
     struct erase *erase = &chip->erase;
+    uint32_t end = block_count(device);
+    for (uint32_t block = 0; (block = block_set_next(&erase->listed, block, end)) < end; block++)
+        block_set_put(&erase->listed, block, !block_is_guarded(device, block));
     if (block_set_is_empty(&erase->listed)) {
         work_on(chip, NO_BLOCK, idle_ns);
         return;
@@ -102,7 +105,7 @@ static void start_controller(const struct device *device, uint32_t idle_ns) {
     erase->draw = chip->kept.config.timing == VNOR_TIMING_RANDOM ? draw(chip) : 0;
     uint64_t total_ns = 0;
     if (cut_spared_operations(chip) == 0)
-        for (uint32_t block = 0; block < block_count(device); block++)
+        for (uint32_t block = 0; block < end; block++)
             total_ns += block_set_has(&erase->listed, block) ? block_duration(device, block) : 0;
     erase->number = cut_admit_operation(device, total_ns);
     if (erase->number)
