@@ -83,13 +83,16 @@ static vnor_status read_some(const struct device *device, const struct job *job,
     return status;
 }
 
-static vnor_status compare(struct job *job, struct span got) {
+static vnor_status compare(const struct device *device, struct job *job, struct span got) {
     const uint8_t *wanted = job->span.data + job->cursor;
     if (!memcmp(got.data, wanted, got.size))
         return VNOR_OK;
     uint32_t at = 0;
     while (at < got.size - 1 && got.data[at] == wanted[at])
         at++;
+    /* On the bus, the cells after this one would not have been read. */
+    uint64_t unread_cells = (got.size - 1 - at) >> chip_bus_shift(device->chip);
+    device->chip->bus.counters.now_ns -= unread_cells * cycle_ns(device->chip);
     return fail_at(&job->error, VNOR_E_MISMATCH, got.offset + at,
                    "it holds %02Xh where %02Xh is expected", got.data[at], wanted[at]);
 }
@@ -102,7 +105,7 @@ static vnor_status read_span(const struct device *device, struct job *job, struc
         uint8_t cell[2];
         struct span got;
         vnor_status status = read_some(device, job, cell, &got, pace);
-        if (status || (verifies && (status = compare(job, got))))
+        if (status || (verifies && (status = compare(device, job, got))))
             return status;
         if (!verifies)
             memcpy(job->buffer + job->cursor, got.data, got.size);
