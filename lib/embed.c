@@ -36,7 +36,8 @@ static inline bool connect(struct device *device, vnor_chip *chip, vnor_memory m
     if (config->part >= PART_COUNT)
         return false;
     const struct part *part = &parts[config->part];
-    if (memory.size < (size_t)(part->facts.size + part->facts.extended_size) << !!config->unstable)
+    if (!memory.bytes || memory.size < (size_t)(part->facts.size + part->facts.extended_size)
+                                           << !!config->unstable)
         return false;
     *device = (struct device){.chip = &inside(chip)->chip, .listen = keep_finding, .context = chip};
     device_set_memory(device, part, config->unstable, memory.bytes,
@@ -73,11 +74,12 @@ size_t vnor_chip_memory_size(const vnor_options *options) {
 vnor_status vnor_chip_init(vnor_chip *chip, vnor_memory memory, const vnor_options *options) {
     struct embedded *self = memset(chip, 0, sizeof *chip);
     struct chip_config *config = &self->chip.kept.config;
-    if (configure(config, options, &self->error)) {
+    struct device device;
+    vnor_status status = configure(config, options, &self->error);
+    if (status || !connect(&device, chip, memory)) {
         config->part = PART_COUNT;
-        return self->error.status;
+        return status ? status : misfit(chip);
     }
-    CONNECT(device, chip, memory);
     record_factory(&self->chip.kept, config, device.cells, device.extended);
     chip_start(&self->chip, &(struct chip_counters){0});
     return VNOR_OK;
@@ -134,6 +136,8 @@ static vnor_status transfer(vnor_chip *chip, vnor_memory memory, struct job job,
     CONNECT(device, chip, memory);
     if (range_check(offset, size, device.part->facts.size, &inside(chip)->error))
         return VNOR_E_RANGE;
+    if (size && !(job.kind == JOB_READ ? job.buffer : data))
+        return fail(&inside(chip)->error, VNOR_E_INVALID, "the data is NULL");
     job.segments = &(vnor_segment){offset, size, data};
     job.segment_count = 1;
     return run(&device, &job);
