@@ -45,6 +45,7 @@ def test_an_installed_package_brings_its_plugin(run, tmp_path, source):
         requirement = f"git+file://{checkout}#subdirectory=client/python"
     run(python, "-m", "pip", "install", "--no-build-isolation", "--ignore-installed", "--no-deps",
         requirement)
+    run(python, "-m", "pip", "install", "vnor")  # Debian's protobuf meets its requirement
     shutil.rmtree(checkout)
 
     (tmp_path / "test_user.py").write_text(USERS_TEST)
