@@ -87,12 +87,19 @@ struct connection *sharing_lock_owner(const struct host *host) {
     return owner ? attached_client(host, owner) : NULL;
 }
 
+/* A client leads the real clock by microseconds. Every call would wait out a time beyond that. */
+static uint64_t latest_guest_time_ns(const struct host *host) {
+    if (!host_has_real_clock(host))
+        return NEVER;
+    return later(real_clock_now(&host->clock), clamped_ns(MS(1) * (1 + host->clock.speed)));
+}
+
 /* Takes over what clients have done. False if it is garbage. */
 static bool take_news(struct host *host) {
     const struct live *live = host->live;
     uint32_t count = *(const volatile uint32_t *)&live->note_count;
     if (live->generation != host->generation || count > LIVE_NOTES ||
-        !chip_adopt(&host->chip, &live->chip))
+        !chip_adopt(&host->chip, &live->chip, latest_guest_time_ns(host)))
         return false;
     for (uint32_t i = 0; i < count; i++) {
         struct note note = live->notes[i];

@@ -71,16 +71,17 @@ void chip_abandon(const struct device *device, uint32_t client, bool modes) {
         erase_interrupt(device);
 }
 
-bool chip_adopt(struct chip *chip, const struct chip *guests) {
+bool chip_adopt(struct chip *chip, const struct chip *guests, uint64_t latest_ns) {
     struct bus_state bus = guests->bus;
     uint64_t due_ns = guests->due_ns[DUE_PROGRAM];
     const struct chip_counters *was = &chip->bus.counters, *is = &bus.counters;
     uint64_t longest_ns = parts[chip->kept.config.part].facts.program_max_ns;
     /* A guest stops short of the host's events, and an operation takes it more than a nanosecond.
      */
+    latest_ns = smaller(latest_ns, chip_next_host_event(chip));
     bool counters_fit =
         is->now_ns >= was->now_ns &&
-        is->now_ns <= smaller(larger(chip_next_host_event(chip), was->now_ns), MAX_TIME_NS) &&
+        is->now_ns <= smaller(larger(latest_ns, was->now_ns), MAX_TIME_NS) &&
         is->operations >= was->operations && is->draws >= was->draws &&
         (is->operations - was->operations <= is->now_ns - was->now_ns || is->now_ns == MAX_TIME_NS);
     bool program_fits = bus.program.phase <= PROGRAM_PAUSING &&

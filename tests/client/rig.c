@@ -170,3 +170,8 @@ void power_up(vnor_flash *flash) {
     assert_ok(vnor_set_power(flash, true));
     assert_ok(vnor_wait_ready(flash));
 }
+
+uint64_t seed_count(uint64_t usual) {
+    const char *factor = getenv("VNOR_TEST_FACTOR");
+    return usual * (factor ? strtoull(factor, NULL, 10) : 1);
+}

@@ -110,13 +110,18 @@ TEST(closing_a_chip_unmaps_it) {
     assert_int_equal(live_state().size, 0);
 }
 
-/* By turns all random, all ones, all zeros, and a few bytes near the start, where the chip is. */
+/* By turns all ones, all zeros, all random, and a few bytes near the start, where the chip is.
+ * Those are the hardest to tell from a client's honest work. */
 static void scribble(struct mapping live, uint64_t seed) {
-    if (seed % 8 == 1 || seed % 8 == 2)
-        memset(live.start, seed % 8 == 1 ? 0xFF : 0, live.size);
-    size_t count = seed % 8 == 0 ? live.size : seed % 8 > 2 ? 4U << seed % 8 : 0;
-    for (size_t i = 0, all = count == live.size; i < count; i++)
-        live.start[all ? i : random_next(&seed) % (4 * KIB)] = random_next(&seed);
+    uint32_t kind = seed % 8;
+    if (kind < 2)
+        memset(live.start, kind ? 0xFF : 0, live.size);
+    for (size_t i = 0; kind == 2 && i < live.size; i++)
+        live.start[i] = random_next(&seed);
+    for (size_t i = 0; kind > 2 && i < 1U << (kind - 3); i++) {
+        uint32_t at = random_next(&seed) % 384;
+        live.start[at] = random_next(&seed);
+    }
 }
 
 /* Goes on using the chip afterwards. Whatever the calls say, they must return. */
@@ -125,6 +130,7 @@ static int scribble_and_go_on(void *seed) {
     vnor_flash *flash;
     vnor_info *info;
     uint16_t data;
+    alarm(20);
     vnor_set_timeout(own, 5);
     must(vnor_open(own, "boot", &flash));
     must(vnor_bus_read(flash, 0, &data));
@@ -135,7 +141,7 @@ static int scribble_and_go_on(void *seed) {
     vnor_bus_read(flash, 0, &data);
     vnor_get_info(flash, &info);
     vnor_peek(flash, 0, &data, 2);
-    vnor_wait(flash, 100 * SECOND);
+    vnor_wait(flash, MS);
     return 0;
 }
 
@@ -160,16 +166,15 @@ static void assert_records_are_whole(vnor_flash *flash) {
         assert_false(wear->blocks[i]->failed);
     }
     assert_int_equal(info_of(flash)->options->seed, 7);
-    assert_int_equal(info_of(flash)->options->clock, VNOR_CLOCK_SKIP);
 }
 
-TEST(garbage_over_the_shared_state_harms_neither_daemon_nor_database) {
+static void withstand_garbage(vnor_clock clock) {
     vnor_disconnect(client);
     client = daemon_connect(&vnord, true);
-    vnor_flash *flash = STORED("boot", SKIP, .seed = 7);
+    vnor_flash *flash = STORED("boot", .clock = clock, .seed = 7);
     assert_ok(vnor_set_erases(flash, BLOCKS(4), 1234));
     assert_ok(vnor_protect(flash, BLOCKS(2)));
-    for (uint64_t seed = 0; seed < 64; seed++) {
+    for (uint64_t seed = 0; seed < seed_count(64); seed++) {
         assert_ok(vnor_set_tracing(flash, seed & 8));
         pid_t scribbler = child_start(scribble_and_go_on, &seed);
         assert_int_equal(child_wait(scribbler), 0);
@@ -189,6 +194,14 @@ TEST(garbage_over_the_shared_state_harms_neither_daemon_nor_database) {
     assert_ok(vnor_write(flash, 0, "ab", 2));
 }
 
+TEST(garbage_over_the_shared_state_harms_neither_daemon_nor_database) {
+    withstand_garbage(VNOR_CLOCK_SKIP);
+}
+
+TEST(garbage_does_not_hang_a_chip_on_the_real_clock) {
+    withstand_garbage(VNOR_CLOCK_REAL);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         CASE(the_direct_path_is_taken_unless_someone_turns_it_off),
@@ -199,6 +212,7 @@ int main(void) {
         CASE(a_scratch_chip_that_goes_with_its_owner_fails_an_attached_guest),
         CASE(closing_a_chip_unmaps_it),
         CASE(garbage_over_the_shared_state_harms_neither_daemon_nor_database),
+        CASE(garbage_does_not_hang_a_chip_on_the_real_clock),
     };
     return RUN_ONCE(tests);
 }

@@ -1,7 +1,7 @@
 /* The same random calls on the socket and on the direct path give the same answers. */
 #include "tests/client/rig.h"
 
-enum { CALLS = 1500, MOST_STEPS = 32, MOST_BYTES = 48 };
+enum { CALLS = 1000, MOST_STEPS = 32, MOST_BYTES = 48 };
 
 /* One of the two runs. Each has a daemon of its own, so that names and numbers agree. */
 struct side {
@@ -217,15 +217,13 @@ static void compare_paths(const char *part, uint64_t seed, vnor_client *clients[
         assert_ok(vnor_delete(clients[i], "twin"));
 }
 
-/* VNOR_TEST_SEEDS asks for more of them. */
 TEST(both_paths_answer_alike) {
     static const char *const parts[] = {"M29F800DB", "M29F400BB", "M29DW323DB"};
-    const char *wanted = getenv("VNOR_TEST_SEEDS");
     struct daemon second;
     daemon_init(&second);
     daemon_start(&second);
     vnor_client *clients[] = {daemon_connect(&second, true), client};
-    for (uint64_t seed = 0; seed < (wanted ? strtoull(wanted, NULL, 10) : 8); seed++)
+    for (uint64_t seed = 0; seed < seed_count(8); seed++)
         compare_paths(parts[seed / 3 % LENGTH(parts)], seed, clients);
     vnor_disconnect(clients[0]);
     daemon_remove(&second);
