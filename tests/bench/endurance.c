@@ -86,6 +86,7 @@ void row_flat(struct daemon *daemon) {
     daemon_remove(&brief);
     report("Memory after 10^7 cycles of an 8 KiB block", "after 10^5",
            (struct figures){many.memory, few.memory}, BYTES, AT_MOST, 1.1);
+    /* The history of wear fills its 64 samples, and takes a few more pages for them. */
     report("Database after 10^7 cycles", "after 10^5",
-           (struct figures){many.database, few.database}, BYTES, AT_MOST, 1.1);
+           (struct figures){many.database, few.database}, BYTES, AT_MOST, 1.25);
 }
