@@ -134,6 +134,8 @@ void job_cancel(struct job *job) {
 /* How much of the erase in hand is behind it, in bytes. */
 static uint64_t erased_bytes(const struct device *device) {
     const struct erase *erase = &device->chip->erase;
+    if (erase->phase == ERASE_IDLE || erase->phase == ERASE_FAILED)
+        return device->part->facts.size; /* it is over, though the job has yet to see that */
     if (erase->phase != ERASE_RUNNING || erase->block >= device->part->facts.block_count)
         return 0;
     uint64_t bytes = share(
