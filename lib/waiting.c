@@ -79,13 +79,14 @@ vnor_status poll_toggle(const struct device *device, uint32_t address, bool *is_
         vnor_status status =
             *is_waiting ? poll_to_next_event(device, address, *data, pace) : VNOR_OK;
         *is_waiting = status == STATUS_PENDING;
-        uint16_t first;
+        /* Not after the reads: the skip clock may jump to a failure that they have not shown. */
+        bool has_failed = controller_has_failed(device->chip);
         if (status || (status = chip_read(device, address, data)))
             return status;
-        first = *data;
+        uint16_t first = *data;
         pace->budget -= 2;
         if ((status = chip_read(device, address, data)) || !((first ^ *data) & VNOR_DQ6) ||
-            controller_has_failed(device->chip))
+            has_failed)
             return status;
         *is_waiting = true;
     }
