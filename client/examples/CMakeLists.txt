@@ -5,9 +5,7 @@ function(add_example name library)
 endfunction()
 
 add_example(hello vnor hello.c)
-if(TARGET vnor-chip AND EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/embed.c)
-  add_example(embed vnor-chip embed.c)
-endif()
+add_example(embed vnor-chip embed.c)
 
 set(settings_sources settings_test.c settings.c nor.c board_vnor.c)
 add_example(settings vnor ${settings_sources})

@@ -23,6 +23,7 @@ function(add_fuzzer name)
   set_tests_properties(fuzz/${name} PROPERTIES LABELS c TIMEOUT 300)
 endfunction()
 
+add_fuzzer(chip vnor_model)
 add_fuzzer(firmware vnor_cli_core)
 add_fuzzer(reply vnor)
 add_fuzzer(request vnor_daemon vnor_store vnor_model)

@@ -1,0 +1,199 @@
+/* libvnor-chip's public calls. */
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+#include <vnor-chip.h>
+
+#include <cmocka.h>
+
+#define assert_ok(call) assert_int_equal(call, VNOR_OK)
+#define assert_refused(call, status, words)                                                        \
+    (assert_int_equal(call, status), assert_non_null(strstr(vnor_chip_last_error(&chip), words)))
+
+static vnor_chip chip;
+static vnor_memory memory;
+static vnor_options options;
+
+static int set_up(void **state) {
+    (void)state;
+    options = (vnor_options)VNOR_OPTIONS_INIT;
+    options.part = "M29F200FB";
+    memory.size = vnor_chip_memory_size(&options);
+    memory.bytes = malloc(memory.size);
+    return vnor_chip_init(&chip, memory, &options);
+}
+
+static int tear_down(void **state) {
+    (void)state;
+    free(memory.bytes);
+    return 0;
+}
+
+static void start_program(uint32_t address, uint16_t data) {
+    const uint32_t cycles[][2] = {{0x555, 0xAA}, {0x2AA, 0x55}, {0x555, 0xA0}, {address, data}};
+    for (int i = 0; i < 4; i++)
+        assert_ok(vnor_chip_bus_write(&chip, memory, cycles[i][0], cycles[i][1]));
+}
+
+#define TEST(name) static void name(__attribute__((unused)) void **state)
+
+TEST(the_memory_is_the_array_and_what_the_chip_adds) {
+    assert_int_equal(memory.size, 0x40000);
+    options.part = "M29DW323DT";
+    assert_int_equal(vnor_chip_memory_size(&options), 0x410000);
+    options.unstable = true;
+    assert_int_equal(vnor_chip_memory_size(&options), 0x820000);
+}
+
+TEST(time_moves_by_cycles_and_when_told) {
+    uint16_t data;
+    assert_int_equal(vnor_chip_next_event(&chip), UINT64_MAX);
+    start_program(1, 0x1234);
+    assert_int_equal(vnor_chip_next_event(&chip), 4 * 55 + 11000);
+    assert_ok(vnor_chip_advance(&chip, memory, 1000000));
+    assert_ok(vnor_chip_advance(&chip, memory, 5));
+    assert_ok(vnor_chip_bus_read(&chip, memory, 1, &data));
+    assert_int_equal(data, 0x1234);
+    assert_int_equal(vnor_chip_time(&chip), 1000055);
+    assert_memory_equal(memory.bytes + 2, "\x34\x12", 2);
+}
+
+TEST(a_copy_of_the_chip_and_its_memory_is_a_snapshot) {
+    static uint8_t bytes[0x40000];
+    start_program(0, 0x1234);
+    vnor_chip copy = chip;
+    vnor_memory copied = {memcpy(bytes, memory.bytes, memory.size), memory.size};
+    vnor_step poll = {.kind = VNOR_STEP_POLL};
+    assert_ok(vnor_chip_bus_run(&copy, copied, &poll, 1));
+    assert_int_equal(poll.data, 0x1234);
+    assert_int_equal(memory.bytes[0], 0xFF);
+}
+
+TEST(a_batch_is_checked_first_and_names_the_step_that_failed) {
+    vnor_step steps[] = {{.kind = VNOR_STEP_SUPPLY},
+                         {.kind = VNOR_STEP_READ},
+                         {.kind = VNOR_STEP_WAIT, .duration_ns = UINT64_MAX}};
+    assert_ok(vnor_chip_bus_run(&chip, memory, NULL, 0));
+    assert_refused(vnor_chip_bus_run(&chip, memory, steps, 3), VNOR_E_LIMIT, "365 days");
+    assert_int_equal(vnor_chip_time(&chip), 0);
+    assert_refused(vnor_chip_bus_run(&chip, memory, steps, 2), VNOR_E_POWER,
+                   "cannot read from the chip: the power is off");
+}
+
+TEST(the_high_level_calls_program_write_erase_and_read) {
+    char text[6];
+    const uint32_t blocks[] = {1, 7};
+    assert_ok(vnor_chip_program(&chip, memory, 0x4001, "hello", 6));
+    assert_refused(vnor_chip_program(&chip, memory, 0x4001, "j", 1), VNOR_E_NEEDS_ERASE, "0x4001");
+    assert_ok(vnor_chip_write(&chip, memory, 0x4001, "j", 1));
+    assert_ok(vnor_chip_read(&chip, memory, 0x4001, text, 6));
+    assert_string_equal(text, "jello");
+    assert_refused(vnor_chip_erase(&chip, memory, blocks, 2), VNOR_E_RANGE, "blocks 0 to 6");
+    assert_refused(vnor_chip_erase(&chip, memory, blocks, 0), VNOR_E_INVALID, "no block");
+    assert_ok(vnor_chip_erase(&chip, memory, blocks, 1));
+    assert_int_equal(vnor_chip_erases(&chip, 1), 2);
+    assert_int_equal(vnor_chip_erases(&chip, 1000), 0);
+    assert_refused(vnor_chip_read(&chip, memory, 1, text, SIZE_MAX), VNOR_E_RANGE, "past the end");
+    assert_refused(vnor_chip_program(&chip, memory, 0, NULL, 1), VNOR_E_INVALID, "NULL");
+    assert_ok(vnor_chip_write(&chip, memory, 0, NULL, 0));
+}
+
+TEST(the_harness_protects_wears_breaks_and_cuts) {
+    uint32_t block = 0, id;
+    assert_ok(vnor_chip_set_protection(&chip, memory, &block, 1, true));
+    assert_refused(vnor_chip_erase(&chip, memory, &block, 1), VNOR_E_PROTECTED, "block 0");
+    assert_ok(vnor_chip_set_protection(&chip, memory, &block, 1, false));
+    assert_ok(vnor_chip_set_erases(&chip, memory, &block, 1, 500000));
+    assert_refused(vnor_chip_erase(&chip, memory, &block, 1), VNOR_E_FAILED, "worn out");
+
+    vnor_fault fault = VNOR_FAULT_INIT;
+    fault.kind = VNOR_FAULT_PROGRAM;
+    fault.offset = 0x8000;
+    assert_ok(vnor_chip_fault_add(&chip, memory, &fault, &id));
+    assert_refused(vnor_chip_program(&chip, memory, 0x8000, "a", 1), VNOR_E_FAILED, "DQ5");
+    assert_ok(vnor_chip_fault_clear(&chip, memory, id));
+
+    vnor_cut cut = VNOR_CUT_INIT;
+    cut.kind = VNOR_CUT_AFTER;
+    cut.operation = 1;
+    assert_ok(vnor_chip_arm_cut(&chip, memory, &cut));
+    assert_refused(vnor_chip_program(&chip, memory, 0x8000, "abcd", 4), VNOR_E_POWER, "power");
+    assert_memory_equal(memory.bytes + 0x8000, "ab\xFF\xFF", 4);
+}
+
+TEST(the_oldest_32_findings_are_kept) {
+    char text[16];
+    uint16_t data;
+    for (uint32_t address = 0; address < 40; address++) {
+        vnor_chip_bus_write(&chip, memory, address, 0xFF);
+        vnor_chip_bus_read(&chip, memory, 0, &data);
+    }
+    assert_string_equal(vnor_chip_take_finding(&chip, text, sizeof text), "foreign-command");
+    assert_string_equal(text, "write of FFh at");
+    for (int i = 1; i < 32; i++)
+        assert_non_null(vnor_chip_take_finding(&chip, NULL, 0));
+    assert_null(vnor_chip_take_finding(&chip, text, sizeof text));
+}
+
+TEST(a_chip_that_could_not_be_made_refuses_every_call) {
+    vnor_memory small = {memory.bytes, memory.size - 1}, none = {NULL, memory.size};
+    assert_refused(vnor_chip_bus_write(&chip, small, 0, 0), VNOR_E_INVALID, "too small");
+    assert_refused(vnor_chip_init(&chip, none, &options), VNOR_E_INVALID, "too small");
+    assert_refused(vnor_chip_init(&chip, small, &options), VNOR_E_INVALID, "too small");
+    assert_refused(vnor_chip_advance(&chip, memory, 1), VNOR_E_INVALID, "not initialised");
+    options.part = "M29F200B";
+    assert_int_equal(vnor_chip_memory_size(&options), 0);
+    assert_refused(vnor_chip_init(&chip, memory, &options), VNOR_E_NOT_FOUND, "did you mean");
+    assert_refused(vnor_chip_init(&chip, memory, NULL), VNOR_E_INVALID, "no part");
+}
+
+TEST(structs_of_older_and_newer_releases_are_taken_for_what_they_say) {
+    struct {
+        vnor_options known;
+        uint64_t newer;
+    } grown = {options, 0};
+    grown.known.struct_size = sizeof grown;
+    assert_ok(vnor_chip_init(&chip, memory, &grown.known));
+    grown.newer = 1;
+    assert_refused(vnor_chip_init(&chip, memory, &grown.known), VNOR_E_UNSUPPORTED, vnor_version());
+    options.width = 99;
+    options.struct_size = offsetof(vnor_options, width);
+    assert_ok(vnor_chip_init(&chip, memory, &options));
+    assert_refused(vnor_chip_arm_cut(&chip, memory, &(vnor_cut){0}), VNOR_E_INVALID, "CUT_INIT");
+    assert_refused(vnor_chip_fault_add(&chip, memory, &(vnor_fault){0}, NULL), VNOR_E_INVALID,
+                   "FAULT_INIT");
+}
+
+TEST(a_chip_of_any_bytes_stays_within_its_memory) {
+    unsigned short random[3] = {1, 2, 3};
+    char text[400];
+    for (int round = 0; round < 200; round++) {
+        vnor_chip_init(&chip, memory, &options);
+        for (int i = 0; i < 40 << round % 8; i++)
+            ((uint8_t *)&chip)[nrand48(random) % (i % 2 ? 400 : sizeof chip)] = nrand48(random);
+        vnor_status status = vnor_chip_write(&chip, memory, 0x4000, "any", 3);
+        assert_string_not_equal(vnor_status_name(status), "unknown");
+        assert_true(strlen(vnor_chip_last_error(&chip)) < sizeof chip);
+        for (int taken = 0; vnor_chip_take_finding(&chip, text, sizeof text); taken++)
+            assert_true(taken < 32);
+    }
+}
+
+#define CASE(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        CASE(the_memory_is_the_array_and_what_the_chip_adds),
+        CASE(time_moves_by_cycles_and_when_told),
+        CASE(a_copy_of_the_chip_and_its_memory_is_a_snapshot),
+        CASE(a_batch_is_checked_first_and_names_the_step_that_failed),
+        CASE(the_high_level_calls_program_write_erase_and_read),
+        CASE(the_harness_protects_wears_breaks_and_cuts),
+        CASE(the_oldest_32_findings_are_kept),
+        CASE(a_chip_that_could_not_be_made_refuses_every_call),
+        CASE(structs_of_older_and_newer_releases_are_taken_for_what_they_say),
+        CASE(a_chip_of_any_bytes_stays_within_its_memory),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -1,0 +1,116 @@
+#include "tests/chip/rig.h"
+
+#include <stdlib.h>
+
+static void append(char *text, size_t size, const char *before, const char *words) {
+    size_t used = strlen(text);
+    snprintf(text + used, size - used, "%s%s", used ? before : "", words);
+}
+
+static void listen(void *context, const struct note *note) {
+    struct rig *rig = context;
+    const uint64_t fields[] = {note->time_ns, note->count, note->detail, note->client,
+                               note->address, note->data,  note->kind,   note->code,
+                               note->block,   note->cycle, note->width};
+    for (size_t i = 0; i < COUNT_OF(fields); i++)
+        rig->digest = rig->digest * 1000003 + fields[i];
+
+    if (note->kind == NOTE_FINDING) {
+        if (!rig->findings[0])
+            note_describe(note, rig->device.part, rig->sentence);
+        append(rig->findings, sizeof rig->findings, " ", note_name(note));
+    } else if (rig->tells_story) {
+        char text[NOTE_TEXT_SIZE];
+        note_describe(note, rig->device.part, text);
+        append(rig->story, sizeof rig->story, "\n", text);
+    }
+}
+
+/* Of the exact size, so that a sanitizer sees any access past the end. */
+static uint8_t *resize(uint8_t *memory, size_t *size, size_t wanted) {
+    if (memory && *size == wanted)
+        return memory;
+    free(memory);
+    *size = wanted;
+    memory = malloc(wanted ? wanted : 1);
+    assert_non_null(memory);
+    return memory;
+}
+
+void renew_with(struct rig *rig, vnor_options options) {
+    struct chip_config config;
+    struct error error;
+    assert_findings(rig, "");
+    options.part = rig->sheet->name;
+    options.width = rig->width;
+    options.clock = options.clock ? options.clock : VNOR_CLOCK_VIRTUAL;
+    assert_int_equal(config_from_options(&config, &options, &error), VNOR_OK);
+
+    uint8_t *cells = resize(rig->device.cells, &rig->cells_size, config_cells_size(&config));
+    uint8_t *spare = resize(rig->device.extended, &rig->spare_size, config_spare_size(&config));
+    rig->device = (struct device){.chip = &rig->chip, .listen = listen, .context = rig};
+    device_set_memory(&rig->device, &parts[config.part], config.unstable, cells, spare);
+    record_factory(&rig->chip.kept, &config, cells, spare);
+    chip_start(&rig->chip, &(struct chip_counters){0});
+
+    rig->ones = rig->width == 16 ? 0xFFFF : 0xFF;
+    rig->cycle_ns = options.grade_ns ? options.grade_ns : rig->sheet->grades_ns[0];
+    rig->story[0] = '\0';
+    rig->tells_story = false;
+    rig->digest = 0;
+}
+
+uint64_t erase_time(const struct rig *rig, const struct times *times, uint32_t block) {
+    return times->block_erase_ns * extent_of(rig, block).size / (is(rig, M29F010B) ? 16384 : 65536);
+}
+
+void fill(struct rig *rig, uint32_t block, uint8_t byte) {
+    memset(cells_of(rig, block), byte, extent_of(rig, block).size);
+}
+
+uint32_t count_bytes(const struct rig *rig, uint32_t block, uint8_t byte) {
+    const uint8_t *cells = cells_of(rig, block);
+    uint32_t count = 0, size = extent_of(rig, block).size;
+    if (cells[0] == byte && memcmp(cells, cells + 1, size - 1) == 0)
+        return size;
+    for (uint32_t i = 0; i < size; i++)
+        count += cells[i] == byte;
+    return count;
+}
+
+struct block_set set_of(uint32_t block) {
+    struct block_set set = {0};
+    block_set_put(&set, block, true);
+    return set;
+}
+
+void protect(struct rig *rig, uint32_t block) {
+    struct block_set set = set_of(block);
+    chip_set_protection(&rig->device, &set, true);
+}
+
+void protect_all(struct rig *rig) {
+    for (uint32_t block = 0; block < block_count(rig); block++)
+        protect(rig, block);
+}
+
+void set_erases(struct rig *rig, uint32_t block, uint64_t erases) {
+    struct block_set set = set_of(block);
+    assert_int_equal(chip_set_erases(&rig->device, &set, erases, &(struct error){0}), VNOR_OK);
+}
+
+uint32_t add_fault(struct rig *rig, vnor_fault_kind kind, uint32_t offset, uint32_t bit) {
+    vnor_fault fault = {.kind = kind, .offset = offset, .bit = bit};
+    uint32_t id = 0;
+    assert_int_equal(chip_add_fault(&rig->device, &fault, &id, &(struct error){0}), VNOR_OK);
+    return id;
+}
+
+void arm_cut(struct rig *rig, vnor_cut_kind kind, uint64_t operation, double fraction) {
+    vnor_cut cut = {.kind = kind, .operation = operation, .fraction = fraction};
+    assert_int_equal(chip_arm_cut(&rig->device, &cut, &(struct error){0}), VNOR_OK);
+}
+
+vnor_status run_job(struct rig *rig, struct job *job) {
+    return job_step(&rig->device, job, &UNHURRIED);
+}

@@ -1,0 +1,125 @@
+/* A guest runs the model in its own copy of the state, and hands to the host what it may not do. */
+#include "tests/chip/chaos.h"
+
+enum { BURSTS_IN_ROUND = 300 };
+
+static void assert_only_bus_state_changed(const struct chip *before, const struct chip *after) {
+    static struct chip masked;
+    memcpy(&masked, after, sizeof masked);
+    memcpy(&masked.bus, &before->bus, sizeof masked.bus);
+    masked.due_ns[DUE_PROGRAM] = before->due_ns[DUE_PROGRAM];
+    assert_true(memcmp((const char *)&masked, (const char *)before, sizeof masked) == 0);
+}
+
+static struct device guest_of(const struct rig *host, struct chip *copy) {
+    struct device guest = host->device;
+    guest.chip = memcpy(copy, &host->chip, sizeof *copy);
+    guest.is_guest = true;
+    return guest;
+}
+
+/* Returns how many of the steps the guest ran. */
+static size_t run_as_guest(struct rig *host, vnor_step *steps, size_t count) {
+    struct chip copy;
+    struct device guest = guest_of(host, &copy);
+    struct batch batch = {.steps = steps, .count = count};
+    vnor_status status = batch_run(&guest, &batch, &UNHURRIED);
+    assert_int_equal(status, batch.next < count ? STATUS_DEFERRED : VNOR_OK);
+    assert_only_bus_state_changed(&host->chip, &copy);
+    assert_true(chip_adopt(&host->chip, &copy));
+
+    struct batch rest = {.steps = steps + batch.next, .count = count - batch.next};
+    assert_int_equal(batch_run(&host->device, &rest, &UNHURRIED), VNOR_OK);
+    return batch.next;
+}
+
+static void assert_same_state(const struct rig *one, const struct rig *other) {
+    const struct bus_state *bus = &one->chip.bus, *other_bus = &other->chip.bus;
+    assert_int_equal(one->digest, other->digest);
+    assert_memory_equal(&bus->counters, &other_bus->counters, sizeof bus->counters);
+    assert_memory_equal(one->chip.due_ns, other->chip.due_ns, sizeof one->chip.due_ns);
+    assert_string_equal(chip_mode_in_words(&one->chip), chip_mode_in_words(&other->chip));
+    assert_int_equal(bus->step, other_bus->step);
+    assert_int_equal(bus->toggles, other_bus->toggles);
+}
+
+CHIP_TEST(a_guest_with_its_host_does_what_the_host_does_alone, ALL_PARTS) {
+    struct rig *host = twin_of(rig, 0);
+    size_t by_guest = 0, in_all = 0;
+    for (unsigned round = 0; round < rounds(4); round++) {
+        struct dice dice = dice_for(rig, round);
+        vnor_options options = random_options(rig, &dice);
+        renew_with(rig, options);
+        renew_with(host, options);
+        rig->device.interest = host->device.interest = round % 3;
+        for (int bursts = 0; bursts < BURSTS_IN_ROUND; bursts++) {
+            if (one_in(&dice, 20)) {
+                struct dice same = dice;
+                meddle(rig, &dice);
+                meddle(host, &same);
+            }
+            vnor_step steps[MAX_BURST], shared[MAX_BURST];
+            size_t count = random_burst(rig, &dice, steps);
+            memcpy(shared, steps, count * sizeof *steps);
+            batch_run(&rig->device, &(struct batch){.steps = steps, .count = count}, &UNHURRIED);
+            by_guest += run_as_guest(host, shared, count);
+            in_all += count;
+            assert_memory_equal(shared, steps, count * sizeof *steps);
+            assert_same_state(rig, host);
+        }
+        assert_same_memory(rig, host);
+        assert_memory_equal(rig->chip.kept.blocks, host->chip.kept.blocks,
+                            sizeof rig->chip.kept.blocks);
+        forget_findings(rig);
+        forget_findings(host);
+    }
+    assert_in_range(by_guest, in_all / 5, in_all - 1);
+}
+
+CHIP_TEST(a_guest_runs_a_whole_program_job_unless_something_awaits_the_host, ALL_PARTS) {
+    struct chip copy;
+    struct device guest = guest_of(rig, &copy);
+    vnor_segment segment = {1, 5, "guest"};
+    struct job job = {.kind = JOB_PROGRAM, .segments = &segment, .segment_count = 1};
+    assert_true(job_suits_guest(&guest));
+    assert_int_equal(job_step(&guest, &job, &UNHURRIED), VNOR_OK);
+    assert_only_bus_state_changed(&rig->chip, &copy);
+    assert_true(chip_adopt(&rig->chip, &copy));
+    assert_memory_equal(rig->device.cells + 1, "guest", 5);
+
+    arm_cut(rig, VNOR_CUT_AFTER, 1000, 0);
+    assert_false(job_suits_guest(&rig->device));
+    arm_cut(rig, VNOR_CUT_NONE, 0, 0);
+    suspend_erase_of(rig, HERE);
+    assert_false(job_suits_guest(&rig->device));
+}
+
+CHIP_TEST(the_host_does_not_adopt_what_no_guest_can_have_done, ONE_PART) {
+    struct chip lies[5];
+    start_erase(rig, HERE);
+    for (size_t i = 0; i < COUNT_OF(lies); i++)
+        lies[i] = rig->chip;
+    lies[0].bus.counters.now_ns--;
+    lies[1].bus.counters.now_ns += US(51);
+    lies[2].bus.counters.operations += 1000;
+    lies[3].bus.mode = MODE_COUNT;
+    lies[4].due_ns[DUE_PROGRAM] = SECONDS(1);
+    for (size_t i = 0; i < COUNT_OF(lies); i++)
+        assert_false(chip_adopt(&rig->chip, &lies[i]));
+}
+
+CHIP_TEST(what_a_dead_client_left_half_done_is_dropped, WITH_CFI) {
+    rig->device.client = 1;
+    command(rig, 0xA0);
+    chip_abandon(&rig->device, 1, false);
+    rig->device.client = 2;
+    suspend_erase_of(rig, HERE);
+    command(rig, 0x20);
+    bypass_program(rig, 0, 0x00);
+    bypass_program(rig, 0, 0x01);
+    assert_findings(rig, "zero-to-one");
+    chip_abandon(&rig->device, 1, true);
+    assert_true(get(rig, 0) & DQ5);
+    chip_abandon(&rig->device, 2, true);
+    assert_int_equal(erase(rig, HERE), rig->ones);
+}

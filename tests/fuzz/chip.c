@@ -1,0 +1,199 @@
+/*
+ * Whatever bytes a chip's state holds, and whatever is done to it, the model stays within its
+ * memory and ends. An input is a part, a byte of options, and then actions with their arguments.
+ */
+#include "lib/batch.h"
+#include "lib/job.h"
+#include "tests/fuzz/fuzz.h"
+
+#include <string.h>
+
+enum { MAX_ACTIONS = 200, MAX_SLICES = 4, JOB_BUDGET = 300 };
+
+struct input {
+    const uint8_t *bytes;
+    size_t left;
+};
+
+/* Zeros once the input has run out. */
+static uint32_t take(struct input *input, unsigned size) {
+    uint32_t value = 0;
+    for (; size > 0 && input->left > 0; size--, input->left--)
+        value = value << 8 | *input->bytes++;
+    return value;
+}
+
+/* Near either end of a block, and perhaps just past it. */
+static uint32_t take_offset(const struct device *device, struct input *input) {
+    const vnor_part *part = &device->part->facts;
+    vnor_extent block = vnor_part_block(part, take(input, 1) % part->block_count);
+    uint32_t distance = take(input, 1);
+    return distance < 0xE0 ? block.offset + distance : block.offset + block.size + distance - 0xF0;
+}
+
+static uint64_t take_duration(struct input *input) {
+    return (UINT64_C(1) << take(input, 1) % 38) - 1;
+}
+
+static void run_step(const struct device *device, vnor_step step) {
+    struct error error;
+    if (batch_check(device->part, &step, 1, &error))
+        return;
+    vnor_status status = batch_run(device, &(struct batch){.steps = &step, .count = 1}, &UNHURRIED);
+    REQUIRE(status == VNOR_OK || (status == STATUS_DEFERRED && device->is_guest));
+    batch_outcome(&step, 1, "it", &error);
+}
+
+static void any_step(struct device *device, struct input *input) {
+    vnor_step step = {.kind = take(input, 1) % 10};
+    step.address = step.kind == VNOR_STEP_PIN ? take(input, 1) % 7 : take(input, 4);
+    step.data = step.kind == VNOR_STEP_PIN ? take(input, 1) % 6 : take(input, 2);
+    step.duration_ns = take_duration(input);
+    run_step(device, step);
+}
+
+static void one_cycle(struct device *device, struct input *input) {
+    static const uint8_t codes[] = {0xF0, 0xA0, 0x30, 0xB0, 0x60, 0x40, 0x90, 0x00};
+    uint32_t address = take_offset(device, input) >> chip_bus_shift(device->chip);
+    uint32_t code = take(input, 1);
+    uint16_t data = code & 0x80 ? codes[code % 8] : take(input, 2);
+    if (code % 16 == 15)
+        chip_read(device, address, &data);
+    else
+        chip_write(device, address, data);
+}
+
+/* A whole erase, or the first three cycles of a command; one_cycle() can add the rest. */
+static void unlocked_command(struct device *device, struct input *input) {
+    static const uint8_t codes[] = {0xA0, 0x80, 0x80, 0x90, 0x20, 0x88, 0x10, 0x30};
+    bool x8 = device->part->facts.max_width == 16 && !chip_bus_shift(device->chip);
+    uint8_t code = codes[take(input, 1) % 8];
+    for (int pass = code == 0x10 || code == 0x30 ? 0 : 1; pass < 2; pass++) {
+        chip_write(device, x8 ? 0xAAA : 0x555, 0xAA);
+        chip_write(device, x8 ? 0x555 : 0x2AA, 0x55);
+        chip_write(device, x8 ? 0xAAA : 0x555, pass ? code : 0x80);
+    }
+}
+
+/* Mostly before the long tables at the end of the state. */
+static void spoil_byte(struct device *device, struct input *input) {
+    uint32_t place = take(input, 2);
+    size_t size = place & 0xC000 ? offsetof(struct chip, kept.blocks) : sizeof(struct chip);
+    ((uint8_t *)device->chip)[place % size] = take(input, 1);
+}
+
+/* Small numbers are likelier than others to mean something. */
+static void spoil_all(struct device *device, struct input *input) {
+    uint32_t seed = take(input, 2);
+    uint8_t mask = take(input, 1) | 1;
+    if (seed % 4)
+        return;
+    for (size_t i = 0; i < sizeof(struct chip); i++)
+        ((uint8_t *)device->chip)[i] = mix(seed, i) & mask;
+}
+
+static void run_job(struct device *device, struct input *input) {
+    static uint8_t data[256], buffer[MAX_BLOCK_SIZE];
+    struct error error;
+    memset(data, take(input, 1), sizeof data);
+    vnor_segment segment = {.offset = take_offset(device, input), .data = data};
+    segment.size = take(input, 1);
+    struct job job = {.kind = take(input, 1) % (JOB_ENDURE + 1), .buffer = buffer};
+    job.segments = &segment;
+    job.segment_count = job.kind >= JOB_READ && job.kind <= JOB_WRITE;
+    job.extended = job.kind == JOB_LOCK_EXTENDED || (job.kind < JOB_WRITE && data[0] % 4 == 1);
+    block_set_put(&job.blocks, vnor_part_block_at(&device->part->facts, segment.offset), true);
+    memset(buffer, data[0], sizeof buffer);
+
+    device->is_guest = false;
+    for (int slice = 0; slice < MAX_SLICES; slice++) {
+        vnor_status status =
+            job_step(device, &job, &(struct pace){.limit_ns = NEVER, .budget = JOB_BUDGET});
+        if (status != STATUS_PENDING) {
+            REQUIRE(!status || job_explain(&job, "it", &error) == status);
+            return;
+        }
+        job_progress(device, &job);
+        spoil_byte(device, input);
+    }
+}
+
+static void use_harness(struct device *device, struct input *input) {
+    struct error error;
+    uint32_t choice = take(input, 1), number = take(input, 1), offset = take_offset(device, input);
+    struct block_set blocks = {{number * UINT64_C(0x0101010101010101), number}};
+    vnor_fault fault = {.kind = number % 7, .offset = offset, .bit = number / 32};
+    vnor_cut cut = {.kind = number % 5,
+                    .operation = 1 + number / 128,
+                    .fraction = offset % 256 / 255.0,
+                    .time_ns = chip_now(device->chip) + offset};
+    device->is_guest = false;
+    if (choice % 8 < 2)
+        chip_add_fault(device, &fault, &number, &error);
+    else if (choice % 8 == 2)
+        chip_clear_fault(device, number % 3, &error);
+    else if (choice % 8 < 5)
+        chip_arm_cut(device, &cut, &error);
+    else if (choice % 8 == 5)
+        chip_set_protection(device, &blocks, choice & 8);
+    else if (choice % 8 == 6)
+        chip_set_erases(device, &blocks, offset, &error);
+    else if (choice == 7 && device->part->facts.size <= 128 << 10)
+        chip_age(device, number, &(uint64_t){0}, &error);
+    else
+        chip_abandon(device, device->client, choice & 8);
+}
+
+static void change_user(struct device *device, struct input *input) {
+    uint32_t choice = take(input, 1);
+    device->is_guest = choice % 4 == 0;
+    device->client = choice / 4 % 2;
+    device->interest = choice / 8 % 3;
+}
+
+static void describe(void *context, const struct note *note) {
+    const struct device *device = context;
+    char text[NOTE_TEXT_SIZE];
+    if (note->kind != NOTE_READ && note->kind != NOTE_WRITE && note->kind != NOTE_STATUS)
+        note_describe(note, device->part, text);
+    REQUIRE(note_name(note));
+}
+
+/* Each chip's memories are kept for its next input, and have their exact sizes. */
+static void connect(struct device *device, struct chip *chip, struct input *input) {
+    static uint8_t *memories[PART_COUNT][3];
+    const struct part *part = &parts[take(input, 1) % PART_COUNT];
+    uint32_t bits = take(input, 1);
+    vnor_options options = {.part = part->facts.name,
+                            .width = bits & 1 ? 8 : 0,
+                            .unstable = bits & 2,
+                            .clock = bits & 4 ? VNOR_CLOCK_SKIP : VNOR_CLOCK_VIRTUAL,
+                            .timing = bits / 8 % 3};
+    struct chip_config config;
+    REQUIRE(!config_from_options(&config, &options, &(struct error){0}));
+    uint8_t **cells = &memories[config.part][2], **spare = &memories[config.part][config.unstable];
+    *cells = *cells ? *cells : malloc(config_cells_size(&config));
+    *spare = *spare ? *spare : malloc(larger(config_spare_size(&config), 1));
+    REQUIRE(*cells && *spare);
+
+    *device = (struct device){.chip = chip, .listen = describe, .context = device};
+    device_set_memory(device, part, config.unstable, *cells, *spare);
+    record_factory(&chip->kept, &config, *cells, *spare);
+    chip_start(chip, &(struct chip_counters){0});
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
+    static void (*const actions[])(struct device *, struct input *) = {
+        any_step,         any_step,         one_cycle,  one_cycle,  one_cycle,
+        unlocked_command, unlocked_command, spoil_byte, spoil_byte, spoil_all,
+        run_job,          use_harness,      change_user};
+    struct input input = {bytes, size};
+    struct device device;
+    struct chip chip;
+    connect(&device, &chip, &input);
+    for (int i = 0; i < MAX_ACTIONS && input.left > 0; i++) {
+        actions[take(&input, 1) % COUNT_OF(actions)](&device, &input);
+        REQUIRE(chip_mode_in_words(&chip));
+    }
+    return 0;
+}
