@@ -18,9 +18,7 @@
 enum kind { WRITE = 1, SYNC = 2, ALLOCATE = 3 };
 
 /* The file VNOR_TEST_FAULTS, mapped. Calls of one kind are counted, and a range of them fails. */
-static struct {
-    atomic_int kind, cause, first, end, seen;
-} *plan;
+static struct { atomic_int kind, cause, first, end, seen; } * plan;
 
 static const char *state_folder;
 static int log_file = -1;
@@ -71,6 +69,27 @@ static bool fails_on_mapping(const void *bytes, size_t size) {
     return fails_on(SYNC, link);
 }
 
+/* SQLite's thousands of allocations are left to the store's own tests. */
+static bool fails_to_allocate(const void *caller) {
+    Dl_info found;
+    if (!plan || plan->kind != ALLOCATE)
+        return false;
+    return !(dladdr(caller, &found) && strstr(found.dli_fname, "libsqlite3")) && fails(ALLOCATE);
+}
+
+/* The log is all that a test can know of a sync, so the disk is not waited for. */
+int fsync(int file) {
+    return fails_on_file(SYNC, file) ? -1 : 0;
+}
+
+int fdatasync(int file) {
+    return fsync(file);
+}
+
+int msync(void *bytes, size_t size, int how) {
+    return how != MS_SYNC || fails_on_mapping(bytes, size) ? -1 : 0;
+}
+
 #define INTERPOSE(name, type, failing, failure, parameters, arguments)                             \
     type faulty_##name parameters __asm__(#name);                                                  \
     type faulty_##name parameters {                                                                \
@@ -84,10 +103,9 @@ INTERPOSE(write, ssize_t, fails_on_file(WRITE, file), -1, (int file, const void 
           (file, from, size))
 INTERPOSE(pwrite64, ssize_t, fails_on_file(WRITE, file), -1,
           (int file, const void *from, size_t size, off64_t at), (file, from, size, at))
-INTERPOSE(fsync, int, fails_on_file(SYNC, file), -1, (int file), (file))
-INTERPOSE(fdatasync, int, fails_on_file(SYNC, file), -1, (int file), (file))
-INTERPOSE(msync, int, fails_on_mapping(bytes, size), -1, (void *bytes, size_t size, int how),
-          (bytes, size, how))
-INTERPOSE(malloc, void *, fails(ALLOCATE), NULL, (size_t size), (size))
-INTERPOSE(calloc, void *, fails(ALLOCATE), NULL, (size_t count, size_t size), (count, size))
-INTERPOSE(realloc, void *, fails(ALLOCATE), NULL, (void *old, size_t size), (old, size))
+INTERPOSE(malloc, void *, fails_to_allocate(__builtin_return_address(0)), NULL, (size_t size),
+          (size))
+INTERPOSE(calloc, void *, fails_to_allocate(__builtin_return_address(0)), NULL,
+          (size_t count, size_t size), (count, size))
+INTERPOSE(realloc, void *, fails_to_allocate(__builtin_return_address(0)), NULL,
+          (void *old, size_t size), (old, size))

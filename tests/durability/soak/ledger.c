@@ -15,19 +15,20 @@ const char *const snapshot_names[SNAPSHOTS] = {"first", "second"};
 static const struct {
     const char *name;
     unsigned weight;
+    bool waits;
 } verbs[VERBS] = {
     [NOTHING] = {"nothing", 0},
     [CREATE] = {"create", 1},
-    [DELETE] = {"delete", 1},
+    [DELETE] = {"delete", 1, true},
     [PROGRAM] = {"program", 20},
     [PROGRAM_BY_BUS] = {"program by bus", 20},
     [ERASE] = {"erase", 8},
     [ERASE_BY_BUS] = {"erase by bus", 8},
     [PROTECT] = {"protect", 3},
     [UNPROTECT] = {"unprotect", 6},
-    [SAVE_SNAPSHOT] = {"save snapshot", 3},
-    [DELETE_SNAPSHOT] = {"delete snapshot", 2},
-    [RESTORE] = {"restore", 3},
+    [SAVE_SNAPSHOT] = {"save snapshot", 3, true},
+    [DELETE_SNAPSHOT] = {"delete snapshot", 2, true},
+    [RESTORE] = {"restore", 3, true},
 };
 
 const char *verb_name(enum verb verb) {
@@ -59,7 +60,7 @@ static void choose_data(struct action *action, const uint8_t *cells, uint64_t *s
         action->data[i] = cells[action->offset + i] & random_next(seed);
 }
 
-void ledger_choose(struct ledger *ledger, uint64_t *seed) {
+void ledger_choose(struct ledger *ledger, bool may_wait, uint64_t *seed) {
     enum { MAX_WEIGHT = 20 };
     struct action *action = &ledger->in_flight;
     do {
@@ -68,7 +69,7 @@ void ledger_choose(struct ledger *ledger, uint64_t *seed) {
         action->block =
             ledger->only_block < 0 ? random_next(seed) % BLOCKS : (uint32_t)ledger->only_block;
     } while (random_next(seed) % MAX_WEIGHT >= verbs[action->verb].weight ||
-             !is_possible(ledger, action));
+             (verbs[action->verb].waits && !may_wait) || !is_possible(ledger, action));
     choose_data(action, ledger->acknowledged.chip.cells, seed);
 }
 

@@ -56,8 +56,9 @@ struct ledger {
 
 vnor_extent block_extent(uint32_t block);
 
-/* Picks, for `in_flight`, something that the chip must accept. */
-void ledger_choose(struct ledger *ledger, uint64_t *seed);
+/* Picks, for `in_flight`, something that the chip must accept. Without `may_wait` it avoids
+ * what waits on the disk, in which a client would spend most of its time. */
+void ledger_choose(struct ledger *ledger, bool may_wait, uint64_t *seed);
 /* Asks the daemon for it. `flash` is NULL while the chip does not exist. */
 vnor_status ledger_perform(const struct ledger *ledger, vnor_client *client, vnor_flash **flash);
 void state_apply(struct state *state, const struct action *action);

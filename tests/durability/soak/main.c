@@ -28,7 +28,7 @@ static struct {
 
 struct worker {
     struct ledger *ledgers;
-    bool socket_only;
+    bool socket_only, may_wait;
     uint64_t seed;
     pid_t pid;
 };
@@ -36,7 +36,7 @@ struct worker {
 static vnor_status act_once(struct worker *worker, vnor_client *client, vnor_flash **flashes) {
     size_t i = random_next(&worker->seed) % CHIPS_EACH;
     struct ledger *ledger = &worker->ledgers[i];
-    ledger_choose(ledger, &worker->seed);
+    ledger_choose(ledger, worker->may_wait, &worker->seed);
     vnor_status status = ledger_perform(ledger, client, &flashes[i]);
     if (status && (status != VNOR_E_CONNECTION || !shared->killing))
         give_up("%s of %s: %s: %s", verb_name(ledger->in_flight.verb), ledger->name,
@@ -86,7 +86,10 @@ static void crash_under_load(uint64_t *seed) {
     shared->connected = 0;
     shared->killing = false;
     for (size_t i = 0; i < CLIENTS; i++) {
-        workers[i] = (struct worker){&shared->ledgers[i * CHIPS_EACH], i % 2, random_next(seed), 0};
+        workers[i] =
+            (struct worker){.ledgers = &shared->ledgers[i * CHIPS_EACH], .socket_only = i % 2};
+        workers[i].may_wait = random_next(seed) % 2;
+        workers[i].seed = random_next(seed);
         workers[i].pid = child_start(work, &workers[i]);
     }
     UNTIL(shared->connected == CLIENTS) continue;

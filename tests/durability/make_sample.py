@@ -1,0 +1,91 @@
+"""Makes a sample of the stored formats, with every feature in use: make_sample.py FILE.tar.xz
+
+Each format version gets one, made once by the first release to write it, with the programs on PATH
+and client/python and tests/support on PYTHONPATH. It holds a state folder as kill -9 left it, an
+export of each chip, and what the daemon said of them.
+"""
+
+import contextlib
+import json
+import signal
+import sys
+import tarfile
+
+import vnor
+from contents import chip_contents, plain
+from rig import Daemon
+
+
+def everything_kept(chip):
+    extended = chip.part.extended_size and chip.clone(scratch=True).extended_read(0, 32).hex()
+    return {**chip_contents(chip), "operations": chip.info().operations, "extended": extended,
+            "samples": [plain(sample) for sample in chip.wear().samples]}
+
+
+def make_worn(client):
+    chip = client.create("worn", "M29F010B", clock="virtual", timing="random", seed=2**64 - 7,
+                         grade_ns=70, endurance=20, maker=0x20, device=0x23, silent_overwrite=True)
+    chip.write(0, b"The oldest data")
+    chip.snapshot_save("young")
+    chip.endure([3])
+    assert chip.endure_wait().status == "failed"
+    chip.set_erases([4], 10**11)
+    chip.age(15)
+    for position, kind in enumerate(["stuck-0", "stuck-1", "flip"]):
+        chip.fault_add(kind, 0x14000 + position, bit=position + 5)
+    for position, kind in enumerate(["program", "erase", "hang"]):
+        chip.fault_add(kind, 0x18000 + 0x1000 * position, size=0x100)
+    chip.fault_clear(chip.fault_add("flip", 0x1F000))
+    chip.protect([0, 7])
+    chip.arm_cut("inside", 5, fraction=0.25)
+    chip.snapshot_save("old.v-1")
+
+
+def make_torn(client):
+    chip = client.create("torn.img", "M29DW323DT", clock="skip", width=8, unstable=True, seed=5,
+                         timing="max", decode="lenient")
+    chip.write(0x3FE000, bytes(range(256)))
+    chip.extended_program(3, b"serial number")
+    chip.extended_lock()
+    chip.protect([1])
+    chip.arm_cut("inside", 3, fraction=0.5)
+    with contextlib.suppress(vnor.PowerError):
+        chip.program(0x100, bytes(8))
+    chip.set_power(True)
+    chip.wait_ready()
+    chip.arm_cut("time", time_ns=10**15)
+
+
+def make_real(client):
+    chip = client.create("real", "M29DW323DB", speed=2.5, factory_locked=True, seed=9)
+    chip.load(0x2000, b"loaded")
+
+
+def without_owner(member):
+    member.uid = member.gid = member.mtime = 0
+    member.uname = member.gname = ""
+    return None if member.name.endswith("-shm") else member
+
+
+def main(target):
+    with Daemon() as daemon:
+        said = {}
+        with vnor.connect(daemon.address) as client:
+            for make in make_worn, make_torn, make_real:
+                make(client)
+            for info in client.list():
+                chip = client.open(info.name)
+                (daemon.folder / f"{info.name}.snap").write_bytes(chip.export())
+                said[info.name] = everything_kept(chip)
+                for snapshot in chip.snapshots():
+                    copy = chip.clone(snapshot=snapshot.name, scratch=True)
+                    said[f"{info.name}@{snapshot.name}"] = everything_kept(copy)
+        daemon.stop(signal.SIGKILL)
+        (daemon.folder / "said.json").write_text(json.dumps(said, indent=1))
+        with tarfile.open(target, "w:xz") as archive:
+            for path in daemon.state, daemon.folder / "said.json", *daemon.folder.glob("*.snap"):
+                archive.add(path, path.name, filter=without_owner)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])

@@ -1,0 +1,63 @@
+"""What an earlier release stored opens whole. Never make a sample anew to pass these."""
+
+import json
+import tarfile
+from pathlib import Path
+
+import pytest
+
+import vnor
+from make_sample import everything_kept
+from rig import Daemon
+
+
+@pytest.fixture(params=["format-1.tar.xz"])
+def sample(request):
+    """The daemon on a sample's state folder, a client of it, and what was said at the time."""
+    daemon = Daemon()
+    with tarfile.open(Path(__file__).with_name(request.param)) as archive:
+        archive.extractall(daemon.folder)
+    with daemon, vnor.connect(daemon.address) as client:
+        yield daemon, client, json.loads((daemon.folder / "said.json").read_text())
+
+
+def as_known_then(now, then):
+    """Leaves out the keys that later releases have added."""
+    if isinstance(then, dict) and isinstance(now, dict):
+        return {key: as_known_then(now[key], then[key]) for key in then}
+    if isinstance(then, list) and len(now) == len(then):
+        return list(map(as_known_then, now, then))
+    return now
+
+
+def assert_holds(chip, said):
+    assert as_known_then(everything_kept(chip), said) == said
+
+
+def test_the_state_folder_opens_whole(sample):
+    _, client, said = sample
+    assert [info.name for info in client.list()] == [name for name in said if "@" not in name]
+    for name in said:
+        chip_name, _, snapshot = name.partition("@")
+        chip = client.open(chip_name)
+        assert_holds(chip.clone(snapshot=snapshot, scratch=True) if snapshot else chip, said[name])
+
+
+def test_the_exports_import_whole(sample):
+    daemon, client, said = sample
+    for info in client.list():
+        chip = client.import_chip("copy", (daemon.folder / f"{info.name}.snap").read_bytes())
+        assert_holds(chip, {**said[info.name], "snapshots": []})
+        # That covers what no call shows: the seed's position, unstable bits and the data's age.
+        if info.options.clock != "real":
+            assert chip.export() == client.open(info.name).export()
+        client.delete("copy")
+
+
+def test_the_chips_go_on_working(sample):
+    daemon, client, said = sample
+    client.open("worn").restore("young")
+    client.open("worn").write(0, b"The newest data")
+    daemon.restart()
+    assert daemon.vnor("read", "worn", "--length", 15).stdout == "The newest data"
+    assert daemon.json("wear", "worn")["blocks"][0]["erases"] == 1
