@@ -54,9 +54,9 @@ static vnor_status strike_out_notes(struct database *db, struct error *error) {
     return db_end(db, error);
 }
 
-static vnor_status sync_subfolders(const struct folder *folder, struct error *error) {
+static vnor_status sync_subfolders(const struct store *store, struct error *error) {
     for (enum subfolder subfolder = 0; subfolder < SUBFOLDERS; subfolder++)
-        if (folder_sync(folder, subfolder, error))
+        if (store->changing & 1u << subfolder && folder_sync(&store->folder, subfolder, error))
             return error->status;
     return VNOR_OK;
 }
@@ -65,7 +65,7 @@ vnor_status change_settle(struct store *store, struct error *error) {
     if (!store->unsettled)
         return VNOR_OK;
     if (db_sync(store->db, error) || carry_out_notes(store, error) ||
-        sync_subfolders(&store->folder, error) || strike_out_notes(store->db, error) ||
+        sync_subfolders(store, error) || strike_out_notes(store->db, error) ||
         db_sync(store->db, error))
         return error->status;
     file_discard_staged(&store->folder);
@@ -73,9 +73,10 @@ vnor_status change_settle(struct store *store, struct error *error) {
     return VNOR_OK;
 }
 
-vnor_status change_begin(struct store *store, struct error *error) {
+vnor_status change_begin(struct store *store, unsigned subfolders, struct error *error) {
+    store->changing = subfolders;
     /* This keeps the staged files' names, and finds a failing disk while we can still refuse. */
-    if (sync_subfolders(&store->folder, error))
+    if (sync_subfolders(store, error))
         return change_abandon(store, error);
     db_begin(store->db);
     return VNOR_OK;

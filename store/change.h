@@ -18,10 +18,12 @@
 /* The database holds these numbers. */
 enum file_action { ACTION_REMOVE = 0, ACTION_PLACE = 1 };
 
+enum { IN_CHIPS = 1 << SUBFOLDER_CHIPS, IN_SNAPSHOTS = 1 << SUBFOLDER_SNAPSHOTS };
+
 /* Finishes the last change if need be, and discards what was staged for one never committed. */
 vnor_status change_settle(struct store *store, struct error *error);
-/* Starts the transaction, unless it fails. */
-vnor_status change_begin(struct store *store, struct error *error);
+/* Starts the transaction, unless it fails. `subfolders` says where its files are. */
+vnor_status change_begin(struct store *store, unsigned subfolders, struct error *error);
 void change_note(struct store *store, enum file_action action, enum file_kind kind,
                  const char *stem);
 /* Succeeds if the commit does. */

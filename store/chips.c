@@ -74,7 +74,7 @@ vnor_status store_load(struct store *store, store_found_fn *found, void *context
 
 static vnor_status commit_chip(struct store *store, const struct stored_chip *stored,
                                const struct chip_record *record, struct error *error) {
-    if (change_begin(store, error))
+    if (change_begin(store, IN_CHIPS, error))
         return error->status;
     rows_write(store->db, stored->id, stored->name, record);
     change_note(store, ACTION_PLACE, FILE_CELLS, stored->name);
@@ -126,7 +126,7 @@ vnor_status store_replace(struct store *store, struct stored_chip *stored,
 }
 
 vnor_status store_delete(struct store *store, struct stored_chip *stored, struct error *error) {
-    if (change_settle(store, error) || change_begin(store, error))
+    if (change_settle(store, error) || change_begin(store, IN_CHIPS | IN_SNAPSHOTS, error))
         return error->status;
     snapshots_delete_all(store, stored);
     rows_delete(store->db, stored->id);

@@ -18,6 +18,7 @@ enum {
      * one, when the log is worth it; a commit does only if the log would grow without bound. */
     CHECKPOINT_PAGES = 64,
     MAX_LOG_PAGES = 2048,
+    LOG_RESERVE_SIZE = 256 << 10,
 };
 
 struct database {
@@ -58,7 +59,7 @@ static bool check(struct database *db, int result) {
     else if (result == SQLITE_CORRUPT || result == SQLITE_NOTADB || result == SQLITE_ERROR)
         db_fail_damaged(db, sqlite3_errmsg(db->connection));
     else
-        fail(&db->failure, VNOR_E_STORAGE, "cannot use the database %s: %s", path_of(db),
+        fail(&db->failure, VNOR_E_STORAGE, "could not use the database %s: %s", path_of(db),
              sqlite3_errstr(result));
     /* On a full disk, the room that the log has already is all that it will get. */
     db->wants_checkpoint |= result == SQLITE_FULL;
@@ -186,7 +187,7 @@ static void start_log(struct database *db) {
 
 vnor_status db_sync(struct database *db, struct error *error) {
     if (fdatasync(db->log) != 0)
-        return fail_errno(error, "cannot sync %s", log_path_of(db));
+        return fail_errno(error, "could not sync %s", log_path_of(db));
     lock(db);
     if (db->wants_checkpoint) {
         roll_back(db);
@@ -232,8 +233,12 @@ vnor_status db_start_writing(struct database *db, struct error *error) {
     start_log(db);
     if (unlock(db, error))
         return error->status;
-    db->log = open(log_path_of(db), O_RDONLY | O_CLOEXEC);
-    return db->log >= 0 ? VNOR_OK : fail_errno(error, "cannot open %s", log_path_of(db));
+    db->log = open(log_path_of(db), O_WRONLY | O_CLOEXEC);
+    if (db->log < 0)
+        return fail_errno(error, "cannot open %s", log_path_of(db));
+    /* If it can be had, room to go on counting erases, and to delete a chip, on a full disk. */
+    fallocate(db->log, FALLOC_FL_KEEP_SIZE, 0, LOG_RESERVE_SIZE);
+    return VNOR_OK;
 }
 
 void db_close(struct database *db) {

@@ -120,7 +120,8 @@ vnor_status folder_sync(const struct folder *folder, enum subfolder subfolder,
                         struct error *error) {
     if (faccessat(folder->subfolders[subfolder], ".", W_OK, 0) != 0 ||
         fsync(folder->subfolders[subfolder]) != 0)
-        return fail_errno(error, "cannot write to %s/%s", folder->path, subfolder_names[subfolder]);
+        return fail_errno(error, "could not write to %s/%s", folder->path,
+                          subfolder_names[subfolder]);
     return VNOR_OK;
 }
 
@@ -145,7 +146,7 @@ struct file folder_staged_file(const struct folder *folder, enum file_kind kind)
 }
 
 vnor_status file_fail_to(const struct file *file, const char *verb, struct error *error) {
-    return fail_errno(error, "cannot %s %s/%s/%s", verb, file->folder->path,
+    return fail_errno(error, "could not %s %s/%s/%s", verb, file->folder->path,
                       subfolder_names[file->subfolder], file->name);
 }
 

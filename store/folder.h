@@ -40,7 +40,7 @@ struct file folder_file(const struct folder *folder, enum file_kind kind, const 
 /* Where the next file of a kind is written before it gets its name. */
 struct file folder_staged_file(const struct folder *folder, enum file_kind kind);
 
-/* Fails with "cannot VERB PATH" and errno's sentence. */
+/* Fails with "could not VERB PATH" and errno's sentence. */
 vnor_status file_fail_to(const struct file *file, const char *verb, struct error *error);
 /* Fails with "PATH PROBLEM". */
 vnor_status file_fail(const struct file *file, vnor_status status, const char *problem,

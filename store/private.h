@@ -20,7 +20,8 @@ struct store {
 
     /* Only the calls that wait touch these, so they need no lock. */
     LIST_HEAD(, stored_chip) chips;
-    bool unsettled; /* files may be pending; see change.h */
+    unsigned changing; /* the subfolders of the last change; see change.h */
+    bool unsettled;    /* its files may be pending */
 };
 
 /* As part of a change, deletes all of a chip's snapshots. */

@@ -96,7 +96,7 @@ vnor_status store_snapshot_save(struct store *store, struct stored_chip *stored,
         return error->status;
     if (file_stage(&store->folder, FILE_SNAPSHOT, bytes, entry->size, NULL, error))
         return change_abandon(store, error);
-    if (change_begin(store, error))
+    if (change_begin(store, IN_SNAPSHOTS, error))
         return error->status;
     db_query(store->db, "INSERT INTO snapshots VALUES (NULL, ?, ?, ?, ?, ?)");
     db_bind_integer(store->db, stored->id);
@@ -150,7 +150,7 @@ static void delete_one(struct store *store, const struct stored_chip *stored, co
 vnor_status store_snapshot_delete(struct store *store, struct stored_chip *stored, const char *name,
                                   struct error *error) {
     struct lookup lookup;
-    if (find(store, stored, name, &lookup, error) || change_begin(store, error))
+    if (find(store, stored, name, &lookup, error) || change_begin(store, IN_SNAPSHOTS, error))
         return error->status;
     delete_one(store, stored, name);
     return change_commit(store, error);

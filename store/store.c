@@ -9,6 +9,7 @@ vnor_status store_open(const char *folder, struct store **out, struct error *err
     struct store *store = calloc(1, sizeof *store);
     if (!store)
         return fail_no_memory(error);
+    store->changing = IN_CHIPS | IN_SNAPSHOTS;
     store->unsettled = true;
     if (folder_open(&store->folder, folder, error) ||
         schema_open(&store->folder, &store->db, error) || folder_furnish(&store->folder, error) ||

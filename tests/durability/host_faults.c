@@ -78,16 +78,16 @@ static bool fails_to_allocate(const void *caller) {
 }
 
 /* The log is all that a test can know of a sync, so the disk is not waited for. */
-int fsync(int file) {
-    return fails_on_file(SYNC, file) ? -1 : 0;
+int fsync(int fd) {
+    return fails_on_file(SYNC, fd) ? -1 : 0;
 }
 
-int fdatasync(int file) {
-    return fsync(file);
+int fdatasync(int fildes) {
+    return fsync(fildes);
 }
 
-int msync(void *bytes, size_t size, int how) {
-    return how != MS_SYNC || fails_on_mapping(bytes, size) ? -1 : 0;
+int msync(void *addr, size_t len, int flags) {
+    return flags != MS_SYNC || fails_on_mapping(addr, len) ? -1 : 0;
 }
 
 #define INTERPOSE(name, type, failing, failure, parameters, arguments)                             \

@@ -11,7 +11,7 @@
 
 #define SMALL_PART "M29F010B"
 
-char scratch[TEXT_SIZE];
+static char scratch[TEXT_SIZE];
 struct opened the;
 struct error error;
 
@@ -51,7 +51,8 @@ void close_opened(struct opened *opened) {
 
 int enter_scratch(void **unused) {
     (void)unused;
-    format_into(scratch, "%s/vnor-store-XXXXXX", getenv("TMPDIR") ? getenv("TMPDIR") : "/tmp");
+    /* These tests make thousands of folders, and never need a real disk. */
+    format_into(scratch, "%s/vnor-store-XXXXXX", access("/dev/shm", W_OK) ? "/tmp" : "/dev/shm");
     return mkdtemp(scratch) ? chdir(scratch) : -1;
 }
 

@@ -32,9 +32,8 @@ struct opened {
 vnor_status open_and_load(struct opened *opened, const char *folder, struct error *problem);
 void close_opened(struct opened *opened);
 
-/* The running test's. The state folder lies in `scratch`, which is the current directory. */
+/* The running test's. The state folder lies in the current directory, which is its own. */
 #define STATE "state"
-extern char scratch[];
 extern struct opened the;
 extern struct error error;
 

@@ -106,6 +106,14 @@ static void the_database_stops_growing_even_without_syncs(void **state) {
     assert_int_equal(size_of(STATE "/vnor.db") + size_of(STATE "/vnor.db-wal"), size);
 }
 
+static void the_log_has_room_for_a_full_disk(void **state) {
+    (void)state;
+    struct stat log;
+    reopen();
+    assert_int_equal(stat(STATE "/vnor.db-wal", &log), 0);
+    assert_true(log.st_blocks * S_BLKSIZE >= 256 << 10);
+}
+
 static void *save_once(void *unused) {
     struct loaded_chip *chip = chip_named("boot");
     struct error problem;
@@ -266,6 +274,7 @@ int main(void) {
         STORE_TEST(saves_of_growing_and_shrinking_lists_are_kept),
         STORE_TEST(a_save_writes_only_what_differs_and_never_syncs),
         STORE_TEST(the_database_stops_growing_even_without_syncs),
+        STORE_TEST(the_log_has_room_for_a_full_disk),
         STORE_TEST(saves_go_on_while_another_thread_waits_on_the_disk),
         STORE_TEST(names_like_files_do_not_collide),
         STORE_TEST(names_unfit_for_files_are_refused),

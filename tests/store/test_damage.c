@@ -263,11 +263,11 @@ static void a_failed_sync_is_not_taken_for_a_lost_file(void **state) {
     assert_ok(replace_chip("boot", 3));
     const struct loaded_chip *chip = chip_named("boot");
     assert_fails(store_sync_chip(the.store, chip->stored, chip->memory, &error), VNOR_E_STORAGE,
-                 "cannot put in place state/chips/boot.img");
+                 "could not put in place state/chips/boot.img");
     assert_ok(store_check_chip(the.store, chip->stored, chip->memory, &error));
     host_break("msync", EIO);
     assert_fails(store_sync_chip(the.store, chip->stored, chip->memory, &error), VNOR_E_STORAGE,
-                 "cannot sync state/chips/boot.img");
+                 "could not sync state/chips/boot.img");
     assert_ok(store_check_chip(the.store, chip->stored, chip->memory, &error));
 }
 

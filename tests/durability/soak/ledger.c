@@ -17,15 +17,15 @@ static const struct {
     unsigned weight;
     bool waits;
 } verbs[VERBS] = {
-    [NOTHING] = {"nothing", 0},
-    [CREATE] = {"create", 1},
+    [NOTHING] = {"nothing", 0, false},
+    [CREATE] = {"create", 1, false},
     [DELETE] = {"delete", 1, true},
-    [PROGRAM] = {"program", 20},
-    [PROGRAM_BY_BUS] = {"program by bus", 20},
-    [ERASE] = {"erase", 8},
-    [ERASE_BY_BUS] = {"erase by bus", 8},
-    [PROTECT] = {"protect", 3},
-    [UNPROTECT] = {"unprotect", 6},
+    [PROGRAM] = {"program", 20, false},
+    [PROGRAM_BY_BUS] = {"program by bus", 20, false},
+    [ERASE] = {"erase", 8, false},
+    [ERASE_BY_BUS] = {"erase by bus", 8, false},
+    [PROTECT] = {"protect", 3, false},
+    [UNPROTECT] = {"unprotect", 6, false},
     [SAVE_SNAPSHOT] = {"save snapshot", 3, true},
     [DELETE_SNAPSHOT] = {"delete snapshot", 2, true},
     [RESTORE] = {"restore", 3, true},
