@@ -26,7 +26,7 @@ static size_t run_as_guest(struct rig *host, vnor_step *steps, size_t count) {
     vnor_status status = batch_run(&guest, &batch, &UNHURRIED);
     assert_int_equal(status, batch.next < count ? STATUS_DEFERRED : VNOR_OK);
     assert_only_bus_state_changed(&host->chip, &copy);
-    assert_true(chip_adopt(&host->chip, &copy));
+    assert_true(chip_adopt(&host->chip, &copy, NEVER));
 
     struct batch rest = {.steps = steps + batch.next, .count = count - batch.next};
     assert_int_equal(batch_run(&host->device, &rest, &UNHURRIED), VNOR_OK);
@@ -84,7 +84,7 @@ CHIP_TEST(a_guest_runs_a_whole_program_job_unless_something_awaits_the_host, ALL
     assert_true(job_suits_guest(&guest));
     assert_int_equal(job_step(&guest, &job, &UNHURRIED), VNOR_OK);
     assert_only_bus_state_changed(&rig->chip, &copy);
-    assert_true(chip_adopt(&rig->chip, &copy));
+    assert_true(chip_adopt(&rig->chip, &copy, NEVER));
     assert_memory_equal(rig->device.cells + 1, "guest", 5);
 
     arm_cut(rig, VNOR_CUT_AFTER, 1000, 0);
@@ -105,7 +105,11 @@ CHIP_TEST(the_host_does_not_adopt_what_no_guest_can_have_done, ONE_PART) {
     lies[3].bus.mode = MODE_COUNT;
     lies[4].due_ns[DUE_PROGRAM] = SECONDS(1);
     for (size_t i = 0; i < COUNT_OF(lies); i++)
-        assert_false(chip_adopt(&rig->chip, &lies[i]));
+        assert_false(chip_adopt(&rig->chip, &lies[i], NEVER));
+    struct chip ahead = rig->chip;
+    ahead.bus.counters.now_ns += US(2);
+    assert_false(chip_adopt(&rig->chip, &ahead, US(1)));
+    assert_true(chip_adopt(&rig->chip, &ahead, US(3)));
 }
 
 CHIP_TEST(what_a_dead_client_left_half_done_is_dropped, WITH_CFI) {
