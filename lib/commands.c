@@ -156,8 +156,10 @@ static const struct {
 };
 
 bool command_needs_host(const struct device *device, enum command command) {
+    const struct chip *chip = device->chip;
     if (command == COMMAND_PROGRAM)
-        return device->chip->kept.cut.kind && cut_spared_operations(device->chip) == 0;
+        return (chip->kept.cut.kind && cut_spared_operations(chip) == 0) ||
+               (chip->kept.fault_count && faults_have_flip(chip));
     return commands[command].when & ONLY_IN_HOST;
 }
 

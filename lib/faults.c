@@ -56,6 +56,20 @@ void faults_forget_flips(struct chip *chip, vnor_extent range) {
             remove_fault(chip, i);
 }
 
+void faults_forget_cleared_flips(struct chip *chip, vnor_extent range, uint32_t data) {
+    for (uint32_t i = fault_count(chip); i-- > 0;) {
+        const struct chip_fault *fault = &chip->kept.faults[i];
+        uint32_t byte = fault->offset - range.offset;
+        if (fault->kind == VNOR_FAULT_FLIP && byte < range.size &&
+            !(data >> 8 * byte & 1U << fault->bit % 8))
+            remove_fault(chip, i);
+    }
+}
+
+bool faults_have_flip(const struct chip *chip) {
+    return fault_touches(chip, VNOR_FAULT_FLIP, (vnor_extent){0, UINT32_MAX});
+}
+
 vnor_status chip_add_fault(const struct device *device, const vnor_fault *fault, uint32_t *id,
                            struct error *error) {
     struct chip *chip = device->chip;

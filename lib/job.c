@@ -171,7 +171,8 @@ vnor_status job_explain(const struct job *job, const char *chip_name, struct err
 bool job_suits_guest(const struct device *device) {
     const struct chip *chip = device->chip;
     return !chip->pins.hindrances && chip->erase.phase == ERASE_IDLE && !chip->kept.cut.kind &&
-           chip->bus.mode != MODE_PROTECTION && chip_next_host_event(chip) == NEVER;
+           chip->bus.mode != MODE_PROTECTION && chip_next_host_event(chip) == NEVER &&
+           !faults_have_flip(chip);
 }
 
 void job_fill_pattern(const struct chip_config *config, uint8_t buffer[MAX_BLOCK_SIZE]) {

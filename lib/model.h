@@ -227,6 +227,10 @@ bool any_fault_touches(const struct chip *chip, vnor_extent range);
 void faults_hold_stuck_bits(const struct device *device, vnor_extent range);
 /* The range has been erased or loaded. */
 void faults_forget_flips(struct chip *chip, vnor_extent range);
+/* A program of `data` starts on the range; the flips of the bits that it clears are over. */
+void faults_forget_cleared_flips(struct chip *chip, vnor_extent range, uint32_t data);
+/* While there is one, a program may change the list of faults, which a guest may not. */
+bool faults_have_flip(const struct chip *chip);
 
 /* Counts an operation that would last `duration_ns`, and returns its number; or cuts the power
  * before it, and returns 0. */

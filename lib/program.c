@@ -70,6 +70,8 @@ void program_start(const struct device *device, const struct cycle *cycle, uint3
     uint64_t number = cut_admit_operation(device, duration_ns);
     if (!number)
         return;
+    if (chip->kept.fault_count)
+        faults_forget_cleared_flips(chip, at, data);
     chip->bus.program = (struct program){.number = number,
                                          .started_ns = chip_now(chip),
                                          .duration_ns = duration_ns,

@@ -38,6 +38,8 @@ static void zero_from_one_end(const struct device *device, vnor_extent block, ui
     memset(device->cells + start, 0, zeroed);
     if (device->unstable)
         memset(device->unstable + start, 0, zeroed);
+    if (zeroed)
+        faults_forget_flips(device->chip, (vnor_extent){start, zeroed});
     if (zeroed < block.size && millionths)
         tear_program(device, from_top ? start - 1 : start + zeroed, 0, 1, MILLION / 2);
 }

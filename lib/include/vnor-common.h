@@ -205,7 +205,7 @@ typedef struct vnor_segment {
 typedef enum vnor_fault_kind {
     VNOR_FAULT_STUCK_0 = 1, /* the bit stays 0, so erases of its block fail */
     VNOR_FAULT_STUCK_1 = 2, /* the bit stays 1, so programming it fails */
-    VNOR_FAULT_FLIP = 3,    /* the bit is inverted now; an erase or clearing the fault mends it */
+    VNOR_FAULT_FLIP = 3,    /* the bit is inverted until it is rewritten or the fault cleared */
     VNOR_FAULT_PROGRAM = 4, /* programs in the range fail */
     VNOR_FAULT_ERASE = 5,   /* erases of the blocks that the range touches fail */
     VNOR_FAULT_HANG = 6,    /* programs and erases that touch the range never finish */

@@ -141,6 +141,16 @@ CHIP_TEST(a_flip_is_mended_by_clearing_it_or_by_an_erase, ONE_PART) {
     assert_filled(rig, 0, 0xFF);
 }
 
+CHIP_TEST(clearing_a_flip_spares_a_bit_that_has_since_been_programmed, ALL_PARTS) {
+    program(rig, 0, 0xF0);
+    add_fault(rig, VNOR_FAULT_FLIP, 0, 0);
+    add_fault(rig, VNOR_FAULT_FLIP, 0, 1);
+    assert_false(job_suits_guest(&rig->device));
+    assert_int_equal(program(rig, 0, 0xF2), 0xF2);
+    chip_clear_fault(&rig->device, 0, &(struct error){0});
+    assert_int_equal(get(rig, 0), 0xF0);
+}
+
 CHIP_TEST(a_failing_program_takes_the_maximum_time_and_misses_a_bit, ALL_PARTS) {
     add_fault(rig, VNOR_FAULT_PROGRAM, 0, 0);
     assert_int_equal(program(rig, 1, 0x00), 0x00);
