@@ -11,7 +11,9 @@ struct attachment {
     struct live *live; /* NULL while not attached */
     uint64_t generation;
     const _Atomic uint32_t *pulse;
-    struct chip_counters *counters; /* in the side memory */
+    /* In the side memory. Volatile keeps the copies a word wide: a wider load of counters that have
+     * just been stored one by one stalls for as long as the rest of a cycle takes. */
+    volatile struct chip_counters *counters;
     struct device device;
     struct real_clock clock;
     bool has_real_clock;

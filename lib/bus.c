@@ -94,8 +94,7 @@ static vnor_status read_awake(const struct device *device, struct cycle *cycle) 
     return read_data(device, cycle, cells_read(device, location, 1 + chip_bus_shift(chip)));
 }
 
-__attribute__((noinline)) static vnor_status read_anything(const struct device *device,
-                                                           uint32_t address, uint16_t *data) {
+vnor_status chip_read_in_any_state(const struct device *device, uint32_t address, uint16_t *data) {
     struct chip *chip = device->chip;
     uint64_t start_ns = chip_now(chip);
     uint8_t hindrances = chip->pins.hindrances;
@@ -109,25 +108,6 @@ __attribute__((noinline)) static vnor_status read_anything(const struct device *
                              : read_awake(device, &cycle);
     *data = cycle.data;
     return status == STATUS_DEFERRED ? defer(device, start_ns) : status;
-}
-
-/* Most reads find a chip at rest, where only an armed cut can be due. */
-vnor_status chip_read(const struct device *device, uint32_t address, uint16_t *data) {
-    struct chip *chip = device->chip;
-    struct bus_state *bus = &chip->bus;
-    uint64_t end_ns = bus->counters.now_ns + chip->kept.config.grade_ns;
-    if (chip->pins.hindrances | chip->erase.phase | bus->program.phase | bus->mode |
-            bus->in_extended_block ||
-        end_ns >= smaller(chip->due_ns[DUE_CUT], MAX_TIME_NS) || device->unstable ||
-        is_tracing(device))
-        return read_anything(device, address, data);
-
-    unsigned shift = chip_bus_shift(chip);
-    bus->counters.now_ns = end_ns;
-    bus->last_finding = 0;
-    *data =
-        load_bytes(device->cells + (address << shift & (device->part->facts.size - 1)), 1 + shift);
-    return VNOR_OK;
 }
 
 /* A guest's write could end in a change that is the host's to make. */

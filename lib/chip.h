@@ -67,7 +67,6 @@ struct pace {
 
 /* ---- The bus ---- */
 
-vnor_status chip_read(const struct device *device, uint32_t address, uint16_t *data);
 vnor_status chip_write(const struct device *device, uint32_t address, uint16_t data);
 
 vnor_status pin_check(const struct part *part, uint32_t pin, uint32_t level, struct error *error);
@@ -82,6 +81,36 @@ static inline bool chip_is_powered(const struct chip *chip) {
 /* Bytes in a bus cycle, less one: the shift from an address to an offset. */
 static inline unsigned chip_bus_shift(const struct chip *chip) {
     return chip->pins.levels[VNOR_PIN_BYTE] == VNOR_LEVEL_HIGH;
+}
+
+/* Most reads find a chip at rest, where only an armed cut can be due. This is chip_read() for that
+ * case alone, on stable cells and with no trace; it changes only the time. False if it is not so.
+ */
+static inline bool chip_read_at_rest(struct chip *chip, const uint8_t *cells, uint32_t size,
+                                     uint32_t address, uint16_t *data) {
+    struct bus_state *bus = &chip->bus;
+    uint64_t end_ns = bus->counters.now_ns + chip->kept.config.grade_ns;
+    if (chip->pins.hindrances | chip->erase.phase | bus->program.phase | bus->mode |
+            bus->in_extended_block | bus->last_finding ||
+        end_ns >= smaller(chip->due_ns[DUE_CUT], MAX_TIME_NS))
+        return false;
+    bus->counters.now_ns = end_ns;
+    if (chip_bus_shift(chip)) {
+        const uint8_t *word = cells + (2 * address & (size - 1));
+        *data = word[0] | word[1] << 8;
+    } else {
+        *data = cells[address & (size - 1)];
+    }
+    return true;
+}
+
+vnor_status chip_read_in_any_state(const struct device *device, uint32_t address, uint16_t *data);
+
+static inline vnor_status chip_read(const struct device *device, uint32_t address, uint16_t *data) {
+    if (!device->unstable && device->interest != WANTS_TRACE &&
+        chip_read_at_rest(device->chip, device->cells, device->part->facts.size, address, data))
+        return VNOR_OK;
+    return chip_read_in_any_state(device, address, data);
 }
 
 /* RB is released. */

@@ -30,14 +30,19 @@ static void keep_finding(void *context, const struct note *note) {
         self->findings[self->finding_count++] = *note;
 }
 
-/* False if the memory is too small for what the chip claims to be. */
+/* NULL if the memory is too small for what the chip claims to be. */
+static inline const struct part *part_in(const struct chip_config *config, vnor_memory memory) {
+    if (config->part >= PART_COUNT || !memory.bytes)
+        return NULL;
+    const struct part *part = &parts[config->part];
+    size_t size = part->facts.size + part->facts.extended_size;
+    return memory.size >= (config->unstable ? 2 * size : size) ? part : NULL;
+}
+
 static inline bool connect(struct device *device, vnor_chip *chip, vnor_memory memory) {
     const struct chip_config *config = &inside(chip)->chip.kept.config;
-    if (config->part >= PART_COUNT)
-        return false;
-    const struct part *part = &parts[config->part];
-    if (!memory.bytes || memory.size < (size_t)(part->facts.size + part->facts.extended_size)
-                                           << !!config->unstable)
+    const struct part *part = part_in(config, memory);
+    if (!part)
         return false;
     *device = (struct device){.chip = &inside(chip)->chip, .listen = keep_finding, .context = chip};
     device_set_memory(device, part, config->unstable, memory.bytes,
@@ -111,10 +116,20 @@ vnor_status vnor_chip_bus_write(vnor_chip *chip, vnor_memory memory, uint32_t ad
     return chip_write(&device, address, data);
 }
 
-vnor_status vnor_chip_bus_read(vnor_chip *chip, vnor_memory memory, uint32_t address,
-                               uint16_t *data) {
+__attribute__((noinline)) static vnor_status read_anything(vnor_chip *chip, vnor_memory memory,
+                                                           uint32_t address, uint16_t *data) {
     CONNECT(device, chip, memory);
     return chip_read(&device, address, data);
+}
+
+vnor_status vnor_chip_bus_read(vnor_chip *chip, vnor_memory memory, uint32_t address,
+                               uint16_t *data) {
+    struct chip *state = &inside(chip)->chip;
+    const struct part *part = part_in(&state->kept.config, memory);
+    if (part && !state->kept.config.unstable &&
+        chip_read_at_rest(state, memory.bytes, part->facts.size, address, data))
+        return VNOR_OK;
+    return read_anything(chip, memory, address, data);
 }
 
 vnor_status vnor_chip_bus_run(vnor_chip *chip, vnor_memory memory, vnor_step *steps, size_t count) {
