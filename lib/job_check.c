@@ -56,7 +56,8 @@ static vnor_status check_segments(const struct device *device, struct job *job) 
         for (uint32_t done = 0, size; done < segment->size; done += size) {
             uint32_t offset = segment->offset + done;
             size = bytes_in_block(device, job_location(device, job, offset), segment->size - done);
-            if (check_piece(device, job, (struct span){offset, size, data ? data + done : NULL}))
+            const uint8_t *bytes = job->kind == JOB_READ ? NULL : data + done;
+            if (check_piece(device, job, (struct span){offset, size, bytes}))
                 return job->error.status;
         }
     }

@@ -94,6 +94,13 @@ CHIP_TEST(a_guest_runs_a_whole_program_job_unless_something_awaits_the_host, ALL
     assert_false(job_suits_guest(&rig->device));
 }
 
+CHIP_TEST(a_program_that_may_end_a_flip_is_the_hosts, ALL_PARTS) {
+    add_fault(rig, VNOR_FAULT_FLIP, 0, 0);
+    command(rig, 0xA0);
+    assert_int_equal(run_as_guest(rig, &(vnor_step){.kind = VNOR_STEP_WRITE}, 1), 0);
+    assert_int_equal(rig->chip.kept.fault_count, 0);
+}
+
 CHIP_TEST(the_host_does_not_adopt_what_no_guest_can_have_done, ONE_PART) {
     struct chip lies[5];
     start_erase(rig, HERE);
