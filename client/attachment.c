@@ -89,7 +89,8 @@ vnor_status attachment_open(vnor_flash *flash) {
         *last_error() = error;
         return status;
     }
-    flash->attachment.is_refused = !flash->attachment.live;
+    /* A broken chip may be restored; any other refusal would only come again. */
+    flash->attachment.is_refused = !flash->attachment.live && status != VNOR_E_STORAGE;
     return VNOR_OK;
 }
 

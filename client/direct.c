@@ -62,6 +62,13 @@ static void ring_doorbell(vnor_flash *flash) {
     call_offer(flash->client, &call, &ignored);
 }
 
+static inline void keep_counters(const struct attachment *attachment) {
+    const struct chip_counters *counters = &attachment->live->chip.bus.counters;
+    attachment->counters->now_ns = counters->now_ns;
+    attachment->counters->draws = counters->draws;
+    attachment->counters->operations = counters->operations;
+}
+
 /* Lets go of the lock. What was done while the daemon died may never reach the chip, so then the
  * socket gets to tell the caller. */
 static inline vnor_status leave(vnor_flash *flash, vnor_status status) {
@@ -72,9 +79,7 @@ static inline vnor_status leave(vnor_flash *flash, vnor_status status) {
                  (live->note_count || attachment->counters->operations != counters->operations);
     if (rings)
         live->doorbell_rung = true;
-    attachment->counters->now_ns = counters->now_ns;
-    attachment->counters->draws = counters->draws;
-    attachment->counters->operations = counters->operations;
+    keep_counters(attachment);
     unlock(live);
     if (rings)
         ring_doorbell(flash);
@@ -165,8 +170,12 @@ vnor_status direct_run_batch(vnor_flash *flash, struct batch *batch, uint64_t *t
     for (status = STATUS_PENDING; status == STATUS_PENDING && has_room_for_notes(attachment->live);)
         status = batch_run(&attachment->device, batch,
                            &(struct pace){.limit_ns = NEVER, .budget = STEPS_AT_ONCE});
+    if (status && batch->next) {
+        keep_counters(attachment);
+        return STATUS_DEFERRED;
+    }
     if (status)
-        return batch->next ? STATUS_DEFERRED : leave(flash, STATUS_DEFERRED);
+        return leave(flash, STATUS_DEFERRED);
     *time_ns = chip_now(attachment->device.chip);
     return leave_in_time(flash, VNOR_OK);
 }

@@ -90,6 +90,7 @@ void host_install(struct host *host, const struct loaded_chip *chip) {
     uint8_t *side = chip->memory->side.bytes;
     device_set_memory(&host->device, host->device.part, config->unstable, chip->memory->cells.bytes,
                       side + SIDE_SPARE_OFFSET);
+    memcpy(host->side_header, side, sizeof host->side_header);
     chip_start(&host->chip, side_counters(side));
     host->clock = (struct real_clock){monotonic_ns(), chip_now(&host->chip), config->speed};
     if (host_has_real_clock(host) && chip_next_event(&host->chip) != NEVER)
@@ -108,6 +109,12 @@ void host_retire(struct host *host) {
         LIST_REMOVE(host, of_scratch_owner);
     host->scratch_owner = NULL;
     journal_end(&host->journal, &host->problem);
+}
+
+void host_update_side(struct host *host) {
+    uint8_t *side = host->memory->side.bytes;
+    memcpy(side, host->side_header, sizeof host->side_header);
+    *side_counters(side) = host->chip.bus.counters;
 }
 
 vnor_status host_save(struct host *host, struct error *error) {

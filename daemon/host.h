@@ -42,6 +42,7 @@ struct host {
 
     /* Keeping it. */
     struct chip_memory *memory;
+    uint8_t side_header[SIDE_COUNTERS_OFFSET];
     struct stored_chip *stored;       /* NULL for a scratch chip... */
     struct connection *scratch_owner; /* ...which has this */
     LIST_ENTRY(host) of_scratch_owner;
@@ -87,6 +88,8 @@ static inline bool host_has_part(const struct host *host) {
     return host->device.part != NULL;
 }
 
+/* Writes the counters to the side memory, and mends its header if a client has written over it. */
+void host_update_side(struct host *host);
 /* Commits what has changed. */
 vnor_status host_save(struct host *host, struct error *error);
 /* All that the chip keeps without power, on the heap; NULL without memory. Inside a task only. */

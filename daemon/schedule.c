@@ -119,7 +119,7 @@ static bool visit(struct host *host, bool (*work)(struct host *host)) {
     bool has_entered = sharing_enter(host);
     if (has_entered) {
         owes_reply = work(host);
-        *side_counters(host->memory->side.bytes) = host->chip.bus.counters;
+        host_update_side(host);
     }
     if (!memory_leave()) {
         struct error problem;

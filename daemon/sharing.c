@@ -109,6 +109,12 @@ static bool take_news(struct host *host) {
     return true;
 }
 
+/* Each call ends by copying the counters, so garbage in either place shows. */
+static bool counters_agree(const struct host *host) {
+    return !memcmp(&host->live->chip.bus.counters, side_counters(host->memory->side.bytes),
+                   sizeof(struct chip_counters));
+}
+
 /* Nobody can tell how far the last call came, so the chip starts afresh. */
 static void cut_and_unshare(struct host *host, const char *why) {
     log_line(LOG_WARNING, "%s: %s, so its power is cycled", host->name, why);
@@ -146,7 +152,7 @@ bool sharing_enter(struct host *host) {
     }
     if (owner && attached_client(host, owner) && live->generation == host->generation)
         return false;
-    if (!take_news(host))
+    if ((!owner && !counters_agree(host)) || !take_news(host))
         cut_and_unshare(host, "the shared state has been overwritten");
     else if (owner)
         cut_and_unshare(host, "a client has died inside a call");

@@ -107,7 +107,7 @@ vnor_status chip_clear_fault(const struct device *device, uint32_t id, struct er
         faults_hold_stuck_bits(device, (vnor_extent){fault.offset, 1});
     }
     if (id && fault_count(chip) == count)
-        return fail(error, VNOR_E_NOT_FOUND, "there is no fault %u (see 'vnor fault')", id);
+        return fail(error, VNOR_E_NOT_FOUND, "there is no fault %u (see 'vnor fault list')", id);
     return VNOR_OK;
 }
 

@@ -394,7 +394,8 @@ typedef struct vnor_event_list {
 /* A stable word for a kind, such as "finished"; "unknown" for one of a later release. */
 VNOR_API const char *vnor_event_kind_name(vnor_event_kind kind);
 
-/* The mistakes that the chip has noticed: the first 32 of each id. `clear` then forgets them. */
+/* The mistakes that the chip has noticed: the first 32 of each id, with one that repeats at once
+ * counted in its `count`. `clear` then forgets them. */
 VNOR_API vnor_status vnor_get_findings(vnor_flash *flash, bool clear, vnor_event_list **out);
 
 /* Starts a new recording, which keeps the last 65,536 events, or stops it. */

@@ -90,13 +90,13 @@ struct mapping {
 };
 
 /* This process's first mapping of a live state; none if its size is 0. */
-static struct mapping live_state(void) {
+static struct mapping mapping_of(const char *name) {
     struct mapping mapping = {0};
     FILE *maps = fopen("/proc/self/maps", "re");
     char line[512];
     void *start, *end;
     while (maps && !mapping.size && fgets(line, sizeof line, maps))
-        if (strstr(line, "vnor-live") && sscanf(line, "%p-%p", &start, &end) == 2)
+        if (strstr(line, name) && sscanf(line, "%p-%p", &start, &end) == 2)
             mapping = (struct mapping){start, (uint8_t *)end - (uint8_t *)start};
     if (maps)
         fclose(maps);
@@ -105,9 +105,9 @@ static struct mapping live_state(void) {
 
 TEST(closing_a_chip_unmaps_it) {
     vnor_flash *flash = attached(SCRATCH(SKIP));
-    assert_int_not_equal(live_state().size, 0);
+    assert_int_not_equal(mapping_of("vnor-live").size, 0);
     vnor_close(flash);
-    assert_int_equal(live_state().size, 0);
+    assert_int_equal(mapping_of("vnor-live").size, 0);
 }
 
 /* By turns all ones, all zeros, all random, and a few bytes near the start, where the chip is.
@@ -134,7 +134,7 @@ static int scribble_and_go_on(void *seed) {
     vnor_set_timeout(own, 5);
     must(vnor_open(own, "boot", &flash));
     must(vnor_bus_read(flash, 0, &data));
-    struct mapping live = live_state();
+    struct mapping live = mapping_of("vnor-live");
     if (!live.size)
         return 1;
     scribble(live, *(uint64_t *)seed);
@@ -202,6 +202,22 @@ TEST(garbage_does_not_hang_a_chip_on_the_real_clock) {
     withstand_garbage(VNOR_CLOCK_REAL);
 }
 
+TEST(garbage_over_the_side_file_leaves_the_chip_whole_and_its_time_sane) {
+    vnor_flash *flash = attached(STORED("boot", VIRTUAL));
+    assert_ok(vnor_write(flash, 0, "ab", 2));
+    uint64_t time_ns = time_of(flash);
+    struct mapping side = mapping_of("boot.side");
+    assert_int_not_equal(side.size, 0);
+    memset(side.start, 0x5A, side.size);
+    assert_in_range(info_of(flash)->time_ns, time_ns, time_ns + MS);
+
+    daemon_stop(&vnord, SIGTERM);
+    daemon_start(&vnord);
+    assert_ok(vnor_open(another_client(), "boot", &flash));
+    assert_ok(vnor_verify(flash, 0, "ab", 2));
+    assert_in_range(time_of(flash), time_ns, time_ns + MS);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         CASE(the_direct_path_is_taken_unless_someone_turns_it_off),
@@ -213,6 +229,7 @@ int main(void) {
         CASE(closing_a_chip_unmaps_it),
         CASE(garbage_over_the_shared_state_harms_neither_daemon_nor_database),
         CASE(garbage_does_not_hang_a_chip_on_the_real_clock),
+        CASE(garbage_over_the_side_file_leaves_the_chip_whole_and_its_time_sane),
     };
     return RUN_ONCE(tests);
 }
