@@ -237,10 +237,21 @@ static vnor_status read_more(struct link *link, struct descriptors *descriptors,
     return VNOR_OK;
 }
 
+static void spin_for_bytes(struct link *link) {
+    struct pollfd watch = {.fd = link->fd, .events = POLLIN};
+    uint64_t until_ns = monotonic_ns() + SPIN_LIMIT_NS;
+    bool is_early = true;
+    while (is_early && poll(&watch, 1, 0) == 0)
+        is_early = monotonic_ns() < until_ns;
+    spin_learn(&link->spin, is_early);
+}
+
 vnor_status link_receive(struct link *link, struct frame *frame, struct descriptors *descriptors,
                          struct error *error) {
     vnor_status status = VNOR_OK;
     *frame = (struct frame){0};
+    if (link->start == link->end && spin_is_due(&link->spin))
+        spin_for_bytes(link);
     while (!status && !take_frame(link, frame))
         status = read_more(link, descriptors, error);
     return status;

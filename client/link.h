@@ -1,7 +1,8 @@
-/* Frames in and out of a blocking socket. A small exchange costs one sendmsg() and one recv(). */
+/* Frames in and out of a blocking socket. */
 #ifndef CLIENT_LINK_H
 #define CLIENT_LINK_H
 
+#include "proto/spin.h"
 #include "proto/wire.h"
 
 /* Starts as (struct link){.fd = -1}. */
@@ -11,6 +12,8 @@ struct link {
     uint32_t silence_ms; /* the longest wait for the other end */
     bool finished;       /* the stream has ended, or is out of step */
     bool exact;          /* never reads past a frame, so that poll() tells whether more has come */
+
+    struct spin spin;
 
     uint8_t *buffer; /* unread bytes lie from `start` to `end` */
     size_t start, end, capacity;

@@ -4,6 +4,7 @@
 #include "daemon/budget.h"
 #include "daemon/hello.h"
 #include "daemon/limits.h"
+#include "daemon/linger.h"
 #include "daemon/messages.h"
 #include "daemon/subscriber.h"
 
@@ -179,6 +180,7 @@ static void on_readable(evutil_socket_t socket, short what, void *context) {
          reads++)
         count = inbox_fill(&connection->inbox, socket);
     take_frames(connection);
+    linger_after_request();
 }
 
 static void on_writable(evutil_socket_t socket, short what, void *context) {

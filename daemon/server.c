@@ -2,6 +2,7 @@
 
 #include "daemon/budget.h"
 #include "daemon/connection.h"
+#include "daemon/linger.h"
 #include "daemon/pulse.h"
 #include "daemon/registry.h"
 #include "daemon/schedule.h"
@@ -52,6 +53,7 @@ vnor_status server_start(const char *state_folder, bool offers_direct, struct er
         return fail(error, VNOR_E_NO_MEMORY, "cannot make an event loop");
     memory_install_guard();
     sync_start();
+    linger_start();
     if (store_open(state_folder, &server.store, error) ||
         store_load(server.store, host_stored_chip, NULL, error))
         return error->status;
@@ -89,6 +91,7 @@ vnor_status server_stop(struct error *error) {
     connections_close_all();
     vnor_status status = sync_stop(error);
     registry_each(retire, NULL);
+    linger_stop();
     store_close(server.store);
     event_base_free(server.base);
     server = (struct server){0};

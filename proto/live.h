@@ -7,9 +7,9 @@
 #define PROTO_LIVE_H
 
 #include "lib/chip.h"
+#include "proto/monotonic.h"
 
 #include <stdatomic.h>
-#include <time.h>
 
 enum { LIVE_NOTES = 1024 };
 #define LIVE_DAEMON UINT32_MAX /* in place of a client's number */
@@ -43,12 +43,6 @@ static inline uint64_t live_layout(void) {
     for (const char *release = vnor_version(); *release; release++)
         layout = mix(layout, (uint8_t)*release);
     return layout;
-}
-
-static inline uint64_t monotonic_ns(void) {
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return SECONDS(now.tv_sec) + now.tv_nsec;
 }
 
 static inline uint64_t clamped_ns(double duration_ns) {
