@@ -32,6 +32,17 @@ if(VNOR_SANITIZE)
   add_link_options(-fsanitize=${VNOR_SANITIZE})
 endif()
 
+# A bus cycle crosses several small files of lib/, which only the linker can inline into each other.
+if(CMAKE_C_COMPILER_ID STREQUAL GNU AND CMAKE_BUILD_TYPE MATCHES "^Rel" AND NOT VNOR_SANITIZE)
+  set(inline_across_files ON)
+endif()
+function(inline_across_files target)
+  if(inline_across_files)
+    target_compile_options(${target} PRIVATE -flto -ffat-lto-objects)
+    target_link_options(${target} PRIVATE -flto=auto)
+  endif()
+endfunction()
+
 foreach(folder lib proto store daemon client client/packaging systemd docs)
   if(EXISTS ${PROJECT_SOURCE_DIR}/${folder}/CMakeLists.txt)
     add_subdirectory(${folder})

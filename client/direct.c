@@ -55,7 +55,7 @@ static inline bool enter(vnor_flash *flash, int tries) {
     return true;
 }
 
-static void ring_doorbell(vnor_flash *flash) {
+__attribute__((noinline)) static void ring_doorbell(vnor_flash *flash) {
     struct error ignored;
     struct call call = CALL(KIND(DOORBELL), doorbell, NOTHING);
     call.request.handle = flash->handle;
@@ -97,13 +97,15 @@ static inline bool enter_for_cycle(vnor_flash *flash) {
     return false;
 }
 
-vnor_status direct_read(vnor_flash *flash, uint32_t address, uint16_t *data) {
+__attribute__((flatten)) vnor_status direct_read(vnor_flash *flash, uint32_t address,
+                                                 uint16_t *data) {
     if (!enter_for_cycle(flash))
         return STATUS_DEFERRED;
     return leave(flash, chip_read(&flash->attachment.device, address, data));
 }
 
-vnor_status direct_write(vnor_flash *flash, uint32_t address, uint16_t data) {
+__attribute__((flatten)) vnor_status direct_write(vnor_flash *flash, uint32_t address,
+                                                  uint16_t data) {
     if (!enter_for_cycle(flash))
         return STATUS_DEFERRED;
     return leave(flash, chip_write(&flash->attachment.device, address, data));

@@ -10,4 +10,5 @@ target_link_libraries(vnor_daemon PUBLIC vnor_store vnor_proto PkgConfig::LIBEVE
 
 add_executable(vnord main.c)
 target_link_libraries(vnord PRIVATE vnor_daemon vnor_model)
+inline_across_files(vnord)
 install(TARGETS vnord)

@@ -4,6 +4,7 @@ list(FILTER sources EXCLUDE REGEX "/embed\\.c$")
 add_library(vnor_model OBJECT ${sources})
 target_include_directories(vnor_model PUBLIC ${PROJECT_SOURCE_DIR} include)
 target_compile_definitions(vnor_model PRIVATE VNOR_RELEASE="${PROJECT_VERSION}")
+inline_across_files(vnor_model)
 
 add_library(vnor-chip SHARED embed.c)
 target_link_libraries(vnor-chip PRIVATE vnor_model)
@@ -13,6 +14,7 @@ target_link_options(vnor-chip PRIVATE LINKER:-Bsymbolic-functions)
 target_include_directories(vnor-chip PUBLIC
                            $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
                            $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+inline_across_files(vnor-chip)
 set_target_properties(vnor-chip PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 1)
 
 install(TARGETS vnor-chip EXPORT vnor-targets)

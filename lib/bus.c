@@ -48,10 +48,18 @@ static vnor_status read_hindered(const struct device *device, struct cycle *cycl
     return VNOR_OK;
 }
 
+static bool is_last_read_before_skip(const struct chip *chip) {
+    return chip->kept.config.clock == VNOR_CLOCK_SKIP &&
+           chip->bus.status_reads >= STATUS_READS_BEFORE_SKIP - 1;
+}
+
+static void count_status_read(struct bus_state *bus) {
+    bus->status_reads += bus->status_reads < UINT8_MAX;
+}
+
 static vnor_status read_status(const struct device *device, struct cycle *cycle) {
     struct chip *chip = device->chip;
-    bool skips = chip->kept.config.clock == VNOR_CLOCK_SKIP &&
-                 chip->bus.status_reads >= STATUS_READS_BEFORE_SKIP - 1 && chip_is_working(chip);
+    bool skips = is_last_read_before_skip(chip) && chip_is_working(chip);
     uint64_t next_ns = skips ? chip_next_event(chip) : NEVER;
     if (next_ns != NEVER && device->is_guest && chip_next_host_event(chip) <= next_ns)
         return STATUS_DEFERRED;
@@ -59,7 +67,9 @@ static vnor_status read_status(const struct device *device, struct cycle *cycle)
     cycle->data = status_read(device, cycle->offset);
     if (is_tracing(device))
         tell_cycle(device, NOTE_STATUS, cycle, 0);
-    chip->bus.status_reads = skips ? 0 : smaller(chip->bus.status_reads + 1, UINT8_MAX);
+    count_status_read(&chip->bus);
+    if (skips)
+        chip->bus.status_reads = 0;
     if (next_ns != NEVER)
         chip_advance(device, next_ns);
     return VNOR_OK;
@@ -94,7 +104,24 @@ static vnor_status read_awake(const struct device *device, struct cycle *cycle) 
     return read_data(device, cycle, cells_read(device, location, 1 + chip_bus_shift(chip)));
 }
 
+/* Most other reads poll a program, on a part with one bank, and need none of the above. */
+static bool read_program_status(const struct device *device, uint16_t *data) {
+    struct chip *chip = device->chip;
+    struct bus_state *bus = &chip->bus;
+    uint64_t end_ns = chip_now(chip) + chip->kept.config.grade_ns;
+    if (bus->program.phase != PROGRAM_RUNNING || device->part->bank_a_blocks ||
+        chip->pins.hindrances | bus->last_finding || is_tracing(device) ||
+        is_last_read_before_skip(chip) || end_ns >= smaller(chip_next_event(chip), MAX_TIME_NS))
+        return false;
+    bus->counters.now_ns = end_ns;
+    count_status_read(bus);
+    *data = program_status_read(bus);
+    return true;
+}
+
 vnor_status chip_read_in_any_state(const struct device *device, uint32_t address, uint16_t *data) {
+    if (read_program_status(device, data))
+        return VNOR_OK;
     struct chip *chip = device->chip;
     uint64_t start_ns = chip_now(chip);
     uint8_t hindrances = chip->pins.hindrances;
@@ -127,7 +154,8 @@ static vnor_status write_hindered(const struct device *device, const struct cycl
     return VNOR_OK;
 }
 
-vnor_status chip_write(const struct device *device, uint32_t address, uint16_t data) {
+static vnor_status write_in_any_state(const struct device *device, uint32_t address,
+                                      uint16_t data) {
     struct chip *chip = device->chip;
     uint64_t start_ns = chip_now(chip);
     uint8_t hindrances = chip->pins.hindrances;
@@ -144,4 +172,14 @@ vnor_status chip_write(const struct device *device, uint32_t address, uint16_t d
     if (is_tracing(device))
         trace_rb(device);
     return chip_is_powered(chip) ? VNOR_OK : VNOR_E_POWER;
+}
+
+vnor_status chip_write(const struct device *device, uint32_t address, uint16_t data) {
+    struct chip *chip = device->chip;
+    if (!chip_is_at_rest(chip) || is_tracing(device) ||
+        !decoder_follow_program(device, address, data))
+        return write_in_any_state(device, address, data);
+    chip->bus.counters.now_ns += chip->kept.config.grade_ns;
+    chip->bus.status_reads = 0;
+    return VNOR_OK;
 }

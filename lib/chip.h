@@ -83,18 +83,21 @@ static inline unsigned chip_bus_shift(const struct chip *chip) {
     return chip->pins.levels[VNOR_PIN_BYTE] == VNOR_LEVEL_HIGH;
 }
 
-/* Most reads find a chip at rest, where only an armed cut can be due. This is chip_read() for that
- * case alone, on stable cells and with no trace; it changes only the time. False if it is not so.
- */
+/* Most cycles find a chip at rest: in Read mode, with nothing going on or due before they end. */
+static inline bool chip_is_at_rest(const struct chip *chip) {
+    const struct bus_state *bus = &chip->bus;
+    return !(chip->pins.hindrances | chip->erase.phase | bus->program.phase | bus->mode |
+             bus->in_extended_block | bus->last_finding) &&
+           chip_now(chip) + chip->kept.config.grade_ns <
+               smaller(chip->due_ns[DUE_CUT], MAX_TIME_NS);
+}
+
+/* chip_read() for that case alone, on stable cells and with no trace. False if it is not so. */
 static inline bool chip_read_at_rest(struct chip *chip, const uint8_t *cells, uint32_t size,
                                      uint32_t address, uint16_t *data) {
-    struct bus_state *bus = &chip->bus;
-    uint64_t end_ns = bus->counters.now_ns + chip->kept.config.grade_ns;
-    if (chip->pins.hindrances | chip->erase.phase | bus->program.phase | bus->mode |
-            bus->in_extended_block | bus->last_finding ||
-        end_ns >= smaller(chip->due_ns[DUE_CUT], MAX_TIME_NS))
+    if (!chip_is_at_rest(chip))
         return false;
-    bus->counters.now_ns = end_ns;
+    chip->bus.counters.now_ns += chip->kept.config.grade_ns;
     if (chip_bus_shift(chip)) {
         const uint8_t *word = cells + (2 * address & (size - 1));
         *data = word[0] | word[1] << 8;

@@ -29,7 +29,7 @@ static const struct row {
     uint8_t step, data, place, next, command, need;
 } rows[] = {
     /* clang-format off */
-    /* The table is searched from the top, so programs come first. */
+    /* A Program's rows come first, each at the number of its step. */
     {STEP_FIRST,               0xAA, AT_555,   STEP_UNLOCK,         0, ALWAYS},
     {STEP_UNLOCK,              0x55, AT_2AA,   STEP_COMMAND,        0, ALWAYS},
     {STEP_COMMAND,             0xA0, AT_555,   STEP_PROGRAM_DATA,   0, ALWAYS},
@@ -129,6 +129,11 @@ static const struct row *find_row(const struct device *device, enum step step, u
     return NULL;
 }
 
+static bool is_exactly_at(const struct device *device, uint32_t address, enum place place) {
+    bool x8 = has_a_minus_1(device);
+    return !((address ^ address_of(place, x8)) & (x8 ? 0xFFF : 0x7FF));
+}
+
 /* The address is right on all lines that commands compare but the two outermost. */
 static bool is_near(const struct device *device, const struct cycle *cycle, enum place place) {
     bool x8 = has_a_minus_1(device);
@@ -138,13 +143,10 @@ static bool is_near(const struct device *device, const struct cycle *cycle, enum
 /* Commands compare A-1 to A10. Lenient decoding lets the two outermost of those lines pass. */
 static bool takes_address(const struct device *device, const struct cycle *cycle,
                           enum place place) {
-    if (place == ANYWHERE)
+    if (place == ANYWHERE || is_exactly_at(device, cycle->address, place))
         return true;
     bool x8 = has_a_minus_1(device);
     uint32_t right = address_of(place, x8), lines = x8 ? 0xFFF : 0x7FF;
-    if (!((cycle->address ^ right) & lines))
-        return true;
-
     bool near = is_near(device, cycle, place);
     bool passes = near && device->chip->kept.config.decode == VNOR_DECODE_LENIENT;
     enum mistake mistake = passes ? MISTAKE_UNLOCK_TOLERATED : MISTAKE_UNLOCK_NEAR;
@@ -228,6 +230,16 @@ static void notice_writer(const struct device *device, const struct cycle *cycle
     if (bus->writer != device->client && (bus->step || chip->erase.phase == ERASE_TIMEOUT))
         report(device, MISTAKE_INTERLEAVED, cycle, bus->writer);
     bus->writer = device->client;
+}
+
+bool decoder_follow_program(const struct device *device, uint32_t address, uint16_t data) {
+    struct bus_state *bus = &device->chip->bus;
+    uint8_t step = bus->step;
+    if (step >= STEP_PROGRAM_DATA || (data & 0xFF) != rows[step].data ||
+        bus->writer != device->client || !is_exactly_at(device, address, rows[step].place))
+        return false;
+    bus->step = rows[step].next;
+    return true;
 }
 
 vnor_status decoder_write(const struct device *device, const struct cycle *cycle) {

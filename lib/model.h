@@ -97,20 +97,22 @@ static inline bool is_tracing(const struct device *device) {
 }
 
 /* Stamps a note with the time and client and hands it to the host, if the host wants it. */
-void tell(const struct device *device, struct note note);
-void tell_cycle(const struct device *device, enum note_kind kind, const struct cycle *cycle,
-                uint8_t code);
+__attribute__((noinline)) void tell(const struct device *device, struct note note);
+__attribute__((cold, noinline)) void tell_cycle(const struct device *device, enum note_kind kind,
+                                                const struct cycle *cycle, uint8_t code);
 /* `count` is the number of operations that the note stands for, and `number` the last one's. */
 void tell_program(const struct device *device, enum note_kind kind, uint32_t location,
                   uint64_t count, uint64_t number);
 /* Reports a mistake, unless it only follows from one just reported. `cycle` may be NULL. */
-void report(const struct device *device, enum mistake mistake, const struct cycle *cycle,
-            uint64_t detail);
-void trace_rb(const struct device *device);
+__attribute__((cold, noinline)) void report(const struct device *device, enum mistake mistake,
+                                            const struct cycle *cycle, uint64_t detail);
+__attribute__((noinline)) void trace_rb(const struct device *device);
 
 /* ---- decoder.c, commands.c ---- */
 
 vnor_status decoder_write(const struct device *device, const struct cycle *cycle);
+/* For a chip at rest: takes the cycle if it is a faultless one of a Program's first three. */
+bool decoder_follow_program(const struct device *device, uint32_t address, uint16_t data);
 /* What may follow a command's first `step`s, for a finding. */
 const char *decoder_expects(unsigned step);
 /* 555h and 2AAh, as the present width has them. */
@@ -162,6 +164,7 @@ static inline bool controller_has_failed(const struct chip *chip) {
 
 bool status_shows_at(const struct device *device, uint32_t offset);
 uint16_t status_read(const struct device *device, uint32_t offset);
+uint16_t program_status_read(struct bus_state *bus);
 uint16_t auto_select_read(const struct device *device, uint32_t offset);
 uint16_t cfi_read(const struct device *device, uint32_t offset);
 

@@ -30,14 +30,16 @@ static const struct {
     [ERASE_FAILED] = {VNOR_DQ5 | VNOR_DQ3, VNOR_DQ6},
 };
 
+uint16_t program_status_read(struct bus_state *bus) {
+    bus->toggles ^= VNOR_DQ6;
+    return (bus->program.dq7 & VNOR_DQ7) | (bus->toggles & VNOR_DQ6) |
+           (bus->program.phase == PROGRAM_FAILED ? VNOR_DQ5 : 0);
+}
+
 uint16_t status_read(const struct device *device, uint32_t offset) {
     struct bus_state *bus = &device->chip->bus;
-    const struct program *program = &bus->program;
-    if (program->phase && status_shows_at(device, offset)) {
-        bus->toggles ^= VNOR_DQ6;
-        return (program->dq7 & VNOR_DQ7) | (bus->toggles & VNOR_DQ6) |
-               (program->phase == PROGRAM_FAILED ? VNOR_DQ5 : 0);
-    }
+    if (bus->program.phase && status_shows_at(device, offset))
+        return program_status_read(bus);
     const struct erase *erase = &device->chip->erase;
     unsigned phase = erase->phase % COUNT_OF(erase_rows);
     const struct block_set *named = phase == ERASE_FAILED ? &erase->failed : &erase->listed;

@@ -1,5 +1,10 @@
 pkg_check_modules(CMOCKA REQUIRED IMPORTED_TARGET cmocka)
 
+# The model's objects can also be linked plainly, which is much quicker.
+if(inline_across_files)
+  add_link_options(-fno-lto)
+endif()
+
 # Debian's own Python sees Debian's packages; the first python3 on PATH may not.
 find_program(VNOR_PYTHON python3 HINTS /usr/bin REQUIRED)
 

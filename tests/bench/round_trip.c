@@ -1,6 +1,7 @@
 /* One bus read over the socket: alone, in a crowd, and beside an endurance run. */
 #include "tests/bench/bench.h"
 
+#include <sched.h>
 #include <stdio.h>
 
 enum { TRIPS = 1000, ROUNDS = 41, IDLE_CHIPS = 1000, IDLE_CLIENTS = 500 };
@@ -48,13 +49,37 @@ static double median_echo(void *bare) {
     return percentile_of_trips(echo_once, bare, 50);
 }
 
+/* Keeps a process to the nth of the cores that this one started with. */
+static void pin(pid_t process, const cpu_set_t *cores, int nth) {
+    int core = 0;
+    while (!CPU_ISSET(core, cores) || nth-- > 0)
+        core++;
+    cpu_set_t one;
+    CPU_ZERO(&one);
+    CPU_SET(core, &one);
+    if (sched_setaffinity(process, sizeof one, &one) != 0)
+        give_up("cannot keep a process to core %d", core);
+}
+
+/* Left alone, the scheduler may place the two servers differently, which outweighs all else. */
 void row_round_trip(struct daemon *daemon) {
+    static const char *const titles[] = {"Bus read, socket, on one core",
+                                         "Bus read, socket, between two cores"};
+    cpu_set_t cores;
+    sched_getaffinity(0, sizeof cores, &cores);
     struct bare bare;
     bare_start(&bare, serve_echo, NULL);
     vnor_client *client = daemon_connect(daemon, true);
-    struct figures figures = compare((struct trial){median_read, chip_to_read(client)},
-                                     (struct trial){median_echo, &bare}, ROUNDS);
-    report("Bus read, socket", "a bare echo", figures, NANOSECONDS, AT_MOST, 1.25);
+    vnor_flash *flash = chip_to_read(client);
+    pin(0, &cores, 0);
+    for (int far_core = CPU_COUNT(&cores) > 1; far_core >= 0; far_core--) {
+        pin(daemon->pid, &cores, far_core);
+        pin(bare.server, &cores, far_core);
+        struct figures figures =
+            compare((struct trial){median_read, flash}, (struct trial){median_echo, &bare}, ROUNDS);
+        report(titles[far_core], "a bare echo", figures, NANOSECONDS, AT_MOST, 1.25);
+    }
+    sched_setaffinity(0, sizeof cores, &cores);
     vnor_disconnect(client);
     bare_stop(&bare);
 }
