@@ -43,8 +43,10 @@ static vnor_status get(vnor_flash *flash, Vnor__Request__KindCase kind, uint32_t
     range.offset = offset;
     range.size = size;
     struct call call = CALL(kind, read, &range);
+    flash->client->link.landing = (ProtobufCBinaryData){size, data};
     status = flash_call(flash, &call);
-    if (!status && size)
+    flash->client->link.landing = (ProtobufCBinaryData){0};
+    if (!status && size && call.reply->data.data != data)
         memcpy(data, call.reply->data.data, size);
     return status;
 }

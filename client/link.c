@@ -169,7 +169,8 @@ static bool take_frame(struct link *link, struct frame *frame) {
     uint64_t wanted = bytes_wanted(link);
     if (link->end - link->start < wanted)
         return false;
-    *frame = (struct frame){link->buffer + link->start + WIRE_PREFIX, wanted - WIRE_PREFIX};
+    *frame = (struct frame){.bytes = link->buffer + link->start + WIRE_PREFIX,
+                            .size = wanted - WIRE_PREFIX};
     link->start += wanted;
     return true;
 }
@@ -218,6 +219,19 @@ static ssize_t receive_bytes(int fd, struct iovec room, struct descriptors *desc
     return size;
 }
 
+/* Reads at least a byte, and adds to `filled` how many. */
+static vnor_status read_into(struct link *link, struct iovec room, struct descriptors *descriptors,
+                             size_t *filled, struct error *error) {
+    ssize_t size;
+    do
+        size = receive_bytes(link->fd, room, descriptors);
+    while (size < 0 && may_retry(link, POLLIN));
+    if (size <= 0)
+        return lose(link, size ? errno : 0, error);
+    *filled += size;
+    return VNOR_OK;
+}
+
 static vnor_status read_more(struct link *link, struct descriptors *descriptors,
                              struct error *error) {
     uint64_t wanted = bytes_wanted(link);
@@ -227,14 +241,34 @@ static vnor_status read_more(struct link *link, struct descriptors *descriptors,
     }
     size_t limit = link->exact ? wanted : link->capacity;
     struct iovec room = {link->buffer + link->end, limit - link->end};
-    ssize_t size;
-    do
-        size = receive_bytes(link->fd, room, descriptors);
-    while (size < 0 && may_retry(link, POLLIN));
-    if (size <= 0)
-        return lose(link, size ? errno : 0, error);
-    link->end += size;
-    return VNOR_OK;
+    return read_into(link, room, descriptors, &link->end, error);
+}
+
+/* Takes the head of an unfinished frame whose `data` is just what the landing awaits. */
+static bool take_head(struct link *link, struct frame *frame) {
+    size_t data_size = link->landing.len;
+    uint64_t head_size = bytes_wanted(link) - data_size;
+    if (data_size < SMALL_BUFFER || head_size < WIRE_PREFIX || head_size > link->end - link->start)
+        return false;
+    const uint8_t *message = link->buffer + link->start + WIRE_PREFIX;
+    size_t size = head_size - WIRE_PREFIX;
+    if (!wire_strip_data_header(message, &size, data_size))
+        return false;
+    *frame = (struct frame){message, size, link->landing};
+    link->start += head_size;
+    return true;
+}
+
+static vnor_status land(struct link *link, struct error *error) {
+    ProtobufCBinaryData landing = link->landing;
+    size_t filled = link->end - link->start;
+    memcpy(landing.data, link->buffer + link->start, filled);
+    link->start = link->end;
+    vnor_status status = VNOR_OK;
+    while (!status && filled < landing.len)
+        status = read_into(link, (struct iovec){landing.data + filled, landing.len - filled}, NULL,
+                           &filled, error);
+    return status;
 }
 
 static void spin_for_bytes(struct link *link) {
@@ -252,8 +286,11 @@ vnor_status link_receive(struct link *link, struct frame *frame, struct descript
     *frame = (struct frame){0};
     if (link->start == link->end && spin_is_due(&link->spin))
         spin_for_bytes(link);
-    while (!status && !take_frame(link, frame))
+    while (!status && !take_frame(link, frame)) {
+        if (take_head(link, frame))
+            return land(link, error);
         status = read_more(link, descriptors, error);
+    }
     return status;
 }
 

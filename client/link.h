@@ -14,6 +14,7 @@ struct link {
     bool exact;          /* never reads past a frame, so that poll() tells whether more has come */
 
     struct spin spin;
+    ProtobufCBinaryData landing; /* if set, a large reply's `data` of this size is read to there */
 
     uint8_t *buffer; /* unread bytes lie from `start` to `end` */
     size_t start, end, capacity;
@@ -30,6 +31,7 @@ struct bulk {
 struct frame {
     const uint8_t *bytes; /* NULL if there is none */
     size_t size;
+    ProtobufCBinaryData landed; /* its `data`, if that has gone to the link's landing instead */
 };
 
 /* Descriptors that came with frames. */

@@ -183,7 +183,10 @@ static vnor_status admit(struct call *call) {
     const Vnor__Request *request = call->request;
     struct error *error = call_error(call);
     const struct request_kind *kind = request_kind_of(request->kind_case);
-    if (wire_has_unknown_field(&request->base))
+    enum wire_flaw flaw = wire_find_flaw(&request->base);
+    if (flaw == WIRE_NUL_IN_TEXT)
+        return fail(error, VNOR_E_INVALID, "a name in the request holds a NUL character");
+    if (flaw == WIRE_UNKNOWN_FIELD)
         return fail(error, VNOR_E_UNSUPPORTED,
                     "the request has a field that vnord %s does not know", vnor_version());
     if (!kind)

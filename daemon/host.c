@@ -88,8 +88,8 @@ void host_install(struct host *host, const struct loaded_chip *chip) {
         return;
     }
     uint8_t *side = chip->memory->side.bytes;
-    device_set_memory(&host->device, host->device.part, config->unstable, chip->memory->cells.bytes,
-                      side + SIDE_SPARE_OFFSET);
+    device_set_memory(&host->device, &parts[config->part], config->unstable,
+                      chip->memory->cells.bytes, side + SIDE_SPARE_OFFSET);
     memcpy(host->side_header, side, sizeof host->side_header);
     chip_start(&host->chip, side_counters(side));
     host->clock = (struct real_clock){monotonic_ns(), chip_now(&host->chip), config->speed};

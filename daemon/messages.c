@@ -64,7 +64,7 @@ Vnor__Part *part_message(struct arena *arena, const struct part *part) {
     uint32_t blocks = facts->block_count, grades = 0;
     while (facts->grades_ns[grades])
         grades++;
-    Vnor__Part *message = NEW(arena, Vnor__Part, vnor__part);
+    Vnor__Part *message = NEW(arena, vnor__part);
     uint32_t *numbers = arena_allocate(arena, 3 * blocks + grades, sizeof *numbers);
     if (!message || !numbers)
         return NULL;
@@ -117,7 +117,7 @@ static void add_peers(struct arena *arena, Vnor__Info *info, const struct host *
     const struct handle *handle;
     LIST_FOREACH (handle, &host->handles, of_host)
         count++;
-    if (!(info->peers = NEW_LIST(arena, Vnor__Peer, vnor__peer, smaller(count, MAX_CONNECTIONS))))
+    if (!(info->peers = NEW_LIST(arena, vnor__peer, smaller(count, MAX_CONNECTIONS))))
         return;
     const struct connection *inside = host->retry_ns ? sharing_lock_owner(host) : NULL;
     LIST_FOREACH (handle, &host->handles, of_host) {
@@ -150,18 +150,18 @@ static void add_state(struct arena *arena, Vnor__Info *info, const struct host *
         for (; info->n_pins < PIN_COUNT; info->n_pins++)
             info->pins[info->n_pins] = chip->pins.levels[info->n_pins];
     vnor_cut cut = chip_armed_cut(chip);
-    if (cut.kind && (info->cut = NEW(arena, Vnor__Cut, vnor__cut)))
+    if (cut.kind && (info->cut = NEW(arena, vnor__cut)))
         *info->cut = wire_from_cut(&cut);
 }
 
 Vnor__Info *info_message(struct arena *arena, const struct host *host) {
-    Vnor__Info *info = NEW(arena, Vnor__Info, vnor__info);
+    Vnor__Info *info = NEW(arena, vnor__info);
     if (!info)
         return NULL;
     info->name = (char *)host->name;
     info->scratch = !host->stored;
     add_peers(arena, info, host);
-    if (host_has_part(host) && (info->options = NEW(arena, Vnor__Options, vnor__options))) {
+    if (host_has_part(host) && (info->options = NEW(arena, vnor__options))) {
         vnor_options options = config_to_options(&host->chip.kept.config);
         *info->options = wire_from_options(&options);
         info->size = host->device.part->facts.size;
@@ -175,8 +175,8 @@ Vnor__Info *info_message(struct arena *arena, const struct host *host) {
 
 Vnor__EventList *events_message(struct arena *arena, const struct part *part,
                                 const struct note *notes, size_t count, uint64_t dropped) {
-    Vnor__EventList *list = NEW(arena, Vnor__EventList, vnor__event_list);
-    if (!list || !(list->events = NEW_LIST(arena, Vnor__Event, vnor__event, count)))
+    Vnor__EventList *list = NEW(arena, vnor__event_list);
+    if (!list || !(list->events = NEW_LIST(arena, vnor__event, count)))
         return NULL;
     list->n_events = count;
     list->dropped = dropped;

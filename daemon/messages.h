@@ -4,12 +4,11 @@
 
 #include "daemon/host.h"
 
-/* A message with its defaults, or NULL. As in NEW(arena, Vnor__Info, vnor__info). */
-#define NEW(arena, type, prefix) ((type *)new_message(arena, &prefix##__descriptor))
+/* A message with its defaults, or NULL. As in NEW(arena, vnor__info). */
+#define NEW(arena, type) new_message(arena, &type##__descriptor)
 void *new_message(struct arena *arena, const ProtobufCMessageDescriptor *type);
 /* For a repeated field: pointers to `count` such messages, or NULL. */
-#define NEW_LIST(arena, type, prefix, count)                                                       \
-    ((type **)new_messages(arena, &prefix##__descriptor, count))
+#define NEW_LIST(arena, type, count) new_messages(arena, &type##__descriptor, count)
 void *new_messages(struct arena *arena, const ProtobufCMessageDescriptor *type, size_t count);
 
 /* It borrows the text, and mends it. */

@@ -278,6 +278,8 @@ bool schedule_end_sharing(struct host *host, bool by_force) {
 
 /* What cannot finish, being suspended or hung, is cut. A cut armed for later stays armed. */
 static bool finish_or_cut(struct host *host) {
+    if (host_has_real_clock(host))
+        chip_advance(&host->device, real_clock_now(&host->clock));
     wait_ready(&host->device, &UNHURRIED);
     chip_set_supply(&host->device, 0);
     return false;

@@ -75,7 +75,7 @@ static const struct {
         " (x8 and x16 mode unlock at different addresses)"},
     [MISTAKE_UNLOCK_OTHER_WIDTH] = {UNLOCK_ADDRESS,
         "the chip expected this cycle at ", ADDRESS_AND_WIDTH,
-        "; the driver uses the other width's address (x8 against x16: see BYTE and --width)"},
+        "; the driver uses the address of another width or part (x8 against x16: see --width, and BYTE where there is one)"},
     [MISTAKE_UNLOCK_NEAR] = {UNLOCK_ADDRESS,
         "the chip expected this cycle at ", ADDRESS_AND_WIDTH,
         ": it compares A-1 to A10, though some chips ignore the outer two ('--decode lenient' "

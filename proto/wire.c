@@ -5,6 +5,8 @@
 
 enum { WIRE_TYPE_VARINT = 0, WIRE_TYPE_BYTES = 2, DATA_TAG = 2047 << 3 | WIRE_TYPE_BYTES };
 
+enum { MAX_DATA_HEADER = 12 };
+
 uint32_t wire_message_size(const uint8_t prefix[WIRE_PREFIX]) {
     uint32_t size;
     memcpy(&size, prefix, sizeof size);
@@ -38,7 +40,7 @@ static size_t put_data_header(uint8_t *out, size_t data_size) {
 }
 
 size_t wire_head_size(const ProtobufCMessage *message, size_t data_size) {
-    uint8_t header[12];
+    uint8_t header[MAX_DATA_HEADER];
     return WIRE_PREFIX + protobuf_c_message_get_packed_size(message) +
            put_data_header(header, data_size);
 }
@@ -48,6 +50,15 @@ void wire_pack_head(const ProtobufCMessage *message, size_t data_size, uint8_t *
     size += put_data_header(head + WIRE_PREFIX + size, data_size);
     uint32_t prefix = size + data_size;
     memcpy(head, &prefix, sizeof prefix);
+}
+
+bool wire_strip_data_header(const uint8_t *bytes, size_t *size, size_t data_size) {
+    uint8_t header[MAX_DATA_HEADER];
+    size_t header_size = put_data_header(header, data_size);
+    if (*size < header_size || memcmp(bytes + *size - header_size, header, header_size) != 0)
+        return false;
+    *size -= header_size;
+    return true;
 }
 
 /* Finds a `data` field that ends the message, and returns the size of what stands before it.
@@ -72,8 +83,17 @@ static size_t split_data(const uint8_t *bytes, size_t size, ProtobufCBinaryData 
     return size;
 }
 
+/* protobuf-c keeps no string's length, so each piece is given its size to stand before it. */
 static void *allocate(void *arena, size_t size) {
-    return arena_allocate(arena, 1, size);
+    size_t *piece = arena_allocate(arena, 1, sizeof *piece + size);
+    if (!piece)
+        return NULL;
+    *piece = size;
+    return piece + 1;
+}
+
+static bool holds_nul(const char *text) {
+    return text != protobuf_c_empty_string && ((const size_t *)text)[-1] != strlen(text) + 1;
 }
 
 static void keep(void *arena, void *piece) {
@@ -108,23 +128,27 @@ Vnor__Reply *wire_unpack_reply(struct arena *arena, const uint8_t *bytes, size_t
     return reply;
 }
 
-/* The message in a field that holds one, or NULL. Requests have no repeated messages. */
-static const ProtobufCMessage *inner_message(const ProtobufCMessage *message,
-                                             const ProtobufCFieldDescriptor *field) {
+/* What a field that is a pointer points to, if it is set. Requests repeat only numbers. */
+static const void *pointer_in(const ProtobufCMessage *message,
+                              const ProtobufCFieldDescriptor *field) {
     const char *base = (const char *)message;
-    if (field->type != PROTOBUF_C_TYPE_MESSAGE || field->label == PROTOBUF_C_LABEL_REPEATED)
-        return NULL;
     if (field->flags & PROTOBUF_C_FIELD_FLAG_ONEOF &&
         *(const uint32_t *)(base + field->quantifier_offset) != field->id)
         return NULL;
-    return *(const ProtobufCMessage *const *)(base + field->offset);
+    return *(const void *const *)(base + field->offset);
 }
 
-bool wire_has_unknown_field(const ProtobufCMessage *message) {
-    for (unsigned i = 0; i < message->descriptor->n_fields; i++) {
-        const ProtobufCMessage *inner = inner_message(message, &message->descriptor->fields[i]);
-        if (inner && wire_has_unknown_field(inner))
-            return true;
+enum wire_flaw wire_find_flaw(const ProtobufCMessage *request) {
+    enum wire_flaw flaw = request->n_unknown_fields ? WIRE_UNKNOWN_FIELD : WIRE_SOUND;
+    for (unsigned i = 0; !flaw && i < request->descriptor->n_fields; i++) {
+        const ProtobufCFieldDescriptor *field = &request->descriptor->fields[i];
+        bool is_text = field->type == PROTOBUF_C_TYPE_STRING;
+        const void *value =
+            is_text || field->type == PROTOBUF_C_TYPE_MESSAGE ? pointer_in(request, field) : NULL;
+        if (value && is_text)
+            flaw = holds_nul(value) ? WIRE_NUL_IN_TEXT : WIRE_SOUND;
+        else if (value)
+            flaw = wire_find_flaw(value);
     }
-    return message->n_unknown_fields > 0;
+    return flaw;
 }

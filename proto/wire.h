@@ -36,13 +36,19 @@ uint32_t wire_message_size(const uint8_t prefix[WIRE_PREFIX]);
 size_t wire_head_size(const ProtobufCMessage *message, size_t data_size);
 void wire_pack_head(const ProtobufCMessage *message, size_t data_size, uint8_t *head);
 
+/* The other way: if `size` bytes end with that tag and length, takes them off `size`. */
+bool wire_strip_data_header(const uint8_t *bytes, size_t *size, size_t data_size);
+
 /* Unpacks into `arena`; `data` then points into `bytes`. NULL if the bytes are no such message, or
  * need more than the arena's limit. */
 Vnor__Hello *wire_unpack_hello(struct arena *arena, const uint8_t *bytes, size_t size);
 Vnor__Request *wire_unpack_request(struct arena *arena, const uint8_t *bytes, size_t size);
 Vnor__Reply *wire_unpack_reply(struct arena *arena, const uint8_t *bytes, size_t size);
-/* Whether a message, or one inside it, has a field that this release does not know. */
-bool wire_has_unknown_field(const ProtobufCMessage *message);
+
+/* What protobuf-c lets through in an unpacked request, at any depth. A NUL would cut a name short,
+ * and so make it another's. */
+enum wire_flaw { WIRE_SOUND, WIRE_UNKNOWN_FIELD, WIRE_NUL_IN_TEXT };
+enum wire_flaw wire_find_flaw(const ProtobufCMessage *request);
 
 /* The results borrow strings from their arguments. */
 Vnor__Options wire_from_options(const vnor_options *options);

@@ -44,7 +44,7 @@ STEP(run_batch) {
     vnor_status status = batch_run(device, &call->batch, pace);
     call->task.keeps_bus = call->batch.has_written || !call->batch.is_waiting;
     call->done = call->batch.next;
-    if (status == VNOR_OK && ANSWER(call, RAN, ran, NEW(&call->arena, Vnor__Ran, vnor__ran)))
+    if (status == VNOR_OK && ANSWER(call, RAN, ran, NEW(&call->arena, vnor__ran)))
         call->reply.ran->time_ns = chip_now(device->chip);
     return status;
 }
@@ -57,7 +57,7 @@ static vnor_status answer_batch(struct call *call) {
     for (size_t i = 0; i < batch->count; i++)
         results[i] = (struct step_result){0, batch->steps[i].status, batch->steps[i].data};
     if (batch_outcome(batch->steps, batch->count, call->host->name, call_error(call)) &&
-        (call->reply.error = NEW(&call->arena, Vnor__Error, vnor__error)))
+        (call->reply.error = NEW(&call->arena, vnor__error)))
         *call->reply.error = error_message(call_error(call));
     return VNOR_OK;
 }
@@ -126,7 +126,7 @@ static vnor_status start_attach(struct call *call) {
 }
 
 STEP(attach) {
-    if (!ANSWER(call, ATTACHED, attached, NEW(&call->arena, Vnor__Attached, vnor__attached)))
+    if (!ANSWER(call, ATTACHED, attached, NEW(&call->arena, vnor__attached)))
         return no_memory(call_error(call));
     if (sharing_attach(call->handle, call->descriptors, call_error(call)))
         return call_error(call)->status;

@@ -8,7 +8,7 @@
 
 static vnor_status list_parts(struct call *call) {
     struct arena *arena = &call->arena;
-    Vnor__PartList *list = ANSWER(call, PARTS, parts, NEW(arena, Vnor__PartList, vnor__part_list));
+    Vnor__PartList *list = ANSWER(call, PARTS, parts, NEW(arena, vnor__part_list));
     if (list && (list->parts = arena_allocate(arena, PART_COUNT, sizeof *list->parts)))
         for (; list->n_parts < PART_COUNT; list->n_parts++)
             list->parts[list->n_parts] = part_message(arena, &parts[list->n_parts]);
@@ -35,7 +35,7 @@ static int by_name(const void *a, const void *b) {
 
 static vnor_status list_chips(struct call *call) {
     struct arena *arena = &call->arena;
-    Vnor__InfoList *list = ANSWER(call, CHIPS, chips, NEW(arena, Vnor__InfoList, vnor__info_list));
+    Vnor__InfoList *list = ANSWER(call, CHIPS, chips, NEW(arena, vnor__info_list));
     if (!list || !(list->chips = arena_allocate(arena, registry_count(), sizeof *list->chips)))
         return no_memory(call_error(call));
     registry_each(add_to_list, call);
@@ -47,8 +47,7 @@ static vnor_status list_chips(struct call *call) {
 const struct request_kind request_list = {.start = list_chips};
 
 vnor_status answer_opened(struct call *call, struct host *host) {
-    Vnor__Opened *opened =
-        ANSWER(call, OPENED, opened, NEW(&call->arena, Vnor__Opened, vnor__opened));
+    Vnor__Opened *opened = ANSWER(call, OPENED, opened, NEW(&call->arena, vnor__opened));
     if (!opened || !(opened->part = part_message(&call->arena, host->device.part)))
         return no_memory(call_error(call));
     opened->name = host->name;

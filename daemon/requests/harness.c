@@ -44,7 +44,7 @@ static void put_fault(Vnor__Fault *message, const struct chip_fault *fault) {
 STEP(add_fault) {
     const struct chip_kept *kept = &device->chip->kept;
     vnor_fault fault = wire_to_fault(call->request->fault_add);
-    if (!ANSWER(call, FAULT, fault, NEW(&call->arena, Vnor__Fault, vnor__fault)))
+    if (!ANSWER(call, FAULT, fault, NEW(&call->arena, vnor__fault)))
         return no_memory(call_error(call));
     if (chip_add_fault(device, &fault, &fault.id, call_error(call)))
         return call_error(call)->status;
@@ -58,9 +58,8 @@ const struct request_kind request_fault_add = {
 STEP(list_faults) {
     const struct chip_kept *kept = &device->chip->kept;
     struct arena *arena = &call->arena;
-    Vnor__FaultList *list =
-        ANSWER(call, FAULTS, faults, NEW(arena, Vnor__FaultList, vnor__fault_list));
-    if (list && (list->faults = NEW_LIST(arena, Vnor__Fault, vnor__fault, kept->fault_count)))
+    Vnor__FaultList *list = ANSWER(call, FAULTS, faults, NEW(arena, vnor__fault_list));
+    if (list && (list->faults = NEW_LIST(arena, vnor__fault, kept->fault_count)))
         for (; list->n_faults < kept->fault_count; list->n_faults++)
             put_fault(list->faults[list->n_faults], &kept->faults[list->n_faults]);
     return VNOR_OK;

@@ -92,8 +92,7 @@ static vnor_status start_job(struct call *call) {
 
 static void answer_identity(struct call *call) {
     const struct identity *found = &call->job.identity;
-    Vnor__Identity *message =
-        ANSWER(call, IDENTITY, identity, NEW(&call->arena, Vnor__Identity, vnor__identity));
+    Vnor__Identity *message = ANSWER(call, IDENTITY, identity, NEW(&call->arena, vnor__identity));
     if (!message)
         return;
     message->maker = found->maker;

@@ -62,13 +62,13 @@ static vnor_status list(struct call *call) {
     struct arena *arena = &call->arena;
     struct snapshot_entry *entries = arena_allocate(arena, MAX_SNAPSHOTS, sizeof *entries);
     Vnor__SnapshotList *message =
-        ANSWER(call, SNAPSHOTS, snapshots, NEW(arena, Vnor__SnapshotList, vnor__snapshot_list));
+        ANSWER(call, SNAPSHOTS, snapshots, NEW(arena, vnor__snapshot_list));
     size_t count;
     if (!entries || !message)
         return no_memory(call_error(call));
     if (shelf_list(&call->host->shelf, call->making.stored, entries, &count, call_error(call)))
         return call_error(call)->status;
-    if (!(message->snapshots = NEW_LIST(arena, Vnor__Snapshot, vnor__snapshot, count)))
+    if (!(message->snapshots = NEW_LIST(arena, vnor__snapshot, count)))
         return no_memory(call_error(call));
     message->n_snapshots = count;
     for (size_t i = 0; i < count; i++) {

@@ -30,13 +30,13 @@ STEP(report_wear) {
     struct wear_history *history = &call->host->history;
     if (device->chip->kept_changed)
         history_update(history, device->chip);
-    Vnor__Wear *wear = ANSWER(call, WEAR, wear, NEW(arena, Vnor__Wear, vnor__wear));
+    Vnor__Wear *wear = ANSWER(call, WEAR, wear, NEW(arena, vnor__wear));
     if (!wear)
         return no_memory(call_error(call));
     wear->n_blocks = device->part->facts.block_count;
     wear->n_samples = history->count;
-    if (!(wear->blocks = NEW_LIST(arena, Vnor__Block, vnor__block, wear->n_blocks)) ||
-        !(wear->samples = NEW_LIST(arena, Vnor__WearSample, vnor__wear_sample, wear->n_samples)))
+    if (!(wear->blocks = NEW_LIST(arena, vnor__block, wear->n_blocks)) ||
+        !(wear->samples = NEW_LIST(arena, vnor__wear_sample, wear->n_samples)))
         return no_memory(call_error(call));
     put_blocks(wear, device);
     put_samples(wear, history);
@@ -64,7 +64,7 @@ const struct request_kind request_set_erases = {
     .scope = OF_USABLE_CHIP, .verb = "age", .step = set_erases};
 
 STEP(age) {
-    if (!ANSWER(call, AGED, aged, NEW(&call->arena, Vnor__Aged, vnor__aged)))
+    if (!ANSWER(call, AGED, aged, NEW(&call->arena, vnor__aged)))
         return no_memory(call_error(call));
     return chip_age(device, call->request->age->years, &call->reply.aged->leaked_bits,
                     call_error(call));
@@ -116,7 +116,7 @@ STEP(await_run) {
     if (is_running && call->wake_ns)
         return STATUS_PENDING;
     Vnor__Endurance *message =
-        ANSWER(call, ENDURANCE, endurance, NEW(&call->arena, Vnor__Endurance, vnor__endurance));
+        ANSWER(call, ENDURANCE, endurance, NEW(&call->arena, vnor__endurance));
     if (!message)
         return no_memory(call_error(call));
     message->running = is_running;

@@ -208,7 +208,8 @@ TEST(garbage_over_the_side_file_leaves_the_chip_whole_and_its_time_sane) {
     uint64_t time_ns = time_of(flash);
     struct mapping side = mapping_of("boot.side");
     assert_int_not_equal(side.size, 0);
-    memset(side.start, 0x5A, side.size);
+    for (size_t i = 0; i < side.size; i++)
+        side.start[i] = 0x5A;
     assert_in_range(info_of(flash)->time_ns, time_ns, time_ns + MS);
 
     daemon_stop(&vnord, SIGTERM);

@@ -141,6 +141,12 @@ def test_an_unknown_field_is_refused_at_any_depth(peer):
     assert len(peer.must(list={}).chips.chips) == 1
 
 
+def test_a_name_is_not_cut_short_at_a_nul(peer):
+    assert status(peer.ask(delete={"name": "bystander\0x"})) == "invalid"
+    assert status(peer.ask(create={"name": "new", "options": {"part": "M29F010B\0"}})) == "invalid"
+    assert [chip.name for chip in peer.must(list={}).chips.chips] == ["bystander"]
+
+
 def test_a_request_of_an_unknown_kind_or_none_is_refused(peer):
     peer.send(b"\x08\x01\xfa\x3e\x00", b"\x08\x02", b"")
     assert [status(peer.receive()) for _ in range(3)] == ["unsupported", "protocol", "protocol"]

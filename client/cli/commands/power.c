@@ -3,7 +3,6 @@
 #include "client/cli/frame/output.h"
 #include "client/cli/frame/session.h"
 
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -34,22 +33,16 @@ static const char *const supply_words[] = {"off", "on", "cycle", NULL};
 
 struct supply {
     enum { OFF, ON, CYCLE, VOLTAGE } action;
-    uint32_t millivolts;
+    uint16_t millivolts;
 };
 
 static int parse_supply(const char *text, struct supply *out) {
     for (out->action = OFF; out->action < VOLTAGE; out->action++)
         if (!strcasecmp(text, supply_words[out->action]))
             return 0;
-    char *unit;
-    double number = strtod(text, &unit);
-    double millivolts = number * (!strcasecmp(unit, "V")    ? 1000
-                                  : !strcasecmp(unit, "mV") ? 1
-                                                            : NAN);
-    if (unit == text || !(millivolts >= 0 && millivolts <= UINT16_MAX))
-        return misuse("'%s' is not off, on, cycle or a voltage such as 3.0V", text);
-    out->millivolts = (uint32_t)lround(millivolts);
-    return 0;
+    if (is_voltage(text, &out->millivolts))
+        return 0;
+    return misuse("'%s' is not off, on, cycle or a voltage such as 3.0V", text);
 }
 
 /* A chip that was off is given its time to come up, unless that would mean waiting for the bus. */

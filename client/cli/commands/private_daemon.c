@@ -1,12 +1,12 @@
 #include "client/cli/commands/private_daemon.h"
 
+#include "client/cli/frame/folder.h"
 #include "client/cli/frame/output.h"
 #include "client/cli/frame/progress.h"
 #include "client/cli/frame/values.h"
 
 #include <errno.h>
 #include <fcntl.h>
-#include <ftw.h>
 #include <limits.h>
 #include <signal.h>
 #include <stdlib.h>
@@ -19,7 +19,7 @@
 #define START_NS (60 * NS_PER_S)
 #define STOP_NS (10 * NS_PER_S)
 
-enum { LOOK_EVERY_US = 500, OPEN_FOLDERS = 8, LOG_SIZE = 1500 };
+enum { LOOK_EVERY_US = 500, LOG_SIZE = 1500 };
 
 static int make_folder(struct private_daemon *daemon) {
     static const char pattern[] = "/vnor-XXXXXX";
@@ -33,12 +33,6 @@ static int make_folder(struct private_daemon *daemon) {
     return 0;
 }
 
-static int remove_entry(const char *path, const struct stat *status, int type, struct FTW *where) {
-    (void)status, (void)type, (void)where;
-    remove(path);
-    return 0;
-}
-
 static _Noreturn void be_janitor(const char *folder, int lifeline) {
     sigset_t all;
     sigfillset(&all);
@@ -47,7 +41,8 @@ static _Noreturn void be_janitor(const char *folder, int lifeline) {
     char nothing;
     while (read(lifeline, &nothing, 1) < 0 && errno == EINTR)
         continue;
-    _exit(nftw(folder, remove_entry, OPEN_FOLDERS, FTW_DEPTH | FTW_PHYS | FTW_MOUNT) != 0);
+    remove_folder(folder);
+    _exit(0);
 }
 
 static int start_janitor(struct private_daemon *daemon) {

@@ -85,6 +85,19 @@ int parse_real(const char *text, double *out) {
     return 0;
 }
 
+bool is_voltage(const char *text, uint16_t *millivolts) {
+    char *unit;
+    double number = strtod(text, &unit);
+    if (!strcasecmp(unit, "V"))
+        number *= 1000;
+    else if (strcasecmp(unit, "mV") != 0)
+        return false;
+    if (!strspn(text, DIGITS ".") || unit == text || number > UINT16_MAX)
+        return false;
+    *millivolts = (uint16_t)lround(number);
+    return true;
+}
+
 /* In whole numbers, since 0.8 s as a double is not 800,000,000 ns. */
 static int parse_time(const char *text, uint64_t bare_factor, uint64_t *out_ns) {
     size_t whole = strspn(text, DIGITS);

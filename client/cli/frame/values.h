@@ -13,6 +13,8 @@ int parse_real(const char *text, double *out);
 int parse_duration(const char *text, uint64_t *out_ns);
 /* The same, or a bare number of seconds. */
 int parse_seconds(const char *text, uint64_t *out_ns);
+/* 3.0V or 4500mV. False if it is neither, for the caller to say what else it could have been. */
+bool is_voltage(const char *text, uint16_t *millivolts);
 /* The index of one of the parameter's words, in any case. */
 int parse_choice(const char *text, const struct parameter *parameter, uint64_t *out);
 /* A part's name or ordering code. */

@@ -4,7 +4,6 @@
 #include "client/cli/frame/suggest.h"
 #include "client/cli/frame/values.h"
 
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -264,18 +263,12 @@ static int parse_pin_statement(struct parser *parser) {
 
 static int parse_power(struct parser *parser) {
     struct statement supply = on_bus(STATEMENT_STEP, VNOR_STEP_SUPPLY);
-    char *word, *unit;
+    char *word;
     if (take_quantity(parser, &word))
         return EXIT_FAILED;
-    double number = strtod(word, &unit);
-    double millivolts = strcasecmp(unit, "mV") == 0 ? number : 1000 * number;
-    bool is_voltage = strspn(word, "0123456789.") && unit > word && millivolts <= UINT16_MAX &&
-                      (strcasecmp(unit, "V") == 0 || strcasecmp(unit, "mV") == 0);
-    if (is_voltage)
-        supply.step.data = lround(millivolts);
-    else if (strcasecmp(word, "on") == 0)
+    if (strcasecmp(word, "on") == 0)
         supply.step.data = parser->part->supply_mv;
-    else if (strcasecmp(word, "off") != 0)
+    else if (strcasecmp(word, "off") != 0 && !is_voltage(word, &supply.step.data))
         return refuse("'%.40s' is not off, on or a voltage such as 3.0V", word);
     return add(parser, &supply);
 }

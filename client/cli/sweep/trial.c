@@ -1,11 +1,11 @@
 #include "client/cli/sweep/trial.h"
 
+#include "client/cli/frame/folder.h"
 #include "client/cli/frame/progress.h"
 #include "client/cli/sweep/census.h"
 #include "client/cli/sweep/shell.h"
 
 #include <errno.h>
-#include <ftw.h>
 #include <inttypes.h>
 #include <limits.h>
 #include <stdio.h>
@@ -216,12 +216,6 @@ static bool run_commands(struct trial *trial, struct census *census) {
     return true;
 }
 
-static int remove_entry(const char *path, const struct stat *status, int type, struct FTW *walk) {
-    (void)status, (void)type, (void)walk;
-    remove(path);
-    return 0;
-}
-
 static bool run_in_folder(struct trial *trial, struct census *census) {
     const char *parent = getenv("TMPDIR");
     snprintf(trial->folder, sizeof trial->folder, "%s/vnor-sweep-XXXXXX",
@@ -229,7 +223,7 @@ static bool run_in_folder(struct trial *trial, struct census *census) {
     if (!mkdtemp(trial->folder))
         return fail_system(trial->bench, "make a temporary folder", errno);
     bool done = run_commands(trial, census);
-    nftw(trial->folder, remove_entry, 16, FTW_DEPTH | FTW_PHYS | FTW_MOUNT);
+    remove_folder(trial->folder);
     return done;
 }
 
