@@ -8,7 +8,7 @@
 #include "lib/waiting.h"
 
 enum {
-    SLICE_BUDGET = 2400,     /* some 40 us of work */
+    SLICE_BUDGET = 2400,     /* some 30 us of work */
     SAVE_EVERY_NS = MS(100), /* while nobody waits for a reply */
     SPIN_NS = US(2),         /* a wait for the real clock that is not worth a timer */
     FIRST_RETRY_NS = US(50), /* for the cycle lock */

@@ -58,8 +58,16 @@ uint32_t cells_find_zero_to_one(const struct device *device, uint32_t location, 
     return size;
 }
 
+/* Endurance runs spend most of their time in the two loops below. */
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
+#define WIDEST_VECTORS __attribute__((target_clones("avx2", "default")))
+#else
+#define WIDEST_VECTORS
+#endif
+
 /* The counters are as narrow as the cells, which keeps every lane of a vector at work. */
-static uint16_t program_words(uint8_t *restrict cells, const uint8_t *restrict data, size_t size) {
+WIDEST_VECTORS static uint16_t program_words(uint8_t *restrict cells, const uint8_t *restrict data,
+                                             size_t size) {
     uint16_t same = 0;
     for (size_t i = 0; i < size; i += 2) {
         uint16_t cell, word;
@@ -72,7 +80,8 @@ static uint16_t program_words(uint8_t *restrict cells, const uint8_t *restrict d
     return size / 2 - same;
 }
 
-static uint8_t program_bytes(uint8_t *restrict cells, const uint8_t *restrict data, size_t size) {
+WIDEST_VECTORS static uint8_t program_bytes(uint8_t *restrict cells, const uint8_t *restrict data,
+                                            size_t size) {
     uint8_t same = 0;
     for (size_t i = 0; i < size; i++) {
         same += cells[i] == data[i];
@@ -83,7 +92,7 @@ static uint8_t program_bytes(uint8_t *restrict cells, const uint8_t *restrict da
 
 uint32_t cells_program_run(uint8_t *restrict cells, const uint8_t *restrict data, uint32_t size,
                            unsigned cell_size) {
-    uint32_t differing = 0, most = cell_size == 2 ? 0x8000 : 0xF0;
+    uint32_t differing = 0, most = cell_size == 2 ? 0x8000 : 0xE0;
     for (uint32_t done = 0; done < size; done += most) {
         uint32_t now = smaller(most, size - done);
         differing += cell_size == 2 ? program_words(cells + done, data + done, now)
