@@ -7,7 +7,7 @@ import subprocess
 
 import pytest
 
-from chip_rig import vnor
+from chip_rig import Chip, vnor
 
 
 @pytest.mark.parametrize("line, complaint", [
@@ -79,6 +79,34 @@ def test_numbers_are_read_as_people_type_them(chip, text, number):
     (".5ms", 500_000), ("1.5min", 90 * 10**9), ("2h", 7200 * 10**9)])
 def test_durations_are_exact(chip, text, time_ns):
     assert chip.json("cut", "--time", text)["cut"]["time_ns"] == time_ns
+
+
+def test_the_datasheets_words_and_units_are_understood(daemon):
+    chip = Chip(daemon, "--width", "x8", "--grade", "90ns", "--speed", "2.5x", "--timing",
+                "maximum", part="M29DW323DB", clock="real")
+    options = chip.json("info")["options"]
+    assert [options[key] for key in ("width", "grade_ns", "speed", "timing")] == [8, 90, 2.5, "max"]
+    assert chip.json("pin", "VPP/WP", "vpp") == {"name": "boot", "pin": "WP", "level": "vpp"}
+    chip.bus("pin vpp/wp low")
+    assert chip.json("info")["pins"]["WP"] == "low"
+    assert chip.json("cut", "--op", 1, "--at", "inside")["cut"]["fraction"] == 0.5
+
+
+def test_the_chip_may_stand_before_a_subcommand(chip):
+    chip("fault", "add", "erase", "--block", 1)
+    assert len(chip.daemon.json("fault", "boot", "list")["faults"]) == 1
+    assert chip.daemon.json("snapshot", "boot", "list")["snapshots"] == []
+    chip("snapshot save", "list")
+    chip("snapshot", "delete", "list")
+
+
+def test_an_empty_address_does_not_lead_to_another_daemon(chip):
+    assert "must not be empty" in chip("delete", "--connect", "", status=2).stderr
+    chip("info")
+
+
+def test_a_host_and_port_are_told_their_scheme():
+    assert "tcp://127.0.0.1:7029" in vnor("--connect", "127.0.0.1:7029", "list", status=1).stderr
 
 
 def test_block_lists_add_up_and_name_each_block_once(chip):

@@ -103,6 +103,8 @@ static int parse_moment(const char *text, vnor_cut *cut) {
     cut->kind = !strcasecmp(text, "before")  ? VNOR_CUT_BEFORE
                 : !strcasecmp(text, "after") ? VNOR_CUT_AFTER
                                              : VNOR_CUT_INSIDE;
+    if (!strcasecmp(text, "inside"))
+        text = "0.5";
     if (cut->kind == VNOR_CUT_INSIDE && (parse_real(text, &cut->fraction) || cut->fraction > 1))
         return misuse("--at: '%s' is not before, after or a fraction from 0 to 1", text);
     return 0;
@@ -112,7 +114,7 @@ static int cut_of(const struct call *call, vnor_cut *cut) {
     const char *moment = arg_text(call, "at");
     if (arg_given(call, "op")) {
         cut->operation = arg_number(call, "op", 0);
-        return parse_moment(moment ? moment : "0.5", cut);
+        return parse_moment(moment ? moment : "inside", cut);
     }
     cut->kind = arg_given(call, "disarm") ? VNOR_CUT_NONE : VNOR_CUT_TIME;
     cut->time_ns = arg_number(call, "time", arg_number(call, "in", 0));

@@ -91,8 +91,18 @@ static int check_limits(const struct argument *argument) {
                                             : format_duration((double)limit).text);
 }
 
+/* Empty unless the text is a number with the parameter's unit. */
+static struct phrase without_unit(const struct parameter *parameter, const char *text) {
+    size_t length = strspn(text, "0123456789.");
+    bool has_unit = length && parameter->unit && !strcasecmp(text + length, parameter->unit);
+    return has_unit ? phrase("%.*s", (int)length, text) : (struct phrase){""};
+}
+
 int argument_parse(const struct parameter *parameter, const char *text, struct argument *out) {
     *out = (struct argument){.parameter = parameter, .text = text};
+    struct phrase bare = without_unit(parameter, text);
+    if (bare.text[0])
+        text = bare.text;
     switch (parameter->kind) {
     case NUMBER:
         return parse_number(text, &out->number) ? EXIT_USAGE : check_limits(out);
@@ -106,6 +116,8 @@ int argument_parse(const struct parameter *parameter, const char *text, struct a
         return parse_blocks(text, NULL, NULL);
     case CHOICE:
         return parse_choice(text, parameter, &out->number);
+    case PATH: /* an unset shell variable must not lead to a default, such as another daemon */
+        return *text ? 0 : misuse("it must not be empty");
     default:
         return 0;
     }

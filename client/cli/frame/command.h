@@ -44,6 +44,7 @@ struct parameter {
     bool repeats;      /* of the last positional */
     int group;         /* options with the same number, if not 0, exclude each other */
     uint64_t min, max; /* of a NUMBER, DURATION or SECONDS; a `max` of 0 sets no limit */
+    const char *unit;  /* that may follow a NUMBER or REAL, as in 70ns */
     /* The words of a CHOICE, or those offered for another kind: either a list or a function. */
     const char *const *words;
     const char *(*word_at)(size_t index);

@@ -108,6 +108,16 @@ static int take_global_options(struct call *call, char ***at) {
     return 0;
 }
 
+/* Most commands take the chip first, so 'snapshot boot list' must not save a snapshot "list". */
+static void put_subcommand_first(const char *parent, char **words) {
+    if (!words[0] || !words[1] || is_option(words[0]) || command_find(parent, words[0]) ||
+        !command_find(parent, words[1]))
+        return;
+    char *name = words[0];
+    words[0] = words[1];
+    words[1] = name;
+}
+
 static int take_command(struct call *call, char ***at) {
     if (take_global_options(call, at))
         return EXIT_USAGE;
@@ -120,6 +130,7 @@ static int take_command(struct call *call, char ***at) {
     ++*at;
     if (first_subcommand(first) && take_global_options(call, at))
         return EXIT_USAGE;
+    put_subcommand_first(first, *at);
     if (**at && (call->command = command_find(first, **at))) {
         ++*at;
         return 0;

@@ -4,6 +4,9 @@
 #include "client/cli/frame/suggest.h"
 #include "client/cli/frame/values.h"
 
+#include <stdlib.h>
+#include <string.h>
+
 vnor_connect_options session_options(const struct call *call) {
     vnor_connect_options options = VNOR_CONNECT_OPTIONS_INIT;
     options.address = arg_text(call, "connect");
@@ -11,12 +14,22 @@ vnor_connect_options session_options(const struct call *call) {
     return options;
 }
 
+static bool is_host_and_port(const char *address) {
+    const char *colon = address ? strrchr(address, ':') : NULL;
+    return colon && colon[1] && !strchr(address, '/') &&
+           !colon[1 + strspn(colon + 1, "0123456789")];
+}
+
 int session_connect(struct call *call) {
     if (call->client)
         return 0;
     vnor_connect_options options = session_options(call);
-    if (checked(vnor_connect_with(&options, &call->client)))
+    if (checked(vnor_connect_with(&options, &call->client))) {
+        const char *address = options.address ? options.address : getenv("VNOR_ADDRESS");
+        if (is_host_and_port(address))
+            problem_append("; for TCP, write tcp://%s", address);
         return EXIT_FAILED;
+    }
     progress_begin(call->command->name);
     vnor_set_progress(call->client, progress_update, NULL);
     return 0;

@@ -127,11 +127,23 @@ int parse_seconds(const char *text, uint64_t *out_ns) {
     return parse_time(text, NS_PER_S, out_ns);
 }
 
+/* The datasheets' words, and others that people type, for ours. */
+static bool means(const char *text, const char *word) {
+    static const char *const synonyms[][2] = {
+        {"x8", "8"},   {"x16", "16"},      {"VPP/WP", "WP"},
+        {"VPP", "WP"}, {"maximum", "max"}, {"json", "jsonl"},
+    };
+    for (size_t i = 0; i < COUNT(synonyms); i++)
+        if (!strcasecmp(text, synonyms[i][0]) && !strcmp(word, synonyms[i][1]))
+            return true;
+    return !strcasecmp(text, word);
+}
+
 int parse_choice(const char *text, const struct parameter *parameter, uint64_t *out) {
     struct suggestion suggestion = {text};
     const char *word;
     for (*out = 0; (word = parameter_word(parameter, *out)); ++*out)
-        if (!strcasecmp(text, word))
+        if (means(text, word))
             return 0;
 
     int result = misuse("'%s' is not ", text);
