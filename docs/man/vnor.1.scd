@@ -159,7 +159,12 @@ Reads the electronic signature and the CFI security code, as a driver would.
 ## vnor pin NAME PIN LEVEL
 
 Sets RP to low, high or vid; WP to low, high or vpp; BYTE to low (x8) or high
-(x16); or A9, G or E to vid or logic.
+(x16); or A9, G or E to vid or logic. RP is held low for 500 ns of device time,
+and a chip that leaves reset is given its time to recover, unless a client holds
+its bus.
+
+*--no-wait*
+	Do not let that time pass.
 
 ## vnor power NAME STATE
 

@@ -139,3 +139,14 @@ def test_power_on_leaves_the_chip_ready_unless_told_not_to_wait(either_chip):
     either_chip("power", "cycle", "--no-wait")
     either_chip.bus("read 0")
     either_chip("check", status=1)
+
+
+def test_a_reset_by_hand_is_no_mistake_unless_told_not_to_wait(either_chip):
+    either_chip.bus("write 555 AA 2AA 55 555 80 555 AA 2AA 55 0 30", "wait 1ms")
+    either_chip("pin", "RP", "low")
+    either_chip("pin", "RP", "high")
+    either_chip.bus("ready", "read 8000 FFFF")
+    either_chip("check")
+    either_chip("pin", "RP", "low", "--no-wait")
+    either_chip("pin", "RP", "high")
+    assert "short-reset" in either_chip("check", status=1).stdout

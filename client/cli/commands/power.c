@@ -6,10 +6,37 @@
 #include <stdlib.h>
 #include <string.h>
 
+enum { RESET_PULSE_NS = 500 }; /* the least that the datasheets allow */
+
+static bool is_in_reset(const vnor_info *info) {
+    return info->pin_count > VNOR_PIN_RP && info->pins[VNOR_PIN_RP] == VNOR_LEVEL_LOW;
+}
+
+/* Between two commands a virtual clock stands still, so they let pass what a person's pause would;
+ * but not if that would mean waiting for the bus. */
+static bool may_wait(const struct call *call, const vnor_info *info) {
+    bool held = false;
+    for (size_t i = 0; i < info->peer_count; i++)
+        held |= info->peers[i]->holds_bus;
+    return info->powered && !held && !arg_given(call, "no-wait");
+}
+
+static int set_pin(const struct call *call, vnor_pin pin, vnor_level level) {
+    vnor_info *before = NULL;
+    int result = checked(vnor_get_info(call->flash, &before)) ||
+                 checked(vnor_set_pin(call->flash, pin, level));
+    bool resets = level == VNOR_LEVEL_LOW;
+    if (!result && pin == VNOR_PIN_RP && resets != is_in_reset(before) && may_wait(call, before))
+        result =
+            checked(resets ? vnor_wait(call->flash, RESET_PULSE_NS) : vnor_wait_ready(call->flash));
+    vnor_free(before);
+    return result;
+}
+
 static int run_pin(struct call *call) {
     vnor_pin pin = (vnor_pin)arg_number(call, "PIN", 0);
     vnor_level level = (vnor_level)arg_number(call, "LEVEL", 0);
-    if (checked(vnor_set_pin(call->flash, pin, level)))
+    if (set_pin(call, pin, level))
         return EXIT_FAILED;
     json_t *result = chip_result(call);
     put_text(result, "pin", vnor_pin_name(pin));
@@ -24,7 +51,8 @@ const struct command pin_command = {
     .details = "RP is low, high or vid; WP is low, high or vpp; BYTE is low (x8) or high (x16); "
                "A9, G and E are vid or logic.",
     .example = "vnor pin boot RP low",
-    .parameters = {PARAMETERS(CHIP_NAME), pin_parameters},
+    .parameters = {PARAMETERS(CHIP_NAME), pin_parameters,
+                   PARAMETERS({"no-wait", FLAG, .help = "do not let the time of a reset pass"})},
     .needs = NEEDS_CHIP,
     .run = run_pin,
 };
@@ -43,15 +71,6 @@ static int parse_supply(const char *text, struct supply *out) {
     if (is_voltage(text, &out->millivolts))
         return 0;
     return misuse("'%s' is not off, on, cycle or a voltage such as 3.0V", text);
-}
-
-/* A chip that was off is given its time to come up, unless that would mean waiting for the bus. */
-static vnor_status come_up(vnor_flash *flash, const vnor_info *info) {
-    bool held = false;
-    for (size_t i = 0; i < info->peer_count; i++)
-        held |= info->peers[i]->holds_bus;
-    bool in_reset = info->pin_count > VNOR_PIN_RP && info->pins[VNOR_PIN_RP] == VNOR_LEVEL_LOW;
-    return held || in_reset ? VNOR_OK : vnor_wait_ready(flash);
 }
 
 static vnor_status set_supply(vnor_flash *flash, struct supply supply) {
@@ -78,9 +97,9 @@ static int run_power(struct call *call) {
                  checked(vnor_get_info(call->flash, &before)) ||
                  checked(set_supply(call->flash, supply)) ||
                  checked(vnor_get_info(call->flash, &after));
-    if (!result && after->powered && (!before->powered || supply.action == CYCLE) &&
-        !arg_given(call, "no-wait"))
-        result = checked(come_up(call->flash, after));
+    if (!result && (!before->powered || supply.action == CYCLE) && !is_in_reset(after) &&
+        may_wait(call, after))
+        result = checked(vnor_wait_ready(call->flash));
     if (!result)
         print_supply(call, after);
     vnor_free(before);
