@@ -117,13 +117,25 @@ def test_junit_holds_any_output_as_text(bench):
     assert text.startswith("<a>&]]>") and text.endswith("--only 1:0.5")
 
 
-@pytest.mark.parametrize("run, check, reason", [
-    ("exit 3", "true", "the workload exited with status 3"),
-    (PROGRAM, "kill -9 $$", "the check died of signal 9"),
-    ("yes", "true", "the workload timed out after 1 s"),
+def test_the_check_runs_once_for_each_point(bench):
+    assert sweep(bench, PROGRAM_TWO, "printf x >> checks", "--sample", 4)["passed"] == 4
+    assert Path("checks").read_text() == "xxxx"
+
+
+@pytest.mark.parametrize("check, doubt", [
+    ("kill -9 $$", "vnor: even without a cut, the check died of signal 9\n"), (IS_DONE, "")])
+def test_a_check_that_can_never_pass_is_named(bench, check, doubt):
+    done = bench.vnor("sweep", "c", "--run", MARKED.format(PROGRAM), "--check", check, status=1)
+    assert done.stdout.endswith("0 passed, 3 failed\n") and done.stderr == doubt
+
+
+@pytest.mark.parametrize("run, reason", [
+    ("exit 3", "the workload exited with status 3"),
+    ("kill -9 $$", "the workload died of signal 9"),
+    ("yes", "the workload timed out after 1 s"),
 ])
-def test_a_failure_without_any_cut_ends_the_sweep(bench, run, check, reason):
-    result = sweep(bench, run, check, "--timeout", 1, status=1)
+def test_a_workload_that_fails_uncut_ends_the_sweep(bench, run, reason):
+    result = sweep(bench, run, "true", "--timeout", 1, status=1)
     assert [(each["cut"], each["reason"]) for each in result["failures"]] == [("none", reason)]
 
 

@@ -114,11 +114,25 @@ static int cut_workload(struct sweep *sweep, const struct census *census) {
     return result;
 }
 
+/* Where every point has failed, the fault may lie with the check itself. */
+static int doubt_check(struct sweep *sweep) {
+    struct bench bench;
+    struct outcome *outcome = NULL;
+    if (bench_open(&bench, &sweep->setup) && trial_run(&bench, &(struct cuts){0}, NULL, &outcome) &&
+        outcome->verdict != PASSED)
+        notice("even without a cut, %s", outcome->reason);
+    outcome_free(outcome);
+    return bench_close(&bench);
+}
+
 static int sweep_all(struct sweep *sweep) {
     struct census census = {0};
     int result = count_workload(sweep, &census);
-    if (!result && goes_on(sweep))
+    if (!result && goes_on(sweep)) {
         result = cut_workload(sweep, &census);
+        if (!result && !stop && sweep->report.failed && !sweep->report.passed)
+            result = doubt_check(sweep);
+    }
     free(census.erases);
     return result;
 }

@@ -202,7 +202,7 @@ static bool power_up(struct trial *trial) {
 static bool run_commands(struct trial *trial, struct census *census) {
     const struct setup *setup = trial->bench->setup;
     const struct cuts *cuts = &trial->outcome->cuts;
-    size_t last = cuts->depth ? cuts->depth : 1;
+    size_t last = cuts->depth || census ? cuts->depth : 1; /* counting a workload needs no check */
     for (size_t i = 0; i <= last && trial->outcome->verdict == PASSED; i++) {
         trial->role = i ? "check" : "workload";
         trial->point = i < cuts->depth ? &cuts->points[i] : NULL;
