@@ -1,8 +1,8 @@
 #!/usr/bin/env bash
-# demo.sh FIRMWARE: a tour of one chip on a private daemon. It needs vnord and vnor on PATH.
+# demo.sh FILE [OPTION...]: a tour of one chip on a private daemon, with vnord and vnor from PATH.
 set -euo pipefail
 
-firmware=$1
+firmware=("${@:?}")
 folder=$(mktemp -d)
 daemon=
 export VNOR_ADDRESS=$folder/vnor.sock
@@ -60,18 +60,18 @@ start_daemon
 show vnor create boot --part M29F800DB
 
 heading "Write the firmware, as slowly as the real chip would"
-show vnor write boot "$firmware"
+show vnor write boot "${firmware[@]}"
 
 heading "Erase block 0 with bus cycles, and watch the status bits"
 erase_at_bus_level
 
 heading "Write the firmware again: only block 0 needs programming"
-show vnor write boot "$firmware"
+show vnor write boot "${firmware[@]}"
 
 heading "Restart the daemon"
 stop_daemon
 start_daemon
 
 heading "The firmware is still there, and so is the wear"
-show vnor verify boot "$firmware"
+show vnor verify boot "${firmware[@]}"
 show vnor wear boot

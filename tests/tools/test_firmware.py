@@ -213,6 +213,20 @@ def test_a_linked_program_gives_what_objcopy_gives(chip, tmp_path):
     assert cells(chip) == blank_with((0x400, (tmp_path / "p.bin").read_bytes()))
 
 
+def test_a_raw_file_begins_where_the_chip_does(chip):
+    put(chip, b"ab", "--base", "0x60000000")
+    put(chip, b"cd", "--base", "0x60000000", "--offset", "0x60000004")
+    assert "address on the board" in put(chip, b"ef", "--base", "0x60000000", "--offset", 8,
+                                         status=1)
+    assert cells(chip) == blank_with((0, b"ab"), (4, b"cd"))
+
+
+@pytest.mark.parametrize("ending, warns", [("", True), (srec(5, 2), False), (srec(9, 0), False)])
+def test_s_records_that_may_have_been_cut_short_get_a_warning(chip, ending, warns):
+    done = chip.vnor("load", "c", "-", input=srec(1, 0, b"ab") + srec(1, 2, b"cd") + ending)
+    assert ("cut short" in done.stderr) == warns and cells(chip) == blank_with((0, b"abcd"))
+
+
 def test_a_file_out_of_range_is_told_the_base_that_works(chip):
     text = ihex(0, 4, b"\x60\x01") + GOOD + END
     assert "--base 0x60000000" in put(chip, text, status=1)

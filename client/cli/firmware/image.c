@@ -38,6 +38,7 @@ void image_free(struct image *image) {
 
 /* Puts `next` in the place of `image` unless making it failed. */
 static int replace(struct image *image, struct image *next, int result) {
+    next->is_open_ended = image->is_open_ended;
     image_free(result ? next : image);
     if (!result)
         *image = *next;

@@ -17,6 +17,7 @@ struct image {
     size_t count, capacity;
     uint8_t *data;
     size_t size, data_capacity;
+    bool is_open_ended; /* nothing in the file shows that it is whole */
 };
 
 /* Adds a copy of the bytes. Pieces may come in any order. */

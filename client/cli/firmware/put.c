@@ -31,6 +31,9 @@ static int read_file(const struct call *call, const struct format **format, stru
         problem_append(" (read as %s; see --format)", (*format)->title);
     if (!result && image->count == 0)
         return refuse("%s holds no data", input_name(path));
+    if (!result && image->is_open_ended)
+        notice("%s ends with neither a count nor an end record; was it cut short?",
+               input_name(path));
     return result;
 }
 
@@ -47,7 +50,8 @@ static void advise(const struct area *area, uint64_t first, uint64_t end) {
 /* Turns the file's addresses into offsets. */
 static int place(const struct call *call, const struct area *area, bool has_addresses,
                  struct image *image) {
-    uint64_t offset = arg_number(call, "offset", 0), base = arg_number(call, "base", 0);
+    uint64_t base = arg_number(call, "base", 0);
+    uint64_t offset = arg_number(call, "offset", has_addresses ? 0 : base);
     const struct piece *last = &image->pieces[image->count - 1];
     uint64_t first = image->pieces[0].address + offset, end = last->address + last->size + offset;
     if (end < offset || first < base || end - base > area->size) {
@@ -58,6 +62,8 @@ static int place(const struct call *call, const struct area *area, bool has_addr
                     format_size(area->size).text, base);
         if (has_addresses)
             advise(area, first - offset, end - offset);
+        else if (first < base)
+            problem_append("; with --base, a raw file's --offset is an address on the board");
         return EXIT_FAILED;
     }
     for (size_t i = 0; i < image->count; i++)

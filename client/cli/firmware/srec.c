@@ -46,6 +46,7 @@ static int read_srec(struct text *text, struct image *image) {
         if (record_parse(line + 2, &rules, &record) ||
             read_record(type, &record, &records, text->line, image))
             return EXIT_FAILED;
+        image->is_open_ended = type->role != COUNT && type->role != END;
     }
     return 0;
 }
