@@ -48,6 +48,38 @@ def test_each_test_has_a_fresh_chip_and_each_worker_a_daemon_that_goes(run, tmp_
     assert not any(os.path.exists(os.path.dirname(address)) for address in addresses)
 
 
+def test_a_tests_own_chips_go_with_it_and_a_wider_fixtures_stay(run):
+    assert "2 passed" in run("""
+        @pytest.fixture(scope="module")
+        def kept(vnor_daemon):
+            with vnor.connect(vnor_daemon) as client:
+                yield client.create("kept", part="M29F010B")
+
+        @pytest.mark.parametrize("turn", range(2))
+        def test_named(vnor_client, kept, turn):
+            with vnor.connect() as client:
+                client.create("boot", part="M29F010B")
+            assert [info.name for info in vnor_client.list()] == ["boot", "kept"]
+            vnor_client.close()
+        """)
+
+
+def test_chips_on_a_shared_daemon_are_left_alone(run, client):
+    run("""
+        def test_named(vnor_client):
+            vnor_client.create("boot", part="M29F010B")
+        """, f"--vnor-connect={client.address}")
+    assert [info.name for info in client.list()] == ["boot"]
+
+
+def test_findings_are_seen_after_the_test_has_closed_its_chip(run):
+    assert "foreign-command at" in run("""
+        def test_closes(vnor_chip):
+            with vnor_chip:
+                vnor_chip.bus_write(0, 0x12)
+        """, "--vnor-check", status=1)
+
+
 def test_the_daemon_goes_when_pytest_is_killed(run):
     output = run("""
         def test_killed(vnor_daemon):

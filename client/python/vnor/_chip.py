@@ -30,6 +30,8 @@ def copy_fields(name: str | None, scratch: bool, clock: Clock | None) -> dict[st
 def _block_list(blocks: Blocks) -> list[int]:
     listed = list(blocks) if isinstance(blocks, Iterable) else [blocks]
     for block in listed:
+        if isinstance(block, str) or isinstance(blocks, (bytes, bytearray)):
+            raise TypeError(f"blocks are a number or an iterable of numbers, not {blocks!r}")
         if not 0 <= block <= _wire.MAX_UINT32:
             raise RangeError(f"there is no block {block}")
     return listed
@@ -117,6 +119,8 @@ class Chip:
 
     def set_power(self, on: bool) -> None:
         """The nominal supply, or none. The chip needs 50 us to come up: see wait_ready()."""
+        if isinstance(on, str):  # "off" is true
+            raise TypeError(f"set_power() takes True or False, not {on!r}")
         self.set_supply(self.part.supply_mv if on else 0)
 
     def lock(self, timeout: float | None = None) -> "BusLock":

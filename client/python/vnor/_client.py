@@ -78,7 +78,10 @@ class Client:
                grade_ns: int = 0, seed: int = 0, endurance: int = 0, decode: Decode = "exact",
                maker: int = 0, device: int = 0, unstable: bool = False,
                factory_locked: bool = False, silent_overwrite: bool = False) -> Chip:
-        """Makes a chip of a part name or an ordering code. Zero means the default everywhere."""
+        """Makes a chip of a part name or an ordering code. Zero means the default.
+
+        `maker` and `device` replace the electronic signature together, so give both.
+        """
         options = dict(
             part=part, width=width, clock=_wire.CLOCK.number(clock), speed=speed,
             timing=_wire.TIMING.number(timing), grade_ns=grade_ns, seed=seed, endurance=endurance,

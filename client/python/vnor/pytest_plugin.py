@@ -88,10 +88,26 @@ def vnor_daemon(pytestconfig: pytest.Config) -> Iterator[str]:
         yield address
 
 
+@contextlib.contextmanager
+def _deleting_new_chips(address: str) -> Iterator[None]:
+    """So that the next test, or the next run of a sweep, can use the same names."""
+    with connect(address) as client:
+        old = {info.name for info in client.list()}
+    yield
+    with connect(address) as client:
+        for info in client.list():
+            if info.name not in old and not info.scratch:
+                client.delete(info.name)
+
+
 @pytest.fixture
-def vnor_client(vnor_daemon: str, monkeypatch: pytest.MonkeyPatch) -> Iterator[Client]:
+def vnor_client(vnor_daemon: str, pytestconfig: pytest.Config,
+                monkeypatch: pytest.MonkeyPatch) -> Iterator[Client]:
     """A connection for this test. VNOR_ADDRESS leads the test's programs to the same daemon."""
-    with connect(vnor_daemon) as client:
+    # On a daemon that others use, a new chip may be theirs.
+    shared = pytestconfig.getoption("vnor_connect")
+    with (contextlib.nullcontext() if shared else _deleting_new_chips(vnor_daemon),
+          connect(vnor_daemon) as client):
         monkeypatch.setenv("VNOR_ADDRESS", client.address)
         yield client
 
@@ -150,8 +166,9 @@ def _check_findings(item: pytest.Item, chip: Chip) -> None:
         return
     ignore = _keywords(item, "vnor_check").get("ignore", [])
     ignored = {*config.getini("vnor_ignore"), *([ignore] if isinstance(ignore, str) else ignore)}
-    lines = [f"  {finding.name} at {finding.time_ns} ns: {finding.text}"
-             for finding in chip.findings() if finding.name not in ignored]
+    with chip.client.open(chip.name) as own:  # the test may have closed its handle
+        lines = [f"  {finding.name} at {finding.time_ns} ns: {finding.text}"
+                 for finding in own.findings() if finding.name not in ignored]
     if lines:
         pytest.fail("\n".join(["the chip has findings:", *lines]), pytrace=False)
 
@@ -192,7 +209,7 @@ def pytest_runtest_makereport(item: pytest.Item) -> Iterator[None]:
     report, state = outcome.get_result(), _state(item)
     if report.failed and state.point:
         test = shlex.quote(item.config.cwd_relative_nodeid(item.nodeid))
-        text = (f"The power was cut at {state.point}, after {state.points_passed} points passed. "
+        text = (f"The power was cut at {state.point}, point {state.points_passed + 1} of this run. "
                 f"Replay it with:\n    pytest {test} --vnor-cut {state.point}")
         if hasattr(report.longrepr, "addsection"):
             report.longrepr.addsection("vnor", text)
