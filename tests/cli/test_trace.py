@@ -177,3 +177,9 @@ def test_a_watcher_that_falls_behind_is_told_what_it_missed(either_chip):
         either_chip.bus(*["write 0 F0"] * 200_000)
         follower.send_signal(signal.SIGCONT)
         assert any("dropped here" in line for line in follower.stdout)
+
+
+def test_a_traced_command_finds_the_daemon_from_another_folder(chip):
+    done = chip("trace", "--connect", "vnor.sock", "--", "sh", "-c", "cd / && vnor identify boot",
+                cwd=chip.daemon.folder)
+    assert "Auto Select" in done.stdout

@@ -82,10 +82,10 @@ def test_durations_are_exact(chip, text, time_ns):
 
 
 def test_the_datasheets_words_and_units_are_understood(daemon):
-    chip = Chip(daemon, "--width", "x8", "--grade", "90ns", "--speed", "2.5x", "--timing",
+    chip = Chip(daemon, "--width", "x8", "--grade", "70ns", "--speed", "2.5x", "--timing",
                 "maximum", part="M29DW323DB", clock="real")
     options = chip.json("info")["options"]
-    assert [options[key] for key in ("width", "grade_ns", "speed", "timing")] == [8, 90, 2.5, "max"]
+    assert [options[key] for key in ("width", "grade_ns", "speed", "timing")] == [8, 70, 2.5, "max"]
     assert chip.json("pin", "VPP/WP", "vpp") == {"name": "boot", "pin": "WP", "level": "vpp"}
     chip.bus("pin vpp/wp low")
     assert chip.json("info")["pins"]["WP"] == "low"

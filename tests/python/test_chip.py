@@ -97,7 +97,6 @@ def test_a_refusal_has_its_own_exception_and_offset(chip, call, kind, offset):
     (lambda chip: chip.bus_read(-1), vnor.InvalidError),
     (lambda chip: chip.bus_run([Step.read(0)] * 1_000_001), vnor.LimitError),
     (lambda chip: chip.set_pin("XY", "low"), vnor.InvalidError),
-    (lambda chip: chip.set_pin("VPP/WP", "low"), vnor.UnsupportedError),
     (lambda chip: chip.set_power("off"), TypeError),
     (lambda chip: chip.erase("0,3-5"), TypeError),
     (lambda chip: chip.erase(b"\1"), TypeError),

@@ -183,7 +183,7 @@ static int trace_command_line(const struct call *call) {
                        name);
 
     struct sink sink;
-    if (process_aim(vnor_address(call->client), name) || sink_open(&sink, call, true))
+    if (process_aim(session_address(call), name) || sink_open(&sink, call, true))
         return EXIT_FAILED;
     return sink_close(&sink, record_command(call, &sink));
 }

@@ -4,6 +4,7 @@
 #include "client/cli/frame/suggest.h"
 #include "client/cli/frame/values.h"
 
+#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -50,6 +51,12 @@ int session_open(struct call *call, const char *name) {
         vnor_free(chips);
     }
     return result;
+}
+
+const char *session_address(const struct call *call) {
+    static char path[PATH_MAX];
+    const char *address = vnor_address(call->client);
+    return address[0] != '/' && realpath(address, path) ? path : address;
 }
 
 void session_close(struct call *call) {

@@ -10,6 +10,8 @@ vnor_connect_options session_options(const struct call *call);
 int session_connect(struct call *call);
 /* Connects, and sets call->flash. */
 int session_open(struct call *call, const char *name);
+/* The daemon's address, in a form that holds for commands that change their folder. */
+const char *session_address(const struct call *call);
 void session_close(struct call *call);
 
 #endif

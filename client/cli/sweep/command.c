@@ -1,11 +1,11 @@
 /* vnor sweep: counts the workload's operations, and then cuts it at each. */
 #include "client/cli/firmware/input.h"
 #include "client/cli/frame/chip_options.h"
+#include "client/cli/frame/session.h"
 #include "client/cli/sweep/census.h"
 #include "client/cli/sweep/pool.h"
 
 #include <inttypes.h>
-#include <limits.h>
 #include <signal.h>
 #include <stdlib.h>
 
@@ -179,9 +179,7 @@ static int run_sweep(struct call *call) {
     if (make_base(call, &base) || report_begin(&sweep.report, call))
         return EXIT_FAILED;
 
-    char path[PATH_MAX]; /* for commands that change their folder */
-    const char *address = vnor_address(call->client);
-    sweep.setup.address = address[0] != '/' && realpath(address, path) ? path : address;
+    sweep.setup.address = session_address(call);
     sweep.setup.base = vnor_flash_name(base);
     catch_signals();
     int result =

@@ -12,7 +12,7 @@ DQ5 = 0x20  # Error
 DQ3 = 0x08  # Erase Timer
 DQ2 = 0x04  # Alternative Toggle
 
-Pin = Literal["RP", "WP", "VPP/WP", "BYTE", "A9", "G", "E"]
+Pin = Literal["RP", "WP", "BYTE", "A9", "G", "E"]
 Level = Literal["logic", "low", "high", "vid", "vpp"]
 
 MAX_STEPS = 1_000_000
@@ -48,7 +48,7 @@ class Step(NamedTuple):
 
     @classmethod
     def pin(cls, pin: Pin, level: Level) -> "Step":
-        return cls("pin", _wire.PIN.number("WP" if pin == "VPP/WP" else pin), _wire.LEVEL.number(level))
+        return cls("pin", _wire.PIN.number(pin), _wire.LEVEL.number(level))
 
     @classmethod
     def supply(cls, millivolts: int) -> "Step":
