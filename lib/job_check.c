@@ -45,6 +45,26 @@ static vnor_status check_piece(const struct device *device, struct job *job, str
                    job->extended ? "" : " (erase first, or use 'vnor write')");
 }
 
+/* A write also takes in what lies between two segments in one block, which an unstable bit there
+ * would make it erase. `from` is the end of the earlier segment, or 0. */
+static bool gap_needs_erase(const struct device *device, uint32_t from, uint32_t to) {
+    return from && block_of(device, from - 1) == block_of(device, to) &&
+           !cells_are_stable(device, from, to - from);
+}
+
+static vnor_status check_gaps(const struct device *device, struct job *job) {
+    uint32_t end = 0;
+    for (size_t i = 0; i < job->segment_count; i++) {
+        const vnor_segment *segment = &job->segments[i];
+        if (!segment->size)
+            continue;
+        if (gap_needs_erase(device, end, segment->offset))
+            return refuse_in_suspend(job, end);
+        end = segment->offset + segment->size;
+    }
+    return VNOR_OK;
+}
+
 static vnor_status check_segments(const struct device *device, struct job *job) {
     const vnor_part *part = &device->part->facts;
     if (segments_check(job->segments, job->segment_count,
@@ -61,7 +81,8 @@ static vnor_status check_segments(const struct device *device, struct job *job) 
                 return job->error.status;
         }
     }
-    return VNOR_OK;
+    bool is_suspended = device->chip->erase.phase == ERASE_SUSPENDED;
+    return job->kind == JOB_WRITE && is_suspended ? check_gaps(device, job) : VNOR_OK;
 }
 
 static vnor_status check_erasable(const struct device *device, struct job *job) {

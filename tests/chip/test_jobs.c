@@ -103,6 +103,18 @@ CHIP_TEST(in_erase_suspend_only_what_needs_no_erase_is_done, ALL_PARTS) {
     assert_suspended(rig, HERE);
 }
 
+CHIP_TEST(in_erase_suspend_a_write_around_an_unstable_bit_is_refused_at_once, ALL_PARTS) {
+    uint32_t there = extent_of(rig, THERE).offset;
+    renew(rig, .unstable = true);
+    arm_cut(rig, VNOR_CUT_INSIDE, 1, 0.001);
+    program(rig, at(rig, THERE) + 4, 0);
+    power_on(rig);
+    suspend_erase_of(rig, HERE);
+    vnor_segment around[] = {{there, 1, "a"}, {there + 16, 1, "b"}};
+    struct job job = {.kind = JOB_WRITE, .segments = around, .segment_count = 2, .buffer = buffer};
+    assert_refused(rig, job, VNOR_E_STATE, "suspended");
+}
+
 CHIP_TEST(a_job_waits_out_power_up_and_other_work, ALL_PARTS) {
     set_supply(rig, 0);
     set_supply(rig, is(rig, DUAL_BANK) ? 3300 : 5000);
