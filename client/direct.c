@@ -12,10 +12,13 @@ enum {
     LONGEST_SPIN_NS = MS(1),
 };
 
+static inline bool daemon_has_died(const struct attachment *attachment) {
+    return atomic_load_explicit(attachment->pulse, memory_order_relaxed) & FUTEX_OWNER_DIED;
+}
+
 static inline bool is_current(const struct attachment *attachment) {
-    return atomic_load_explicit(&attachment->live->generation, memory_order_relaxed) ==
-               attachment->generation &&
-           !(atomic_load_explicit(attachment->pulse, memory_order_relaxed) & FUTEX_OWNER_DIED);
+    uint64_t generation = atomic_load_explicit(&attachment->live->generation, memory_order_relaxed);
+    return generation == attachment->generation && !daemon_has_died(attachment);
 }
 
 static inline bool has_room_for_notes(const struct live *live) {
@@ -83,9 +86,7 @@ static inline vnor_status leave(vnor_flash *flash, vnor_status status) {
     unlock(live);
     if (rings)
         ring_doorbell(flash);
-    bool has_died =
-        atomic_load_explicit(attachment->pulse, memory_order_relaxed) & FUTEX_OWNER_DIED;
-    return has_died ? STATUS_DEFERRED : status;
+    return daemon_has_died(attachment) ? STATUS_DEFERRED : status;
 }
 
 static inline bool enter_for_cycle(vnor_flash *flash) {
@@ -119,7 +120,9 @@ static vnor_status attach_and_enter(vnor_flash *flash) {
     if (attachment->live && client_is_usable(flash->client) && !is_current(attachment))
         attachment_close(flash);
     vnor_status status = attachment->live ? VNOR_OK : attachment_open(flash);
-    return status ? status : enter(flash, LOCK_TRIES) ? VNOR_OK : STATUS_DEFERRED;
+    if (status)
+        return status;
+    return enter(flash, LOCK_TRIES) ? VNOR_OK : STATUS_DEFERRED;
 }
 
 /* Brings device time up to the real clock, for a few cycles' work. */
@@ -130,6 +133,11 @@ static bool catch_up(const struct attachment *attachment) {
            chip_advance(&attachment->device, now_ns);
 }
 
+static void spin_for(uint64_t duration_ns) {
+    for (uint64_t until_ns = monotonic_ns() + duration_ns; monotonic_ns() < until_ns;)
+        continue;
+}
+
 /* Nothing ends early: a call returns only when the real clock has reached its end. */
 static vnor_status leave_in_time(vnor_flash *flash, vnor_status status) {
     const struct attachment *attachment = &flash->attachment;
@@ -138,9 +146,7 @@ static vnor_status leave_in_time(vnor_flash *flash, vnor_status status) {
     uint64_t wait_ns =
         attachment->has_real_clock ? real_clock_wait_ns(&attachment->clock, end_ns) : 0;
     if (wait_ns)
-        for (uint64_t until_ns = monotonic_ns() + smaller(wait_ns, LONGEST_SPIN_NS);
-             monotonic_ns() < until_ns;)
-            continue;
+        spin_for(smaller(wait_ns, LONGEST_SPIN_NS));
     return status;
 }
 
@@ -157,6 +163,13 @@ static bool is_worth_trying(const vnor_flash *flash, const struct batch *batch) 
            (batch->count == 1 && (is_cycle(batch->steps) || batch->steps->kind == VNOR_STEP_READY));
 }
 
+/* Keeps the lock for the daemon to take over, so that nobody comes between two steps. */
+static vnor_status begin_handover(const struct attachment *attachment) {
+    keep_counters(attachment);
+    attachment->live->handover = attachment->device.client;
+    return STATUS_DEFERRED;
+}
+
 vnor_status direct_run_batch(vnor_flash *flash, struct batch *batch, uint64_t *time_ns) {
     struct attachment *attachment = &flash->attachment;
     struct error refusal;
@@ -169,25 +182,24 @@ vnor_status direct_run_batch(vnor_flash *flash, struct batch *batch, uint64_t *t
     if (attachment->has_real_clock && !(is_worth_trying(flash, batch) && catch_up(attachment)))
         return leave(flash, STATUS_DEFERRED);
 
-    for (status = STATUS_PENDING; status == STATUS_PENDING && has_room_for_notes(attachment->live);)
+    status = STATUS_PENDING;
+    while (status == STATUS_PENDING && has_room_for_notes(attachment->live))
         status = batch_run(&attachment->device, batch,
                            &(struct pace){.limit_ns = NEVER, .budget = STEPS_AT_ONCE});
-    if (status && batch->next) {
-        keep_counters(attachment);
-        return STATUS_DEFERRED;
-    }
     if (status)
-        return leave(flash, STATUS_DEFERRED);
+        return batch->next ? begin_handover(attachment) : leave(flash, STATUS_DEFERRED);
     *time_ns = chip_now(attachment->device.chip);
     return leave_in_time(flash, VNOR_OK);
 }
 
 /* The lock is still this client's only if the request never reached the chip. */
 void direct_end_handover(vnor_flash *flash) {
-    struct attachment *attachment = &flash->attachment;
-    uint32_t client = attachment->device.client;
-    if (attachment->live && !client_is_inherited(flash->client))
-        atomic_compare_exchange_strong(&attachment->live->cycle_lock, &client, 0);
+    struct live *live = flash->attachment.live;
+    uint32_t client = flash->attachment.device.client;
+    if (!live || client_is_inherited(flash->client) || live->cycle_lock != client)
+        return;
+    live->handover = 0;
+    atomic_compare_exchange_strong(&live->cycle_lock, &client, 0);
 }
 
 /* On the real clock only a read of a few cycles is over before the daemon could have answered. */

@@ -8,12 +8,6 @@
 #include <inttypes.h>
 #include <string.h>
 
-enum { HEARTBEAT_NS = MS(100) };
-
-static struct call *call_of_task(struct task *task) {
-    return (struct call *)task;
-}
-
 static struct call *call_of_chore(struct chore *chore) {
     return (struct call *)((char *)chore - offsetof(struct call, chore));
 }
@@ -22,6 +16,13 @@ vnor_status call_reserve_bulk(struct call *call, size_t size) {
     call->bulk.bytes = budget_allocate(BUDGET_BUFFERS, size, call_error(call));
     call->bulk.size = call->bulk.bytes ? size : 0;
     return call->bulk.bytes ? VNOR_OK : call_error(call)->status;
+}
+
+vnor_status call_charge(struct call *call, size_t size) {
+    if (budget_take(BUDGET_BUFFERS, size, call_error(call)))
+        return call_error(call)->status;
+    call->charged += size;
+    return VNOR_OK;
 }
 
 static void drop_answer(struct call *call) {
@@ -60,22 +61,18 @@ static void end(struct call *call, vnor_status status) {
         drop_answer(call);
     else
         send_reply(call, status);
-    if (call->waiting_since_ns)
-        event_del(&call->heartbeat);
+    heartbeat_stop(call);
+    if (call->charged)
+        budget_return(BUDGET_BUFFERS, call->charged);
     arena_reset(&call->arena);
     host_release(call->host);
     connection_call_ended(call->connection);
 }
 
 static vnor_status check_scope(struct call *call) {
-    const struct host *host = call->host;
     enum scope scope = call->kind->scope;
-    if ((scope == OF_USABLE_CHIP && host->problem.status) ||
-        (scope == OF_CHIP && host->is_deleted)) {
-        *call_error(call) = host->problem;
-        return host->problem.status;
-    }
-    return VNOR_OK;
+    bool must_be_usable = scope == OF_USABLE_CHIP || (scope == OF_CHIP && call->host->is_deleted);
+    return must_be_usable ? host_check(call->host, call_error(call)) : VNOR_OK;
 }
 
 /* ---- On the worker ---- */
@@ -116,67 +113,6 @@ static void finish_task(struct task *task) {
     after_step(call_of_task(task), task->status);
 }
 
-/* ---- While it waits ---- */
-
-static void time_out(struct call *call, const struct connection *blocker) {
-    struct error why;
-    if (blocker)
-        fail(&why, VNOR_E_TIMEOUT, "%s is held by process %" PRIu32 " (%s, client %" PRIu32 ")%s",
-             call->host->name, blocker->pid, blocker->program, blocker->number,
-             call->host->retry_ns ? ", which is stopped inside a call" : "");
-    else
-        fail(&why, VNOR_E_TIMEOUT, "%s is held by an endurance run", call->host->name);
-    error_prefix(&why, "gave up after %" PRIu64 " ms", call->timeout_ns / MS(1));
-    schedule_cancel(&call->task, &why);
-}
-
-static void await_heartbeat(struct call *call, uint64_t now_ns) {
-    uint64_t due_ns = now_ns + HEARTBEAT_NS;
-    if (call->task.is_queued && call->waiting_since_ns + call->timeout_ns >= now_ns)
-        due_ns = smaller(due_ns, call->waiting_since_ns + call->timeout_ns);
-    if (call->wake_ns)
-        due_ns = smaller(due_ns, larger(call->wake_ns, now_ns));
-    timer_set(&call->heartbeat, due_ns - now_ns);
-}
-
-static void send_progress(struct call *call) {
-    Vnor__Progress progress = VNOR__PROGRESS__INIT;
-    progress.done = call->done;
-    progress.total = call->total;
-    Vnor__Reply reply = VNOR__REPLY__INIT;
-    reply.id = call->request->id;
-    reply.kind_case = VNOR__REPLY__KIND_PROGRESS;
-    reply.progress = &progress;
-    connection_send(call->connection, &reply, (struct bulk){0});
-    connection_flush(call->connection);
-}
-
-/* Whatever it does to the task comes last, as that may end the call. */
-static void on_heartbeat(evutil_socket_t none, short what, void *context) {
-    (void)none, (void)what;
-    struct call *call = context;
-    struct task *task = &call->task;
-    uint64_t now_ns = monotonic_ns();
-    bool is_waiting = task->is_queued && task->status == STATUS_PENDING;
-    const struct connection *blocker =
-        is_waiting ? schedule_blocker(task, call->counts_any_wait) : NULL;
-    bool is_blocked = blocker || (is_waiting && call->counts_any_wait && !call->host->is_frozen);
-    if (!is_blocked)
-        call->waiting_since_ns = now_ns + (call->timeout_ns ? 0 : MS(1));
-    bool is_due = call->wake_ns && now_ns >= call->wake_ns;
-    if (is_due)
-        call->wake_ns = 0;
-    await_heartbeat(call, now_ns);
-    if (now_ns - call->beaten_ns >= HEARTBEAT_NS / 2 && !connection_has_output(call->connection)) {
-        call->beaten_ns = now_ns;
-        send_progress(call);
-    }
-    if (is_blocked && now_ns >= call->waiting_since_ns + call->timeout_ns)
-        time_out(call, blocker);
-    else if (is_waiting && (is_due || call->host->bus_task == task))
-        schedule_run(call->host);
-}
-
 /* ---- The start ---- */
 
 static vnor_status admit(struct call *call) {
@@ -209,7 +145,8 @@ static void run(struct call *call) {
     const Vnor__Request *request = call->request;
     struct task *task = &call->task;
     call->reply.id = request->id;
-    call->timeout_ns = MS(request->timeout_ms ? request->timeout_ms : WIRE_DEFAULT_TIMEOUT_MS);
+    call->heartbeat.timeout_ns =
+        MS(request->timeout_ms ? request->timeout_ms : WIRE_DEFAULT_TIMEOUT_MS);
     vnor_status status = admit(call);
     if (status) {
         end(call, status);
@@ -244,16 +181,14 @@ void call_start(struct call *call, const uint8_t *bytes, size_t size) {
         return;
     }
     run(call);
-    if (call->connection->is_calling) {
-        call->waiting_since_ns = call->beaten_ns = monotonic_ns();
-        await_heartbeat(call, call->waiting_since_ns);
-    }
+    if (call->connection->is_calling)
+        heartbeat_start(call);
 }
 
 void call_abandon(struct call *call) {
     struct error why;
     fail(&why, VNOR_E_CANCELLED, "its client has gone");
-    event_del(&call->heartbeat);
+    heartbeat_stop(call);
     call->handle = NULL;
     if (call->task.is_queued)
         schedule_cancel(&call->task, &why);
@@ -263,7 +198,7 @@ void call_init(struct call *call, struct connection *connection) {
     call->connection = connection;
     call->task = (struct task){.connection = connection, .step = step_task, .finish = finish_task};
     call->chore = (struct chore){.prepare = prepare_chore, .work = work_chore, .done = end_chore};
-    evtimer_assign(&call->heartbeat, server.base, on_heartbeat, call);
+    heartbeat_init(call);
 }
 
 void call_destroy(struct call *call) {

@@ -2,6 +2,7 @@
 #ifndef DAEMON_CALL_H
 #define DAEMON_CALL_H
 
+#include "daemon/heartbeat.h"
 #include "daemon/schedule.h"
 #include "daemon/worker.h"
 #include "lib/batch.h"
@@ -55,7 +56,7 @@ struct making {
 struct call {
     struct task task; /* its `error` is the call's */
     struct chore chore;
-    struct event heartbeat;
+    struct event heartbeat_timer;
     struct connection *connection;
     struct arena arena; /* holds the request and the reply */
 
@@ -70,12 +71,9 @@ struct call {
     bool is_silent; /* `end` has answered, or nobody wants an answer */
     Vnor__Reply reply;
     struct bulk bulk;
-    uint64_t done, total;
-
-    uint64_t timeout_ns;  /* for a chip that another client holds... */
-    bool counts_any_wait; /* ...or, with this, that anything holds */
-    uint64_t waiting_since_ns, beaten_ns;
-    uint64_t wake_ns; /* the host's time at which to step it again; 0 for none */
+    uint64_t done, total; /* its progress */
+    size_t charged;       /* see call_charge() */
+    struct heartbeat heartbeat;
 
     union {
         struct batch batch;
@@ -90,6 +88,10 @@ struct call {
         } trace;
     };
 };
+
+static inline struct call *call_of_task(struct task *task) {
+    return (struct call *)task;
+}
 
 static inline struct error *call_error(struct call *call) {
     return &call->task.error;
@@ -107,5 +109,7 @@ void call_abandon(struct call *call);
 void call_destroy(struct call *call);
 /* Makes room for the reply's data. */
 vnor_status call_reserve_bulk(struct call *call, size_t size);
+/* Counts other memory against BUDGET_BUFFERS until the call ends, for it may wait long. */
+vnor_status call_charge(struct call *call, size_t size);
 
 #endif

@@ -80,11 +80,7 @@ void connections_close_all(void) {
 }
 
 void connection_refuse(struct connection *connection, uint64_t id, struct error *error) {
-    Vnor__Reply reply = VNOR__REPLY__INIT;
-    Vnor__Error message = error_message(error);
-    reply.id = id;
-    reply.error = &message;
-    connection_send(connection, &reply, (struct bulk){0});
+    connection_send_error(connection, id, error);
     connection_flush(connection);
     connection_doom(connection);
 }

@@ -33,6 +33,7 @@ struct connection {
     bool is_calling;
     struct session session;
     struct subscriber *subscriber;
+    size_t peer_index; /* its place in the last Info that listed it */
 };
 
 /* Takes over an accepted, non-blocking socket. */
@@ -44,6 +45,7 @@ struct connection *connection_find(uint32_t number);
 
 /* Queues a reply, and takes over the bulk. A failure ends the connection, but not at once. */
 void connection_send(struct connection *connection, const Vnor__Reply *reply, struct bulk bulk);
+void connection_send_error(struct connection *connection, uint64_t id, struct error *error);
 /* Sends a small reply right away, with WIRE_ATTACH_DESCRIPTORS descriptors. */
 void connection_send_descriptors(struct connection *connection, const Vnor__Reply *reply,
                                  const int *descriptors);

@@ -52,14 +52,14 @@ void host_release(struct host *host) {
     free(host);
 }
 
-size_t scratch_size(const struct chip_config *config) {
+size_t chip_footprint(const struct chip_config *config) {
     return config_cells_size(config) + config_spare_size(config);
 }
 
 static void release_memory(struct host *host) {
     sharing_end(host);
     if (host->memory && host->scratch_owner)
-        budget_return(BUDGET_SCRATCH, scratch_size(&host->chip.kept.config));
+        budget_return(BUDGET_SCRATCH, chip_footprint(&host->chip.kept.config));
     memory_release(host->memory);
     host->memory = NULL;
 }
@@ -92,15 +92,17 @@ void host_install(struct host *host, const struct loaded_chip *chip) {
                       chip->memory->cells.bytes, side + SIDE_SPARE_OFFSET);
     memcpy(host->side_header, side, sizeof host->side_header);
     chip_start(&host->chip, side_counters(side));
+    host->operations_seen = host->chip.bus.counters.operations;
     host->clock = (struct real_clock){monotonic_ns(), chip_now(&host->chip), config->speed};
     if (host_has_real_clock(host) && chip_next_event(&host->chip) != NEVER)
         timer_set(&host->timer, 0);
 }
 
 void host_retire(struct host *host) {
-    fail(&host->problem, VNOR_E_NOT_FOUND, "chip %s has been deleted", host->name);
     if (server.is_stopping)
         fail(&host->problem, VNOR_E_CONNECTION, "the daemon is stopping");
+    else
+        fail(&host->problem, VNOR_E_NOT_FOUND, "chip %s has been deleted", host->name);
     host->is_deleted = true;
     host->is_frozen = false;
     host->stored = NULL;

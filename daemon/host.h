@@ -14,7 +14,7 @@ struct task;
 
 /* A connection's use of a chip. */
 struct handle {
-    LIST_ENTRY(handle) of_host;
+    LIST_ENTRY(handle) of_host, of_attached;
     struct host *host;
     struct connection *connection;
     bool is_attached; /* to the host's present live state */
@@ -46,9 +46,10 @@ struct host {
     struct stored_chip *stored;       /* NULL for a scratch chip... */
     struct connection *scratch_owner; /* ...which has this */
     LIST_ENTRY(host) of_scratch_owner;
-    uint64_t saved_ns; /* when it was last committed */
-    bool is_unsaved;   /* the database lags behind */
-    bool is_unsynced;  /* the disk may lag behind */
+    uint64_t saved_ns;        /* when it was last committed */
+    bool is_unsaved;          /* the database lags behind */
+    bool is_unsynced;         /* the disk may lag behind */
+    uint64_t operations_seen; /* by the last visit */
     struct host *next_to_sync;
 
     /* See schedule.h. */
@@ -57,12 +58,15 @@ struct host {
     struct connection *bus_locker; /* ...and the client whose lock it is under, if any */
     struct event timer;
     uint64_t retry_ns; /* how long to wait before trying the cycle lock again */
+    bool is_stirred;   /* the last run has done what a waiting task must see */
     uint32_t departed; /* a client whose unfinished business is to be dropped, or 0 */
     bool departed_with_lock;
     bool is_frozen; /* the worker is replacing or deleting it */
 
     /* See sharing.h. */
     struct live *live;
+    LIST_HEAD(, handle) attached;
+    bool has_cycle_lock;
     int live_file;
     int scratch_files[2];
     uint64_t generation;
@@ -79,6 +83,13 @@ void host_install(struct host *host, const struct loaded_chip *chip);
 void host_retire(struct host *host);
 void host_break(struct host *host, const struct error *problem);
 
+/* Fails with the chip's problem, if it has one. */
+static inline vnor_status host_check(const struct host *host, struct error *error) {
+    if (host->problem.status)
+        *error = host->problem;
+    return host->problem.status;
+}
+
 static inline bool host_has_real_clock(const struct host *host) {
     return host->chip.kept.config.clock == VNOR_CLOCK_REAL;
 }
@@ -94,7 +105,7 @@ void host_update_side(struct host *host);
 vnor_status host_save(struct host *host, struct error *error);
 /* All that the chip keeps without power, on the heap; NULL without memory. Inside a task only. */
 struct chip_copy *host_copy(const struct host *host);
-/* What a scratch chip costs of its budget. */
-size_t scratch_size(const struct chip_config *config);
+/* What a scratch chip, or a copy, costs of a budget. */
+size_t chip_footprint(const struct chip_config *config);
 
 #endif

@@ -2,7 +2,7 @@
 
 #include "daemon/budget.h"
 #include "daemon/limits.h"
-#include "lib/util.h"
+#include "lib/state.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -11,13 +11,43 @@ static struct note *feed_at(const struct feed *feed, uint32_t index) {
     return &feed->notes[(feed->first + index) & (feed->capacity - 1)];
 }
 
+static bool is_finished_program(const struct note *note) {
+    return note->kind == NOTE_FINISHED && note->code == OPERATION_PROGRAM;
+}
+
+struct note missed_note(uint64_t count, uint64_t time_ns) {
+    return (struct note){
+        .kind = NOTE_MISSED, .count = count, .time_ns = time_ns, .block = NO_BLOCK};
+}
+
+/* Of programs that follow each other, a subscriber that is far behind gets only the last. So their
+ * flood cannot push out the rare events. */
+static void thin_out_programs(struct feed *feed, const struct note *next) {
+    if (feed->interest == WANTS_TRACE || feed->count < feed->capacity / 2)
+        return;
+    struct note *last = feed_at(feed, feed->count - 1), *before = feed_at(feed, feed->count - 2);
+    if (!is_finished_program(next) || !is_finished_program(last))
+        return;
+    if (before->kind == NOTE_MISSED) {
+        before->count++;
+        feed->count--;
+    } else {
+        *last = missed_note(1, last->time_ns);
+    }
+}
+
+static void drop_oldest(struct feed *feed) {
+    const struct note *oldest = feed_at(feed, 0);
+    feed->dropped += oldest->kind == NOTE_MISSED ? oldest->count : 1;
+    feed_consume(feed, 1);
+}
+
 static void feed_add(struct feed *feed, const struct note *note) {
     if (feed->count && note_merge_status(feed_at(feed, feed->count - 1), note))
         return;
-    if (feed->count == feed->capacity) {
-        feed_consume(feed, 1);
-        feed->dropped++;
-    }
+    thin_out_programs(feed, note);
+    if (feed->count == feed->capacity)
+        drop_oldest(feed);
     *feed_at(feed, feed->count++) = *note;
     if (feed->count == 1 && feed->wake)
         feed->wake(feed, NULL);
@@ -69,6 +99,23 @@ void feed_stop(struct feed *feed, struct journal *journal) {
     LIST_REMOVE(feed, link);
     journal->feed_count--;
     update_interest(journal);
+}
+
+void feed_shrink(struct feed *feed) {
+    uint32_t capacity = 1;
+    while (capacity < feed->count)
+        capacity *= 2;
+    if (capacity >= feed->capacity)
+        return;
+    struct error ignored;
+    struct note *notes = budget_allocate(BUDGET_BUFFERS, capacity * sizeof *notes, &ignored);
+    if (!notes)
+        return;
+    feed_peek(feed, notes, feed->count);
+    feed_free(feed);
+    feed->notes = notes;
+    feed->capacity = capacity;
+    feed->first = 0;
 }
 
 void feed_free(struct feed *feed) {

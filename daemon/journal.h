@@ -11,7 +11,8 @@
 struct feed {
     LIST_ENTRY(feed) link;
     struct note *notes;
-    uint32_t capacity, first, count;
+    uint32_t capacity; /* a power of two */
+    uint32_t first, count;
     uint64_t dropped;
     enum interest interest;
     bool is_connected;
@@ -42,9 +43,14 @@ vnor_status feed_start(struct feed *feed, struct journal *journal, enum interest
                        struct error *error);
 /* It keeps the notes that it has. */
 void feed_stop(struct feed *feed, struct journal *journal);
+/* Gives back the room that a stopped feed does not need, if it can. */
+void feed_shrink(struct feed *feed);
 void feed_free(struct feed *feed);
 /* Copies up to `most` of the oldest notes, and returns how many. */
 uint32_t feed_peek(const struct feed *feed, struct note *notes, uint32_t most);
 void feed_consume(struct feed *feed, uint32_t count);
+
+/* Stands for `count` notes that were dropped. */
+struct note missed_note(uint64_t count, uint64_t time_ns);
 
 #endif

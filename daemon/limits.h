@@ -16,14 +16,14 @@ enum {
 
     FINDINGS_PER_ID = 32,
     TRACE_EVENTS = 65536,
-    WATCH_EVENTS = 4096,
+    WATCH_EVENTS = 8192,
 
     HELLO_PATIENCE_S = 10,
     FRAME_PATIENCE_S = 30, /* for the next bytes of a large frame */
 };
 
 /* For all clients together. */
-#define MAX_BUFFER_BYTES ((size_t)1 << 30)  /* frames on their way, and traces */
+#define MAX_BUFFER_BYTES ((size_t)1 << 30)  /* frames and copies on their way, and traces */
 #define MAX_SCRATCH_BYTES ((size_t)4 << 30) /* scratch chips and their snapshots */
 
 #endif

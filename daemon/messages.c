@@ -104,12 +104,12 @@ Vnor__Part *part_message(struct arena *arena, const struct part *part) {
     return message;
 }
 
-static Vnor__Peer *peer_of(Vnor__Info *info, const struct connection *connection) {
-    size_t index = info->n_peers;
-    while (index-- > 0)
-        if (info->peers[index]->client == connection->number)
-            return info->peers[index];
-    return info->peers[info->n_peers++];
+/* A client with several handles is listed once. */
+static Vnor__Peer *peer_of(Vnor__Info *info, struct connection *connection) {
+    size_t index = connection->peer_index;
+    if (index >= info->n_peers || info->peers[index]->client != connection->number)
+        connection->peer_index = info->n_peers++;
+    return info->peers[connection->peer_index];
 }
 
 static void add_peers(struct arena *arena, Vnor__Info *info, const struct host *host) {
@@ -119,7 +119,7 @@ static void add_peers(struct arena *arena, Vnor__Info *info, const struct host *
         count++;
     if (!(info->peers = NEW_LIST(arena, vnor__peer, smaller(count, MAX_CONNECTIONS))))
         return;
-    const struct connection *inside = host->retry_ns ? sharing_lock_owner(host) : NULL;
+    const struct connection *inside = sharing_obstacle(host);
     LIST_FOREACH (handle, &host->handles, of_host) {
         struct connection *connection = handle->connection;
         if (connection->is_closed)

@@ -1,40 +1,77 @@
 /* A connection's way out. */
 #include "daemon/budget.h"
 #include "daemon/connection.h"
+#include "daemon/messages.h"
 
 #include <errno.h>
 #include <string.h>
 #include <sys/socket.h>
 
-enum { WRITES_A_TURN = 4, COPIED_BULK = 1024 };
+enum {
+    WRITES_A_TURN = 4,
+    COPIED_BULK = 1024,
+    LARGE_HEAD = 512 << 10, /* from here on it counts against the budget: a trace, a long list */
+};
 
 static void free_bulk(const void *bytes, size_t size, void *nothing) {
     (void)nothing;
     budget_free(BUDGET_BUFFERS, (void *)bytes, size);
 }
 
-static bool queue_head(struct evbuffer *outbox, const Vnor__Reply *reply, size_t data_size) {
+/* Takes over the bytes, whether or not it can queue them. */
+static bool queue_bulk(struct evbuffer *outbox, struct bulk bulk) {
+    bool is_copied = bulk.size <= COPIED_BULK;
+    if (!is_copied && evbuffer_add_reference(outbox, bulk.bytes, bulk.size, free_bulk, NULL) == 0)
+        return true;
+    bool is_queued = is_copied && (!bulk.size || evbuffer_add(outbox, bulk.bytes, bulk.size) == 0);
+    free_bulk(bulk.bytes, bulk.size, NULL);
+    return is_queued;
+}
+
+/* A reply without data. If there is no room for it, its request gets an error instead. */
+static bool queue_large_head(struct connection *connection, const Vnor__Reply *reply, size_t size) {
+    struct error error;
+    struct bulk head = {.size = size};
+    if (size - WIRE_PREFIX > WIRE_MAX_FRAME)
+        fail(&error, VNOR_E_LIMIT, "the reply would not fit a frame of %d bytes", WIRE_MAX_FRAME);
+    else
+        head.bytes = budget_allocate(BUDGET_BUFFERS, size, &error);
+    if (!head.bytes) {
+        connection_send_error(connection, reply->id, &error);
+        return true;
+    }
+    wire_pack_head(&reply->base, 0, head.bytes);
+    return queue_bulk(connection->outbox, head);
+}
+
+static bool queue_head(struct connection *connection, const Vnor__Reply *reply, size_t data_size) {
     size_t size = wire_head_size(&reply->base, data_size);
+    if (size >= LARGE_HEAD && !data_size)
+        return queue_large_head(connection, reply, size);
     struct evbuffer_iovec space;
-    if (evbuffer_reserve_space(outbox, (ssize_t)size, &space, 1) != 1)
+    if (evbuffer_reserve_space(connection->outbox, (ssize_t)size, &space, 1) != 1)
         return false;
     wire_pack_head(&reply->base, data_size, space.iov_base);
     space.iov_len = size;
-    return evbuffer_commit_space(outbox, &space, 1) == 0;
+    return evbuffer_commit_space(connection->outbox, &space, 1) == 0;
 }
 
 void connection_send(struct connection *connection, const Vnor__Reply *reply, struct bulk bulk) {
-    struct evbuffer *outbox = connection->outbox;
-    bool is_queued =
-        !connection->is_closed && !connection->is_doomed && queue_head(outbox, reply, bulk.size);
-    if (is_queued && bulk.size > COPIED_BULK) {
-        if (evbuffer_add_reference(outbox, bulk.bytes, bulk.size, free_bulk, NULL) == 0)
-            return;
-        is_queued = false;
-    }
-    if (!is_queued || (bulk.size && evbuffer_add(outbox, bulk.bytes, bulk.size) != 0))
+    if (connection->is_closed || connection->is_doomed ||
+        !queue_head(connection, reply, bulk.size)) {
+        free_bulk(bulk.bytes, bulk.size, NULL);
         connection_doom(connection);
-    free_bulk(bulk.bytes, bulk.size, NULL);
+    } else if (!queue_bulk(connection->outbox, bulk)) {
+        connection_doom(connection);
+    }
+}
+
+void connection_send_error(struct connection *connection, uint64_t id, struct error *error) {
+    Vnor__Reply reply = VNOR__REPLY__INIT;
+    Vnor__Error message = error_message(error);
+    reply.id = id;
+    reply.error = &message;
+    connection_send(connection, &reply, (struct bulk){0});
 }
 
 bool connection_has_output(const struct connection *connection) {

@@ -24,12 +24,15 @@ struct task {
     vnor_status status;
     struct error error;
     bool is_queued, has_started;
+    bool has_moved;   /* set by each step, for its owner to clear */
     uint64_t wake_ns; /* the device time at which it goes on, or may be said to be over */
 };
 
 void schedule_submit(struct task *task);
 /* Ends a task early, with `why` unless it winds up by itself. */
 void schedule_cancel(struct task *task, const struct error *why);
+/* Cancels all tasks, and runs them until they are gone. For a chip that is no longer shared. */
+void schedule_drain(struct host *host, const struct error *why);
 /* Ends the tasks that have begun, since the chip is now another. */
 void schedule_cancel_started(struct host *host, const struct error *why);
 /* Does what can be done on a chip now, and sets its timer for the rest. */
@@ -37,12 +40,8 @@ void schedule_run(struct host *host);
 void schedule_run_within(struct host *host, uint64_t delay_ns);
 /* Moves a client's task to the front. False if it has none that is yet to start. */
 bool schedule_put_first(struct host *host, uint32_t client);
-/* The client that a task is waiting for, or NULL. With `anyone`, a running operation's too. */
+/* The client that a pending task is waiting for, or NULL. With `anyone`, also one whose
+ * operation is running. */
 const struct connection *schedule_blocker(const struct task *task, bool anyone);
-
-/* For the daemon's end. The first is false if a client is inside a call and `by_force` is not set.
- * The second finishes or cuts all that runs. */
-bool schedule_end_sharing(struct host *host, bool by_force);
-void schedule_drain(struct host *host);
 
 #endif

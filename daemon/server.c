@@ -5,13 +5,9 @@
 #include "daemon/linger.h"
 #include "daemon/pulse.h"
 #include "daemon/registry.h"
-#include "daemon/schedule.h"
+#include "daemon/shutdown.h"
 #include "daemon/sync.h"
 #include "daemon/worker.h"
-
-#include <unistd.h>
-
-enum { STOP_PATIENCE_MS = 2000 }; /* for clients that are inside a call */
 
 struct server server;
 
@@ -60,17 +56,6 @@ vnor_status server_start(const char *state_folder, bool offers_direct, struct er
     return worker_start(error);
 }
 
-static void ask_clients_out(struct host *host, void *some_are_inside) {
-    if (!schedule_end_sharing(host, false))
-        *(bool *)some_are_inside = true;
-}
-
-static void bring_to_rest(struct host *host, void *context) {
-    (void)context;
-    schedule_end_sharing(host, true);
-    schedule_drain(host);
-}
-
 static void retire(struct host *host, void *context) {
     (void)context;
     registry_remove(host);
@@ -79,14 +64,7 @@ static void retire(struct host *host, void *context) {
 vnor_status server_stop(struct error *error) {
     server.is_stopping = true;
     worker_drain();
-    bool some_are_inside = true;
-    for (int waited_ms = 0; some_are_inside && waited_ms < STOP_PATIENCE_MS; waited_ms++) {
-        some_are_inside = false;
-        registry_each(ask_clients_out, &some_are_inside);
-        if (some_are_inside)
-            usleep(1000);
-    }
-    registry_each(bring_to_rest, NULL);
+    shutdown_chips();
     worker_stop();
     connections_close_all();
     vnor_status status = sync_stop(error);

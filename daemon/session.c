@@ -4,12 +4,12 @@
 #include "daemon/connection.h"
 #include "daemon/limits.h"
 #include "daemon/registry.h"
+#include "daemon/sharing.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-vnor_status session_make_room(struct connection *connection, struct error *error) {
-    struct session *session = &connection->session;
+static vnor_status find_place(struct session *session, struct error *error) {
     while (session->first_free < session->capacity && session->handles[session->first_free])
         session->first_free++;
     if (session->first_free < session->capacity)
@@ -26,17 +26,24 @@ vnor_status session_make_room(struct connection *connection, struct error *error
     return VNOR_OK;
 }
 
+vnor_status session_make_room(struct connection *connection, struct error *error) {
+    struct session *session = &connection->session;
+    if (!session->spare && !(session->spare = malloc(sizeof *session->spare)))
+        return no_memory(error);
+    return find_place(session, error);
+}
+
 vnor_status session_open(struct connection *connection, struct host *host, uint32_t *number,
                          struct error *error) {
+    struct session *session = &connection->session;
     if (session_make_room(connection, error))
         return error->status;
-    struct handle *handle = malloc(sizeof *handle);
-    if (!handle)
-        return no_memory(error);
+    struct handle *handle = session->spare;
+    session->spare = NULL;
     *handle = (struct handle){.host = host_retain(host), .connection = connection};
     LIST_INSERT_HEAD(&host->handles, handle, of_host);
-    connection->session.handles[connection->session.first_free] = handle;
-    *number = ++connection->session.first_free;
+    session->handles[session->first_free] = handle;
+    *number = ++session->first_free;
     return VNOR_OK;
 }
 
@@ -53,33 +60,59 @@ static bool has_open(const struct connection *connection, const struct host *hos
     return false;
 }
 
-void session_close(struct connection *connection, uint32_t number, bool has_died) {
+static void unlink_handle(struct handle *handle) {
+    sharing_detach(handle);
+    LIST_REMOVE(handle, of_host);
+}
+
+static void free_handle(struct handle *handle) {
+    host_release(handle->host);
+    free(handle);
+}
+
+void session_close(struct connection *connection, uint32_t number) {
     struct session *session = &connection->session;
     struct handle *handle = session->handles[number - 1];
     struct host *host = handle->host;
     session->handles[number - 1] = NULL;
     session->first_free = smaller(session->first_free, number - 1);
-    LIST_REMOVE(handle, of_host);
-    free(handle);
-
-    bool had_lock = host->bus_locker == connection && (has_died || !has_open(connection, host));
-    if (had_lock)
+    unlink_handle(handle);
+    if (host->bus_locker == connection && !has_open(connection, host))
         host->bus_locker = NULL;
-    if (has_died && !host->departed_with_lock) {
-        host->departed = connection->number;
-        host->departed_with_lock = had_lock;
-    }
     schedule_run(host);
-    host_release(host);
+    free_handle(handle);
 }
 
+/* The chip's next slice drops what the client has left half done. */
+static void depart(struct handle *handle) {
+    struct host *host = handle->host;
+    bool had_lock = host->bus_locker == handle->connection;
+    unlink_handle(handle);
+    if (had_lock)
+        host->bus_locker = NULL;
+    if (had_lock || !host->departed_with_lock) {
+        host->departed = handle->connection->number;
+        host->departed_with_lock = had_lock;
+    }
+}
+
+/* In two passes, so that a chip is run once however often the client has opened it. */
 void session_end(struct connection *connection) {
     struct session *session = &connection->session;
     for (struct host *host; (host = LIST_FIRST(&session->scratch_chips));)
         registry_remove(host);
-    for (uint32_t number = 1; number <= session->capacity; number++)
-        if (session_handle(connection, number))
-            session_close(connection, number, true);
+    for (uint32_t i = 0; i < session->capacity; i++)
+        if (session->handles[i])
+            depart(session->handles[i]);
+    for (uint32_t i = 0; i < session->capacity; i++) {
+        struct handle *handle = session->handles[i];
+        if (!handle)
+            continue;
+        if (handle->host->departed)
+            schedule_run(handle->host);
+        free_handle(handle);
+    }
     free(session->handles);
+    free(session->spare);
     *session = (struct session){0};
 }

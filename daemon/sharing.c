@@ -14,28 +14,40 @@
 
 enum { LOCK_TRIES = 200 }; /* about as long as a running client's call */
 
+/* NULL, with errno set, on failure. */
+static struct live *map_new_live(int file) {
+    if (file < 0 || ftruncate(file, sizeof(struct live)) != 0 ||
+        fcntl(file, F_ADD_SEALS, F_SEAL_SHRINK | F_SEAL_GROW | F_SEAL_SEAL) != 0)
+        return NULL;
+    void *live = mmap(NULL, sizeof(struct live), PROT_READ | PROT_WRITE, MAP_SHARED, file, 0);
+    return live == MAP_FAILED ? NULL : live;
+}
+
+static void take_lock(struct host *host) {
+    host->live->cycle_lock = LIVE_DAEMON;
+    host->has_cycle_lock = true;
+}
+
 static vnor_status create_live(struct host *host, struct error *error) {
     static uint64_t last_generation;
     int file = memfd_create("vnor-live", MFD_CLOEXEC | MFD_ALLOW_SEALING);
-    struct live *live = MAP_FAILED;
-    if (file >= 0 && ftruncate(file, sizeof *live) == 0 &&
-        fcntl(file, F_ADD_SEALS, F_SEAL_SHRINK | F_SEAL_GROW | F_SEAL_SEAL) == 0)
-        live = mmap(NULL, sizeof *live, PROT_READ | PROT_WRITE, MAP_SHARED, file, 0);
-    vnor_status status =
-        live == MAP_FAILED ? fail(error, VNOR_E_LIMIT, "%s", strerror(errno)) : VNOR_OK;
-    if (!status && !host->stored &&
-        (status = memory_share_scratch(host->memory, host->scratch_files, error)))
-        munmap(live, sizeof *live);
-    if (status) {
+    struct live *live = map_new_live(file);
+    if (!live) {
+        fail(error, VNOR_E_LIMIT, "%s", strerror(errno));
         if (file >= 0)
             close(file);
-        return status;
+        return error->status;
+    }
+    if (!host->stored && memory_share_scratch(host->memory, host->scratch_files, error)) {
+        munmap(live, sizeof *live);
+        close(file);
+        return error->status;
     }
     host->live = live;
     host->live_file = file;
     host->generation = mix(0, ++last_generation) | 1;
     live->generation = host->generation;
-    live->cycle_lock = LIVE_DAEMON;
+    take_lock(host);
     return VNOR_OK;
 }
 
@@ -54,8 +66,21 @@ vnor_status sharing_attach(struct handle *handle, int descriptors[WIRE_ATTACH_DE
         if (descriptors[i] < 0)
             return fail(error, VNOR_E_LIMIT, "the daemon has no descriptors left");
     host->live->attached_ns = monotonic_ns();
+    if (!handle->is_attached)
+        LIST_INSERT_HEAD(&host->attached, handle, of_attached);
     handle->is_attached = true;
     return VNOR_OK;
+}
+
+void sharing_detach(struct handle *handle) {
+    if (handle->is_attached)
+        LIST_REMOVE(handle, of_attached);
+    handle->is_attached = false;
+}
+
+void sharing_detach_all(struct host *host) {
+    while (!LIST_EMPTY(&host->attached))
+        sharing_detach(LIST_FIRST(&host->attached));
 }
 
 void sharing_end(struct host *host) {
@@ -69,22 +94,19 @@ void sharing_end(struct host *host) {
         close(host->scratch_files[0]);
         close(host->scratch_files[1]);
     }
-    struct handle *handle;
-    LIST_FOREACH (handle, &host->handles, of_host)
-        handle->is_attached = false;
+    sharing_detach_all(host);
 }
 
 static struct connection *attached_client(const struct host *host, uint32_t number) {
     const struct handle *handle;
-    LIST_FOREACH (handle, &host->handles, of_host)
-        if (handle->is_attached && (!number || handle->connection->number == number))
+    LIST_FOREACH (handle, &host->attached, of_attached)
+        if (handle->connection->number == number)
             return handle->connection;
     return NULL;
 }
 
-struct connection *sharing_lock_owner(const struct host *host) {
-    uint32_t owner = host->live ? host->live->cycle_lock : 0;
-    return owner ? attached_client(host, owner) : NULL;
+struct connection *sharing_obstacle(const struct host *host) {
+    return host->live && host->retry_ns ? attached_client(host, host->live->cycle_lock) : NULL;
 }
 
 /* A client leads the real clock by microseconds. Every call would wait out a time beyond that. */
@@ -126,12 +148,26 @@ static void cut_and_unshare(struct host *host, const char *why) {
     wait_ready(&host->device, &UNHURRIED);
 }
 
-static uint32_t try_lock(struct live *live) {
+/* A client that meets work for the daemon in the middle of a call keeps the lock as it asks, so
+ * that nobody comes between. Its request goes first; a daemon that is stopping will not read it. */
+static bool accept_handover(struct host *host, uint32_t owner) {
+    if (!owner || !attached_client(host, owner))
+        return false;
+    return schedule_put_first(host, owner) || (server.is_stopping && host->live->handover == owner);
+}
+
+/* Returns 0, or who has the lock instead. */
+static uint32_t try_lock(struct host *host) {
+    struct live *live = host->live;
+    if (host->has_cycle_lock || accept_handover(host, live->cycle_lock)) {
+        take_lock(host);
+        return 0;
+    }
     uint32_t owner = 0;
-    for (int tries = 0; tries < LOCK_TRIES; tries++) {
+    for (int tries = 0; tries < LOCK_TRIES && !host->has_cycle_lock; tries++) {
         owner = 0;
-        if (atomic_compare_exchange_strong(&live->cycle_lock, &owner, LIVE_DAEMON))
-            break;
+        host->has_cycle_lock =
+            atomic_compare_exchange_strong(&live->cycle_lock, &owner, LIVE_DAEMON);
     }
     return owner;
 }
@@ -141,15 +177,7 @@ bool sharing_enter(struct host *host) {
     if (!live)
         return true;
     live->gate = LIVE_DAEMON;
-    /* A client that meets work for the daemon in the middle of a call keeps the lock as it asks,
-     * so that nobody comes between. Its request goes first. */
-    uint32_t owner = live->cycle_lock;
-    if (owner && attached_client(host, owner) && schedule_put_first(host, owner)) {
-        live->cycle_lock = LIVE_DAEMON;
-        owner = 0;
-    } else {
-        owner = try_lock(live);
-    }
+    uint32_t owner = try_lock(host);
     if (owner && attached_client(host, owner) && live->generation == host->generation)
         return false;
     if ((!owner && !counters_agree(host)) || !take_news(host))
@@ -160,20 +188,25 @@ bool sharing_enter(struct host *host) {
 }
 
 void sharing_leave(struct host *host) {
-    struct live *live = host->live;
-    if (live && !attached_client(host, 0))
+    if (LIST_EMPTY(&host->attached))
         sharing_end(host);
-    if (!host->live)
+    struct live *live = host->live;
+    if (!live)
         return;
     live->chip = host->chip;
     live->clock = host->clock;
     live->interest = host->journal.interest;
     live->note_count = 0;
     live->doorbell_rung = false;
+    live->handover = 0;
     /* A client must not see an erase finish before the database has it. */
     if (host->bus_task || host->is_unsaved)
         live->gate = LIVE_DAEMON;
     else
         live->gate = host->bus_locker ? host->bus_locker->number : 0;
-    live->cycle_lock = 0;
+    /* A task that holds the bus has no time-out, and may have no way back. So no client that is
+     * already past the gate may get the lock, and be stopped with it. */
+    host->has_cycle_lock = host->bus_task != NULL;
+    if (!host->has_cycle_lock)
+        live->cycle_lock = 0;
 }

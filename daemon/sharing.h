@@ -7,6 +7,9 @@
 /* Inside a task. The descriptors, in the order of SHARED_LIVE and so on, are the caller's. */
 vnor_status sharing_attach(struct handle *handle, int descriptors[WIRE_ATTACH_DESCRIPTORS],
                            struct error *error);
+/* From now on the client counts as dead, if it is found inside a call. */
+void sharing_detach(struct handle *handle);
+void sharing_detach_all(struct host *host);
 /* Ends the live state, if there is one. Clients see that, and attach anew. */
 void sharing_end(struct host *host);
 
@@ -18,7 +21,7 @@ void sharing_end(struct host *host);
 bool sharing_enter(struct host *host);
 /* Publishes `host->chip` and lets the clients in again, as far as the bus is free. */
 void sharing_leave(struct host *host);
-/* The attached client that has the cycle lock, or NULL. */
-struct connection *sharing_lock_owner(const struct host *host);
+/* The client whose cycle lock the daemon is waiting for, or NULL. */
+struct connection *sharing_obstacle(const struct host *host);
 
 #endif

@@ -9,6 +9,7 @@
 enum {
     EVENTS_A_TURN = 128,
     TRACE_DELAY_NS = MS(10), /* lets status reads gather into one event */
+    COMMIT_POLL_NS = MS(100),
 };
 
 struct subscriber {
@@ -27,23 +28,25 @@ static void wake(struct feed *feed, const struct error *why) {
     timer_set(&subscriber->timer, feed->interest == WANTS_TRACE && !why ? TRACE_DELAY_NS : 0);
 }
 
-static void send_events(struct subscriber *subscriber) {
-    struct feed *feed = &subscriber->feed;
-    struct note notes[1 + EVENTS_A_TURN];
-    uint32_t count = feed_peek(feed, notes + 1, EVENTS_A_TURN), missed = feed->dropped != 0;
-    notes[0] = (struct note){.kind = NOTE_MISSED,
-                             .count = feed->dropped,
-                             .time_ns = notes[1].time_ns,
-                             .block = NO_BLOCK};
+/* Takes the next notes, led by one for those that were dropped. Returns how many. */
+static uint32_t take_notes(struct feed *feed, struct note notes[1 + EVENTS_A_TURN]) {
+    uint32_t lead = feed->dropped ? 1 : 0;
+    uint32_t count = feed_peek(feed, notes + lead, EVENTS_A_TURN);
+    if (lead)
+        notes[0] = missed_note(feed->dropped, notes[1].time_ns);
     feed_consume(feed, count);
     feed->dropped = 0;
+    return lead + count;
+}
 
+static void send_events(struct subscriber *subscriber) {
+    struct note notes[1 + EVENTS_A_TURN];
+    uint32_t count = take_notes(&subscriber->feed, notes);
     struct arena arena = {.limit = MAX_REPLY_MEMORY};
     Vnor__Reply reply = VNOR__REPLY__INIT;
     reply.id = subscriber->id;
     reply.kind_case = VNOR__REPLY__KIND_EVENTS;
-    reply.events =
-        events_message(&arena, subscriber->host->device.part, notes + !missed, count + missed, 0);
+    reply.events = events_message(&arena, subscriber->host->device.part, notes, count, 0);
     if (arena.exhausted)
         connection_doom(subscriber->connection);
     else
@@ -55,6 +58,11 @@ void subscriber_flush(struct connection *connection) {
     struct subscriber *subscriber = connection->subscriber;
     if (!subscriber || connection->is_calling || connection_has_output(connection))
         return;
+    /* Commit, then tell: the database has refused what the events may speak of. */
+    if (subscriber->host->is_unsaved && !subscriber->end.status) {
+        timer_set(&subscriber->timer, COMMIT_POLL_NS);
+        return;
+    }
     if (subscriber->feed.count)
         send_events(subscriber);
     connection_flush(connection);

@@ -34,9 +34,11 @@ static void gather(struct host *host, void *context) {
     if (!host->stored || host->problem.status || !(host->is_unsynced || host->live))
         return;
     struct error error;
-    if (host->is_unsaved && host_save(host, &error))
-        note_failure(error);
     host->is_unsynced = false;
+    if (host->is_unsaved && host_save(host, &error)) {
+        note_failure(error);
+        sync_soon(host);
+    }
     host->next_to_sync = syncing.hosts;
     syncing.hosts = host;
 }
@@ -72,7 +74,7 @@ static void review_failed(void) {
     for (struct host *host; (host = syncing.hosts);) {
         struct error problem;
         syncing.hosts = host->next_to_sync;
-        host->is_unsynced = true;
+        sync_soon(host);
         if (!host->problem.status &&
             store_check_chip(server.store, host->stored, host->memory, &problem)) {
             host_break(host, &problem);
@@ -118,8 +120,9 @@ void sync_start(void) {
 }
 
 vnor_status sync_stop(struct error *error) {
-    event_del(&syncing.timer);
     sync_gather();
     sync_write();
-    return sync_finish(error);
+    vnor_status status = sync_finish(error);
+    event_del(&syncing.timer);
+    return status;
 }

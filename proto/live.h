@@ -28,6 +28,7 @@ struct live {
     _Atomic uint64_t generation; /* as in Attached while this state is the chip's; then 0 */
     _Atomic uint32_t cycle_lock; /* who is inside a call, or 0 */
     _Atomic uint32_t gate;       /* the only one who may make a call here, or 0 for anyone */
+    _Atomic uint32_t handover;   /* who has stopped between two steps, to ask the daemon; or 0 */
     uint32_t doorbell_rung;      /* since the daemon's last visit */
     uint32_t interest;
     uint32_t note_count;

@@ -81,8 +81,8 @@ const struct request_kind request_batch = {.scope = OF_USABLE_CHIP,
 static vnor_status start_lock(struct call *call) {
     if (call->host->bus_locker == call->connection)
         return fail(call_error(call), VNOR_E_STATE, "this client holds the lock already");
-    call->timeout_ns = MS(call->request->lock->timeout_ms);
-    call->counts_any_wait = true;
+    call->heartbeat.timeout_ns = MS(call->request->lock->timeout_ms);
+    call->heartbeat.counts_any_wait = true;
     connection_watch_process(call->connection);
     return VNOR_OK;
 }

@@ -46,12 +46,16 @@ static vnor_status list_chips(struct call *call) {
 
 const struct request_kind request_list = {.start = list_chips};
 
-vnor_status answer_opened(struct call *call, struct host *host) {
+vnor_status prepare_opened(struct call *call, const struct part *part) {
     Vnor__Opened *opened = ANSWER(call, OPENED, opened, NEW(&call->arena, vnor__opened));
-    if (!opened || !(opened->part = part_message(&call->arena, host->device.part)))
+    if (!opened || !(opened->part = part_message(&call->arena, part)))
         return no_memory(call_error(call));
-    opened->name = host->name;
-    return session_open(call->connection, host, &opened->handle, call_error(call));
+    return VNOR_OK;
+}
+
+vnor_status answer_opened(struct call *call, struct host *host) {
+    call->reply.opened->name = host->name;
+    return session_open(call->connection, host, &call->reply.opened->handle, call_error(call));
 }
 
 /* A chip with damaged files can be opened, to be looked at or restored. */
@@ -59,16 +63,16 @@ static vnor_status open_chip(struct call *call) {
     struct host *host;
     if (registry_require(call->request->open->name, &host, call_error(call)))
         return call_error(call)->status;
-    if (host_has_part(host))
-        return answer_opened(call, host);
-    *call_error(call) = host->problem;
-    return host->problem.status;
+    if (!host_has_part(host))
+        return host_check(host, call_error(call));
+    vnor_status status = prepare_opened(call, host->device.part);
+    return status ? status : answer_opened(call, host);
 }
 
 const struct request_kind request_open = {.start = open_chip};
 
 static vnor_status close_chip(struct call *call) {
-    session_close(call->connection, call->request->handle, false);
+    session_close(call->connection, call->request->handle);
     return VNOR_OK;
 }
 

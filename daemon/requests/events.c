@@ -1,5 +1,4 @@
-/* Findings, traces and subscriptions. Each is a task, so that direct clients' notes are in first.
- */
+/* Findings, traces and subscriptions: tasks, so that direct clients' notes come in first. */
 #include "daemon/requests/requests.h"
 #include "daemon/subscriber.h"
 
@@ -27,6 +26,7 @@ STEP(set_tracing) {
     struct journal *journal = &call->host->journal;
     if (!call->request->set_tracing->on) {
         feed_stop(&journal->recording, journal);
+        feed_shrink(&journal->recording);
         return VNOR_OK;
     }
     begin_trace(device);
@@ -40,6 +40,8 @@ STEP(copy_recording) {
     const struct feed *recording = &call->host->journal.recording;
     if (!recording->notes)
         return fail(call_error(call), VNOR_E_NOT_FOUND, "nothing has been recorded");
+    if (call_charge(call, recording->count * sizeof(struct note)))
+        return call_error(call)->status;
     call->trace.notes = arena_allocate(&call->arena, recording->count, sizeof(struct note));
     if (!call->trace.notes)
         return no_memory(call_error(call));
@@ -69,5 +71,11 @@ STEP(subscribe) {
                             wants_trace ? WANTS_TRACE : WANTS_EVENTS, call_error(call));
 }
 
+static vnor_status end_subscribe(struct call *call, vnor_status status) {
+    if (status)
+        subscriber_free(call->connection);
+    return status;
+}
+
 const struct request_kind request_subscribe = {
-    .scope = OF_USABLE_CHIP, .verb = "follow", .step = subscribe};
+    .scope = OF_USABLE_CHIP, .verb = "follow", .step = subscribe, .end = end_subscribe};

@@ -76,7 +76,7 @@ static const struct {
 };
 
 static bool wind_up(struct task *task) {
-    job_cancel(&((struct call *)task)->job);
+    job_cancel(&call_of_task(task)->job);
     return true;
 }
 

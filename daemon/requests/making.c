@@ -31,7 +31,8 @@ static void pick_name(struct making *making) {
     while (registry_find(making->name));
 }
 
-/* Takes all that could run out, so that a chip that has been stored can also be served. */
+/* This and make() first take all that could run out, so that a chip that has been stored can also
+ * be served. */
 static vnor_status prepare_new(struct call *call) {
     struct making *making = &call->making;
     struct error *error = call_error(call);
@@ -50,7 +51,7 @@ static vnor_status prepare_new(struct call *call) {
 
 static vnor_status make_scratch(struct call *call) {
     struct making *making = &call->making;
-    size_t size = scratch_size(&making->copy->record.kept.config);
+    size_t size = chip_footprint(&making->copy->record.kept.config);
     making->made.record = making->copy->record;
     if (budget_take(BUDGET_SCRATCH, size, call_error(call)))
         return call_error(call)->status;
@@ -63,6 +64,8 @@ static vnor_status make_scratch(struct call *call) {
 
 static vnor_status make(struct call *call) {
     struct making *making = &call->making;
+    if (prepare_opened(call, &parts[making->copy->record.kept.config.part]))
+        return call_error(call)->status;
     if (is_scratch(call))
         return make_scratch(call);
     return store_create(server.store, making->name, making->copy, &making->made, call_error(call));
@@ -210,10 +213,9 @@ static vnor_status end_restore(struct call *call, vnor_status status) {
     const struct loaded_chip *made = &call->making.made;
     free(call->making.copy);
     if (!status && host->is_deleted) {
-        budget_return(BUDGET_SCRATCH, scratch_size(&made->record.kept.config));
+        budget_return(BUDGET_SCRATCH, chip_footprint(&made->record.kept.config));
         memory_release(made->memory);
-        *call_error(call) = host->problem;
-        return host->problem.status;
+        return host_check(host, call_error(call));
     }
     if (!status) {
         struct error why;

@@ -36,7 +36,8 @@ extern const struct request_kind
 
 /* What more than one file needs. */
 
-/* Opens a chip for the call's client, and answers with Opened. */
+/* Opening a chip for the call's client. The first takes the memory for the answer. */
+vnor_status prepare_opened(struct call *call, const struct part *part);
 vnor_status answer_opened(struct call *call, struct host *host);
 /* The request's segments with their data, in its arena. */
 vnor_status take_segments(struct call *call, const Vnor__Segments *list,

@@ -104,7 +104,7 @@ static vnor_status require_run(struct call *call) {
 
 static vnor_status start_waiting(struct call *call) {
     uint32_t wait_ms = call->request->endure_wait->wait_ms;
-    call->wake_ns = wait_ms ? monotonic_ns() + MS(wait_ms) : 0;
+    call->heartbeat.wake_ns = wait_ms ? monotonic_ns() + MS(wait_ms) : 0;
     return require_run(call);
 }
 
@@ -113,7 +113,7 @@ STEP(await_run) {
     bool is_running = run->task.is_queued;
     call->done = run->cycles_done;
     call->total = run->cycles;
-    if (is_running && call->wake_ns)
+    if (is_running && call->heartbeat.wake_ns)
         return STATUS_PENDING;
     Vnor__Endurance *message =
         ANSWER(call, ENDURANCE, endurance, NEW(&call->arena, vnor__endurance));

@@ -2,6 +2,7 @@
 #include "tests/client/rig.h"
 
 #include <sqlite3.h>
+#include <stdatomic.h>
 
 static vnor_flash *attached(vnor_flash *flash) {
     bus_read(flash, 0);
@@ -219,6 +220,74 @@ TEST(garbage_over_the_side_file_leaves_the_chip_whole_and_its_time_sane) {
     assert_in_range(time_of(flash), time_ns, time_ns + MS);
 }
 
+/* ---- The cycle lock -------------------------------------------------------------------------- */
+
+/* It follows the generation in struct live. */
+static _Atomic uint32_t *cycle_lock(void) {
+    return (_Atomic uint32_t *)(mapping_of("vnor-live").start + sizeof(uint64_t));
+}
+
+static int erase_over_socket(void *name) {
+    alarm(20);
+    return vnor_erase(open_anew(name, true), BLOCKS(4));
+}
+
+TEST(a_client_that_stops_just_past_the_gate_does_not_hang_a_job) {
+    vnor_flash *flash = attached(STORED("boot", .speed = 2));
+    uint32_t number = peer_of(flash, getpid())->client, nobody = 0;
+    pid_t eraser = child_start(erase_over_socket, "boot");
+    UNTIL(info_of(flash)->operations) continue;
+    sleep_ns(MS);
+    atomic_compare_exchange_strong(cycle_lock(), &nobody, number);
+    assert_int_equal(child_wait(eraser), VNOR_OK);
+}
+
+static int read_for_ever(void *name) {
+    vnor_flash *flash = open_anew(name, false);
+    vnor_status status = VNOR_OK;
+    for (uint16_t data; !status;)
+        status = vnor_bus_read(flash, 0, &data);
+    return status;
+}
+
+TEST(a_busy_client_does_not_time_out_another_that_only_waits) {
+    vnor_flash *flash = STORED("boot", .clock = VNOR_CLOCK_REAL);
+    pid_t reader = child_start(read_for_ever, "boot");
+    UNTIL(peer_of(flash, reader) && peer_of(flash, reader)->direct) continue;
+    vnor_set_timeout(client, 100);
+    assert_ok(vnor_wait(flash, SECOND));
+    assert_int_equal(child_kill(reader), 128 + SIGKILL);
+}
+
+/* Its wait is the daemon's to run, and the rest is too long for the socket to take at once. */
+static int hand_a_batch_over(void *nothing) {
+    (void)nothing;
+    static vnor_step steps[VNOR_MAX_STEPS];
+    for (size_t i = 0; i < LENGTH(steps); i++)
+        steps[i].kind = i == 1 ? VNOR_STEP_WAIT_READY : VNOR_STEP_READ;
+    vnor_flash *flash = open_anew("boot", false);
+    must(vnor_bus_run(flash, steps, 1));
+    raise(SIGSTOP);
+    return vnor_bus_run(flash, steps, LENGTH(steps));
+}
+
+TEST(a_stop_finishes_an_erase_under_a_client_that_is_handing_a_batch_over) {
+    vnor_flash *flash = attached(STORED("boot", VIRTUAL));
+    assert_ok(vnor_program(flash, BLOCK_AT(4), "ab", 2));
+    assert_ok(driver_start_erase(flash, BLOCK_AT(4) / 2));
+    pid_t child = child_start(hand_a_batch_over, NULL);
+    child_wait_stopped(child);
+    child_stop(vnord.pid);
+    kill(child, SIGCONT);
+    UNTIL(*cycle_lock()) continue;
+    kill(vnord.pid, SIGTERM);
+    kill(vnord.pid, SIGCONT);
+    daemon_restart(&vnord, SIGTERM);
+    assert_int_equal(child_wait(child), VNOR_E_CONNECTION);
+    assert_ok(vnor_open(another_client(), "boot", &flash));
+    assert_true(is_filled(flash, BLOCK_AT(4), BLOCK_SIZE, 0xFF));
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         CASE(the_direct_path_is_taken_unless_someone_turns_it_off),
@@ -231,6 +300,9 @@ int main(void) {
         CASE(garbage_over_the_shared_state_harms_neither_daemon_nor_database),
         CASE(garbage_does_not_hang_a_chip_on_the_real_clock),
         CASE(garbage_over_the_side_file_leaves_the_chip_whole_and_its_time_sane),
+        CASE(a_client_that_stops_just_past_the_gate_does_not_hang_a_job),
+        CASE(a_busy_client_does_not_time_out_another_that_only_waits),
+        CASE(a_stop_finishes_an_erase_under_a_client_that_is_handing_a_batch_over),
     };
     return RUN_ONCE(tests);
 }

@@ -111,6 +111,27 @@ def test_an_erase_on_the_bus_is_not_shown_finished_unless_it_is_committed(daemon
         assert "vnor.db" in daemon.vnor("script", "--chip", "boot", script, status=1).stdout
 
 
+def test_a_failed_erase_is_not_reported_unless_it_is_committed(daemon):
+    with daemon.connect() as client:
+        chip = client.open("boot")
+        chip.fault_add("erase", 0xC000)
+        with daemon.failing(WRITE, errno.ENOSPC), pytest.raises(vnor.StorageError):
+            chip.erase([3])
+
+
+def test_events_wait_for_the_commit_and_a_later_sync_makes_it(daemon):
+    with daemon.connect() as client, client.open("boot").subscribe() as events:
+        with daemon.failing(WRITE, errno.ENOSPC):
+            for request in lambda: client.open("boot").erase([3]), client.sync:
+                with pytest.raises(vnor.StorageError):
+                    request()
+            assert events.next_event(wait=0.1) is None
+        client.sync()
+        assert events.next_event(wait=20).name == "block-erase"
+        daemon.crash_and_restart()
+    assert daemon.json("wear", "boot")["blocks"][3]["erases"] == 1
+
+
 def test_an_endurance_run_stops_when_its_counts_cannot_be_committed(daemon):
     with daemon.connect() as client:
         chip = client.create("worn", "M29F010B", clock="virtual", endurance=10**9)
@@ -206,3 +227,18 @@ def test_any_failed_allocation_costs_at_most_a_request_or_its_connection(daemon,
     assert refusals > 0 and contents_of(daemon) == before
     daemon.restart()  # which shows any leak, under the sanitizers
     assert_survives_a_crash(daemon)
+
+
+def test_a_create_that_is_refused_for_memory_has_made_no_chip(daemon):
+    refusals = 0
+    for attempt in range(200):  # several for each allocation, whose number varies a little
+        with daemon.connect() as client:
+            try:
+                with daemon.failing(ALLOCATE, errno.ENOMEM, attempt % 40, 1):
+                    client.create(f"new{attempt}", "M29F010B")
+            except (vnor.NoMemoryError, vnor.LimitError):
+                refusals += 1
+                assert not daemon.image(f"new{attempt}").exists()
+            except vnor.ConnectionError:
+                pass  # there was none for the reply, so the client cannot know
+    assert refusals > 0

@@ -7,8 +7,8 @@ import select
 
 import pytest
 
-from peer import (MIB, MISSED, READ, SUPPLY, VIRTUAL, WRITE, Capped, Peer, Request, frame, limit,
-                  status, step)
+from peer import (MIB, MISSED, READ, SUPPLY, VIRTUAL, WAIT_READY, WRITE, Capped, Peer, Request,
+                  frame, limit, status, step)
 from rig import wait_until
 
 UNLOCK = step(WRITE, 0x555, 0xAA) + step(WRITE, 0x2AA, 0x55)
@@ -123,6 +123,33 @@ def test_events_of_a_subscription(daemon, peer):
     assert missed > 0 and seen >= limit("WATCH_EVENTS") and seen + missed == count
 
 
+def test_a_flood_of_programs_costs_a_subscriber_no_other_event(daemon, peer):
+    handle, words, rounds = peer.create("chip"), 2 * limit("WATCH_EVENTS"), 5
+    flood = (UNLOCK + step(WRITE, 0x555, 0xA0) + step(WRITE, 0x8000, 0) + step(WAIT_READY)) * words
+    with Peer(daemon.address) as follower:
+        follower.must(handle=follower.open("chip"), subscribe={})
+        for _ in range(rounds):
+            peer.must(handle=handle, erase={"blocks": [4]})
+            peer.must(handle=handle, batch={}, data=flood)
+        events = []
+        while not events or events[-1].operation != rounds * (1 + words):
+            events += follower.receive().events.events
+    assert sum(event.name == "block-erase" for event in events) == rounds
+    missed = sum(event.count for event in events if event.kind == MISSED)
+    assert missed > 0
+    assert missed + sum(event.kind != MISSED for event in events) == rounds * (1 + words)
+
+
+def test_a_trace_that_is_over_holds_only_the_memory_that_it_needs(peer):
+    for index in range(500):
+        handle = peer.create(f"chip{index}", "M29F010B")
+        peer.must(handle=handle, set_tracing={"on": True})
+        peer.must(handle=handle, batch={}, data=b"".join(step(READ, at) for at in range(index)))
+        peer.must(handle=handle, set_tracing={"on": False})
+    events = peer.must(handle=handle, trace={}).events.events
+    assert [event.address for event in events] == list(range(index))
+
+
 def test_subscribers(daemon):
     most = limit("MAX_SUBSCRIBERS")
     with contextlib.ExitStack() as stack:
@@ -168,12 +195,17 @@ def test_memory_of_replies_that_nobody_reads():
     with roomy_daemon(most) as daemon:
         other = daemon.bystander
         peek = dict(handle=other.create("large", "M29DW323DB"), peek={"size": 4 * MIB})
+        other.must(handle=peek["handle"], set_tracing={"on": True})
+        other.must(handle=peek["handle"], batch={},
+                   data=b"".join(step(READ, at) for at in range(limit("TRACE_EVENTS"))))
         with contextlib.ExitStack() as stack:
             for _ in range(most // (4 * MIB)):
                 peer = stack.enter_context(Peer(daemon.address))
                 peer.send(Request(**{**peek, "handle": peer.open("large")}))
                 assert select.select([peer.socket], [], [], 8)[0]
             assert status(other.ask(**peek)) == "limit"
+            for request in {"trace": {}}, {"snapshot_save": {"name": "more"}}:
+                assert status(other.ask(handle=peek["handle"], **request)) == "limit"
             daemon.check_that_others_are_served()
         wait_until(lambda: status(other.ask(**peek)) == "ok")
 
