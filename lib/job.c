@@ -22,7 +22,9 @@ static const struct {
     [JOB_PROTECT] = {"protect", next_and_only, {stage_protect}},
     [JOB_UNPROTECT] = {"unprotect", next_and_only, {stage_unprotect}},
     [JOB_LOCK_EXTENDED] = {"lock", next_and_only, {stage_lock_extended}},
-    [JOB_ENDURE] = {"wear", next_block_to_endure, {stage_erase, stage_program, stage_verify}},
+    [JOB_ENDURE] = {"go on cycling",
+                    next_block_to_endure,
+                    {stage_erase, stage_program, stage_verify}},
 };
 
 static uint64_t total_bytes(const struct device *device, const struct job *job) {

@@ -7,9 +7,9 @@ vnor_status range_check(uint32_t offset, size_t size, uint32_t end, struct error
     if (offset <= end && size <= end - offset)
         return VNOR_OK;
     return fail_at(error, VNOR_E_RANGE, offset,
-                   "%zu bytes from 0x%" PRIX32 " go past the end, which is at 0x%" PRIX32
+                   "%zu %s from 0x%" PRIX32 " would go past the end, which is at 0x%" PRIX32
                    " (%" PRIu32 " bytes)",
-                   size, offset, end, end);
+                   size, size == 1 ? "byte" : "bytes", offset, end, end);
 }
 
 vnor_status segments_check(const vnor_segment *segments, size_t count, uint32_t end,

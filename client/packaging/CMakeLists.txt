@@ -8,6 +8,11 @@ file(RELATIVE_PATH prefix_to_include ${CMAKE_INSTALL_PREFIX} ${CMAKE_INSTALL_FUL
 file(RELATIVE_PATH pc_to_prefix ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig ${CMAKE_INSTALL_PREFIX})
 string(REGEX REPLACE "/$" "" pc_to_prefix ${pc_to_prefix})
 
+# Outside /usr, programs need to be told where the libraries are.
+if(NOT CMAKE_INSTALL_PREFIX STREQUAL /usr)
+  set(run_path " -Wl,-rpath,\${libdir}")
+endif()
+
 function(install_pc library description)
   configure_file(library.pc.in ${library}.pc @ONLY)
   install(FILES ${CMAKE_CURRENT_BINARY_DIR}/${library}.pc

@@ -51,10 +51,10 @@ def test_the_programs_run_on_the_installed_library(run, prefix):
 
 @pytest.mark.parametrize("compiler, suffix", [("cc -std=c11", "c"), ("c++ -std=c++11", "cpp")])
 @pytest.mark.parametrize("program, package", [("client", "vnor"), ("embedded", "vnor-chip")])
-def test_pkg_config_builds_a_program(run, consumer, libdir, compiler, suffix, program, package):
+def test_pkg_config_builds_a_program(run, consumer, compiler, suffix, program, package):
     flags = run("pkg-config", "--cflags", "--libs", package).split()
     run(*f"{compiler} -Wall -Wextra -pedantic -Werror {program}.{suffix}".split(), *flags)
-    assert run("vnor", "exec", "--", "./a.out", LD_LIBRARY_PATH=str(libdir)) == SIGNATURE
+    assert run("vnor", "exec", "--", "./a.out") == SIGNATURE
 
 
 def test_find_package_builds_programs_even_after_a_move(run, consumer, prefix, tmp_path):
