@@ -37,8 +37,7 @@ static bool has_failed_step(const vnor_step *steps, size_t count) {
     return batch_outcome(steps, count, "", &unwanted) != VNOR_OK;
 }
 
-/* The steps come with VNOR_OK for their status. `time_ns`, if given, gets
- * the device time after them. */
+/* The steps come with VNOR_OK for their status. `time_ns`, if given, gets the time after them. */
 static vnor_status run(vnor_flash *flash, vnor_step *steps, size_t count, uint64_t *time_ns) {
     if (!flash)
         return missing("flash");

@@ -33,7 +33,9 @@ static void drop_answer(struct call *call) {
 
 /* Says what was being done, unless the sentence does so already. */
 static void explain(struct call *call) {
-    const char *subject = call->subject ? call->subject : call->host ? call->host->name : NULL;
+    const char *subject = call->subject;
+    if (!subject && call->host)
+        subject = call->host->name;
     if (call->kind && call->kind->verb && subject &&
         strncmp(call_error(call)->text, "cannot ", 7) != 0)
         error_prefix(call_error(call), "cannot %s %s", call->kind->verb, subject);
@@ -55,7 +57,7 @@ static void send_reply(struct call *call, vnor_status status) {
 }
 
 static void end(struct call *call, vnor_status status) {
-    if (call->kind && call->kind->end && call->has_begun)
+    if (call->has_begun && call->kind->end)
         status = call->kind->end(call, status);
     if (call->is_silent)
         drop_answer(call);
@@ -164,23 +166,27 @@ static void run(struct call *call) {
         schedule_submit(task);
 }
 
+/* A frame that cannot be read has no id to answer, so the connection ends. */
+static void refuse_frame(struct call *call) {
+    if (call->arena.exhausted)
+        fail(call_error(call), VNOR_E_LIMIT, "the request needs too much memory to unpack");
+    else
+        fail(call_error(call), VNOR_E_PROTOCOL, "the frame is malformed: it is no Request");
+    connection_refuse(call->connection, 0, call_error(call));
+    call->is_silent = true;
+    end(call, VNOR_OK);
+}
+
 void call_start(struct call *call, const uint8_t *bytes, size_t size) {
     memset(&call->kind, 0, sizeof *call - offsetof(struct call, kind));
     call->reply = (Vnor__Reply)VNOR__REPLY__INIT;
     call->arena.limit = MAX_REQUEST_MEMORY;
     call->request = wire_unpack_request(&call->arena, bytes, size);
     call->arena.limit = MAX_REPLY_MEMORY;
-    if (!call->request) {
-        if (call->arena.exhausted)
-            fail(call_error(call), VNOR_E_LIMIT, "the request needs too much memory to unpack");
-        else
-            fail(call_error(call), VNOR_E_PROTOCOL, "the frame is malformed: it is no Request");
-        connection_refuse(call->connection, 0, call_error(call));
-        call->is_silent = true;
-        end(call, VNOR_OK);
-        return;
-    }
-    run(call);
+    if (call->request)
+        run(call);
+    else
+        refuse_frame(call);
     if (call->connection->is_calling)
         heartbeat_start(call);
 }

@@ -17,7 +17,8 @@ struct connection {
     char program[32];
     bool is_tcp, may_attach;
     bool has_greeted;
-    bool is_doomed;
+    bool is_doomed; /* it is about to be closed, and sends nothing more */
+    bool is_in_use; /* further up the stack, which takes care of what follows a call's end */
     bool is_closed; /* it lives on until its call is over */
 
     int socket;
@@ -25,7 +26,7 @@ struct connection {
     struct event turn;     /* goes on with frames that have been read already */
     struct event patience; /* for the Hello, and for the rest of a large frame */
     struct event process_exit;
-    bool is_reading, is_taking_frames;
+    bool is_reading;
     struct inbox inbox;
     struct evbuffer *outbox;
 
@@ -36,12 +37,29 @@ struct connection {
     size_t peer_index; /* its place in the last Info that listed it */
 };
 
+/* ---- connection.c ---- */
+
 /* Takes over an accepted, non-blocking socket. */
 void connection_open(int socket, bool is_tcp);
-/* Answers an accepted socket with an error, and closes it. */
-void connection_turn_away(int socket, struct error *error);
-void connections_close_all(void);
 struct connection *connection_find(uint32_t number);
+/* Ends the connection when its process does, even if a child still has the socket. */
+void connection_watch_process(struct connection *connection);
+/* The call has sent its reply. The connection may be gone when this returns. */
+void connection_call_ended(struct connection *connection);
+
+/* Only from the connection's own events, or from outside all events. */
+void connection_close(struct connection *connection);
+void connections_close_all(void);
+/* From anywhere: closes the connection once the present event is over. */
+void connection_doom(struct connection *connection);
+/* The same, after a last error. */
+void connection_refuse(struct connection *connection, uint64_t id, struct error *error);
+
+/* ---- connection_in.c ---- */
+
+void connection_start_reading(struct connection *connection);
+
+/* ---- connection_out.c ---- */
 
 /* Queues a reply, and takes over the bulk. A failure ends the connection, but not at once. */
 void connection_send(struct connection *connection, const Vnor__Reply *reply, struct bulk bulk);
@@ -51,13 +69,7 @@ void connection_send_descriptors(struct connection *connection, const Vnor__Repl
                                  const int *descriptors);
 void connection_flush(struct connection *connection);
 bool connection_has_output(const struct connection *connection);
-/* Closes the connection once the present event is over. */
-void connection_doom(struct connection *connection);
-/* The same, after a last error. */
-void connection_refuse(struct connection *connection, uint64_t id, struct error *error);
-/* The call has sent its reply. The connection may be gone when this returns. */
-void connection_call_ended(struct connection *connection);
-/* Ends the connection when its process does, even if a child still has the socket. */
-void connection_watch_process(struct connection *connection);
+/* Answers an accepted socket with an error, and closes it. */
+void connection_turn_away(int socket, struct error *error);
 
 #endif

@@ -8,6 +8,10 @@ static struct endurance *run_of(struct task *task) {
     return (struct endurance *)task;
 }
 
+static vnor_status cancelled(struct error *error) {
+    return fail(error, VNOR_E_CANCELLED, "the run was cancelled");
+}
+
 /* One job is one cycle of one block, so that others get the bus in between. */
 static void begin_cycle(struct endurance *run, uint32_t block_count) {
     run->block = block_set_next(&run->blocks, run->block, block_count);
@@ -42,13 +46,12 @@ static vnor_status step(struct task *task, const struct device *device, struct p
     } while (status == VNOR_OK && !began_in_cycle && pace->budget >= CYCLE_BUDGET);
 
     task->keeps_bus = run->is_in_cycle;
-    if (status != VNOR_OK)
-        return status == STATUS_PENDING ? status
-                                        : job_explain(&run->job, task->host->name, &task->error);
+    if (status == STATUS_PENDING)
+        return status;
+    if (status)
+        return job_explain(&run->job, task->host->name, &task->error);
     pace->wake_ns = 0;
-    if (run->job.is_stopping)
-        return fail(&task->error, VNOR_E_CANCELLED, "the run was cancelled");
-    return STATUS_PENDING;
+    return run->job.is_stopping ? cancelled(&task->error) : STATUS_PENDING;
 }
 
 static bool wind_up(struct task *task) {
@@ -99,6 +102,18 @@ void endurance_submit(struct endurance *run) {
     endurance_free(host->endurance);
     host->endurance = run;
     schedule_submit(&run->task);
+}
+
+void endurance_abandon(struct endurance *run) {
+    finish(&run->task);
+    endurance_free(run);
+}
+
+void endurance_cancel(struct endurance *run) {
+    struct error why;
+    cancelled(&why);
+    if (run->task.is_queued)
+        schedule_cancel(&run->task, &why);
 }
 
 void endurance_free(struct endurance *run) {

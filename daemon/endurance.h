@@ -16,10 +16,13 @@ struct endurance {
     uint8_t *pattern; /* while it runs */
 };
 
-/* Inside a task. Checks the blocks and makes the run, which the caller then submits. */
+/* Inside a task. Checks the blocks and makes the run, which the caller then submits or abandons. */
 vnor_status endurance_create(struct host *host, const struct block_set *blocks, uint64_t cycles,
                              struct endurance **out, struct error *error);
 void endurance_submit(struct endurance *run);
+void endurance_abandon(struct endurance *run);
+/* Does nothing to a run that is over. */
+void endurance_cancel(struct endurance *run);
 void endurance_free(struct endurance *run);
 
 #endif

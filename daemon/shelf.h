@@ -1,5 +1,4 @@
-/* A chip's snapshots: in the store, or in memory for a scratch chip. Only the worker calls these.
- */
+/* A chip's snapshots: in the store, or in memory for a scratch chip. They are the worker's. */
 #ifndef DAEMON_SHELF_H
 #define DAEMON_SHELF_H
 

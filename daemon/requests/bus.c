@@ -1,21 +1,21 @@
-/* The bus: batches, the lock, and attaching for the direct path. */
+/* The bus: batches, and the lock. */
 #include "daemon/requests/requests.h"
-#include "daemon/sharing.h"
 
 #include <string.h>
-#include <unistd.h>
 
 /* ---- batch ---- */
 
 /* Pins and the supply are the board's, and on the real clock a wait moves nobody's time. */
+static bool step_needs_bus(const struct host *host, uint8_t kind) {
+    if (kind == VNOR_STEP_WAIT || kind == VNOR_STEP_WAIT_READY)
+        return !host_has_real_clock(host);
+    return kind != VNOR_STEP_PIN && kind != VNOR_STEP_SUPPLY && kind != VNOR_STEP_READY;
+}
+
 static bool needs_bus(const struct host *host, const struct batch *batch) {
-    for (size_t i = 0; i < batch->count; i++) {
-        uint8_t kind = batch->steps[i].kind;
-        bool waits = kind == VNOR_STEP_WAIT || kind == VNOR_STEP_WAIT_READY;
-        if (waits ? !host_has_real_clock(host)
-                  : kind != VNOR_STEP_PIN && kind != VNOR_STEP_SUPPLY && kind != VNOR_STEP_READY)
+    for (size_t i = 0; i < batch->count; i++)
+        if (step_needs_bus(host, batch->steps[i].kind))
             return true;
-    }
     return false;
 }
 
@@ -92,6 +92,7 @@ STEP(lock) {
     return VNOR_OK;
 }
 
+/* A lock that was granted in a slice that then failed is taken back. */
 static vnor_status end_lock(struct call *call, vnor_status status) {
     if (status && status != VNOR_E_STATE && call->host->bus_locker == call->connection)
         call->host->bus_locker = NULL;
@@ -114,50 +115,3 @@ static vnor_status unlock(struct call *call) {
 }
 
 const struct request_kind request_unlock = {.scope = OF_CHIP, .verb = "unlock", .start = unlock};
-
-/* ---- attach and doorbell ---- */
-
-static vnor_status start_attach(struct call *call) {
-    memset(call->descriptors, -1, sizeof call->descriptors);
-    if (call->request->attach->layout != live_layout())
-        return fail(call_error(call), VNOR_E_UNSUPPORTED, "the daemon is of another release");
-    connection_watch_process(call->connection);
-    return VNOR_OK;
-}
-
-STEP(attach) {
-    if (!ANSWER(call, ATTACHED, attached, NEW(&call->arena, vnor__attached)))
-        return no_memory(call_error(call));
-    if (sharing_attach(call->handle, call->descriptors, call_error(call)))
-        return call_error(call)->status;
-    call->reply.attached->generation = call->host->generation;
-    return VNOR_OK;
-}
-
-static vnor_status end_attach(struct call *call, vnor_status status) {
-    call->is_silent = status == VNOR_OK;
-    if (status == VNOR_OK)
-        connection_send_descriptors(call->connection, &call->reply, call->descriptors);
-    for (int i = 0; i < WIRE_ATTACH_DESCRIPTORS; i++)
-        if (call->descriptors[i] >= 0)
-            close(call->descriptors[i]);
-    return status;
-}
-
-const struct request_kind request_attach = {.scope = OF_USABLE_CHIP,
-                                            .verb = "attach to",
-                                            .start = start_attach,
-                                            .step = attach,
-                                            .end = end_attach,
-                                            .is_direct = true};
-
-/* The client rings once for each visit, so the delay is what keeps a busy one out of the socket. */
-static vnor_status ring(struct call *call) {
-    struct host *host = call->host;
-    uint64_t delay_ns = host->journal.interest ? MS(1) : MS(20);
-    schedule_run_within(host, delay_ns);
-    return VNOR_OK;
-}
-
-const struct request_kind request_doorbell = {
-    .scope = OF_USABLE_CHIP, .start = ring, .is_direct = true};

@@ -1,4 +1,4 @@
-/* Making, replacing and deleting chips. The files and the large copies are the worker's job. */
+/* Making chips: create, clone and import. The files and the large copies are the worker's job. */
 #include "daemon/registry.h"
 #include "daemon/requests/requests.h"
 
@@ -49,7 +49,7 @@ static vnor_status prepare_new(struct call *call) {
     return (making->host = host_new(making->name)) ? VNOR_OK : no_memory(error);
 }
 
-static vnor_status make_scratch(struct call *call) {
+vnor_status make_scratch(struct call *call) {
     struct making *making = &call->making;
     size_t size = chip_footprint(&making->copy->record.kept.config);
     making->made.record = making->copy->record;
@@ -132,16 +132,6 @@ static vnor_status make_copy(struct call *call) {
     return make(call);
 }
 
-static vnor_status load_snapshot(struct call *call, const char *name) {
-    uint8_t *bytes;
-    size_t size;
-    if (shelf_load(&call->host->shelf, call->making.stored, name, &bytes, &size, call_error(call)))
-        return call_error(call)->status;
-    vnor_status status = copy_decode(bytes, size, &call->making.copy, call_error(call));
-    free(bytes);
-    return status;
-}
-
 static vnor_status start_clone(struct call *call) {
     vnor_status status = start_copy(call);
     return status ? status : choose_source(call, call->request->clone->snapshot);
@@ -174,94 +164,3 @@ const struct request_kind request_import = {.verb = "import",
                                             .work = import,
                                             .end = end_new,
                                             .takes_data = true};
-
-/* ---- restore and delete. Neither needs the cycle lock: the old memory is simply left behind. ----
- */
-
-static vnor_status freeze(struct call *call) {
-    schedule_run(call->host);
-    call->host->is_frozen = call->making.has_frozen = true;
-    return VNOR_OK;
-}
-
-static void thaw(struct host *host) {
-    host->is_frozen = false;
-    schedule_run(host);
-}
-
-static vnor_status start_restore(struct call *call) {
-    if (store_check_name("snapshot", call->request->restore->name, call_error(call)))
-        return call_error(call)->status;
-    return choose_source(call, call->request->restore->name);
-}
-
-static vnor_status restore(struct call *call) {
-    struct making *making = &call->making;
-    if (load_snapshot(call, call->request->restore->name))
-        return call_error(call)->status;
-    /* Open handles know the part. */
-    if (&parts[making->copy->record.kept.config.part] != call->host->device.part)
-        return fail(call_error(call), VNOR_E_CORRUPT, "the snapshot is of another part");
-    if (!making->stored)
-        return make_scratch(call);
-    return store_replace(server.store, making->stored, making->copy, &making->made,
-                         call_error(call));
-}
-
-static vnor_status end_restore(struct call *call, vnor_status status) {
-    struct host *host = call->host;
-    const struct loaded_chip *made = &call->making.made;
-    free(call->making.copy);
-    if (!status && host->is_deleted) {
-        budget_return(BUDGET_SCRATCH, chip_footprint(&made->record.kept.config));
-        memory_release(made->memory);
-        return host_check(host, call_error(call));
-    }
-    if (!status) {
-        struct error why;
-        fail(&why, VNOR_E_CANCELLED, "%s was restored from a snapshot meanwhile", host->name);
-        schedule_cancel_started(host, &why);
-        host_install(host, made);
-        journal_add(&host->journal, &(struct note){.kind = NOTE_POWER,
-                                                   .code = true,
-                                                   .data = host->chip.pins.supply_mv,
-                                                   .time_ns = chip_now(&host->chip),
-                                                   .count = 1,
-                                                   .block = NO_BLOCK});
-    }
-    if (call->making.has_frozen)
-        thaw(host);
-    return status;
-}
-
-const struct request_kind request_restore = {.scope = OF_CHIP,
-                                             .verb = "restore",
-                                             .start = start_restore,
-                                             .prepare = freeze,
-                                             .work = restore,
-                                             .end = end_restore};
-
-static vnor_status prepare_delete(struct call *call) {
-    struct host *host;
-    if (registry_require(call->request->delete_->name, &host, call_error(call)))
-        return call_error(call)->status;
-    call->host = host_retain(host);
-    call->making.stored = host->stored;
-    return freeze(call);
-}
-
-static vnor_status delete_files(struct call *call) {
-    struct stored_chip *stored = call->making.stored;
-    return stored ? store_delete(server.store, stored, call_error(call)) : VNOR_OK;
-}
-
-static vnor_status end_delete(struct call *call, vnor_status status) {
-    if (!status && !call->host->is_deleted)
-        registry_remove(call->host);
-    else if (call->making.has_frozen)
-        thaw(call->host);
-    return status;
-}
-
-const struct request_kind request_delete = {
-    .verb = "delete", .prepare = prepare_delete, .work = delete_files, .end = end_delete};

@@ -18,9 +18,13 @@ extern const struct request_kind
     request_parts,
     request_list, request_open, request_close, request_info, request_sync,
     /* making.c */
-    request_create, request_clone, request_import, request_restore, request_delete,
+    request_create, request_clone, request_import,
+    /* replacing.c */
+    request_restore, request_delete,
     /* bus.c */
-    request_batch, request_lock, request_unlock, request_attach, request_doorbell,
+    request_batch, request_lock, request_unlock,
+    /* direct.c */
+    request_attach, request_doorbell,
     /* jobs.c */
     request_job,
     /* harness.c */
@@ -46,5 +50,8 @@ vnor_status take_segments(struct call *call, const Vnor__Segments *list,
  * the `start`, and the `step` that puts the latter into `call->making`. */
 vnor_status choose_source(struct call *call, const char *snapshot);
 vnor_status copy_chip(struct call *call, const struct device *device, struct pace *pace);
+/* On the worker: a snapshot into `call->making.copy`, and that into `call->making.made`. */
+vnor_status load_snapshot(struct call *call, const char *name);
+vnor_status make_scratch(struct call *call);
 
 #endif

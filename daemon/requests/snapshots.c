@@ -19,6 +19,16 @@ vnor_status copy_chip(struct call *call, const struct device *device, struct pac
     return (call->making.copy = host_copy(call->host)) ? VNOR_OK : no_memory(call_error(call));
 }
 
+vnor_status load_snapshot(struct call *call, const char *name) {
+    uint8_t *bytes;
+    size_t size;
+    if (shelf_load(&call->host->shelf, call->making.stored, name, &bytes, &size, call_error(call)))
+        return call_error(call)->status;
+    vnor_status status = copy_decode(bytes, size, &call->making.copy, call_error(call));
+    free(bytes);
+    return status;
+}
+
 static vnor_status free_copy(struct call *call, vnor_status status) {
     free(call->making.copy);
     return status;

@@ -83,12 +83,10 @@ STEP(plan_run) {
 }
 
 static vnor_status start_run(struct call *call, vnor_status status) {
-    if (!status) {
+    if (!status)
         endurance_submit(call->endurance);
-    } else if (call->endurance) {
-        call->host->endurance_is_running = false;
-        endurance_free(call->endurance);
-    }
+    else if (call->endurance)
+        endurance_abandon(call->endurance);
     return status;
 }
 
@@ -136,13 +134,10 @@ const struct request_kind request_endure_wait = {
     .scope = OF_USABLE_CHIP, .start = start_waiting, .step = await_run};
 
 static vnor_status cancel_run(struct call *call) {
-    struct error why;
-    fail(&why, VNOR_E_CANCELLED, "the run was cancelled");
-    if (require_run(call))
-        return VNOR_E_NOT_FOUND;
-    if (call->host->endurance->task.is_queued)
-        schedule_cancel(&call->host->endurance->task, &why);
-    return VNOR_OK;
+    vnor_status status = require_run(call);
+    if (!status)
+        endurance_cancel(call->host->endurance);
+    return status;
 }
 
 const struct request_kind request_endure_cancel = {.scope = OF_USABLE_CHIP, .start = cancel_run};

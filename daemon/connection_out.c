@@ -6,6 +6,7 @@
 #include <errno.h>
 #include <string.h>
 #include <sys/socket.h>
+#include <unistd.h>
 
 enum {
     WRITES_A_TURN = 4,
@@ -114,4 +115,14 @@ void connection_send_descriptors(struct connection *connection, const Vnor__Repl
         connection_send(connection, reply, (struct bulk){0});
     else if ((size_t)sent < piece.iov_len)
         connection_doom(connection);
+}
+
+void connection_turn_away(int socket, struct error *error) {
+    uint8_t frame[sizeof *error + 32];
+    Vnor__Reply reply = VNOR__REPLY__INIT;
+    Vnor__Error message = error_message(error);
+    reply.error = &message;
+    wire_pack_head(&reply.base, 0, frame);
+    send(socket, frame, wire_head_size(&reply.base, 0), MSG_NOSIGNAL);
+    close(socket);
 }
