@@ -46,6 +46,17 @@ static vnor_status open_listeners(const struct options *options, struct error *e
     return inherited > 0 ? VNOR_OK : listen_on_user_socket(error);
 }
 
+static const int stop_signals[] = {SIGTERM, SIGINT, SIGHUP};
+
+/* They are blocked except in the loop, so that they cut neither the start nor the stop short. */
+static void mask_stop_signals(int how) {
+    sigset_t set;
+    sigemptyset(&set);
+    for (size_t i = 0; i < COUNT_OF(stop_signals); i++)
+        sigaddset(&set, stop_signals[i]);
+    pthread_sigmask(how, &set, NULL);
+}
+
 static void on_stop_signal(evutil_socket_t signal_number, short what, void *nothing) {
     (void)signal_number, (void)what, (void)nothing;
     event_base_loopbreak(server.base);
@@ -56,8 +67,17 @@ static void on_watchdog(evutil_socket_t none, short what, void *nothing) {
     sd_notify(false, "WATCHDOG=1");
 }
 
+static vnor_status run_loop(struct error *error) {
+    log_line(LOG_INFO, "ready");
+    sd_notify(false, "READY=1");
+    mask_stop_signals(SIG_UNBLOCK);
+    bool has_failed = event_base_dispatch(server.base) < 0;
+    mask_stop_signals(SIG_BLOCK);
+    sd_notify(false, "STOPPING=1");
+    return has_failed ? fail(error, VNOR_E_NO_MEMORY, "the event loop has failed") : VNOR_OK;
+}
+
 static vnor_status serve(const struct options *options, struct error *error) {
-    static const int stop_signals[] = {SIGTERM, SIGINT, SIGHUP};
     struct event signals[COUNT_OF(stop_signals)], watchdog;
     for (size_t i = 0; i < COUNT_OF(signals); i++) {
         struct sigaction inherited;
@@ -72,21 +92,10 @@ static vnor_status serve(const struct options *options, struct error *error) {
         timer_set(&watchdog, US(watchdog_us) / 3);
 
     vnor_status status = open_listeners(options, error);
-    if (!status) {
-        log_line(LOG_INFO, "ready");
-        sd_notify(false, "READY=1");
-        if (event_base_dispatch(server.base) < 0)
-            status = fail(error, VNOR_E_NO_MEMORY, "the event loop has failed");
-        sd_notify(false, "STOPPING=1");
-    }
+    if (!status)
+        status = run_loop(error);
     listeners_close();
     event_del(&watchdog);
-    /* A second signal must not cut the stop short. */
-    sigset_t blocked;
-    sigemptyset(&blocked);
-    for (size_t i = 0; i < COUNT_OF(signals); i++)
-        sigaddset(&blocked, stop_signals[i]);
-    pthread_sigmask(SIG_BLOCK, &blocked, NULL);
     for (size_t i = 0; i < COUNT_OF(signals); i++)
         event_del(&signals[i]);
     return status;
@@ -98,6 +107,7 @@ static void prepare_process(void) {
         descriptors.rlim_cur = descriptors.rlim_max;
         setrlimit(RLIMIT_NOFILE, &descriptors);
     }
+    mask_stop_signals(SIG_BLOCK);
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
 }

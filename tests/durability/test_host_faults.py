@@ -3,6 +3,8 @@
 import errno
 import itertools
 import resource
+import signal
+import subprocess
 
 import pytest
 
@@ -166,6 +168,17 @@ def test_all_is_on_the_disk_after_a_sync_or_a_stop(daemon, either_path, how):
     daemon.vnor("erase", "boot", "--block", 2)
     daemon.vnor("sync") if how == "sync" else daemon.stop()
     assert not daemon.unsynced(*(f"chips/{name}" for name in daemon.files() if "@" not in name))
+
+
+def test_a_stop_that_comes_during_the_start_is_a_clean_one(daemon):
+    def have_it_pending():
+        signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGTERM])
+        signal.raise_signal(signal.SIGTERM)
+
+    before = contents_of(daemon)
+    daemon.stop()
+    subprocess.run(daemon.command(), preexec_fn=have_it_pending, timeout=20, check=True)
+    assert contents_of(daemon.start()) == before
 
 
 def test_a_change_reaches_the_disk_unasked(daemon):
