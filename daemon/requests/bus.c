@@ -40,7 +40,12 @@ static vnor_status start_batch(struct call *call) {
     return batch_check(call->host->device.part, steps, count, call_error(call));
 }
 
+/* Cycles do not wait for the real clock, so a long batch waits for it between its slices. */
 STEP(run_batch) {
+    if (call->host->bus_task == &call->task && chip_now(device->chip) > pace->limit_ns) {
+        pace->wake_ns = chip_now(device->chip);
+        return STATUS_PENDING;
+    }
     vnor_status status = batch_run(device, &call->batch, pace);
     call->task.keeps_bus = call->batch.has_written || !call->batch.is_waiting;
     call->done = call->batch.next;
