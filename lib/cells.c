@@ -59,7 +59,8 @@ uint32_t cells_find_zero_to_one(const struct device *device, uint32_t location, 
 }
 
 /* Endurance runs spend most of their time in the two loops below. */
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) &&                            \
+    !defined(__SANITIZE_THREAD__)
 #define WIDEST_VECTORS __attribute__((target_clones("avx2", "default")))
 #else
 #define WIDEST_VECTORS
