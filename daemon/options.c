@@ -5,6 +5,7 @@
 #include <getopt.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 static const char help[] =
     "Usage: vnord [--state-dir DIR] [--socket PATH] [--listen HOST:PORT --token-file FILE]\n"
@@ -59,6 +60,9 @@ struct options options_parse(int argc, char **argv) {
         wrong_usage("unexpected argument: ", argv[optind]);
     if (given[LISTEN] && !given[TOKEN_FILE])
         wrong_usage("--listen needs ", "--token-file");
+    /* As clients write it. */
+    if (given[LISTEN] && !strncmp(given[LISTEN], "tcp://", strlen("tcp://")))
+        given[LISTEN] += strlen("tcp://");
     return (struct options){.state_dir = given[STATE_DIR],
                             .socket = given[SOCKET],
                             .listen = given[LISTEN],

@@ -90,8 +90,10 @@ static vnor_status start_run(struct call *call, vnor_status status) {
     return status;
 }
 
-const struct request_kind request_endure = {
-    .scope = OF_USABLE_CHIP, .verb = "wear", .step = plan_run, .end = start_run};
+const struct request_kind request_endure = {.scope = OF_USABLE_CHIP,
+                                            .verb = "start an endurance run on",
+                                            .step = plan_run,
+                                            .end = start_run};
 
 static vnor_status require_run(struct call *call) {
     if (call->host->endurance)

@@ -49,6 +49,12 @@ def has_ipv6():
     return True
 
 
+def test_listen_takes_an_address_as_clients_write_it(tmp_path):
+    token = secret(tmp_path / "token", "staple")
+    with Daemon("--listen", "tcp://127.0.0.1:0", "--token-file", token) as daemon:
+        assert daemon.tcp_address.startswith("tcp://127.0.0.1:")
+
+
 @pytest.mark.parametrize("host", [
     "127.0.0.1",
     pytest.param("[::1]", marks=pytest.mark.skipif(not has_ipv6(), reason="no IPv6 loopback"))])

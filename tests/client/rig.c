@@ -172,6 +172,6 @@ void power_up(vnor_flash *flash) {
 }
 
 uint64_t seed_count(uint64_t usual) {
-    const char *factor = getenv("VNOR_TEST_FACTOR");
+    const char *factor = getenv("VNOR_TEST_ROUNDS");
     return usual * (factor ? strtoull(factor, NULL, 10) : 1);
 }

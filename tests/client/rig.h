@@ -79,7 +79,7 @@ void power_up(vnor_flash *flash);
 /* The peer with that process id, as the chip's info has it now; or NULL. */
 const vnor_peer *peer_of(vnor_flash *flash, pid_t pid);
 
-/* How many seeds a random test tries: `usual`, times VNOR_TEST_FACTOR if that is set. */
+/* How many seeds a random test tries: `usual`, times VNOR_TEST_ROUNDS if that is set. */
 uint64_t seed_count(uint64_t usual);
 
 #endif
