@@ -143,6 +143,7 @@ static void cut_and_unshare(struct host *host, const char *why) {
     sharing_end(host);
     uint16_t supply_mv = host->chip.pins.supply_mv;
     host->device.client = 0;
+    chip_distrust_program(&host->chip);
     chip_set_supply(&host->device, 0);
     chip_set_supply(&host->device, supply_mv);
     wait_ready(&host->device, &UNHURRIED);

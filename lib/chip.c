@@ -71,6 +71,10 @@ void chip_abandon(const struct device *device, uint32_t client, bool modes) {
         erase_interrupt(device);
 }
 
+void chip_distrust_program(struct chip *chip) {
+    chip->bus.program.data = UINT32_MAX;
+}
+
 bool chip_adopt(struct chip *chip, const struct chip *guests, uint64_t latest_ns) {
     struct bus_state bus = guests->bus;
     uint64_t due_ns = guests->due_ns[DUE_PROGRAM];

@@ -126,6 +126,9 @@ vnor_status chip_explain(vnor_status status, struct error *error);
 
 /* Drops what a client that has died left half done: its command, and with `modes` its mode too. */
 void chip_abandon(const struct device *device, uint32_t client, bool modes);
+/* For a state that a guest may have left half written, where one program's data can stand beside
+ * another's address: an interruption now will leave the cells as they are. */
+void chip_distrust_program(struct chip *chip);
 /* Takes over what a guest may have changed in its copy, where it cannot have let time pass beyond
  * `latest_ns`. False if that makes no sense. */
 bool chip_adopt(struct chip *chip, const struct chip *guests, uint64_t latest_ns);
