@@ -10,9 +10,8 @@ enum {
     ERASE = 0x80,
     CHIP_ERASE = 0x10,
     BLOCK_ERASE = 0x30,
-    CFI_SECURITY_CODE = 0x61,
     FACTORY_LOCKED = 0x80,
-    UNPROTECT_LINES = 1 << 15 | 1 << 12 | 1 << 6,
+    UNPROTECT_LINES = A12_A15 | A6,
 };
 
 static vnor_status unlock(const struct device *device) {

@@ -139,8 +139,7 @@ static uint32_t healthy_bytes(const struct chip *chip, const struct place *place
 static uint32_t program_run(const struct device *device, const struct place *place,
                             const uint8_t *data, uint32_t block, struct pace *pace) {
     struct chip *chip = device->chip;
-    if (chip->kept.config.timing == VNOR_TIMING_RANDOM ||
-        chip->pins.supply_mv < device->part->traits->min_supply_mv)
+    if (chip->kept.config.timing == VNOR_TIMING_RANDOM || supply_is_low(device))
         return 0;
     uint64_t cell_ns = cell_program_ns(device, block);
     uint32_t size = unseen_bytes(device, place, cell_ns, pace->limit_ns);

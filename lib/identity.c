@@ -2,9 +2,7 @@
 #include "lib/model.h"
 
 enum {
-    A6 = 1 << 6,
     CFI_REGIONS = 0x2D,
-    CFI_SECURITY_CODE = 0x61,
     CFI_END = 0x50,
     CFI_LINES = 0xFFF, /* those above pick a block, and every block answers alike */
 };

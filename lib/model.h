@@ -14,6 +14,9 @@ enum {
     UNPROTECT_PULSE_NS = MS(10),
     PROTECT_SETTLE_NS = US(4),
     ALL_BANKS = 3,
+    A6 = 1 << 6, /* these two as address_lines() has them */
+    A12_A15 = 1 << 12 | 1 << 15,
+    CFI_SECURITY_CODE = 0x61,
 };
 
 /* One bus cycle. */
@@ -50,6 +53,11 @@ static inline uint8_t bank_bit_at(const struct device *device, uint32_t offset) 
 
 static inline bool pin_is(const struct chip *chip, vnor_pin pin, vnor_level level) {
     return chip->pins.levels[pin] == level;
+}
+
+/* Above the lockout voltage, perhaps, but under the operating range. */
+static inline bool supply_is_low(const struct device *device) {
+    return device->chip->pins.supply_mv < device->part->traits->min_supply_mv;
 }
 
 /* The next of the chip's random numbers. */

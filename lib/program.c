@@ -63,7 +63,7 @@ void program_start(const struct device *device, const struct cycle *cycle, uint3
     }
     if (zeros_asked_to_rise(device, at, data))
         report(device, MISTAKE_ZERO_TO_ONE, cycle, load_bytes(cell_bytes(device, at.offset), size));
-    if (chip->pins.supply_mv < device->part->traits->min_supply_mv)
+    if (supply_is_low(device))
         report(device, MISTAKE_LOW_SUPPLY, cycle, chip->pins.supply_mv);
 
     uint64_t duration_ns = planned_duration(device, at, block);
