@@ -3,6 +3,7 @@
 #define DAEMON_LIMITS_H
 
 #include <stddef.h>
+#include <stdint.h>
 
 enum {
     MAX_CONNECTIONS = 4096,
@@ -22,8 +23,18 @@ enum {
     FRAME_PATIENCE_S = 30, /* for the next bytes of a large frame */
 };
 
-/* For all clients together. */
-#define MAX_BUFFER_BYTES ((size_t)1 << 30)  /* frames and copies on their way, and traces */
-#define MAX_SCRATCH_BYTES ((size_t)4 << 30) /* scratch chips and their snapshots */
+/* The memory for all clients' frames and copies on their way, and for their traces. */
+#define MAX_BUFFER_BYTES ((size_t)1 << 30)
+
+/* The memory for all scratch chips and their snapshots. A 32-bit process has only 3 GiB of address
+ * space, which must hold both budgets. */
+#if SIZE_MAX > UINT32_MAX
+#define MAX_SCRATCH_BYTES ((size_t)4 << 30)
+#else
+#define MAX_SCRATCH_BYTES ((size_t)1 << 30)
+#endif
+
+_Static_assert(MAX_SCRATCH_BYTES > 0 && MAX_SCRATCH_BYTES < SIZE_MAX - MAX_BUFFER_BYTES,
+               "the budgets must fit in a size_t");
 
 #endif

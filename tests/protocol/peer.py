@@ -18,11 +18,17 @@ REAL, VIRTUAL, SKIP = range(3)
 MISSED = 1
 
 
+def is_32_bit():
+    with (BUILD / "bin/vnord").open("rb") as program:
+        return program.read(5) == b"\x7fELF\x01"
+
+
 def limit(name):
     """A number from the headers that state the limits, such as MAX_CHIPS."""
     text = "".join((SOURCE / header).read_text() for header in
                    ("daemon/limits.h", "proto/wire.h", "store/store.h", "lib/record.h"))
-    number, shift = re.search(rf"\b{name} (?:= |\(\(size_t\))(\d+)(?: << (\d+))?", text).groups()
+    found = re.findall(rf"\b{name} (?:= |\(\(size_t\))(\d+)(?: << (\d+))?", text)
+    number, shift = found[-1 if is_32_bit() else 0]  # where they differ, 32 bits come last
     return int(number) << int(shift or 0)
 
 
