@@ -33,17 +33,22 @@ static bool can_take_frame(const struct connection *connection) {
 static bool take_frame(struct connection *connection) {
     const uint8_t *bytes;
     size_t size;
+    uint64_t refused_id;
     struct error error;
     size_t limit = connection->has_greeted ? WIRE_MAX_FRAME : WIRE_MAX_HELLO;
-    if (inbox_peek(&connection->inbox, limit, &bytes, &size, &error))
+    if (inbox_peek(&connection->inbox, limit, &bytes, &size, &error)) {
         connection_refuse(connection, 0, &error);
-    if (!bytes)
+        return false;
+    }
+    if (!bytes && !inbox_take_refused(&connection->inbox, &refused_id, &error))
         return false;
     if (event_pending(&connection->patience, EV_TIMEOUT, NULL))
         event_del(&connection->patience);
     if (connection->subscriber) {
         fail(&error, VNOR_E_PROTOCOL, "a subscription's connection takes no requests");
         connection_refuse(connection, 0, &error);
+    } else if (!bytes) {
+        connection_send_error(connection, refused_id, &error);
     } else if (connection->has_greeted) {
         connection->is_calling = true;
         call_start(&connection->call, bytes, size);
@@ -65,7 +70,7 @@ static void take_frames(struct connection *connection) {
     set_reading(connection, wants_bytes);
     if (!wants_bytes && can_take_frame(connection))
         timer_set(&connection->turn, 0);
-    if (wants_bytes && connection->inbox.large)
+    if (wants_bytes && inbox_is_inside_large_frame(&connection->inbox))
         timer_set(&connection->patience, SECONDS(FRAME_PATIENCE_S));
 }
 

@@ -3,7 +3,9 @@
 
 #include <string.h>
 
-enum { WIRE_TYPE_VARINT = 0, WIRE_TYPE_BYTES = 2, DATA_TAG = 2047 << 3 | WIRE_TYPE_BYTES };
+enum { WIRE_TYPE_VARINT = 0, WIRE_TYPE_64_BIT = 1, WIRE_TYPE_BYTES = 2, WIRE_TYPE_32_BIT = 5 };
+
+enum { ID_TAG = 1 << 3 | WIRE_TYPE_VARINT, DATA_TAG = 2047 << 3 | WIRE_TYPE_BYTES };
 
 enum { MAX_DATA_HEADER = 12 };
 
@@ -81,6 +83,31 @@ static size_t split_data(const uint8_t *bytes, size_t size, ProtobufCBinaryData 
         cursor += value;
     }
     return size;
+}
+
+size_t wire_skip_field(const uint8_t *bytes, size_t size, uint64_t *id) {
+    const uint8_t *cursor = bytes, *end = bytes + size;
+    uint64_t tag, value;
+    if (!take_varint(&cursor, end, &tag))
+        return 0;
+    switch (tag & 7) {
+    case WIRE_TYPE_VARINT:
+        if (!take_varint(&cursor, end, &value))
+            return 0;
+        if (tag == ID_TAG)
+            *id = value;
+        return cursor - bytes;
+    case WIRE_TYPE_BYTES:
+        if (!take_varint(&cursor, end, &value) || value > WIRE_MAX_FRAME)
+            return 0;
+        return cursor - bytes + value;
+    case WIRE_TYPE_64_BIT:
+        return cursor - bytes + sizeof(uint64_t);
+    case WIRE_TYPE_32_BIT:
+        return cursor - bytes + sizeof(uint32_t);
+    default:
+        return 0;
+    }
 }
 
 /* protobuf-c keeps no string's length, so each piece is given its size to stand before it. */

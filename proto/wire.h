@@ -12,6 +12,7 @@ enum {
     WIRE_MAX_FRAME = 16 << 20,
     WIRE_MAX_HELLO = 4096,
     WIRE_MAX_TOKEN = 1024,
+    WIRE_MAX_FIELD_HEAD = 20, /* two varints */
     WIRE_DEFAULT_TIMEOUT_MS = 10000,
     WIRE_ATTACH_DESCRIPTORS = 4,
 };
@@ -44,6 +45,14 @@ bool wire_strip_data_header(const uint8_t *bytes, size_t *size, size_t data_size
 Vnor__Hello *wire_unpack_hello(struct arena *arena, const uint8_t *bytes, size_t size);
 Vnor__Request *wire_unpack_request(struct arena *arena, const uint8_t *bytes, size_t size);
 Vnor__Reply *wire_unpack_reply(struct arena *arena, const uint8_t *bytes, size_t size);
+
+/*
+ * Steps over one top-level field of a Request without unpacking it, so that a request that there is
+ * no memory for can still be answered. Returns the size of the whole field that starts at `bytes`,
+ * which may be more than `size`, and sets `id` if the field is the request's id. Returns 0 if the
+ * field's head is malformed or not whole; a head has at most WIRE_MAX_FIELD_HEAD bytes.
+ */
+size_t wire_skip_field(const uint8_t *bytes, size_t size, uint64_t *id);
 
 /* What protobuf-c lets through in an unpacked request, at any depth. A NUL would cut a name short,
  * and so make it another's. */
