@@ -23,12 +23,32 @@ void registry_add(struct host *host) {
     count++;
 }
 
+/* The chore only needs its turn, when no other is using the snapshots. */
+static bool skip_work(struct chore *chore) {
+    (void)chore;
+    return false;
+}
+
+static void free_snapshots(struct chore *chore) {
+    struct host *host = (struct host *)((char *)chore - offsetof(struct host, shelf.cleanup));
+    shelf_free(&host->shelf);
+    host_release(host);
+}
+
+/* Open handles may keep the host for long, so its snapshots and its trace are freed now. */
 void registry_remove(struct host *host) {
     LIST_REMOVE(host, in_bucket);
     LIST_REMOVE(host, in_registry);
     count--;
+    bool is_scratch = host->scratch_owner != NULL;
     host_retire(host);
     schedule_run(host);
+    journal_free(&host->journal);
+    host->journal.recording = (struct feed){0};
+    if (is_scratch) {
+        host->shelf.cleanup = (struct chore){.prepare = skip_work, .done = free_snapshots};
+        worker_submit(&host_retain(host)->shelf.cleanup);
+    }
     host_release(host);
 }
 

@@ -2,6 +2,7 @@
 #ifndef DAEMON_SHELF_H
 #define DAEMON_SHELF_H
 
+#include "daemon/worker.h"
 #include "store/store.h"
 
 struct shelved;
@@ -9,6 +10,7 @@ struct shelved;
 /* Starts zeroed. A stored chip's stays empty. */
 struct shelf {
     struct shelved *oldest;
+    struct chore cleanup; /* empties the shelf of a deleted chip; see registry_remove() */
 };
 
 /* `stored` is NULL for a scratch chip. Otherwise these are as their store_snapshot_ twins. */
