@@ -117,7 +117,7 @@ static vnor_status find_token(const vnor_connect_options *options, struct token 
         return fail(last_error(), VNOR_E_DENIED,
                     "cannot connect to %s without a token: name its file in VNOR_TOKEN_FILE",
                     options->address);
-    return token_read(path, token, last_error());
+    return token_read(path, token, NULL, last_error());
 }
 
 vnor_status vnor_connect_with(const vnor_connect_options *options, vnor_client **out) {

@@ -1,7 +1,7 @@
 #include "client/dial.h"
 
 #include "client/deadline.h"
-#include "proto/address.h"
+#include "client/resolve.h"
 
 #include <errno.h>
 #include <limits.h>
@@ -37,14 +37,11 @@ static int connect_within(int fd, const struct sockaddr *peer, socklen_t size,
 /* Returns 0 or an errno. */
 static int reach(struct link *link, const struct sockaddr *peer, socklen_t size,
                  uint32_t timeout_ms) {
-    int fd = socket(peer->sa_family, SOCK_STREAM | SOCK_CLOEXEC, 0);
-    if (fd < 0)
-        return errno;
-    int cause = connect_within(fd, peer, size, timeout_ms);
+    int cause = link_open_socket(link, peer->sa_family);
+    if (!cause)
+        cause = connect_within(link->fd, peer, size, timeout_ms);
     if (cause)
-        close(fd);
-    else
-        link->fd = fd;
+        link_close_socket(link);
     return cause;
 }
 
@@ -62,15 +59,25 @@ static vnor_status explain(int cause, const char *address, struct error *error) 
     return fail(error, VNOR_E_CONNECTION, "cannot connect to %s: %s", address, strerror(cause));
 }
 
+/* Shares the time that is left among `peer` and the addresses after it, so that one that never
+ * answers does not use up the time of the others. */
+static uint32_t time_for_peer_ms(const struct addrinfo *peer, uint64_t deadline_ns) {
+    unsigned count = 1;
+    while ((peer = peer->ai_next))
+        count++;
+    return (deadline_left_ns(deadline_ns) / count + NS_PER_MS - 1) / NS_PER_MS;
+}
+
 static vnor_status dial_tcp(struct link *link, const char *address, uint32_t timeout_ms,
                             struct error *error) {
     struct addrinfo *peers;
-    vnor_status status = address_tcp(address + strlen(TCP_SCHEME), &peers, error);
+    uint64_t deadline_ns = deadline_after_ms(timeout_ms);
+    vnor_status status = resolve_by(address + strlen(TCP_SCHEME), deadline_ns, &peers, error);
     if (status)
         return status;
     int cause = ENOENT;
     for (const struct addrinfo *peer = peers; peer && cause; peer = peer->ai_next)
-        cause = reach(link, peer->ai_addr, peer->ai_addrlen, timeout_ms);
+        cause = reach(link, peer->ai_addr, peer->ai_addrlen, time_for_peer_ms(peer, deadline_ns));
     freeaddrinfo(peers);
     if (!cause) {
         const int on = 1;

@@ -5,6 +5,7 @@
 
 #include <errno.h>
 #include <poll.h>
+#include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/socket.h>
@@ -15,6 +16,59 @@ enum {
     SMALL_BUFFER = 4096,
     PIECES_AT_ONCE = 256,
 };
+
+/* ---- The socket ------------------------------------------------------------------------------ */
+
+/* A forked child closes the sockets of these links. If it kept them, the daemon might not see the
+ * parent die, and the parent's locks would last as long as the child. */
+static LIST_HEAD(, link) open_links;
+static pthread_mutex_t open_links_mutex = PTHREAD_MUTEX_INITIALIZER;
+
+static void lock_open_links(void) {
+    pthread_mutex_lock(&open_links_mutex);
+}
+
+static void unlock_open_links(void) {
+    pthread_mutex_unlock(&open_links_mutex);
+}
+
+static void close_listed_socket(struct link *link) {
+    LIST_REMOVE(link, in_open_links);
+    close(link->fd);
+    link->fd = -1;
+}
+
+static void close_inherited_sockets(void) {
+    while (!LIST_EMPTY(&open_links))
+        close_listed_socket(LIST_FIRST(&open_links));
+    unlock_open_links();
+}
+
+__attribute__((constructor)) static void close_sockets_on_fork(void) {
+    pthread_atfork(lock_open_links, unlock_open_links, close_inherited_sockets);
+}
+
+int link_open_socket(struct link *link, int family) {
+    lock_open_links();
+    link->fd = socket(family, SOCK_STREAM | SOCK_CLOEXEC, 0);
+    int cause = link->fd < 0 ? errno : 0;
+    if (link->fd >= 0)
+        LIST_INSERT_HEAD(&open_links, link, in_open_links);
+    unlock_open_links();
+    return cause;
+}
+
+void link_close_socket(struct link *link) {
+    if (link->fd < 0)
+        return;
+    /* close() is a cancellation point, and a cancelled thread must not keep the mutex. */
+    int cancel_state;
+    pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);
+    lock_open_links();
+    close_listed_socket(link);
+    unlock_open_links();
+    pthread_setcancelstate(cancel_state, NULL);
+}
 
 void descriptors_close(struct descriptors *descriptors) {
     while (descriptors->count)
@@ -45,8 +99,7 @@ void link_hang_up(struct link *link) {
 }
 
 void link_free(struct link *link) {
-    if (link->fd >= 0)
-        close(link->fd);
+    link_close_socket(link);
     free(link->buffer);
 }
 

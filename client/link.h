@@ -5,9 +5,12 @@
 #include "proto/spin.h"
 #include "proto/wire.h"
 
-/* Starts as (struct link){.fd = -1}. */
+#include <sys/queue.h>
+
+/* Starts as (struct link){.fd = -1}, and must not move while it has a socket. */
 struct link {
-    int fd;
+    int fd; /* -1 without a socket, as in a forked child */
+    LIST_ENTRY(link) in_open_links;
     char address[320];   /* room for the longest host name */
     uint32_t silence_ms; /* the longest wait for the other end */
     bool finished;       /* the stream has ended, or is out of step */
@@ -43,6 +46,11 @@ struct descriptors {
 void descriptors_close(struct descriptors *descriptors);
 /* `option` is SO_RCVTIMEO or SO_SNDTIMEO. */
 void socket_set_timeout(int fd, int option, uint32_t timeout_ms);
+
+/* Gives the link a new stream socket, which neither fork() nor exec() passes on. Returns 0 or an
+ * errno. */
+int link_open_socket(struct link *link, int family);
+void link_close_socket(struct link *link);
 
 void link_set_silence(struct link *link, uint32_t silence_ms);
 /* Gives the stream up, and lets the daemon know so that it releases what the client held. */

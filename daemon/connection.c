@@ -3,19 +3,28 @@
 
 #include "daemon/budget.h"
 #include "daemon/limits.h"
+#include "daemon/liveness.h"
+#include "daemon/log.h"
 #include "daemon/subscriber.h"
 
-#include <errno.h>
 #include <poll.h>
+#include <stdio.h>
 #include <stdlib.h>
+#include <sys/resource.h>
 #include <sys/socket.h>
-#include <sys/syscall.h>
 #include <unistd.h>
 
-enum { NUMBER_BUCKETS = 1024 };
+enum {
+    NUMBER_BUCKETS = 1024,
+    HELLO_GRACE_MS = 250, /* a TCP peer has this long to give the token, however many others come */
+};
 
 static LIST_HEAD(, connection) buckets[NUMBER_BUCKETS];
-static unsigned open_count;
+static unsigned admitted_count;
+
+/* The TCP peers that have not given the token yet, oldest first. */
+static TAILQ_HEAD(, connection) unauthenticated = TAILQ_HEAD_INITIALIZER(unauthenticated);
+static unsigned unauthenticated_count;
 
 struct connection *connection_find(uint32_t number) {
     struct connection *connection;
@@ -34,17 +43,22 @@ static void destroy(struct connection *connection) {
     free(connection);
 }
 
+static void unlist_unauthenticated(struct connection *connection) {
+    TAILQ_REMOVE(&unauthenticated, connection, in_unauthenticated);
+    unauthenticated_count--;
+}
+
 void connection_close(struct connection *connection) {
     connection->is_closed = true;
-    open_count--;
+    if (connection->is_admitted)
+        admitted_count--;
+    else
+        unlist_unauthenticated(connection);
     struct event *events[] = {&connection->readable, &connection->writable, &connection->hung_up,
                               &connection->turn, &connection->patience};
     for (size_t i = 0; i < COUNT_OF(events); i++)
         event_del(events[i]);
-    if (event_initialized(&connection->process_exit)) {
-        event_del(&connection->process_exit);
-        close(event_get_fd(&connection->process_exit));
-    }
+    liveness_stop(connection);
     connection->is_in_use = true;
     if (connection->is_calling)
         call_abandon(&connection->call);
@@ -70,6 +84,8 @@ void connections_close_all(void) {
 }
 
 void connection_refuse(struct connection *connection, uint64_t id, struct error *error) {
+    if (!connection->is_admitted && !connection->is_doomed)
+        log_refusal(connection->address, error->text);
     connection_send_error(connection, id, error);
     connection_flush(connection);
     connection_doom(connection);
@@ -94,11 +110,6 @@ void connection_call_ended(struct connection *connection) {
     event_active(&connection->turn, EV_TIMEOUT, 0);
 }
 
-static void on_process_exit(evutil_socket_t descriptor, short what, void *connection) {
-    (void)descriptor, (void)what;
-    connection_close(connection);
-}
-
 /* A client that has only stopped sending still gets its replies. If it has gone after all, as TCP
  * cannot tell, sending the next one fails. */
 static void on_hang_up(evutil_socket_t socket, short what, void *context) {
@@ -107,20 +118,6 @@ static void on_hang_up(evutil_socket_t socket, short what, void *context) {
     struct pollfd state = {.fd = socket};
     if (connection->is_doomed || poll(&state, 1, 0) != 0)
         connection_close(connection);
-}
-
-void connection_watch_process(struct connection *connection) {
-    if (!connection->pid || connection->is_closed || event_initialized(&connection->process_exit))
-        return;
-    int process = (int)syscall(SYS_pidfd_open, connection->pid, 0);
-    if (process < 0) {
-        if (errno == ESRCH)
-            connection_doom(connection);
-        return;
-    }
-    event_assign(&connection->process_exit, server.base, process, EV_READ, on_process_exit,
-                 connection);
-    event_add(&connection->process_exit, NULL);
 }
 
 static void identify_peer(struct connection *connection) {
@@ -137,10 +134,58 @@ static void identify_peer(struct connection *connection) {
     connection->may_attach = server.offers_direct && peer.uid == geteuid();
 }
 
-void connection_open(int socket, bool is_tcp) {
+static vnor_status check_connection_limit(struct error *error) {
+    if (admitted_count < MAX_CONNECTIONS)
+        return VNOR_OK;
+    return fail(error, VNOR_E_LIMIT, "the daemon serves at most %d connections", MAX_CONNECTIONS);
+}
+
+vnor_status connection_admit(struct connection *connection, struct error *error) {
+    if (connection->is_admitted)
+        return VNOR_OK;
+    if (check_connection_limit(error))
+        return error->status;
+    unlist_unauthenticated(connection);
+    connection->is_admitted = true;
+    admitted_count++;
+    return VNOR_OK;
+}
+
+/* Peers without the token get at most an eighth of the daemon's descriptors. */
+static bool has_room_for_unauthenticated(void) {
+    struct rlimit descriptors = {.rlim_cur = RLIM_INFINITY};
+    getrlimit(RLIMIT_NOFILE, &descriptors);
+    return !unauthenticated_count ||
+           unauthenticated_count < smaller(MAX_UNAUTHENTICATED, descriptors.rlim_cur / 8);
+}
+
+bool connections_can_accept_tcp(void) {
+    return has_room_for_unauthenticated() ||
+           monotonic_ns() - TAILQ_FIRST(&unauthenticated)->opened_ns >= MS(HELLO_GRACE_MS);
+}
+
+/* Turning the newcomer away instead would let silent peers lock out those with the token. */
+static void evict_oldest_unauthenticated(void) {
+    struct connection *oldest = TAILQ_FIRST(&unauthenticated);
     struct error error;
-    if (open_count == MAX_CONNECTIONS) {
-        fail(&error, VNOR_E_LIMIT, "the daemon serves at most %d connections", MAX_CONNECTIONS);
+    fail(&error, VNOR_E_LIMIT, "no Hello came, and too many other TCP peers are waiting");
+    connection_refuse(oldest, 0, &error);
+    connection_close(oldest);
+}
+
+static void start_tcp(struct connection *connection, const char *address) {
+    if (!has_room_for_unauthenticated())
+        evict_oldest_unauthenticated();
+    snprintf(connection->address, sizeof connection->address, "%s", address);
+    connection->opened_ns = monotonic_ns();
+    TAILQ_INSERT_TAIL(&unauthenticated, connection, in_unauthenticated);
+    unauthenticated_count++;
+    liveness_watch_tcp(connection);
+}
+
+void connection_open(int socket, const char *tcp_address) {
+    struct error error;
+    if (check_connection_limit(&error)) {
         connection_turn_away(socket, &error);
         return;
     }
@@ -152,10 +197,15 @@ void connection_open(int socket, bool is_tcp) {
         return;
     }
     connection->socket = socket;
-    connection->is_tcp = is_tcp;
+    connection->is_tcp = tcp_address != NULL;
     identify_peer(connection);
     LIST_INSERT_HEAD(&buckets[connection->number % NUMBER_BUCKETS], connection, link);
-    open_count++;
+    if (tcp_address) {
+        start_tcp(connection, tcp_address);
+    } else {
+        connection->is_admitted = true;
+        admitted_count++;
+    }
 
     event_assign(&connection->hung_up, server.base, socket, EV_CLOSED, on_hang_up, connection);
     call_init(&connection->call, connection);

@@ -10,12 +10,18 @@
 
 struct subscriber;
 
+enum { TCP_ADDRESS_SIZE = 80 }; /* holds [HOST]:PORT, with an IPv6 address and its interface */
+
 struct connection {
     LIST_ENTRY(connection) link;
     uint32_t number; /* never 0 */
     uint32_t pid;    /* 0 if unknown */
     char program[32];
+    char address[TCP_ADDRESS_SIZE]; /* of a TCP peer */
     bool is_tcp, may_attach;
+    bool is_admitted; /* it counts against MAX_CONNECTIONS; a TCP peer must first give the token */
+    TAILQ_ENTRY(connection) in_unauthenticated;
+    uint64_t opened_ns;
     bool has_greeted;
     bool is_doomed; /* it is about to be closed, and sends nothing more */
     bool is_in_use; /* further up the stack, which takes care of what follows a call's end */
@@ -25,7 +31,7 @@ struct connection {
     struct event readable, writable, hung_up;
     struct event turn;     /* goes on with frames that have been read already */
     struct event patience; /* for the Hello, and for the rest of a large frame */
-    struct event process_exit;
+    struct event liveness; /* see liveness.h */
     bool is_reading;
     struct inbox inbox;
     struct evbuffer *outbox;
@@ -39,11 +45,15 @@ struct connection {
 
 /* ---- connection.c ---- */
 
-/* Takes over an accepted, non-blocking socket. */
-void connection_open(int socket, bool is_tcp);
+/* Takes over an accepted, non-blocking socket. `tcp_address` is the peer's, or NULL for a Unix
+ * socket. A TCP peer may take the place of the oldest one that has not given the token. */
+void connection_open(int socket, const char *tcp_address);
+/* Returns false while TCP peers should wait in the listener's backlog, because all places for those
+ * without the token are taken by peers that have only just come. */
+bool connections_can_accept_tcp(void);
+/* Admits a TCP peer that has given the token. Fails if there are too many connections. */
+vnor_status connection_admit(struct connection *connection, struct error *error);
 struct connection *connection_find(uint32_t number);
-/* Ends the connection when its process does, even if a child still has the socket. */
-void connection_watch_process(struct connection *connection);
 /* The call has sent its reply. The connection may be gone when this returns. */
 void connection_call_ended(struct connection *connection);
 
@@ -54,6 +64,11 @@ void connections_close_all(void);
 void connection_doom(struct connection *connection);
 /* The same, after a last error. */
 void connection_refuse(struct connection *connection, uint64_t id, struct error *error);
+
+/* ---- liveness.c ---- */
+
+/* Ends the connection when its process does, even if a child still has the socket. */
+void connection_watch_process(struct connection *connection);
 
 /* ---- connection_in.c ---- */
 

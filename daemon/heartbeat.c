@@ -3,6 +3,7 @@
 #include "daemon/connection.h"
 
 #include <inttypes.h>
+#include <stdio.h>
 
 enum { PERIOD_NS = MS(100) };
 
@@ -56,17 +57,30 @@ static void report_progress(struct call *call, uint64_t now_ns) {
     connection_flush(call->connection);
 }
 
+/* The kernel gives no process id for a client that the daemon's pid namespace does not hold. */
+static void describe_process(const struct connection *connection, char *text, size_t size) {
+    if (connection->is_tcp)
+        snprintf(text, size, "the TCP peer %s", connection->address);
+    else if (connection->pid)
+        snprintf(text, size, "process %" PRIu32, connection->pid);
+    else
+        snprintf(text, size, "a process outside the daemon's pid namespace");
+}
+
 static void time_out(struct call *call) {
     const struct host *host = call->host;
     const struct connection *blocker =
         schedule_blocker(&call->task, call->heartbeat.counts_any_wait);
     struct error why;
-    if (blocker)
-        fail(&why, VNOR_E_TIMEOUT, "%s is held by process %" PRIu32 " (%s, client %" PRIu32 ")%s",
-             host->name, blocker->pid, blocker->program, blocker->number,
+    if (blocker) {
+        char process[TCP_ADDRESS_SIZE + 16];
+        describe_process(blocker, process, sizeof process);
+        fail(&why, VNOR_E_TIMEOUT, "%s is held by %s (%s, client %" PRIu32 ")%s", host->name,
+             process, blocker->program, blocker->number,
              host->retry_ns ? ", which is stopped inside a call" : "");
-    else
+    } else {
         fail(&why, VNOR_E_TIMEOUT, "%s is held by an endurance run", host->name);
+    }
     error_prefix(&why, "gave up after %" PRIu64 " ms", call->heartbeat.timeout_ns / MS(1));
     schedule_cancel(&call->task, &why);
 }

@@ -1,30 +1,38 @@
 #include "daemon/hello.h"
 
 #include "daemon/budget.h"
-#include "daemon/log.h"
 
 #include <ctype.h>
 
-/* Its time depends on neither the token's bytes nor its length. */
-static bool is_the_token(ProtobufCBinaryData given) {
-    volatile size_t difference = given.len ^ server.token.size;
-    for (size_t i = 0; i < sizeof server.token.bytes; i++)
-        difference |= server.token.bytes[i] ^ (i < given.len ? given.data[i] : 0);
-    return difference == 0 && server.token.size > 0;
+/* What a client of release 1.0.0 sends if it reads the daemon's own token file. */
+static struct token undecoded_token;
+
+vnor_status hello_load_token(const char *path, struct error *error) {
+    return token_read(path, &server.token, &undecoded_token, error);
 }
 
-static vnor_status check(const struct connection *connection, const Vnor__Hello *hello,
+/* Its time depends on neither the token's bytes nor its length. */
+static bool matches(const struct token *token, ProtobufCBinaryData given) {
+    volatile size_t difference = given.len ^ token->size;
+    for (size_t i = 0; i < sizeof token->bytes; i++)
+        difference |= token->bytes[i] ^ (i < given.len ? given.data[i] : 0);
+    return difference == 0 && token->size > 0;
+}
+
+static bool is_the_token(ProtobufCBinaryData given) {
+    return matches(&server.token, given) || matches(&undecoded_token, given);
+}
+
+static vnor_status check(struct connection *connection, const Vnor__Hello *hello,
                          struct error *error) {
     if (!hello)
         return fail(error, VNOR_E_PROTOCOL, "the first frame is malformed: it must be a Hello");
-    if (connection->is_tcp && !is_the_token(hello->token)) {
-        log_line(LOG_WARNING, "refused a TCP client without the right token");
+    if (connection->is_tcp && !is_the_token(hello->token))
         return fail(error, VNOR_E_DENIED, "the token is missing or wrong (see VNOR_TOKEN_FILE)");
-    }
     if (hello->version < 1)
         return fail(error, VNOR_E_PROTOCOL, "the Hello names no protocol version; this is %d",
                     WIRE_VERSION);
-    return VNOR_OK;
+    return connection_admit(connection, error);
 }
 
 /* The name goes into other users' errors and terminals. */

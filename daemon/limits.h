@@ -7,9 +7,10 @@
 
 enum {
     MAX_CONNECTIONS = 4096,
-    MAX_CHIPS = 10000,     /* stored and scratch together */
-    MAX_HANDLES = 16384,   /* of one connection */
-    MAX_SUBSCRIBERS = 256, /* of one chip */
+    MAX_UNAUTHENTICATED = 256, /* TCP peers that have yet to give the token, beside those */
+    MAX_CHIPS = 10000,         /* stored and scratch together */
+    MAX_HANDLES = 16384,       /* of one connection */
+    MAX_SUBSCRIBERS = 256,     /* of one chip */
     MAX_STEPS = 1000000,
     MAX_SEGMENTS = 262144,
     MAX_REQUEST_MEMORY = 16 << 20, /* to unpack one, beside its bulk data */
@@ -21,6 +22,7 @@ enum {
 
     HELLO_PATIENCE_S = 10,
     FRAME_PATIENCE_S = 30, /* for the next bytes of a large frame */
+    TCP_SILENCE_S = 30,    /* after this, a host that answers no packet counts as gone */
 };
 
 /* The memory for all clients' frames and copies on their way, and for their traces. */

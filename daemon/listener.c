@@ -5,6 +5,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <net/if.h>
 #include <netinet/in.h>
 #include <netinet/tcp.h>
 #include <stdio.h>
@@ -23,17 +24,14 @@ static size_t listener_count;
 static const char *made_path;
 static int spare = -1; /* a descriptor to give up, to turn a client away when there are no others */
 
-/* A peer that vanishes is noticed within half a minute, and loses its locks. */
-static void tune_tcp(int socket) {
-    static const struct {
-        int level, option, value;
-    } settings[] = {
-        {IPPROTO_TCP, TCP_NODELAY, 1},   {SOL_SOCKET, SO_KEEPALIVE, 1},
-        {IPPROTO_TCP, TCP_KEEPIDLE, 10}, {IPPROTO_TCP, TCP_KEEPINTVL, 5},
-        {IPPROTO_TCP, TCP_KEEPCNT, 4},   {IPPROTO_TCP, TCP_USER_TIMEOUT, 30000},
-    };
-    for (size_t i = 0; i < COUNT_OF(settings); i++)
-        setsockopt(socket, settings[i].level, settings[i].option, &settings[i].value, sizeof(int));
+/* Writes HOST:PORT, or [HOST]:PORT for IPv6. */
+static void format_tcp_address(const struct sockaddr_storage *address, socklen_t size,
+                               char text[TCP_ADDRESS_SIZE]) {
+    char host[INET6_ADDRSTRLEN + IF_NAMESIZE] = "?", port[sizeof "65535"] = "?";
+    getnameinfo((const struct sockaddr *)address, size, host, sizeof host, port, sizeof port,
+                NI_NUMERICHOST | NI_NUMERICSERV);
+    snprintf(text, TCP_ADDRESS_SIZE, address->ss_family == AF_INET6 ? "[%s]:%s" : "%s:%s", host,
+             port);
 }
 
 static void keep_spare(void) {
@@ -55,22 +53,40 @@ static bool turn_one_away(int listening) {
     return socket >= 0;
 }
 
+/* Returns false and sets errno if no connection could be accepted. */
+static bool accept_one(int listening, bool is_tcp) {
+    struct sockaddr_storage peer = {0};
+    socklen_t size = sizeof peer;
+    int socket = accept4(listening, (struct sockaddr *)&peer, &size, SOCK_NONBLOCK | SOCK_CLOEXEC);
+    if (socket < 0)
+        return false;
+    char address[TCP_ADDRESS_SIZE];
+    if (is_tcp) {
+        format_tcp_address(&peer, size, address);
+        setsockopt(socket, IPPROTO_TCP, TCP_NODELAY, &(int){1}, sizeof(int));
+    }
+    connection_open(socket, is_tcp ? address : NULL);
+    return true;
+}
+
+static void pause_listener(struct listener *listener) {
+    event_del(&listener->readable);
+    timer_set(&listener->pause, PAUSE_NS);
+}
+
 static void on_connection(evutil_socket_t listening, short what, void *context) {
     (void)what;
     struct listener *listener = context;
     for (int i = 0; i < ACCEPTS_A_TURN; i++) {
-        int socket = accept4(listening, NULL, NULL, SOCK_NONBLOCK | SOCK_CLOEXEC);
-        if (socket >= 0) {
-            if (listener->is_tcp)
-                tune_tcp(socket);
-            connection_open(socket, listener->is_tcp);
+        if (listener->is_tcp && !connections_can_accept_tcp()) {
+            pause_listener(listener);
+            return;
+        }
+        if (accept_one(listening, listener->is_tcp))
             continue;
-        }
         bool is_lasting = errno != EAGAIN && errno != EINTR && errno != ECONNABORTED;
-        if (is_lasting && !turn_one_away(listening) && i == 0) {
-            event_del(&listener->readable);
-            timer_set(&listener->pause, PAUSE_NS);
-        }
+        if (is_lasting && !turn_one_away(listening) && i == 0)
+            pause_listener(listener);
         return;
     }
 }
@@ -101,17 +117,13 @@ static vnor_status check_tcp(const struct sockaddr *address, bool allow_remote,
 }
 
 static void announce(const struct sockaddr_storage *address, socklen_t size) {
-    char host[NI_MAXHOST] = "?", port[NI_MAXSERV] = "?";
     if (address->ss_family == AF_UNIX) {
         log_line(LOG_INFO, "listening on %s", ((const struct sockaddr_un *)address)->sun_path);
         return;
     }
-    getnameinfo((const struct sockaddr *)address, size, host, sizeof host, port, sizeof port,
-                NI_NUMERICHOST | NI_NUMERICSERV);
-    log_line(LOG_INFO,
-             address->ss_family == AF_INET6 ? "listening on tcp://[%s]:%s"
-                                            : "listening on tcp://%s:%s",
-             host, port);
+    char text[TCP_ADDRESS_SIZE];
+    format_tcp_address(address, size, text);
+    log_line(LOG_INFO, "listening on tcp://%s", text);
 }
 
 /* Takes over a listening socket. */

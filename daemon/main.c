@@ -1,4 +1,5 @@
 /* vnord as a process: its folders, its signals and its word with systemd. */
+#include "daemon/hello.h"
 #include "daemon/listener.h"
 #include "daemon/log.h"
 #include "daemon/options.h"
@@ -117,15 +118,22 @@ static int report(const struct error *error) {
     return EXIT_FAILURE;
 }
 
-int main(int argc, char **argv) {
-    struct options options = options_parse(argc, argv);
+static int run(const struct options *options) {
     struct error error;
     char folder[PATH_MAX];
-    prepare_process();
-    if ((options.token_file && token_read(options.token_file, &server.token, &error)) ||
-        (!options.state_dir && default_state_folder(folder, &error)) ||
-        server_start(options.state_dir ? options.state_dir : folder, !options.no_direct, &error))
+    if ((options->token_file && hello_load_token(options->token_file, &error)) ||
+        (!options->state_dir && default_state_folder(folder, &error)) ||
+        server_start(options->state_dir ? options->state_dir : folder, !options->no_direct, &error))
         return report(&error);
-    int exit_status = serve(&options, &error) ? report(&error) : EXIT_SUCCESS;
+    int exit_status = serve(options, &error) ? report(&error) : EXIT_SUCCESS;
     return server_stop(&error) ? report(&error) : exit_status;
+}
+
+int main(int argc, char **argv) {
+    struct options options = options_parse(argc, argv);
+    prepare_process();
+    log_start();
+    int exit_status = run(&options);
+    log_stop();
+    return exit_status;
 }

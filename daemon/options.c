@@ -15,7 +15,7 @@ static const char help[] =
     "  --state-dir DIR     where chips are kept (default $XDG_STATE_HOME/vnor)\n"
     "  --socket PATH       where clients connect (default $XDG_RUNTIME_DIR/vnor/vnor.sock)\n"
     "  --listen HOST:PORT  also serve TCP, which is not encrypted; port 0 picks one\n"
-    "  --token-file FILE   the secret that TCP clients must give; only you may read it\n"
+    "  --token-file FILE   the secret that TCP clients must give; keep it from others\n"
     "  --allow-remote      let --listen name an address beyond loopback\n"
     "  --no-direct         make every client go through the socket\n"
     "  --help, --version\n"

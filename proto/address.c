@@ -1,8 +1,6 @@
 #include "proto/address.h"
 
-#include <ctype.h>
 #include <errno.h>
-#include <fcntl.h>
 #include <libgen.h>
 #include <limits.h>
 #include <stdio.h>
@@ -49,52 +47,33 @@ static bool is_port(const char *text) {
     return digits > 0 && digits <= 5 && !text[digits] && strtol(text, NULL, 10) <= UINT16_MAX;
 }
 
-vnor_status address_tcp(const char *host_and_port, struct addrinfo **out, struct error *error) {
+vnor_status address_split_tcp(const char *host_and_port, struct tcp_name *out,
+                              struct error *error) {
     const char *start = host_and_port, *colon = strrchr(start, ':');
     size_t length = colon ? (size_t)(colon - start) : 0;
     if (length >= 2 && start[0] == '[' && colon[-1] == ']')
         start++, length -= 2;
-    char host[NI_MAXHOST];
-    if (length == 0 || length >= sizeof host || !is_port(colon + 1))
+    if (length == 0 || length >= sizeof out->host || !is_port(colon + 1))
         return fail(error, VNOR_E_INVALID, "'%s' is not HOST:PORT or [HOST]:PORT", host_and_port);
-    snprintf(host, sizeof host, "%.*s", (int)length, start);
-
-    struct addrinfo hints = {.ai_socktype = SOCK_STREAM, .ai_flags = AI_NUMERICSERV};
-    int problem = getaddrinfo(host, colon + 1, &hints, out);
-    if (problem)
-        return fail(error, VNOR_E_CONNECTION, "cannot resolve %s: %s", host, gai_strerror(problem));
+    snprintf(out->host, sizeof out->host, "%.*s", (int)length, start);
+    snprintf(out->port, sizeof out->port, "%s", colon + 1);
     return VNOR_OK;
 }
 
-static vnor_status read_open_token(int file, struct token *out, struct error *error) {
-    struct stat about;
-    if (fstat(file, &about) != 0 || !S_ISREG(about.st_mode))
-        return fail(error, VNOR_E_INVALID, "it is not a plain file");
-    if (about.st_mode & (S_IRWXG | S_IRWXO))
-        return fail(error, VNOR_E_DENIED, "others can read or change it (use 'chmod 600')");
-    if (about.st_size > WIRE_MAX_TOKEN)
-        return fail(error, VNOR_E_INVALID, "it is longer than %d bytes", WIRE_MAX_TOKEN);
-
-    uint8_t text[WIRE_MAX_TOKEN];
-    ssize_t start = 0, end = read(file, text, sizeof text);
-    if (end < 0)
-        return fail(error, VNOR_E_INVALID, "%s", strerror(errno));
-    if (end >= 3 && memcmp(text, "\xEF\xBB\xBF", 3) == 0) /* a byte-order mark */
-        start = 3;
-    while (start < end && isspace(text[start]))
-        start++;
-    while (start < end && isspace(text[end - 1]))
-        end--;
-    *out = (struct token){.size = end - start};
-    memcpy(out->bytes, text + start, out->size);
-    return out->size ? VNOR_OK : fail(error, VNOR_E_INVALID, "it is empty");
+vnor_status address_resolve(const struct tcp_name *name, int flags, struct addrinfo **out,
+                            struct error *error) {
+    struct addrinfo hints = {.ai_socktype = SOCK_STREAM, .ai_flags = AI_NUMERICSERV | flags};
+    int problem = getaddrinfo(name->host, name->port, &hints, out);
+    if (!problem)
+        return VNOR_OK;
+    *out = NULL;
+    return fail(error, VNOR_E_CONNECTION, "cannot resolve %s: %s", name->host,
+                gai_strerror(problem));
 }
 
-vnor_status token_read(const char *path, struct token *out, struct error *error) {
-    int file = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
-    vnor_status status = file < 0 ? fail(error, VNOR_E_INVALID, "%s", strerror(errno))
-                                  : read_open_token(file, out, error);
-    if (file >= 0)
-        close(file);
-    return status ? error_prefix(error, "cannot use the token file %s", path) : VNOR_OK;
+vnor_status address_tcp(const char *host_and_port, struct addrinfo **out, struct error *error) {
+    struct tcp_name name;
+    if (address_split_tcp(host_and_port, &name, error))
+        return error->status;
+    return address_resolve(&name, 0, out, error);
 }

@@ -1,8 +1,8 @@
-/* Where daemons listen, and the token that TCP needs. */
+/* Where daemons listen. */
 #ifndef PROTO_ADDRESS_H
 #define PROTO_ADDRESS_H
 
-#include "proto/wire.h"
+#include "proto/token.h"
 
 #include <netdb.h>
 #include <sys/un.h>
@@ -14,15 +14,18 @@ void address_user_socket(char *path, size_t size);
 /* Fails unless the folder of the user's socket belongs to the user and is closed to others. */
 vnor_status address_check_user_folder(const char *socket_path, struct error *error);
 vnor_status address_unix(const char *path, struct sockaddr_un *out, struct error *error);
-/* Resolves HOST:PORT or [HOST]:PORT. The caller passes `out` to freeaddrinfo(). */
-vnor_status address_tcp(const char *host_and_port, struct addrinfo **out, struct error *error);
 
-struct token {
-    size_t size;
-    uint8_t bytes[WIRE_MAX_TOKEN];
+struct tcp_name {
+    char host[NI_MAXHOST];
+    char port[sizeof "65535"];
 };
 
-/* Refuses a file that is empty, too long, or open to anyone but its owner. */
-vnor_status token_read(const char *path, struct token *out, struct error *error);
+/* Parses HOST:PORT or [HOST]:PORT. */
+vnor_status address_split_tcp(const char *host_and_port, struct tcp_name *out, struct error *error);
+/* `flags` are those of getaddrinfo(). The caller passes `out` to freeaddrinfo(). */
+vnor_status address_resolve(const struct tcp_name *name, int flags, struct addrinfo **out,
+                            struct error *error);
+/* Does both, and waits for as long as the resolver takes. */
+vnor_status address_tcp(const char *host_and_port, struct addrinfo **out, struct error *error);
 
 #endif

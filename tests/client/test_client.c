@@ -213,6 +213,24 @@ TEST(a_forked_child_is_refused_and_leaves_its_parent_alone) {
     assert_ok(vnor_sync(client));
 }
 
+static int count_sockets(void *unused) {
+    (void)unused;
+    int count = 0;
+    struct stat about;
+    for (int fd = 0; fd < 256; fd++)
+        count += fstat(fd, &about) == 0 && S_ISSOCK(about.st_mode);
+    return count;
+}
+
+/* A socket that a child kept would hide its parent's death from the daemon. */
+TEST(no_socket_survives_fork) {
+    vnor_subscription *subscription;
+    assert_ok(vnor_subscribe(SCRATCH(SKIP), false, &subscription));
+    assert_int_equal(child_wait(child_start(count_sockets, NULL)), count_sockets(NULL) - 2);
+    assert_ok(vnor_sync(client));
+    vnor_unsubscribe(subscription);
+}
+
 TEST(no_descriptor_survives_exec) {
     bool was_open[64];
     vnor_disconnect(client);
@@ -266,6 +284,7 @@ int main(void) {
         CASE(scratch_chips_and_locks_are_gone_when_disconnect_returns),
         CASE(leaving_politely_keeps_a_command_sequence_for_the_next_client),
         CASE(a_forked_child_is_refused_and_leaves_its_parent_alone),
+        CASE(no_socket_survives_fork),
         CASE(no_descriptor_survives_exec),
         CASE(the_last_error_is_the_threads_own_and_outlasts_good_calls),
     };

@@ -92,7 +92,7 @@ static void exchange(struct client *client, const ProtobufCMessage *message) {
 static void connect_client(struct client *client) {
     int ends[2];
     REQUIRE(socketpair(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK, 0, ends) == 0);
-    connection_open(ends[0], false);
+    connection_open(ends[0], NULL);
     client->socket = ends[1];
     client->size = 0;
     Vnor__Hello hello = VNOR__HELLO__INIT;

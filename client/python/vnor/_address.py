@@ -1,23 +1,41 @@
 """Finds a daemon and opens a socket to it, by the same rules as libvnor."""
 
 import builtins
-import codecs
 import os
+import queue
 import re
 import socket
 import stat
+import threading
 import time
+import weakref
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any, Sequence
 
-from ._errors import ConnectionError, DeniedError, InvalidError, TimeoutError
-from ._wire import MAX_TOKEN
+from ._errors import ConnectionError, DeniedError, Error, InvalidError, TimeoutError
+from ._token import read_token
 
 PathName = str | os.PathLike[str]
 
 SYSTEM_SOCKET = "/run/vnor/vnor.sock"
 MAX_SOCKET_PATH = 107
 TCP = "tcp://"
+
+# A forked child closes these, even one that another thread is still connecting. If it kept them,
+# the daemon might not see the parent die, and the parent's locks would last as long as the child.
+_sockets: "weakref.WeakSet[socket.socket]" = weakref.WeakSet()
+_sockets_lock = threading.RLock()
+
+
+def _close_inherited_sockets() -> None:
+    _sockets_lock.release()
+    for stream in list(_sockets):
+        stream.close()
+
+
+os.register_at_fork(before=_sockets_lock.acquire, after_in_parent=_sockets_lock.release,
+                    after_in_child=_close_inherited_sockets)
 
 
 @dataclass(frozen=True)
@@ -39,7 +57,7 @@ def find(address: PathName | None, token_file: PathName | None) -> list[Endpoint
     token_file = token_file or os.environ.get("VNOR_TOKEN_FILE")
     if not token_file:
         raise DeniedError(f"{address} needs a token: pass token_file, or set VNOR_TOKEN_FILE")
-    return [Endpoint(address, _read_token(token_file))]
+    return [Endpoint(address, read_token(token_file))]
 
 
 def dial(endpoints: list[Endpoint], timeout: float) -> tuple[Endpoint, socket.socket]:
@@ -49,6 +67,8 @@ def dial(endpoints: list[Endpoint], timeout: float) -> tuple[Endpoint, socket.so
         opener = _open_tcp if address.startswith(TCP) else _open_unix
         try:
             return endpoint, opener(address, timeout)
+        except Error:
+            raise
         except (FileNotFoundError, ConnectionRefusedError):
             continue
         except (builtins.TimeoutError, BlockingIOError):
@@ -81,25 +101,6 @@ def _pinned(path: str) -> str:
     raise InvalidError(f"the socket path {path} is longer than {MAX_SOCKET_PATH} bytes")
 
 
-def _read_token(path: PathName) -> bytes:
-    refusal = f"cannot use the token file {path}"
-    try:
-        about = os.stat(path)
-        if not stat.S_ISREG(about.st_mode):
-            raise InvalidError(f"{refusal}: it is not a plain file")
-        if about.st_mode & 0o077:
-            raise DeniedError(f"{refusal}: others can read or change it (use 'chmod 600')")
-        if about.st_size > MAX_TOKEN:
-            raise InvalidError(f"{refusal}: it is longer than {MAX_TOKEN} bytes")
-        with open(path, "rb") as file:
-            token = file.read(MAX_TOKEN).removeprefix(codecs.BOM_UTF8).strip()
-    except OSError as problem:
-        raise InvalidError(f"{refusal}: {problem.strerror}") from None
-    if not token:
-        raise InvalidError(f"{refusal}: it is empty")
-    return token
-
-
 def _split_tcp(address: str) -> tuple[str, int]:
     match = re.fullmatch(r"(?:\[(.+)\]|(.+)):([0-9]{1,5})", address.removeprefix(TCP))
     if not match or int(match[3]) > 0xFFFF:
@@ -107,19 +108,70 @@ def _split_tcp(address: str) -> tuple[str, int]:
     return match[1] or match[2], int(match[3])
 
 
-def _open_tcp(address: str, timeout: float) -> socket.socket:
+def _new_socket(family: int) -> socket.socket:
+    with _sockets_lock:
+        stream = socket.socket(family)
+        _sockets.add(stream)
+    return stream
+
+
+def _resolve(host: str, port: int, timeout: float) -> Sequence[tuple[Any, ...]]:
+    """Calls getaddrinfo(), which has no time-out, in a thread that can be left behind."""
     try:
-        stream = socket.create_connection(_split_tcp(address), timeout)
+        return socket.getaddrinfo(host, port, type=socket.SOCK_STREAM, flags=socket.AI_NUMERICHOST)
+    except socket.gaierror:
+        pass  # The host is a name.
+    answers: queue.SimpleQueue[Sequence[tuple[Any, ...]] | Exception] = queue.SimpleQueue()
+
+    def look_up() -> None:
+        try:
+            answers.put(socket.getaddrinfo(host, port, type=socket.SOCK_STREAM))
+        except Exception as problem:
+            answers.put(problem)
+
+    threading.Thread(target=look_up, name="vnor-resolver", daemon=True).start()
+    try:
+        answer = answers.get(timeout=timeout)
+    except queue.Empty:
+        raise TimeoutError(f"cannot resolve {host}: no answer in time") from None
+    if isinstance(answer, Exception):
+        raise answer
+    return answer
+
+
+def _connect_tcp(family: int, peer: Any, timeout: float) -> socket.socket:
+    stream = _new_socket(family)
+    try:
+        stream.settimeout(timeout)
+        stream.connect(peer)
+        stream.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        stream.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
+    except BaseException:
+        stream.close()
+        raise
+    return stream
+
+
+def _open_tcp(address: str, timeout: float) -> socket.socket:
+    deadline = time.monotonic() + timeout
+    try:
+        peers = _resolve(*_split_tcp(address), timeout)
     except UnicodeError:
         raise InvalidError(f"{address} holds no valid host name") from None
-    stream.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-    stream.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
-    return stream
+    failure: OSError = builtins.TimeoutError()
+    for index, (family, *_, peer) in enumerate(peers):
+        # An address that never answers must not use up the time of those after it.
+        share = (deadline - time.monotonic()) / (len(peers) - index)
+        try:
+            return _connect_tcp(family, peer, max(share, 0.001))
+        except OSError as problem:
+            failure = problem
+    raise failure
 
 
 def _open_unix(path: str, timeout: float) -> socket.socket:
     deadline = time.monotonic() + timeout
-    stream = socket.socket(socket.AF_UNIX)
+    stream = _new_socket(socket.AF_UNIX)
     stream.settimeout(timeout)
     while True:
         try:

@@ -117,9 +117,8 @@ class Connection:
         self._end(InvalidError, "the connection is closed")
 
     def disown(self) -> None:
-        """Lets go of the socket in a forked child, and leaves the parent's connection alone."""
+        """Ends the connection in a forked child, whose copy of the socket is closed already."""
         self._ended = (InvalidError, "the connection belongs to the parent process: connect anew")
-        self._socket.close()
 
     def receive(self, wait: float | None) -> Message | None:
         """The next reply, or None if nothing comes for `wait` seconds."""

@@ -1,0 +1,139 @@
+#include "daemon/liveness.h"
+
+#include "daemon/limits.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <netinet/in.h>
+#include <netinet/tcp.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+/* The headers may be older than the kernel. A kernel that lacks these options refuses them. */
+#ifndef SO_PEERPIDFD
+#define SO_PEERPIDFD 77 /* Linux 6.5 */
+#endif
+#ifndef TCP_RTO_MAX_MS
+#define TCP_RTO_MAX_MS 44 /* Linux 6.15 */
+#endif
+
+enum {
+    TCP_CHECK_PERIOD_S = 2,
+    PROCESS_CHECK_PERIOD_MS = 200,
+    /* The last packet may still be on its way, and one more may be lost by chance. */
+    UNANSWERED_PACKETS = 3,
+};
+
+static void check_every(struct connection *connection, uint64_t period_ns,
+                        event_callback_fn check) {
+    event_assign(&connection->liveness, server.base, -1, EV_PERSIST, check, connection);
+    timer_set(&connection->liveness, period_ns);
+}
+
+void liveness_stop(struct connection *connection) {
+    if (!event_initialized(&connection->liveness))
+        return;
+    event_del(&connection->liveness);
+    if (event_get_fd(&connection->liveness) >= 0)
+        close(event_get_fd(&connection->liveness));
+}
+
+/* ---- A host that vanishes ---- */
+
+/* TCP_USER_TIMEOUT cannot do this job, because it also ends a connection whose peer answers every
+ * probe but keeps its receive window shut. */
+static void check_tcp_peer(evutil_socket_t none, short what, void *context) {
+    (void)none, (void)what;
+    struct connection *connection = context;
+    struct tcp_info tcp;
+    if (getsockopt(connection->socket, IPPROTO_TCP, TCP_INFO, &tcp, &(socklen_t){sizeof tcp}) != 0)
+        return;
+    if (tcp.tcpi_last_ack_recv < TCP_SILENCE_S * 1000 ||
+        larger(tcp.tcpi_probes, tcp.tcpi_retransmits) < UNANSWERED_PACKETS)
+        return;
+    /* The kernel need not go on sending what is queued. */
+    struct linger reset = {.l_onoff = true, .l_linger = 0};
+    setsockopt(connection->socket, SOL_SOCKET, SO_LINGER, &reset, sizeof reset);
+    connection_close(connection);
+}
+
+/* Keep-alive probes test an idle peer. Retransmissions and window probes test any other, and
+ * TCP_RTO_MAX_MS keeps them from backing off to two minutes apart. */
+void liveness_watch_tcp(struct connection *connection) {
+    static const struct {
+        int level, option, value;
+    } settings[] = {
+        {SOL_SOCKET, SO_KEEPALIVE, 1},        {IPPROTO_TCP, TCP_KEEPIDLE, 10},
+        {IPPROTO_TCP, TCP_KEEPINTVL, 5},      {IPPROTO_TCP, TCP_KEEPCNT, 4},
+        {IPPROTO_TCP, TCP_RTO_MAX_MS, 10000},
+    };
+    for (size_t i = 0; i < COUNT_OF(settings); i++)
+        setsockopt(connection->socket, settings[i].level, settings[i].option, &settings[i].value,
+                   sizeof(int));
+    check_every(connection, SECONDS(TCP_CHECK_PERIOD_S), check_tcp_peer);
+}
+
+/* ---- A process that dies while its child has the socket ---- */
+
+/* /proc may have been mounted for another pid namespace, where a number means another process. */
+static bool proc_shows_our_namespace(void) {
+    char self[16] = "";
+    return readlink("/proc/self", self, sizeof self - 1) > 0 && strtol(self, NULL, 10) == getpid();
+}
+
+/* A process whose main thread alone has ended also shows as a zombie, but with more threads. */
+static bool is_zombie(pid_t pid) {
+    char path[32], status[4096] = "";
+    snprintf(path, sizeof path, "/proc/%d/status", pid);
+    int file = open(path, O_RDONLY | O_CLOEXEC);
+    if (file < 0)
+        return false;
+    ssize_t size = read(file, status, sizeof status - 1);
+    close(file);
+    return size > 0 && strstr(status, "\nState:\tZ") && strstr(status, "\nThreads:\t1\n") &&
+           proc_shows_our_namespace();
+}
+
+static void check_process(evutil_socket_t none, short what, void *context) {
+    (void)none, (void)what;
+    struct connection *connection = context;
+    pid_t pid = (pid_t)connection->pid;
+    if ((kill(pid, 0) != 0 && errno == ESRCH) || is_zombie(pid))
+        connection_close(connection);
+}
+
+static void on_process_exit(evutil_socket_t pidfd, short what, void *connection) {
+    (void)pidfd, (void)what;
+    connection_close(connection);
+}
+
+/* Returns -1 and sets errno on failure. The socket is asked first, because it also knows a process
+ * outside the daemon's pid namespace. */
+static int open_pidfd(const struct connection *connection) {
+    int pidfd;
+    socklen_t size = sizeof pidfd;
+    if (getsockopt(connection->socket, SOL_SOCKET, SO_PEERPIDFD, &pidfd, &size) == 0)
+        return pidfd;
+    if (!connection->pid)
+        return -1;
+    return (int)syscall(SYS_pidfd_open, connection->pid, 0);
+}
+
+void connection_watch_process(struct connection *connection) {
+    if (connection->is_tcp || connection->is_closed || event_initialized(&connection->liveness))
+        return;
+    int pidfd = open_pidfd(connection);
+    if (pidfd >= 0) {
+        event_assign(&connection->liveness, server.base, pidfd, EV_READ, on_process_exit,
+                     connection);
+        event_add(&connection->liveness, NULL);
+    } else if (errno == ESRCH) {
+        connection_doom(connection);
+    } else if (connection->pid) {
+        check_every(connection, MS(PROCESS_CHECK_PERIOD_MS), check_process);
+    }
+}
