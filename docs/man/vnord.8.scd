@@ -16,7 +16,8 @@ the Python client. One daemon at a time can use a folder.
 
 It stays in the foreground and logs to standard error: a line for each address
 that it listens on, and then "vnord: ready". Under systemd it takes its sockets
-from socket activation, reports readiness and serves the watchdog.
+from socket activation, reports readiness and serves the watchdog. If standard
+error is not being read, the daemon drops lines rather than wait.
 
 # OPTIONS
 
@@ -32,7 +33,9 @@ from socket activation, reports readiness and serves the watchdog.
 	Serve TCP too. An IPv6 address goes in brackets, and port 0 picks a free one.
 
 *--token-file* _FILE_
-	The secret that TCP clients must give. A file that others can read is refused.
+	The secret that TCP clients must give. A file that others can read or change
+	is refused. Its group may read it if you cannot write to it, as with mode 0440.
+	A container's secret on a read-only tmpfs may have any mode.
 
 *--allow-remote*
 	Allow a TCP address beyond loopback. The link is not encrypted: forwarding

@@ -1,6 +1,6 @@
 import pytest
 
-from peer import TOKEN, Capped, Peer
+from peer import Capped, Peer, listening
 
 
 @pytest.fixture
@@ -18,8 +18,5 @@ def peer(daemon):
 
 @pytest.fixture
 def tcp_daemon(tmp_path):
-    token = tmp_path / "token"
-    token.touch(0o600)
-    token.write_bytes(TOKEN + b"\n")
-    with Capped("--listen", "127.0.0.1:0", "--token-file", token) as running:
+    with listening(tmp_path) as running:
         yield running

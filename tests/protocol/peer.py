@@ -1,5 +1,6 @@
 """A client on a raw socket, which may break any rule, and a daemon with little room for error."""
 
+import ctypes
 import re
 import resource
 import socket
@@ -16,6 +17,7 @@ PATIENCE_S = 8  # for any one answer; less than the daemon's own waits
 WRITE, READ, WAIT, POLL, PIN, SUPPLY, PULSE, READY, WAIT_READY = range(1, 10)
 REAL, VIRTUAL, SKIP = range(3)
 MISSED = 1
+SO_ATTACH_FILTER, BPF_RET = 26, 6
 
 
 def is_32_bit():
@@ -115,6 +117,12 @@ class Peer:
     def open(self, name):
         return self.must(open={"name": name}).opened.handle
 
+    def vanish(self):
+        """From now on our kernel drops the daemon's packets, as if the cable had been pulled."""
+        drop_all = ctypes.create_string_buffer(struct.pack("HBBI", BPF_RET, 0, 0, 0))
+        self.socket.setsockopt(socket.SOL_SOCKET, SO_ATTACH_FILTER,
+                               struct.pack("HP", 1, ctypes.addressof(drop_all)))
+
     def last_word(self):
         """The status with which the daemon ends the connection."""
         reply = self.receive()
@@ -149,3 +157,11 @@ class Capped(Daemon):
 
     def check_that_others_are_served(self):
         assert self.bystander.must(handle=self.handle, batch={}, data=step(READ)).data == b"\0\0*\0"
+
+
+def listening(folder, token=TOKEN + b"\n", mode=0o600, kind=Capped):
+    """A daemon, not started yet, that also serves TCP. Its token file is made in `folder`."""
+    path = folder / "token"
+    path.write_bytes(token)
+    path.chmod(mode)
+    return kind("--listen", "127.0.0.1:0", "--token-file", path)

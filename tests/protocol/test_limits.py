@@ -2,13 +2,16 @@
 
 import contextlib
 import os
+import random
 import resource
 import select
+import time
+from types import SimpleNamespace
 
 import pytest
 
 from peer import (MIB, MISSED, READ, SUPPLY, VIRTUAL, WAIT_READY, WRITE, Capped, Peer, Request,
-                  frame, limit, status, step)
+                  frame, limit, listening, status, step)
 from rig import wait_until
 
 UNLOCK = step(WRITE, 0x555, 0xAA) + step(WRITE, 0x2AA, 0x55)
@@ -16,11 +19,35 @@ UNLOCK = step(WRITE, 0x555, 0xAA) + step(WRITE, 0x2AA, 0x55)
 
 @pytest.fixture(scope="module", autouse=True)
 def dawdlers():
-    """Clients that try the daemon's patience while the other tests run. See the last one."""
+    """Clients that try the daemon's patience while the other tests run. See the last ones."""
     with Capped() as daemon, Peer(daemon.address, None) as mute, Peer(daemon.address) as stalled, \
             Peer(daemon.address) as idle:
         stalled.socket.sendall(frame(bytes(MIB))[:MIB // 2])
         yield mute, stalled, idle
+
+
+@pytest.fixture(scope="module", autouse=True)
+def tcp_dawdlers(tmp_path_factory):
+    """TCP clients that pause or vanish while the other tests run. Each holds a chip's lock."""
+    with listening(tmp_path_factory.mktemp("token")) as daemon, contextlib.ExitStack() as stack:
+        owner = daemon.bystander
+        peers, handles = {}, {}
+        for name in ("paused", "idle", "waiting", "flooded", "subscriber"):
+            handles[name] = owner.create(name, "M29DW323DB")
+            peers[name] = stack.enter_context(Peer(daemon.tcp_address))
+            request = {"subscribe": {"trace": True}} if name == "subscriber" else {"lock": {}}
+            peers[name].must(handle=peers[name].open(name), **request)
+        for name in ("paused", "flooded"):
+            peers[name].send(*[Request(handle=1, peek={"size": 4 * MIB})] * 4)
+        for _ in range(4):
+            owner.must(handle=handles["subscriber"], batch={},
+                       data=b"".join(step(READ, at) for at in range(limit("TRACE_EVENTS"))))
+        peers["waiting"].send(Request(handle=peers["waiting"].open("paused"),
+                                      lock={"timeout_ms": 300_000}))
+        time.sleep(0.5)  # The receive windows of those who do not read shut meanwhile.
+        for name in ("idle", "waiting", "flooded"):
+            peers[name].vanish()
+        yield SimpleNamespace(owner=owner, peers=peers, handles=handles, since=time.monotonic())
 
 
 def roomy_daemon(size):
@@ -190,6 +217,50 @@ def test_memory_of_scratch_chips():
         peer.create("again", "M29DW323DB")
 
 
+def test_a_deleted_scratch_chip_gives_back_its_snapshots_though_it_is_still_open():
+    most = limit("MAX_SCRATCH_BYTES")
+    with roomy_daemon(most) as daemon, Peer(daemon.address) as peer:
+        handle = peer.create("chip", "M29DW323DB")
+        peer.must(handle=handle, load={"offsets": [0], "sizes": [4 * MIB]},
+                  data=random.Random(1).randbytes(4 * MIB))
+        for index in range(4):
+            peer.must(handle=handle, snapshot_save={"name": f"s{index}"})
+        accepted(peer.ask_many([scratch("M29DW323DB")] * (most // (4 * MIB))))
+        peer.must(delete={"name": "chip"})
+        assert accepted(peer.ask_many([scratch("M29DW323DB")] * 8)) >= 4
+
+
+def test_a_deleted_chip_gives_back_its_trace_though_it_is_still_open(peer):
+    for _ in range(limit("MAX_BUFFER_BYTES") // (16 * limit("TRACE_EVENTS"))):
+        peer.must(handle=peer.create("chip", "M29F010B"), set_tracing={"on": True})
+        peer.must(delete={"name": "chip"})
+
+
+def test_a_request_that_there_is_no_memory_for_keeps_its_connection():
+    with roomy_daemon(limit("MAX_BUFFER_BYTES")) as daemon, Peer(daemon.address) as peer:
+        handle = peer.create("mine", "M29DW323DB")
+        load = Request(handle=handle, load={"offsets": [0], "sizes": [4 * MIB]},
+                       data=bytes(4 * MIB)).SerializeToString()
+        id_field = Request(id=2**63).SerializeToString()
+        with Peer(daemon.address) as hoarder:
+            while status(hoarder.ask(handle=hoarder.create("", "M29F010B"),
+                                     set_tracing={"on": True})) == "ok":
+                pass
+            for body in (id_field + load, load + id_field, load + id_field + load):
+                peer.send(body, Request(id=5, handle=handle, peek={"size": 1}))
+                refusal = peer.receive()
+                assert (refusal.id, status(refusal)) == (2**63, "limit")
+                assert peer.receive().data == b"\xff"
+            with Peer(daemon.address) as garbler:
+                garbler.send(load + b"\xff" * 30)
+                assert garbler.last_word() == "protocol"
+
+        def is_loaded():
+            peer.send(load)
+            return status(peer.receive()) == "ok"
+        wait_until(is_loaded)
+
+
 def test_memory_of_replies_that_nobody_reads():
     most = limit("MAX_BUFFER_BYTES")
     with roomy_daemon(most) as daemon:
@@ -216,3 +287,20 @@ def test_patience(dawdlers):
         peer.socket.settimeout(limit(name) + 8)
         assert peer.last_word() == "timeout"
     idle.must(list={})
+
+
+@pytest.mark.parametrize("name", ["idle", "waiting", "flooded"])
+def test_a_tcp_client_that_vanishes_loses_its_lock(tcp_dawdlers, name):
+    tcp_dawdlers.owner.must(handle=tcp_dawdlers.handles[name],
+                            lock={"timeout_ms": 2000 * limit("TCP_SILENCE_S")})
+
+
+def test_a_tcp_client_that_only_pauses_keeps_its_connection(tcp_dawdlers):
+    time.sleep(max(tcp_dawdlers.since + limit("TCP_SILENCE_S") + 6 - time.monotonic(), 0))
+    paused, subscriber = tcp_dawdlers.peers["paused"], tcp_dawdlers.peers["subscriber"]
+    assert all(len(paused.receive().data) == 4 * MIB for _ in range(4))
+    paused.must(handle=1, unlock={})
+    tcp_dawdlers.owner.must(delete={"name": "subscriber"})
+    while (reply := subscriber.receive()).HasField("events"):
+        pass
+    assert status(reply) == "not-found"
