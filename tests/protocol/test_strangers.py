@@ -6,6 +6,7 @@ import os
 import re
 import resource
 import subprocess
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -59,13 +60,14 @@ def test_refusals_are_logged_with_the_address_and_a_rate_limit(tmp_path):
 @contextlib.contextmanager
 def daemon_with_full_stderr(broken_chips):
     """Gives a daemon that logs a line for each broken chip, and the pipe that nobody has read."""
+    names = [f"chip{index:056}" for index in range(broken_chips)]  # Long names make long lines.
     with Daemon() as daemon:
         with Peer(daemon.address) as peer:
-            for index in range(broken_chips):
-                peer.must(create={"name": f"chip{index}", "options": {"part": "M29F010B"}})
+            for name in names:
+                peer.must(create={"name": name, "options": {"part": "M29F010B"}})
         daemon.stop()
-        for index in range(broken_chips):
-            daemon.image(f"chip{index}").unlink()
+        for name in names:
+            daemon.image(name).unlink()
         reading, writing = os.pipe()
         with open(reading, "rb") as pipe:
             os.write(writing, b"\n" * fcntl.fcntl(writing, fcntl.F_SETPIPE_SZ, 4096))
@@ -86,3 +88,15 @@ def test_a_late_reader_of_stderr_gets_the_lines_in_order():
         lines = (line for line in pipe if line.strip())
         for words in (b"out of service", b"out of service", b"listening on", b"ready"):
             assert words in next(lines)
+
+
+def test_lines_that_do_not_fit_the_queue_are_counted():
+    chips = 400
+    with daemon_with_full_stderr(chips) as (daemon, pipe), ThreadPoolExecutor() as pool:
+        start = pipe.read(32 << 10)  # This makes room in the queue for the count.
+        rest = pool.submit(pipe.read)
+        daemon.stop()
+        log = (start + rest.result()).decode().strip()
+    counts = [int(count) for count in re.findall(r"dropped (\d+) log lines", log)]
+    assert counts or os.sysconf("SC_PAGE_SIZE") > 4096, "a pipe holds 16 pages"
+    assert len(log.splitlines()) - len(counts) + sum(counts) == chips + len(["listening", "ready"])
