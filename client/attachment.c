@@ -11,6 +11,8 @@ static void keep_note(void *context, const struct note *note) {
     if (count >= LIVE_NOTES || (count && note_merge_status(&live->notes[count - 1], note)))
         return;
     live->notes[count] = *note;
+    /* The daemon reads the notes of a client that is stopped or dead at any instruction. */
+    atomic_signal_fence(memory_order_release);
     live->note_count = count + 1;
 }
 
@@ -89,8 +91,10 @@ vnor_status attachment_open(vnor_flash *flash) {
         *last_error() = error;
         return status;
     }
-    /* A broken chip may be restored; any other refusal would only come again. */
-    flash->attachment.is_refused = !flash->attachment.live && status != VNOR_E_STORAGE;
+    /* A broken chip may be restored, and VNOR_E_STATE means that the daemon has an error to report
+     * on the socket first. Any other refusal would only come again. */
+    flash->attachment.is_refused =
+        !flash->attachment.live && status != VNOR_E_STORAGE && status != VNOR_E_STATE;
     return VNOR_OK;
 }
 

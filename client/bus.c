@@ -59,6 +59,8 @@ static vnor_status run(vnor_flash *flash, vnor_step *steps, size_t count, uint64
 
 /* The outcome of a single cycle that the direct path has run. */
 static vnor_status explain(vnor_flash *flash, vnor_step_kind kind, vnor_status status) {
+    if (status == VNOR_E_CANCELLED)
+        return status;
     return batch_outcome(&(vnor_step){.kind = kind, .status = status}, 1, flash->name,
                          last_error());
 }

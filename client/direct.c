@@ -72,17 +72,40 @@ static inline void keep_counters(const struct attachment *attachment) {
     attachment->counters->operations = counters->operations;
 }
 
+/* The daemon takes the lock away from a call that it believes to be abandoned. */
+static inline bool has_lost_lock(const struct attachment *attachment) {
+    return atomic_load_explicit(&attachment->live->cycle_lock, memory_order_relaxed) !=
+           attachment->device.client;
+}
+
+__attribute__((cold, noinline)) static vnor_status report_lost_lock(vnor_flash *flash) {
+    return fail(last_error(), VNOR_E_CANCELLED,
+                "this call stood still for so long that the daemon gave %s to another client; it "
+                "may have been carried out in part",
+                flash->name);
+}
+
+/* Should this call never end, the daemon must bring the chip back to Read mode. */
+static inline void announce_writes(struct live *live) {
+    live->call_writes = true;
+    atomic_signal_fence(memory_order_seq_cst);
+}
+
 /* Lets go of the lock. What was done while the daemon died may never reach the chip, so then the
  * socket gets to tell the caller. */
 static inline vnor_status leave(vnor_flash *flash, vnor_status status) {
     struct attachment *attachment = &flash->attachment;
     struct live *live = attachment->live;
     const struct chip_counters *counters = &live->chip.bus.counters;
+    if (has_lost_lock(attachment))
+        return daemon_has_died(attachment) ? STATUS_DEFERRED : report_lost_lock(flash);
     bool rings = !live->doorbell_rung &&
                  (live->note_count || attachment->counters->operations != counters->operations);
     if (rings)
         live->doorbell_rung = true;
     keep_counters(attachment);
+    atomic_signal_fence(memory_order_seq_cst);
+    live->call_writes = false;
     unlock(live);
     if (rings)
         ring_doorbell(flash);
@@ -109,6 +132,7 @@ __attribute__((flatten)) vnor_status direct_write(vnor_flash *flash, uint32_t ad
                                                   uint16_t data) {
     if (!enter_for_cycle(flash))
         return STATUS_DEFERRED;
+    announce_writes(flash->attachment.live);
     return leave(flash, chip_write(&flash->attachment.device, address, data));
 }
 
@@ -164,7 +188,10 @@ static bool is_worth_trying(const vnor_flash *flash, const struct batch *batch) 
 }
 
 /* Keeps the lock for the daemon to take over, so that nobody comes between two steps. */
-static vnor_status begin_handover(const struct attachment *attachment) {
+static vnor_status begin_handover(vnor_flash *flash) {
+    const struct attachment *attachment = &flash->attachment;
+    if (has_lost_lock(attachment))
+        return report_lost_lock(flash);
     keep_counters(attachment);
     attachment->live->handover = attachment->device.client;
     return STATUS_DEFERRED;
@@ -182,12 +209,14 @@ vnor_status direct_run_batch(vnor_flash *flash, struct batch *batch, uint64_t *t
     if (attachment->has_real_clock && !(is_worth_trying(flash, batch) && catch_up(attachment)))
         return leave(flash, STATUS_DEFERRED);
 
+    if (batch_writes(batch))
+        announce_writes(attachment->live);
     status = STATUS_PENDING;
     while (status == STATUS_PENDING && has_room_for_notes(attachment->live))
         status = batch_run(&attachment->device, batch,
                            &(struct pace){.limit_ns = NEVER, .budget = STEPS_AT_ONCE});
     if (status)
-        return batch->next ? begin_handover(attachment) : leave(flash, STATUS_DEFERRED);
+        return batch->next ? begin_handover(flash) : leave(flash, STATUS_DEFERRED);
     *time_ns = chip_now(attachment->device.chip);
     return leave_in_time(flash, VNOR_OK);
 }
@@ -196,9 +225,11 @@ vnor_status direct_run_batch(vnor_flash *flash, struct batch *batch, uint64_t *t
 void direct_end_handover(vnor_flash *flash) {
     struct live *live = flash->attachment.live;
     uint32_t client = flash->attachment.device.client;
-    if (!live || client_is_inherited(flash->client) || live->cycle_lock != client)
+    if (!live || client_is_inherited(flash->client) || live->cycle_lock != client ||
+        live->handover != client)
         return;
     live->handover = 0;
+    live->call_writes = false;
     atomic_compare_exchange_strong(&live->cycle_lock, &client, 0);
 }
 
@@ -220,6 +251,8 @@ vnor_status direct_run_job(vnor_flash *flash, struct job *job) {
     if (attachment->device.interest != WANTS_FINDINGS || !job_suits_guest(&attachment->device) ||
         (attachment->has_real_clock && !is_quick(attachment, job)))
         return leave(flash, STATUS_DEFERRED);
+    if (job->kind != JOB_READ || job->extended)
+        announce_writes(attachment->live);
     if (job_step(&attachment->device, job, &UNHURRIED))
         status = job_explain(job, flash->name, last_error());
     return leave_in_time(flash, status);

@@ -9,7 +9,7 @@
 #include "lib/batch.h"
 #include "lib/job.h"
 
-/* One cycle, if nothing stands in its way. A failure has no sentence yet. */
+/* One cycle, if nothing stands in its way. Only VNOR_E_CANCELLED comes with its sentence. */
 vnor_status direct_read(vnor_flash *flash, uint32_t address, uint16_t *data);
 vnor_status direct_write(vnor_flash *flash, uint32_t address, uint16_t data);
 

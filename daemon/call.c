@@ -157,6 +157,7 @@ static void run(struct call *call) {
     call->has_begun = true;
     task->host = call->host;
     task->needs_bus = task->keeps_bus = call->kind->needs_bus;
+    task->access = call->kind->access;
     task->is_open_ended = false;
     task->wind_up = NULL;
     status = call->kind->start ? call->kind->start(call) : VNOR_OK;
@@ -166,12 +167,24 @@ static void run(struct call *call) {
         schedule_submit(task);
 }
 
-/* A frame that cannot be read has no id to answer, so the connection ends. */
-static void refuse_frame(struct call *call) {
-    if (call->arena.exhausted)
-        fail(call_error(call), VNOR_E_LIMIT, "the request needs too much memory to unpack");
-    else
-        fail(call_error(call), VNOR_E_PROTOCOL, "the frame is malformed: it is no Request");
+/* Finds the id of a request that could not be unpacked. Returns false if it is malformed. */
+static bool find_id(const uint8_t *bytes, size_t size, uint64_t *id) {
+    for (size_t field_size; size; bytes += field_size, size -= field_size) {
+        field_size = wire_skip_field(bytes, size, id);
+        if (!field_size || field_size > size)
+            return false;
+    }
+    return true;
+}
+
+/* A malformed frame has no id to answer, so the connection ends. */
+static void refuse_frame(struct call *call, const uint8_t *bytes, size_t size) {
+    if (call->arena.exhausted && find_id(bytes, size, &call->reply.id)) {
+        end(call,
+            fail(call_error(call), VNOR_E_LIMIT, "the request needs too much memory to unpack"));
+        return;
+    }
+    fail(call_error(call), VNOR_E_PROTOCOL, "the frame is malformed: it is no Request");
     connection_refuse(call->connection, 0, call_error(call));
     call->is_silent = true;
     end(call, VNOR_OK);
@@ -186,7 +199,7 @@ void call_start(struct call *call, const uint8_t *bytes, size_t size) {
     if (call->request)
         run(call);
     else
-        refuse_frame(call);
+        refuse_frame(call, bytes, size);
     if (call->connection->is_calling)
         heartbeat_start(call);
 }

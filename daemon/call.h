@@ -29,6 +29,7 @@ struct request_kind {
     phase_fn *work;    /* on the worker */
     /* Whatever happened. It gets the status so far, and returns the last word. */
     vnor_status (*end)(struct call *call, vnor_status status);
+    enum access access;
     bool needs_bus;
     bool takes_data;
     bool is_direct; /* only for clients that may take the direct path */

@@ -78,6 +78,10 @@ static void time_out(struct call *call) {
         fail(&why, VNOR_E_TIMEOUT, "%s is held by %s (%s, client %" PRIu32 ")%s", host->name,
              process, blocker->program, blocker->number,
              host->retry_ns ? ", which is stopped inside a call" : "");
+    } else if (host->abandoned_by) {
+        fail(&why, VNOR_E_TIMEOUT,
+             "%s is still busy with an operation that client %" PRIu32 " has left unfinished",
+             host->name, host->abandoned_by);
     } else {
         fail(&why, VNOR_E_TIMEOUT, "%s is held by an endurance run", host->name);
     }

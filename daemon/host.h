@@ -18,6 +18,18 @@ struct handle {
     struct host *host;
     struct connection *connection;
     bool is_attached; /* to the host's present live state */
+    vnor_status loss; /* how its client's work was lost, until the client has been told */
+};
+
+/* A direct client's call that the daemon is waiting for. See eviction.h. The times are the host's.
+ */
+struct stall {
+    uint64_t since_ns;   /* when the wait began */
+    uint64_t checked_ns; /* when the client was last looked at */
+    uint64_t alive_ns;   /* when the call was last known not to be abandoned */
+    uint64_t device_ns;  /* how far it had come by then */
+    uint32_t client;
+    bool is_evicting;
 };
 
 TAILQ_HEAD(task_queue, task);
@@ -39,6 +51,7 @@ struct host {
     struct endurance *endurance; /* the last run */
     bool endurance_is_running;
     LIST_HEAD(, handle) handles;
+    bool has_lost_client; /* only inside session_end() */
 
     /* Keeping it. */
     struct chip_memory *memory;
@@ -59,14 +72,20 @@ struct host {
     struct event timer;
     uint64_t retry_ns; /* how long to wait before trying the cycle lock again */
     bool is_stirred;   /* the last run has done what a waiting task must see */
-    uint32_t departed; /* a client whose unfinished business is to be dropped, or 0 */
-    bool departed_with_lock;
-    bool is_frozen; /* the worker is replacing or deleting it */
+    bool is_frozen;    /* the worker is replacing or deleting it */
+
+    /* See handover.h. A client's number is 0 for none. */
+    uint32_t unlocked_by;         /* it has unlocked the bus since the last slice */
+    uint32_t abandoned_by;        /* the chip has yet to be brought back to Read mode after it */
+    uint64_t left_program_due_ns; /* the end of the last program that an unlock left running */
 
     /* See sharing.h. */
     struct live *live;
     LIST_HEAD(, handle) attached;
     bool has_cycle_lock;
+    uint32_t seized_from; /* the client from whose call the daemon has taken that lock, or 0 */
+    uint32_t notes_taken; /* of those in the live state */
+    struct stall stall;
     int live_file;
     int scratch_files[2];
     uint64_t generation;

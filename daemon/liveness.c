@@ -85,24 +85,35 @@ static bool proc_shows_our_namespace(void) {
     return readlink("/proc/self", self, sizeof self - 1) > 0 && strtol(self, NULL, 10) == getpid();
 }
 
-/* A process whose main thread alone has ended also shows as a zombie, but with more threads. */
-static bool is_zombie(pid_t pid) {
+/* Gives the letter of the process's state, as ps shows it, or '?' if that is unknown. A process
+ * whose main thread alone has ended also shows as a zombie in /proc, but here as sleeping. */
+static char process_state(pid_t pid) {
+    static const char label[] = "\nState:\t";
     char path[32], status[4096] = "";
     snprintf(path, sizeof path, "/proc/%d/status", pid);
     int file = open(path, O_RDONLY | O_CLOEXEC);
     if (file < 0)
-        return false;
+        return '?';
     ssize_t size = read(file, status, sizeof status - 1);
     close(file);
-    return size > 0 && strstr(status, "\nState:\tZ") && strstr(status, "\nThreads:\t1\n") &&
-           proc_shows_our_namespace();
+    const char *line = strstr(status, label);
+    if (size <= 0 || !line || !proc_shows_our_namespace())
+        return '?';
+    if (line[strlen(label)] == 'Z' && !strstr(status, "\nThreads:\t1\n"))
+        return 'S';
+    return line[strlen(label)];
+}
+
+bool liveness_is_stopped(const struct connection *connection) {
+    char state = process_state((pid_t)connection->pid);
+    return state == 'T' || state == 't' || state == 'D';
 }
 
 static void check_process(evutil_socket_t none, short what, void *context) {
     (void)none, (void)what;
     struct connection *connection = context;
     pid_t pid = (pid_t)connection->pid;
-    if ((kill(pid, 0) != 0 && errno == ESRCH) || is_zombie(pid))
+    if ((kill(pid, 0) != 0 && errno == ESRCH) || process_state(pid) == 'Z')
         connection_close(connection);
 }
 

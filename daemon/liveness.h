@@ -7,7 +7,10 @@
 /* Ends a TCP connection once the peer's host stops answering. A client that merely does not read,
  * because it is stopped in a debugger for example, keeps its connection. */
 void liveness_watch_tcp(struct connection *connection);
-/* Stops this watch, and that of connection_watch_process(). */
+/* Whether a debugger, a signal or the disk has stopped the client's process. False if the daemon
+ * cannot see that process. */
+bool liveness_is_stopped(const struct connection *connection);
+/* Ends what liveness_watch_tcp() or connection_watch_process() has started. */
 void liveness_stop(struct connection *connection);
 
 #endif

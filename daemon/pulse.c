@@ -1,8 +1,10 @@
 #include "daemon/pulse.h"
 
+#include <errno.h>
 #include <fcntl.h>
 #include <linux/futex.h>
 #include <stdint.h>
+#include <string.h>
 #include <sys/mman.h>
 #include <sys/syscall.h>
 #include <unistd.h>
@@ -21,17 +23,24 @@ static bool hold(uint32_t *word) {
     return syscall(SYS_set_robust_list, &head, sizeof head) == 0;
 }
 
-bool pulse_start(void) {
+static vnor_status refused(const char *system_call, struct error *error) {
+    return fail(error, VNOR_E_UNSUPPORTED, "%s() failed: %s", system_call, strerror(errno));
+}
+
+vnor_status pulse_start(struct error *error) {
     if (file < 0 && (file = memfd_create("vnor-pulse", MFD_CLOEXEC | MFD_ALLOW_SEALING)) < 0)
-        return false;
+        return refused("memfd_create", error);
     if (fcntl(file, F_GET_SEALS) > 0)
-        return true;
-    uint32_t *word = ftruncate(file, sizeof *word) == 0
-                         ? mmap(NULL, sizeof *word, PROT_READ | PROT_WRITE, MAP_SHARED, file, 0)
-                         : MAP_FAILED;
-    return word != MAP_FAILED && hold(word) &&
-           fcntl(file, F_ADD_SEALS,
-                 F_SEAL_SHRINK | F_SEAL_GROW | F_SEAL_FUTURE_WRITE | F_SEAL_SEAL) == 0;
+        return VNOR_OK;
+    if (ftruncate(file, sizeof(uint32_t)) != 0)
+        return refused("ftruncate", error);
+    uint32_t *word = mmap(NULL, sizeof *word, PROT_READ | PROT_WRITE, MAP_SHARED, file, 0);
+    if (word == MAP_FAILED)
+        return refused("mmap", error);
+    if (!hold(word))
+        return refused("set_robust_list", error);
+    int seals = F_SEAL_SHRINK | F_SEAL_GROW | F_SEAL_FUTURE_WRITE | F_SEAL_SEAL;
+    return fcntl(file, F_ADD_SEALS, seals) == 0 ? VNOR_OK : refused("fcntl", error);
 }
 
 int pulse_descriptor(void) {

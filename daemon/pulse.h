@@ -2,10 +2,10 @@
 #ifndef DAEMON_PULSE_H
 #define DAEMON_PULSE_H
 
-#include <stdbool.h>
+#include "lib/error.h"
 
-/* On the main thread. False if the kernel will not do it; then there is no direct path. */
-bool pulse_start(void);
+/* On the main thread. Fails if the kernel will not do it; then there is no direct path. */
+vnor_status pulse_start(struct error *error);
 /* A file that clients can only read. It stays the daemon's. */
 int pulse_descriptor(void);
 

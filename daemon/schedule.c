@@ -1,6 +1,8 @@
 #include "daemon/schedule.h"
 
 #include "daemon/connection.h"
+#include "daemon/eviction.h"
+#include "daemon/handover.h"
 #include "daemon/sharing.h"
 #include "daemon/visit.h"
 
@@ -12,6 +14,7 @@ enum {
     FIRST_RETRY_NS = US(50), /* for the cycle lock */
     LONGEST_RETRY_NS = MS(10),
     IDLE_RETRY_NS = MS(500),
+    INSPECT_AFTER_NS = MS(50), /* a client that is running ends its call sooner than this */
 };
 
 /* ---- One slice ---- */
@@ -26,7 +29,8 @@ static bool may_run(const struct host *host, const struct task *task) {
         return false;
     if (!task->needs_bus || host->bus_task == task)
         return true;
-    return !host->bus_task && (!host->bus_locker || host->bus_locker == task->connection);
+    return !host->bus_task && !host->abandoned_by &&
+           (!host->bus_locker || host->bus_locker == task->connection);
 }
 
 static void run_step(struct host *host, struct task *task, uint64_t limit_ns) {
@@ -35,6 +39,7 @@ static void run_step(struct host *host, struct task *task, uint64_t limit_ns) {
     bool had_bus = host->bus_task == task;
     host->device.client = task->connection ? task->connection->number : 0;
     host->device.interest = host->journal.interest;
+    handover_check_sender(host);
     task->has_started = task->has_moved = true;
     task->status = task->step(task, &host->device, &pace);
 
@@ -61,10 +66,7 @@ static void catch_up(struct host *host, uint64_t limit_ns) {
     bool time_runs_on =
         limit_ns != NEVER && (!host->bus_task || host->bus_task->wake_ns > limit_ns);
     chip_advance(&host->device, time_runs_on ? limit_ns : chip_now(&host->chip));
-    if (host->departed)
-        chip_abandon(&host->device, host->departed, host->departed_with_lock);
-    host->departed = 0;
-    host->departed_with_lock = false;
+    handover_settle(host, limit_ns);
 }
 
 /* Gives each task that may run one step. Returns whether any is over. */
@@ -93,7 +95,8 @@ static void end_task(struct task *task, const struct error *why) {
 static void fail_uncommitted(struct host *host, const struct error *why) {
     struct task *task;
     TAILQ_FOREACH (task, &host->tasks, link)
-        if (task->has_started && (task->status != STATUS_PENDING || !task->connection))
+        if (task->has_started && task->access == ACCESS_CHANGE &&
+            (task->status != STATUS_PENDING || !task->connection))
             end_task(task, why);
 }
 
@@ -108,6 +111,22 @@ static bool run_slice(struct host *host) {
     if (visit_end(host, owes_reply, &error))
         fail_uncommitted(host, &error);
     return true;
+}
+
+static void run_inspections(struct host *host) {
+    struct task *task;
+    TAILQ_FOREACH (task, &host->tasks, link)
+        if (task->access == ACCESS_INSPECT && may_run(host, task))
+            run_step(host, task, NEVER);
+}
+
+/* A direct client is inside a call, and may be stopped there. */
+static void work_around_client(struct host *host) {
+    uint64_t now_ns = monotonic_ns();
+    if (!host->retry_ns)
+        host->stall.since_ns = now_ns;
+    if (!TAILQ_EMPTY(&host->tasks) && now_ns - host->stall.since_ns >= INSPECT_AFTER_NS)
+        sharing_inspect(host, run_inspections);
 }
 
 /* ---- Between slices ---- */
@@ -178,13 +197,18 @@ void schedule_run(struct host *host) {
     if (host->is_frozen)
         return;
     host_retain(host);
-    host->retry_ns = host->problem.status || run_slice(host) ? 0 : next_retry_ns(host);
+    bool is_blocked = !host->problem.status && !run_slice(host);
+    if (is_blocked)
+        work_around_client(host);
+    host->retry_ns = is_blocked ? next_retry_ns(host) : 0;
     finish_tasks(host);
     uint64_t wait_ns = time_to_wait(host);
     if (wait_ns == NEVER)
         event_del(&host->timer);
     else
         timer_set(&host->timer, wait_ns);
+    if (is_blocked)
+        eviction_consider(host);
     host_release(host);
 }
 
@@ -197,17 +221,20 @@ void schedule_run_within(struct host *host, uint64_t delay_ns) {
 void schedule_submit(struct task *task) {
     task->status = STATUS_PENDING;
     task->is_queued = true;
-    task->has_started = false;
+    task->has_started = task->has_written = false;
     task->wake_ns = 0;
     TAILQ_INSERT_TAIL(&task->host->tasks, task, link);
     schedule_run(task->host);
 }
 
 static void cancel(struct task *task, const struct error *why) {
-    if (task->status != STATUS_PENDING)
+    if (task->status != STATUS_PENDING) {
         task->wake_ns = 0;
-    else if (!task->has_started || !task->wind_up || !task->wind_up(task))
+    } else if (!task->has_started || !task->wind_up || !task->wind_up(task)) {
+        if (task->has_written)
+            handover_abandon(task->host, task->connection->number);
         end_task(task, why);
+    }
 }
 
 void schedule_cancel(struct task *task, const struct error *why) {
@@ -232,16 +259,16 @@ void schedule_cancel_started(struct host *host, const struct error *why) {
     }
 }
 
-bool schedule_put_first(struct host *host, uint32_t client) {
+struct task *schedule_put_first(struct host *host, uint32_t client) {
     struct task *task;
     TAILQ_FOREACH (task, &host->tasks, link) {
         if (task->connection && task->connection->number == client && !task->has_started) {
             TAILQ_REMOVE(&host->tasks, task, link);
             TAILQ_INSERT_HEAD(&host->tasks, task, link);
-            return true;
+            return task;
         }
     }
-    return false;
+    return NULL;
 }
 
 const struct connection *schedule_blocker(const struct task *task, bool anyone) {

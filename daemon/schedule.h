@@ -7,6 +7,15 @@
 
 #include "daemon/host.h"
 
+/* What a task may do to its chip. */
+enum access {
+    ACCESS_CHANGE,
+    /* It reports no program or erase, so it succeeds even if the database refuses a commit. */
+    ACCESS_READ,
+    /* It uses no bus cycle either, so it also runs while a direct client is stopped in a call. */
+    ACCESS_INSPECT,
+};
+
 struct task {
     TAILQ_ENTRY(task) link;
     struct host *host;
@@ -17,6 +26,7 @@ struct task {
     bool (*wind_up)(struct task *task);
     /* The task has left the queue, and what it did is committed. */
     void (*finish)(struct task *task);
+    enum access access;
     bool needs_bus;
     bool keeps_bus; /* between steps; a task that gives it up after holding it goes to the back */
     bool is_open_ended; /* how long it holds the bus is up to its client */
@@ -24,6 +34,7 @@ struct task {
     vnor_status status;
     struct error error;
     bool is_queued, has_started;
+    bool has_written; /* a batch that is dropped now leaves the chip in the middle of its work */
     bool has_moved;   /* set by each step, for its owner to clear */
     uint64_t wake_ns; /* the device time at which it goes on, or may be said to be over */
 };
@@ -38,8 +49,8 @@ void schedule_cancel_started(struct host *host, const struct error *why);
 /* Does what can be done on a chip now, and sets its timer for the rest. */
 void schedule_run(struct host *host);
 void schedule_run_within(struct host *host, uint64_t delay_ns);
-/* Moves a client's task to the front. False if it has none that is yet to start. */
-bool schedule_put_first(struct host *host, uint32_t client);
+/* Moves a client's task to the front. NULL if it has none that is yet to start. */
+struct task *schedule_put_first(struct host *host, uint32_t client);
 /* The client that a pending task is waiting for, or NULL. With `anyone`, also one whose
  * operation is running. */
 const struct connection *schedule_blocker(const struct task *task, bool anyone);

@@ -3,6 +3,7 @@
 #include "daemon/budget.h"
 #include "daemon/connection.h"
 #include "daemon/linger.h"
+#include "daemon/log.h"
 #include "daemon/pulse.h"
 #include "daemon/registry.h"
 #include "daemon/shutdown.h"
@@ -42,7 +43,9 @@ static vnor_status host_stored_chip(void *context, const struct loaded_chip *chi
 }
 
 vnor_status server_start(const char *state_folder, bool offers_direct, struct error *error) {
-    server.offers_direct = offers_direct && pulse_start();
+    server.offers_direct = offers_direct && pulse_start(error) == VNOR_OK;
+    if (offers_direct && !server.offers_direct)
+        log_line(LOG_WARNING, "the direct path is off, so clients are slower: %s", error->text);
     server.is_stopping = false;
     server.base = new_event_base();
     if (!server.base)

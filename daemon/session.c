@@ -2,6 +2,7 @@
 
 #include "daemon/budget.h"
 #include "daemon/connection.h"
+#include "daemon/handover.h"
 #include "daemon/limits.h"
 #include "daemon/registry.h"
 #include "daemon/sharing.h"
@@ -78,22 +79,17 @@ void session_close(struct connection *connection, uint32_t number) {
     session->first_free = smaller(session->first_free, number - 1);
     unlink_handle(handle);
     if (host->bus_locker == connection && !has_open(connection, host))
-        host->bus_locker = NULL;
+        handover_abandon_lock(host);
     schedule_run(host);
     free_handle(handle);
 }
 
-/* The chip's next slice drops what the client has left half done. */
 static void depart(struct handle *handle) {
     struct host *host = handle->host;
-    bool had_lock = host->bus_locker == handle->connection;
     unlink_handle(handle);
-    if (had_lock)
-        host->bus_locker = NULL;
-    if (had_lock || !host->departed_with_lock) {
-        host->departed = handle->connection->number;
-        host->departed_with_lock = had_lock;
-    }
+    if (host->bus_locker == handle->connection)
+        handover_abandon_lock(host);
+    host->has_lost_client = true;
 }
 
 /* In two passes, so that a chip is run once however often the client has opened it. */
@@ -108,8 +104,9 @@ void session_end(struct connection *connection) {
         struct handle *handle = session->handles[i];
         if (!handle)
             continue;
-        if (handle->host->departed)
+        if (handle->host->has_lost_client)
             schedule_run(handle->host);
+        handle->host->has_lost_client = false;
         free_handle(handle);
     }
     free(session->handles);

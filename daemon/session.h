@@ -18,7 +18,7 @@ vnor_status session_make_room(struct connection *connection, struct error *error
 vnor_status session_open(struct connection *connection, struct host *host, uint32_t *number,
                          struct error *error);
 struct handle *session_handle(const struct connection *connection, uint32_t number);
-/* The client's last handle on a chip takes its lock with it. */
+/* The client's last handle on a chip takes its lock with it, as its death would. */
 void session_close(struct connection *connection, uint32_t number);
 /* Gives up all that is left, as for a client that has died. */
 void session_end(struct connection *connection);

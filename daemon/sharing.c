@@ -1,10 +1,10 @@
 #include "daemon/sharing.h"
 
 #include "daemon/connection.h"
+#include "daemon/handover.h"
 #include "daemon/log.h"
 #include "daemon/pulse.h"
 #include "daemon/schedule.h"
-#include "lib/waiting.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -33,7 +33,7 @@ static vnor_status create_live(struct host *host, struct error *error) {
     int file = memfd_create("vnor-live", MFD_CLOEXEC | MFD_ALLOW_SEALING);
     struct live *live = map_new_live(file);
     if (!live) {
-        fail(error, VNOR_E_LIMIT, "%s", strerror(errno));
+        fail(error, VNOR_E_LIMIT, "cannot make shared memory: %s", strerror(errno));
         if (file >= 0)
             close(file);
         return error->status;
@@ -45,6 +45,7 @@ static vnor_status create_live(struct host *host, struct error *error) {
     }
     host->live = live;
     host->live_file = file;
+    host->notes_taken = host->seized_from = 0;
     host->generation = mix(0, ++last_generation) | 1;
     live->generation = host->generation;
     take_lock(host);
@@ -116,19 +117,27 @@ static uint64_t latest_guest_time_ns(const struct host *host) {
     return later(real_clock_now(&host->clock), clamped_ns(MS(1) * (1 + host->clock.speed)));
 }
 
-/* Takes over what clients have done. False if it is garbage. */
-static bool take_news(struct host *host) {
-    const struct live *live = host->live;
-    uint32_t count = *(const volatile uint32_t *)&live->note_count;
-    if (live->generation != host->generation || count > LIVE_NOTES ||
-        !chip_adopt(&host->chip, &live->chip, latest_guest_time_ns(host)))
-        return false;
-    for (uint32_t i = 0; i < count; i++) {
-        struct note note = live->notes[i];
+/* Takes the notes below `count` that have not been taken yet. */
+static void take_notes(struct host *host, uint32_t count) {
+    for (; host->notes_taken < count; host->notes_taken++) {
+        struct note note = host->live->notes[host->notes_taken];
         if (note.kind > NOTE_MISSED && note.kind <= NOTE_STARTED && note.cycle <= CYCLE_WRITE)
             host->device.listen(host, &note);
     }
-    return true;
+}
+
+static uint32_t note_count(const struct live *live) {
+    uint32_t count = *(const volatile uint32_t *)&live->note_count;
+    atomic_thread_fence(memory_order_acquire);
+    return count;
+}
+
+/* Takes over the bus state that a call has left, however far it had come. False if it is garbage.
+ */
+static bool adopt_unfinished(struct host *host) {
+    struct chip copy = host->live->chip;
+    chip_repair(&copy, &host->chip);
+    return chip_adopt(&host->chip, &copy, latest_guest_time_ns(host));
 }
 
 /* Each call ends by copying the counters, so garbage in either place shows. */
@@ -137,24 +146,48 @@ static bool counters_agree(const struct host *host) {
                    sizeof(struct chip_counters));
 }
 
-/* Nobody can tell how far the last call came, so the chip starts afresh. */
-static void cut_and_unshare(struct host *host, const char *why) {
-    log_line(LOG_WARNING, "%s: %s, so its power is cycled", host->name, why);
+/* Takes over what clients have done. False if it is garbage. */
+static bool take_news(struct host *host, bool is_call_unfinished) {
+    const struct live *live = host->live;
+    uint32_t count = note_count(live);
+    if (live->generation != host->generation || count > LIVE_NOTES)
+        return false;
+    bool is_sound = is_call_unfinished
+                        ? adopt_unfinished(host)
+                        : counters_agree(host) &&
+                              chip_adopt(&host->chip, &live->chip, latest_guest_time_ns(host));
+    if (is_sound)
+        take_notes(host, count);
+    return is_sound;
+}
+
+/* Nobody can tell what the attached clients have done since the last slice. */
+static void discard_garbage(struct host *host) {
+    log_line(LOG_WARNING, "%s: the shared state has been overwritten, so its power is cycled",
+             host->name);
+    struct handle *handle;
+    LIST_FOREACH (handle, &host->attached, of_attached)
+        handle->loss = VNOR_E_POWER;
     sharing_end(host);
-    uint16_t supply_mv = host->chip.pins.supply_mv;
-    host->device.client = 0;
-    chip_distrust_program(&host->chip);
-    chip_set_supply(&host->device, 0);
-    chip_set_supply(&host->device, supply_mv);
-    wait_ready(&host->device, &UNHURRIED);
+    handover_cycle_power(host);
+}
+
+/* The others attach anew, to a live state that this client cannot reach. */
+static void end_unfinished_call(struct host *host, uint32_t client) {
+    if (host->live->call_writes)
+        handover_abandon(host, client);
+    sharing_end(host);
 }
 
 /* A client that meets work for the daemon in the middle of a call keeps the lock as it asks, so
  * that nobody comes between. Its request goes first; a daemon that is stopping will not read it. */
 static bool accept_handover(struct host *host, uint32_t owner) {
-    if (!owner || !attached_client(host, owner))
+    if (!owner || host->live->handover != owner || !attached_client(host, owner))
         return false;
-    return schedule_put_first(host, owner) || (server.is_stopping && host->live->handover == owner);
+    struct task *rest = schedule_put_first(host, owner);
+    if (rest && host->live->call_writes)
+        rest->has_written = rest->needs_bus = true;
+    return rest || server.is_stopping;
 }
 
 /* Returns 0, or who has the lock instead. */
@@ -173,19 +206,53 @@ static uint32_t try_lock(struct host *host) {
     return owner;
 }
 
+/* A client that has gone will never end its call. Nor will one that is waiting for a reply, for it
+ * must have left that call by longjmp(). */
+static bool may_end_its_call(const struct host *host, uint32_t owner) {
+    const struct connection *client = attached_client(host, owner);
+    return client && !client->is_calling && host->live->generation == host->generation;
+}
+
+bool sharing_seize(struct host *host, uint32_t client) {
+    uint32_t owner = client;
+    if (!atomic_compare_exchange_strong(&host->live->cycle_lock, &owner, LIVE_DAEMON))
+        return false;
+    host->has_cycle_lock = true;
+    host->seized_from = client;
+    return true;
+}
+
 bool sharing_enter(struct host *host) {
     struct live *live = host->live;
     if (!live)
         return true;
     live->gate = LIVE_DAEMON;
     uint32_t owner = try_lock(host);
-    if (owner && attached_client(host, owner) && live->generation == host->generation)
+    if (owner && (may_end_its_call(host, owner) || !sharing_seize(host, owner)))
         return false;
-    if ((!owner && !counters_agree(host)) || !take_news(host))
-        cut_and_unshare(host, "the shared state has been overwritten");
-    else if (owner)
-        cut_and_unshare(host, "a client has died inside a call");
+    if (!take_news(host, host->seized_from != 0))
+        discard_garbage(host);
+    else if (host->seized_from)
+        end_unfinished_call(host, host->seized_from);
     return true;
+}
+
+void sharing_inspect(struct host *host, void (*inspect)(struct host *host)) {
+    const struct live *live = host->live;
+    uint32_t count = smaller(note_count(live), LIVE_NOTES);
+    /* The client may still add further status reads to its last note. */
+    take_notes(host, count && live->notes[count - 1].kind == NOTE_STATUS ? count - 1 : count);
+
+    struct chip own = host->chip;
+    adopt_unfinished(host);
+    memory_enter(host->memory);
+    inspect(host);
+    host->chip = own;
+    if (!memory_leave()) {
+        struct error problem;
+        fail(&problem, VNOR_E_STORAGE, "its files have been cut short, or the disk has failed");
+        host_break(host, &problem);
+    }
 }
 
 void sharing_leave(struct host *host) {
@@ -197,17 +264,18 @@ void sharing_leave(struct host *host) {
     live->chip = host->chip;
     live->clock = host->clock;
     live->interest = host->journal.interest;
-    live->note_count = 0;
+    live->note_count = host->notes_taken = 0;
+    live->call_writes = false;
     live->doorbell_rung = false;
     live->handover = 0;
     /* A client must not see an erase finish before the database has it. */
-    if (host->bus_task || host->is_unsaved)
+    if (host->bus_task || host->is_unsaved || host->abandoned_by)
         live->gate = LIVE_DAEMON;
     else
         live->gate = host->bus_locker ? host->bus_locker->number : 0;
-    /* A task that holds the bus has no time-out, and may have no way back. So no client that is
-     * already past the gate may get the lock, and be stopped with it. */
-    host->has_cycle_lock = host->bus_task != NULL;
+    /* A task that holds the bus has no time-out, and may have no way back; nor has a recovery. So
+     * no client that is already past the gate may get the lock, and be stopped with it. */
+    host->has_cycle_lock = host->bus_task || host->abandoned_by;
     if (!host->has_cycle_lock)
         live->cycle_lock = 0;
 }

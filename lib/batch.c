@@ -107,6 +107,13 @@ vnor_status batch_check(const struct part *part, const vnor_step *steps, size_t 
     return VNOR_OK;
 }
 
+bool batch_writes(const struct batch *batch) {
+    for (size_t i = 0; i < batch->count; i++)
+        if (batch->steps[i].kind == VNOR_STEP_WRITE || kinds[batch->steps[i].kind].only_in_host)
+            return true;
+    return false;
+}
+
 vnor_status batch_run(const struct device *device, struct batch *batch, struct pace *pace) {
     for (; batch->next < batch->count; batch->next++) {
         vnor_step *step = &batch->steps[batch->next];

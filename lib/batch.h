@@ -17,6 +17,8 @@ struct batch {
 /* Refuses senseless steps. */
 vnor_status batch_check(const struct part *part, const vnor_step *steps, size_t count,
                         struct error *error);
+/* Whether any of its steps can change the chip's mode or cells. */
+bool batch_writes(const struct batch *batch);
 /* VNOR_OK when all steps have run, whatever their own statuses; or pending, or deferred. */
 vnor_status batch_run(const struct device *device, struct batch *batch, struct pace *pace);
 /* The first status of a step that is not VNOR_OK, with its sentence. */

@@ -137,11 +137,13 @@ vnor_status chip_read_in_any_state(const struct device *device, uint32_t address
     return status == STATUS_DEFERRED ? defer(device, start_ns) : status;
 }
 
-/* A guest's write could end in a change that is the host's to make. */
+/* A guest's write could end in a change that is the host's to make. And only the host knows whether
+ * the sender of a half-sent command or of a running program is still there. */
 static bool write_needs_host(const struct device *device) {
     const struct chip *chip = device->chip;
     return device->is_guest &&
            (chip->pins.hindrances || chip->bus.mode == MODE_PROTECTION ||
+            ((chip->bus.step | chip->bus.program.phase) && chip->bus.writer != device->client) ||
             (chip->erase.phase != ERASE_IDLE && chip->erase.phase != ERASE_SUSPENDED));
 }
 

@@ -1,4 +1,4 @@
-/* A chip as a whole: starting it, describing it, and handing it between its users. */
+/* A chip as a whole: starting it and describing it. */
 #include "lib/model.h"
 
 #include <string.h>
@@ -54,45 +54,4 @@ vnor_status chip_explain(vnor_status status, struct error *error) {
     return fail(error, status,
                 "the chip is still busy after the datasheet's maximum time; only a reset or a "
                 "power cycle will end that");
-}
-
-void chip_abandon(const struct device *device, uint32_t client, bool modes) {
-    struct chip *chip = device->chip;
-    if (chip->bus.writer != client)
-        return;
-    chip->bus.step = 0;
-    if (!modes)
-        return;
-    enter_rest_mode(chip);
-    chip->bus.in_extended_block = false;
-    if (chip->bus.program.phase == PROGRAM_FAILED)
-        program_interrupt(device);
-    if (chip->erase.phase == ERASE_FAILED || chip->erase.phase == ERASE_SUSPENDED)
-        erase_interrupt(device);
-}
-
-void chip_distrust_program(struct chip *chip) {
-    chip->bus.program.data = UINT32_MAX;
-}
-
-bool chip_adopt(struct chip *chip, const struct chip *guests, uint64_t latest_ns) {
-    struct bus_state bus = guests->bus;
-    uint64_t due_ns = guests->due_ns[DUE_PROGRAM];
-    const struct chip_counters *was = &chip->bus.counters, *is = &bus.counters;
-    uint64_t longest_ns = parts[chip->kept.config.part].facts.program_max_ns;
-    /* A guest stops short of the host's events, and an operation takes it more than a nanosecond.
-     */
-    latest_ns = smaller(latest_ns, chip_next_host_event(chip));
-    bool counters_fit =
-        is->now_ns >= was->now_ns &&
-        is->now_ns <= smaller(larger(latest_ns, was->now_ns), MAX_TIME_NS) &&
-        is->operations >= was->operations && is->draws >= was->draws &&
-        (is->operations - was->operations <= is->now_ns - was->now_ns || is->now_ns == MAX_TIME_NS);
-    bool program_fits = bus.program.phase <= PROGRAM_PAUSING &&
-                        (due_ns == NEVER || due_ns <= later(is->now_ns, 2 * longest_ns));
-    if (!counters_fit || !program_fits || bus.mode >= MODE_COUNT || bus.in_extended_block > 1)
-        return false;
-    chip->bus = bus;
-    chip->due_ns[DUE_PROGRAM] = due_ns;
-    return true;
 }

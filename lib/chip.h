@@ -124,11 +124,24 @@ const char *chip_mode_in_words(const struct chip *chip);
 /* Why a cycle or a wait gave `status`. */
 vnor_status chip_explain(vnor_status status, struct error *error);
 
-/* Drops what a client that has died left half done: its command, and with `modes` its mode too. */
-void chip_abandon(const struct device *device, uint32_t client, bool modes);
-/* For a state that a guest may have left half written, where one program's data can stand beside
- * another's address: an interruption now will leave the cells as they are. */
-void chip_distrust_program(struct chip *chip);
+/* ---- Handing the bus over: no bus cycle, and no finding ---- */
+
+/* The client whose command the chip is in the middle of, or 0. A Block Erase counts as that for as
+ * long as it takes further blocks. */
+uint32_t chip_command_sender(const struct chip *chip);
+/* Forgets a half-sent command. A Block Erase goes on with the blocks that it has, and no more. */
+void chip_drop_command(struct chip *chip);
+/* Raises RP, if `client` has left it low. */
+void chip_release_reset(const struct device *device, uint32_t client);
+/* Gives the pins that `client` has left at VID or VPP their usual levels. */
+void chip_release_high_voltages(const struct device *device, uint32_t client);
+/* Clears the errors of a chip that is not working, and leaves every mode. Returns true if that has
+ * resumed a suspended erase, which the caller must then wait for. */
+bool chip_leave_modes(const struct device *device);
+
+/* Makes a copy of a guest's state consistent, at whichever instruction the guest has stopped. Each
+ * of its programs has then either not begun, or will end as usual. */
+void chip_repair(struct chip *guests, const struct chip *hosts);
 /* Takes over what a guest may have changed in its copy, where it cannot have let time pass beyond
  * `latest_ns`. False if that makes no sense. */
 bool chip_adopt(struct chip *chip, const struct chip *guests, uint64_t latest_ns);

@@ -231,6 +231,8 @@ static bool steer_block_erase(const struct device *device, const struct cycle *c
     if (data == 0xB0) {
         announce(device, COMMAND_SUSPEND, cycle);
         erase_request_suspend(device);
+    } else if (erase->phase == ERASE_TIMEOUT && erase->is_list_closed) {
+        report(device, MISTAKE_BUSY, cycle, 0);
     } else if (erase->phase == ERASE_TIMEOUT) {
         announce(device, COMMAND_BLOCK_ERASE, cycle);
         erase_add_block(device, cycle);

@@ -114,7 +114,7 @@ static void start_controller(const struct device *device, uint32_t idle_ns) {
 
 static void begin(const struct device *device, const struct cycle *cycle, uint8_t banks) {
     struct chip *chip = device->chip;
-    chip->erase = (struct erase){.banks = banks, .block = NO_BLOCK};
+    chip->erase = (struct erase){.client = device->client, .banks = banks, .block = NO_BLOCK};
     if (supply_is_low(device))
         report(device, MISTAKE_LOW_SUPPLY, cycle, chip->pins.supply_mv);
 }

@@ -103,6 +103,7 @@ void chip_set_pin(const struct device *device, vnor_pin pin, vnor_level level) {
     if (was == level)
         return;
     chip->pins.levels[pin] = level;
+    chip->pins.set_by[pin] = device->client;
     chip->disturbances.pin_changes++;
     chip->bus.last_finding = 0;
     tell(device, (struct note){.kind = NOTE_PIN, .code = pin, .data = level, .block = NO_BLOCK});

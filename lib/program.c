@@ -1,6 +1,8 @@
 /* The controller's Program operation. The cells change as it ends, or as it is cut. */
 #include "lib/model.h"
 
+#include <stdatomic.h>
+
 static uint32_t mask_of(unsigned size) {
     return UINT32_MAX >> 8 * (4 - size);
 }
@@ -78,9 +80,12 @@ void program_start(const struct device *device, const struct cycle *cycle, uint3
                                          .location = at.offset,
                                          .data = data,
                                          .size = size,
-                                         .phase = PROGRAM_RUNNING,
                                          .banks = bank,
                                          .dq7 = dq7};
+    /* A guest may die at any instruction, so the program must be whole before it counts as running.
+     * See chip_repair(). */
+    atomic_signal_fence(memory_order_release);
+    chip->bus.program.phase = PROGRAM_RUNNING;
     chip->due_ns[DUE_PROGRAM] = later(chip_now(chip), duration_ns);
     if (is_tracing(device))
         tell_program(device, NOTE_STARTED, at.offset, 1, number);
@@ -114,6 +119,7 @@ void program_settle(const struct device *device) {
     else
         is_good &= program_despite_faults(device, at, program->data);
 
+    atomic_signal_fence(memory_order_release); /* Likewise, the cells change before it is over. */
     program->phase = is_good ? PROGRAM_IDLE : PROGRAM_FAILED;
     if (device->interest)
         tell_program(device, is_good ? NOTE_FINISHED : NOTE_FAILED, at.offset, 1, program->number);

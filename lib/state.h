@@ -66,10 +66,12 @@ struct erase {
     uint64_t block_started_ns, block_duration_ns;
     uint64_t suspended_ns;
     uint64_t held_cut_ns; /* a cut inside it, which waits while it is suspended */
+    uint32_t client;      /* who started it */
     uint8_t phase;
     uint8_t block; /* the one in hand, or NO_BLOCK */
     uint8_t banks;
     uint8_t whole_chip;
+    uint8_t is_list_closed; /* it takes no more blocks, as its sender has given up the bus */
 };
 
 /* Why the chip does not take plain bus cycles. */
@@ -83,6 +85,7 @@ enum hindrance {
 
 struct pins {
     uint64_t rp_fell_ns;
+    uint32_t set_by[PIN_COUNT]; /* the client that gave each pin its level */
     uint16_t supply_mv;
     uint8_t levels[PIN_COUNT];
     uint8_t hindrances;

@@ -29,6 +29,7 @@ struct live {
     _Atomic uint32_t cycle_lock; /* who is inside a call, or 0 */
     _Atomic uint32_t gate;       /* the only one who may make a call here, or 0 for anyone */
     _Atomic uint32_t handover;   /* who has stopped between two steps, to ask the daemon; or 0 */
+    uint32_t call_writes;        /* the call in progress sends write cycles, or sets pins */
     uint32_t doorbell_rung;      /* since the daemon's last visit */
     uint32_t interest;
     uint32_t note_count;
@@ -38,13 +39,9 @@ struct live {
     struct note notes[LIVE_NOTES];
 };
 
-/* Equal only if both ends have the same model and the same struct live. */
-static inline uint64_t live_layout(void) {
-    uint64_t layout = mix(sizeof(struct live), offsetof(struct live, chip.kept));
-    for (const char *release = vnor_version(); *release; release++)
-        layout = mix(layout, (uint8_t)*release);
-    return layout;
-}
+/* Equal only if both ends were built from the same sources of the model and of the direct path, and
+ * lay out struct live alike. */
+uint64_t live_layout(void);
 
 static inline uint64_t clamped_ns(double duration_ns) {
     return duration_ns >= 0 && duration_ns < 0x1p63 ? (uint64_t)duration_ns : MAX_TIME_NS;

@@ -1,4 +1,5 @@
 /* The bus: batches, and the lock. */
+#include "daemon/handover.h"
 #include "daemon/requests/requests.h"
 
 #include <string.h>
@@ -19,6 +20,14 @@ static bool needs_bus(const struct host *host, const struct batch *batch) {
     return false;
 }
 
+/* `kinds` has a bit for each vnor_step_kind. */
+static bool has_only(const struct batch *batch, unsigned kinds) {
+    for (size_t i = 0; i < batch->count; i++)
+        if (!(kinds & 1U << batch->steps[i].kind))
+            return false;
+    return true;
+}
+
 /* The steps are copied, since they may lie at any address in the frame. */
 static vnor_status start_batch(struct call *call) {
     ProtobufCBinaryData data = call->request->data;
@@ -37,17 +46,28 @@ static vnor_status start_batch(struct call *call) {
     call->task.needs_bus = needs_bus(call->host, &call->batch);
     call->task.is_open_ended = true;
     call->total = count;
-    return batch_check(call->host->device.part, steps, count, call_error(call));
+    if (batch_check(call->host->device.part, steps, count, call_error(call)))
+        return call_error(call)->status;
+    if (has_only(&call->batch, 1U << VNOR_STEP_READY))
+        call->task.access = ACCESS_INSPECT;
+    return VNOR_OK;
 }
 
 /* Cycles do not wait for the real clock, so a long batch waits for it between its slices. */
 STEP(run_batch) {
+    bool is_harness =
+        call->handle->loss && has_only(&call->batch, 1U << VNOR_STEP_PIN | 1U << VNOR_STEP_SUPPLY);
+    if (!is_harness && handover_report_loss(call->handle, call_error(call)))
+        return call_error(call)->status;
     if (call->host->bus_task == &call->task && chip_now(device->chip) > pace->limit_ns) {
         pace->wake_ns = chip_now(device->chip);
         return STATUS_PENDING;
     }
+    if (!call->batch.next && call->task.needs_bus && batch_writes(&call->batch))
+        handover_finish_program(call->host);
     vnor_status status = batch_run(device, &call->batch, pace);
     call->task.keeps_bus = call->batch.has_written || !call->batch.is_waiting;
+    call->task.has_written |= call->batch.has_written;
     call->done = call->batch.next;
     if (status == VNOR_OK && ANSWER(call, RAN, ran, NEW(&call->arena, vnor__ran)))
         call->reply.ran->time_ns = chip_now(device->chip);
@@ -93,6 +113,7 @@ static vnor_status start_lock(struct call *call) {
 }
 
 STEP(lock) {
+    handover_finish_program(call->host);
     call->host->bus_locker = call->connection;
     return VNOR_OK;
 }
@@ -109,14 +130,25 @@ const struct request_kind request_lock = {.scope = OF_USABLE_CHIP,
                                           .start = start_lock,
                                           .step = lock,
                                           .end = end_lock,
+                                          .access = ACCESS_READ,
                                           .needs_bus = true};
 
-static vnor_status unlock(struct call *call) {
+static vnor_status release_lock(struct call *call, void (*release)(struct host *host)) {
     if (call->host->bus_locker != call->connection)
         return fail(call_error(call), VNOR_E_STATE, "this client does not hold the lock");
-    call->host->bus_locker = NULL;
+    release(call->host);
     schedule_run(call->host);
     return VNOR_OK;
 }
 
+static vnor_status unlock(struct call *call) {
+    return release_lock(call, handover_unlock);
+}
+
 const struct request_kind request_unlock = {.scope = OF_CHIP, .verb = "unlock", .start = unlock};
+
+static vnor_status abandon(struct call *call) {
+    return release_lock(call, handover_abandon_lock);
+}
+
+const struct request_kind request_abandon = {.scope = OF_CHIP, .verb = "unlock", .start = abandon};

@@ -1,23 +1,39 @@
 /* The direct path's own requests: attach, and the doorbell. */
+#include "daemon/log.h"
 #include "daemon/requests/requests.h"
 #include "daemon/sharing.h"
 
 #include <string.h>
 #include <unistd.h>
 
+/* The client goes on over the socket without a word, so the log says why it is slower. Every client
+ * would meet the same cause, which is logged only when it changes. */
+static vnor_status log_fallback(const struct error *why) {
+    static struct error last;
+    if (strcmp(last.text, why->text) != 0)
+        log_line(LOG_WARNING, "a client gets no direct path: %s", why->text);
+    last = *why;
+    return why->status;
+}
+
 static vnor_status start_attach(struct call *call) {
     memset(call->descriptors, -1, sizeof call->descriptors);
-    if (call->request->attach->layout != live_layout())
-        return fail(call_error(call), VNOR_E_UNSUPPORTED, "the daemon is of another release");
+    if (call->request->attach->layout != live_layout()) {
+        fail(call_error(call), VNOR_E_UNSUPPORTED,
+             "its libvnor and this daemon are built from different sources");
+        return log_fallback(call_error(call));
+    }
     connection_watch_process(call->connection);
     return VNOR_OK;
 }
 
 STEP(attach) {
+    if (call->handle->loss)
+        return fail(call_error(call), VNOR_E_STATE, "the client must first hear of its lost work");
     if (!ANSWER(call, ATTACHED, attached, NEW(&call->arena, vnor__attached)))
         return no_memory(call_error(call));
     if (sharing_attach(call->handle, call->descriptors, call_error(call)))
-        return call_error(call)->status;
+        return log_fallback(call_error(call));
     call->reply.attached->generation = call->host->generation;
     return VNOR_OK;
 }

@@ -15,7 +15,7 @@ STEP(list_findings) {
 }
 
 const struct request_kind request_findings = {
-    .scope = OF_USABLE_CHIP, .verb = "check", .step = list_findings};
+    .scope = OF_USABLE_CHIP, .verb = "check", .access = ACCESS_INSPECT, .step = list_findings};
 
 /* A trace takes RB to be released until it says otherwise. */
 static void begin_trace(const struct device *device) {
@@ -60,6 +60,7 @@ static vnor_status describe_recording(struct call *call) {
 
 const struct request_kind request_trace = {.scope = OF_USABLE_CHIP,
                                            .verb = "show the trace of",
+                                           .access = ACCESS_INSPECT,
                                            .step = copy_recording,
                                            .work = describe_recording};
 
@@ -77,5 +78,8 @@ static vnor_status end_subscribe(struct call *call, vnor_status status) {
     return status;
 }
 
-const struct request_kind request_subscribe = {
-    .scope = OF_USABLE_CHIP, .verb = "follow", .step = subscribe, .end = end_subscribe};
+const struct request_kind request_subscribe = {.scope = OF_USABLE_CHIP,
+                                               .verb = "follow",
+                                               .access = ACCESS_INSPECT,
+                                               .step = subscribe,
+                                               .end = end_subscribe};

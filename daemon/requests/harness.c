@@ -12,7 +12,8 @@ STEP(peek) {
     return VNOR_OK;
 }
 
-const struct request_kind request_peek = {.scope = OF_USABLE_CHIP, .verb = "peek at", .step = peek};
+const struct request_kind request_peek = {
+    .scope = OF_USABLE_CHIP, .verb = "peek at", .access = ACCESS_INSPECT, .step = peek};
 
 STEP(load) {
     const Vnor__Segments *list = call->request->load;
@@ -65,8 +66,10 @@ STEP(list_faults) {
     return VNOR_OK;
 }
 
-const struct request_kind request_faults = {
-    .scope = OF_USABLE_CHIP, .verb = "list the faults of", .step = list_faults};
+const struct request_kind request_faults = {.scope = OF_USABLE_CHIP,
+                                            .verb = "list the faults of",
+                                            .access = ACCESS_INSPECT,
+                                            .step = list_faults};
 
 STEP(clear_fault) {
     return chip_clear_fault(device, call->request->fault_clear->id, call_error(call));

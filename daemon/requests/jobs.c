@@ -1,4 +1,5 @@
 /* The high-level requests, all of which are a job of the model's driver. */
+#include "daemon/handover.h"
 #include "daemon/requests/requests.h"
 
 vnor_status take_segments(struct call *call, const Vnor__Segments *list,
@@ -85,6 +86,9 @@ static vnor_status start_job(struct call *call) {
     call->job.kind = jobs[index].kind;
     call->job.extended = jobs[index].extended;
     call->task.wind_up = wind_up;
+    if (call->job.kind == JOB_IDENTIFY || call->job.kind == JOB_READ ||
+        call->job.kind == JOB_VERIFY)
+        call->task.access = ACCESS_READ;
     if (call->request->data.len && jobs[index].take_arguments != take_data)
         return fail(call_error(call), VNOR_E_INVALID, "this kind of request takes no data");
     return jobs[index].take_arguments ? jobs[index].take_arguments(call) : VNOR_OK;
@@ -103,6 +107,8 @@ static void answer_identity(struct call *call) {
 }
 
 STEP(run_job) {
+    if (call->handle && handover_report_loss(call->handle, call_error(call)))
+        return error_prefix(call_error(call), "cannot use %s", call->host->name);
     vnor_status status = job_step(device, &call->job, pace);
     if (status == STATUS_PENDING) {
         call->done = job_progress(device, &call->job);

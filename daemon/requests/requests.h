@@ -22,7 +22,7 @@ extern const struct request_kind
     /* replacing.c */
     request_restore, request_delete,
     /* bus.c */
-    request_batch, request_lock, request_unlock,
+    request_batch, request_lock, request_unlock, request_abandon,
     /* direct.c */
     request_attach, request_doorbell,
     /* jobs.c */

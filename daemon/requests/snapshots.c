@@ -62,6 +62,7 @@ static vnor_status save(struct call *call) {
 const struct request_kind request_snapshot_save = {.scope = OF_USABLE_CHIP,
                                                    .verb = "snapshot",
                                                    .start = start_named,
+                                                   .access = ACCESS_INSPECT,
                                                    .step = copy_chip,
                                                    .work = save,
                                                    .end = free_copy};
@@ -124,6 +125,7 @@ static vnor_status export_bytes(struct call *call) {
 const struct request_kind request_export = {.scope = OF_CHIP,
                                             .verb = "export",
                                             .start = start_export,
+                                            .access = ACCESS_INSPECT,
                                             .step = copy_chip,
                                             .work = export_bytes,
                                             .end = free_copy};

@@ -14,6 +14,7 @@ static const struct request_kind *const kinds[] = {
     KIND(INFO) = &request_info,
     KIND(LOCK) = &request_lock,
     KIND(UNLOCK) = &request_unlock,
+    KIND(ABANDON) = &request_abandon,
     KIND(ATTACH) = &request_attach,
     KIND(DOORBELL) = &request_doorbell,
     KIND(BATCH) = &request_batch,

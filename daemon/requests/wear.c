@@ -46,8 +46,10 @@ STEP(report_wear) {
     return VNOR_OK;
 }
 
-const struct request_kind request_wear = {
-    .scope = OF_USABLE_CHIP, .verb = "report the wear of", .step = report_wear};
+const struct request_kind request_wear = {.scope = OF_USABLE_CHIP,
+                                          .verb = "report the wear of",
+                                          .access = ACCESS_INSPECT,
+                                          .step = report_wear};
 
 STEP(set_erases) {
     const Vnor__SetErases *wish = call->request->set_erases;
@@ -133,7 +135,7 @@ STEP(await_run) {
 }
 
 const struct request_kind request_endure_wait = {
-    .scope = OF_USABLE_CHIP, .start = start_waiting, .step = await_run};
+    .scope = OF_USABLE_CHIP, .start = start_waiting, .access = ACCESS_INSPECT, .step = await_run};
 
 static vnor_status cancel_run(struct call *call) {
     vnor_status status = require_run(call);

@@ -1,5 +1,12 @@
 /* A guest runs the model in its own copy of the state, and hands to the host what it may not do. */
+#include "lib/waiting.h"
 #include "tests/chip/chaos.h"
+
+#include <signal.h>
+#include <sys/mman.h>
+#include <sys/ptrace.h>
+#include <sys/wait.h>
+#include <unistd.h>
 
 enum { BURSTS_IN_ROUND = 300 };
 
@@ -119,18 +126,113 @@ CHIP_TEST(the_host_does_not_adopt_what_no_guest_can_have_done, ONE_PART) {
     assert_true(chip_adopt(&rig->chip, &ahead, US(3)));
 }
 
-CHIP_TEST(what_a_dead_client_left_half_done_is_dropped, WITH_CFI) {
+/* ---- A guest that dies inside a call ---- */
+
+enum { GUEST_CELLS = 3, FIRST_DATA = 0x12 };
+
+static void program_as_guest(struct rig *rig) {
+    ptrace(PTRACE_TRACEME, 0, NULL, NULL);
+    raise(SIGSTOP);
+    rig->device.is_guest = true;
+    for (uint32_t cell = 0; cell < GUEST_CELLS; cell++) {
+        uint16_t data = (FIRST_DATA + cell) * 0x101;
+        chip_write(&rig->device, 0x555, 0xAA);
+        chip_write(&rig->device, 0x2AA, 0x55);
+        chip_write(&rig->device, 0x555, 0xA0);
+        chip_write(&rig->device, cell, data);
+        poll_toggle(&rig->device, cell, &(bool){false}, &data, &UNHURRIED);
+    }
+    _exit(0);
+}
+
+/* Takes the guest's state and cells as they are now, and lets the chip come to rest. Returns how
+ * many cells are programmed; each of the others must be blank. */
+static uint32_t take_over(struct rig *host, const struct chip *before, const struct chip *guests,
+                          const uint8_t *cells) {
+    struct chip copy = *guests;
+    host->chip = *before;
+    memcpy(host->device.cells, cells, 2 * GUEST_CELLS);
+    chip_repair(&copy, &host->chip);
+    assert_true(chip_adopt(&host->chip, &copy, NEVER));
+    chip_drop_command(&host->chip);
+    time_to_rest(host);
+    assert_string_equal(chip_mode_in_words(&host->chip), "Read");
+    uint32_t done = 0;
+    while (done < GUEST_CELLS && get(host, done) == (FIRST_DATA + done) * 0x101)
+        done++;
+    for (uint32_t cell = done; cell < GUEST_CELLS; cell++)
+        assert_int_equal(get(host, cell), 0xFFFF);
+    return done;
+}
+
+static void *shared_copy(const void *bytes, size_t size) {
+    void *copy = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+    assert_true(copy != MAP_FAILED);
+    return memcpy(copy, bytes, size);
+}
+
+CHIP_TEST(after_any_instruction_a_guests_programs_are_whole_or_not_begun, ONE_PART) {
+    const struct chip before = rig->chip;
+    struct chip *guests = shared_copy(&before, sizeof before);
+    uint8_t *cells = shared_copy(rig->device.cells, rig->cells_size);
+    pid_t guest = fork();
+    if (guest == 0) {
+        rig->device.chip = guests;
+        rig->device.cells = cells;
+        program_as_guest(rig);
+    }
+    uint32_t done = 0;
+    for (int status; waitpid(guest, &status, 0) == guest && WIFSTOPPED(status);) {
+        uint32_t now_done = take_over(rig, &before, guests, cells);
+        assert_in_range(now_done, done, done + 1);
+        done = now_done;
+        assert_int_equal(ptrace(PTRACE_SINGLESTEP, guest, NULL, NULL), 0);
+    }
+    assert_int_equal(done, GUEST_CELLS);
+    munmap(guests, sizeof before);
+    munmap(cells, rig->cells_size);
+}
+
+/* ---- Handing the bus over ---- */
+
+CHIP_TEST(a_guest_leaves_a_write_into_anothers_command_to_the_host, ONE_PART) {
     rig->device.client = 1;
     command(rig, 0xA0);
-    chip_abandon(&rig->device, 1, false);
     rig->device.client = 2;
+    assert_int_equal(run_as_guest(rig, &(vnor_step){.kind = VNOR_STEP_WRITE}, 1), 0);
+    assert_findings(rig, "interleaved");
+}
+
+CHIP_TEST(a_dropped_command_takes_no_data_and_its_erase_no_block, ALL_PARTS) {
+    rig->device.client = 1;
+    command(rig, 0xA0);
+    assert_int_equal(chip_command_sender(&rig->chip), 1);
+    chip_drop_command(&rig->chip);
+    fill(rig, HERE, 0x00);
+    fill(rig, THERE, 0x00);
+    start_erase(rig, HERE);
+    assert_int_equal(chip_command_sender(&rig->chip), 1);
+    chip_drop_command(&rig->chip);
+    assert_int_equal(chip_command_sender(&rig->chip), 0);
+    put(rig, at(rig, THERE), 0x30);
+    assert_findings(rig, "command-while-busy");
+    time_to_rest(rig);
+    assert_filled(rig, HERE, 0xFF);
+    assert_filled(rig, THERE, 0x00);
+    assert_filled(rig, 0, 0xFF);
+}
+
+CHIP_TEST(leaving_the_modes_clears_an_error_and_resumes_an_erase, WITH_CFI) {
+    fill(rig, HERE, 0x00);
     suspend_erase_of(rig, HERE);
     command(rig, 0x20);
     bypass_program(rig, 0, 0x00);
     bypass_program(rig, 0, 0x01);
     assert_findings(rig, "zero-to-one");
-    chip_abandon(&rig->device, 1, true);
-    assert_true(get(rig, 0) & DQ5);
-    chip_abandon(&rig->device, 2, true);
-    assert_int_equal(erase(rig, HERE), rig->ones);
+    assert_true(chip_leave_modes(&rig->device));
+    time_to_rest(rig);
+    assert_false(chip_leave_modes(&rig->device));
+    assert_filled(rig, HERE, 0xFF);
+    assert_int_equal(erases_of(rig, HERE), 1);
+    assert_string_equal(chip_mode_in_words(&rig->chip), "Read");
 }

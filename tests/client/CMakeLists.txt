@@ -1,4 +1,4 @@
-add_library(vnor_client_rig STATIC rig.c half_written.c)
+add_library(vnor_client_rig STATIC rig.c)
 target_link_libraries(vnor_client_rig PUBLIC vnor_test_support PkgConfig::CMOCKA)
 add_c_tests(vnor_client_rig Threads::Threads)
 

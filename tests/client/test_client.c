@@ -185,15 +185,17 @@ TEST(scratch_chips_and_locks_are_gone_when_disconnect_returns) {
     assert_fails(vnor_open(client, "brief", &flash), VNOR_E_NOT_FOUND, "brief");
 }
 
-TEST(leaving_politely_keeps_a_command_sequence_for_the_next_client) {
+TEST(leaving_politely_keeps_a_mode_but_not_half_a_command) {
     vnor_flash *flash = SCRATCH(SKIP), *first;
     vnor_client *leaver = daemon_connect(&vnord, false);
     assert_ok(vnor_open(leaver, vnor_flash_name(flash), &first));
-    assert_ok(vnor_bus_write(first, 0x555, 0xAA));
-    assert_ok(vnor_bus_write(first, 0x2AA, 0x55));
+    assert_ok(driver_command(first, 0x20));
+    assert_ok(vnor_bus_write(first, 0, 0xA0));
     vnor_disconnect(leaver);
-    assert_ok(vnor_bus_write(flash, 0x555, 0x90));
-    assert_int_equal(bus_read(flash, 0), 0x20);
+    assert_ok(vnor_bus_write(flash, 0, 0xA0));
+    assert_ok(vnor_bus_write(flash, 1, 0x1234));
+    assert_ok(vnor_wait_ready(flash));
+    assert_memory_equal(peeked(flash, 0, 4), "\xFF\xFF\x34\x12", 4);
 }
 
 static int use_inherited(void *flash) {
@@ -282,7 +284,7 @@ int main(void) {
         CASE(a_dead_daemon_gives_an_error_and_no_signal),
         CASE(long_work_reports_progress_and_outlasts_the_time_out),
         CASE(scratch_chips_and_locks_are_gone_when_disconnect_returns),
-        CASE(leaving_politely_keeps_a_command_sequence_for_the_next_client),
+        CASE(leaving_politely_keeps_a_mode_but_not_half_a_command),
         CASE(a_forked_child_is_refused_and_leaves_its_parent_alone),
         CASE(no_socket_survives_fork),
         CASE(no_descriptor_survives_exec),

@@ -1,5 +1,4 @@
 /* The direct path: when it is taken, and that a mapping never gives stale data or does harm. */
-#include "tests/client/half_written.h"
 #include "tests/client/rig.h"
 
 #include <sqlite3.h>
@@ -221,6 +220,23 @@ TEST(garbage_over_the_side_file_leaves_the_chip_whole_and_its_time_sane) {
     assert_in_range(time_of(flash), time_ns, time_ns + MS);
 }
 
+TEST(garbage_costs_a_power_cycle_and_the_client_whose_erase_it_tears_is_told) {
+    vnor_flash *scribbler = attached(STORED("boot", VIRTUAL)), *eraser, *bystander;
+    vnor_client *over_socket = daemon_connect(&vnord, true), *idle = daemon_connect(&vnord, true);
+    assert_ok(vnor_open(over_socket, "boot", &eraser));
+    assert_ok(vnor_open(idle, "boot", &bystander));
+    assert_ok(driver_start_erase(eraser, BLOCK_AT(4) / 2));
+    assert_ok(vnor_wait(eraser, ERASE_NS / 2));
+    scribble(mapping_of("vnor-live"), 1);
+    assert_int_equal(bus_read(bystander, 0), 0xFFFF);
+    assert_fails(vnor_wait_ready(eraser), VNOR_E_POWER, "cycle the power");
+    assert_ok(vnor_erase(eraser, BLOCKS(4)));
+    assert_fails(vnor_program(scribbler, 0, "ab", 2), VNOR_E_POWER, "cycle the power");
+    vnor_disconnect(over_socket);
+    vnor_disconnect(idle);
+    attached(scribbler);
+}
+
 /* ---- The cycle lock -------------------------------------------------------------------------- */
 
 /* It follows the generation in struct live. */
@@ -289,25 +305,6 @@ TEST(a_stop_finishes_an_erase_under_a_client_that_is_handing_a_batch_over) {
     assert_true(is_filled(flash, BLOCK_AT(4), BLOCK_SIZE, 0xFF));
 }
 
-static int die_as_a_program_starts(void *nothing) {
-    (void)nothing;
-    vnor_flash *flash = open_anew("boot", false);
-    must(driver_program(flash, 0, 0x1234));
-    /* After this the daemon has no more news to fetch, and leaves the state alone. */
-    must(vnor_peek(flash, 0, &(uint16_t){0}, 2));
-    half_write_next_program(mapping_of("vnor-live").start);
-    return 0;
-}
-
-TEST(a_client_that_dies_as_a_program_starts_does_not_harm_the_cell_before) {
-    vnor_flash *flash = STORED("boot", SKIP);
-    pid_t victim = child_start(die_as_a_program_starts, NULL);
-    assert_int_equal(child_wait(victim), 0);
-    UNTIL(!peer_of(flash, victim)) continue;
-    assert_memory_equal(peeked(flash, 0, 2), "\x34\x12", 2);
-    assert_non_null(daemon_log_find(&vnord, "died inside a call"));
-}
-
 int main(void) {
     const struct CMUnitTest tests[] = {
         CASE(the_direct_path_is_taken_unless_someone_turns_it_off),
@@ -320,7 +317,7 @@ int main(void) {
         CASE(garbage_over_the_shared_state_harms_neither_daemon_nor_database),
         CASE(garbage_does_not_hang_a_chip_on_the_real_clock),
         CASE(garbage_over_the_side_file_leaves_the_chip_whole_and_its_time_sane),
-        CASE(a_client_that_dies_as_a_program_starts_does_not_harm_the_cell_before),
+        CASE(garbage_costs_a_power_cycle_and_the_client_whose_erase_it_tears_is_told),
         CASE(a_client_that_stops_just_past_the_gate_does_not_hang_a_job),
         CASE(a_busy_client_does_not_time_out_another_that_only_waits),
         CASE(a_stop_finishes_an_erase_under_a_client_that_is_handing_a_batch_over),

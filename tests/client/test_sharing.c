@@ -115,19 +115,20 @@ static pid_t start_victim(struct victim *victim, uint64_t *random) {
     return pid;
 }
 
-/* All that was acknowledged is there, what was in flight is on its way, and the rest is blank. */
-static void assert_at_most_a_cut(vnor_flash *flash, const struct victim *victim) {
+/* All that was acknowledged is there, each word in flight is whole or blank, and the rest is blank.
+ */
+static void assert_nothing_is_torn(vnor_flash *flash, const struct victim *victim) {
     static uint16_t words[VICTIM_WORDS];
     assert_ok(vnor_read(flash, BLOCK_AT(FIRST_BLOCK), words, sizeof words));
     for (uint32_t i = 0, done = victim->words; i < VICTIM_WORDS; i++) {
         uint16_t wanted = i < done + victim->words_at_once ? word_at(i) : 0xFFFF;
-        if ((i < done ? words[i] : words[i] & wanted) != wanted)
+        if (words[i] != wanted && (i < done || words[i] != 0xFFFF))
             fail_msg("word %u is %04X, not %04X; %u were done", i, words[i], wanted, done);
     }
     assert_true(is_filled(flash, 0, BLOCK_AT(FIRST_BLOCK), 0xFF));
 }
 
-TEST(a_client_killed_at_any_moment_costs_at_most_a_power_cut) {
+TEST(a_client_killed_at_any_moment_leaves_no_torn_word) {
     vnor_flash *flash = STORED("shared", SKIP);
     struct victim *victim = shared_memory(sizeof *victim);
     uint64_t random = 1;
@@ -138,7 +139,7 @@ TEST(a_client_killed_at_any_moment_costs_at_most_a_power_cut) {
         pid_t pid = start_victim(victim, &random);
         assert_int_equal(child_kill(pid), 128 + SIGKILL);
         UNTIL(!peer_of(flash, pid)) continue;
-        assert_at_most_a_cut(flash, victim);
+        assert_nothing_is_torn(flash, victim);
         assert_int_equal(wear_of(flash)->blocks[FIRST_BLOCK]->erases, round);
         assert_ok(vnor_erase_chip(flash));
     }
@@ -180,7 +181,7 @@ TEST(a_stopped_client_delays_only_its_chip_and_is_named) {
     kill(pid, SIGCONT);
     vnor_set_timeout(client, 0);
     UNTIL(victim->words == VICTIM_WORDS) continue;
-    assert_at_most_a_cut(flash, victim);
+    assert_nothing_is_torn(flash, victim);
     assert_int_equal(child_kill(pid), 128 + SIGKILL);
 }
 
@@ -198,7 +199,7 @@ static void restart_under_a_stopped_client(int signal) {
     pid_t pid = stopped_victim(flash, victim);
     daemon_restart(&vnord, signal);
     assert_ok(vnor_open(another_client(), "shared", &flash));
-    assert_at_most_a_cut(flash, victim);
+    assert_nothing_is_torn(flash, victim);
     assert_ends_harmlessly(pid, flash, VNOR_E_CONNECTION);
 }
 
@@ -220,7 +221,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         CASE(eight_processes_share_a_chip_on_the_skip_clock),
         CASE(eight_processes_share_a_chip_on_the_real_clock),
-        CASE(a_client_killed_at_any_moment_costs_at_most_a_power_cut),
+        CASE(a_client_killed_at_any_moment_leaves_no_torn_word),
         CASE(a_stopped_client_delays_only_its_chip_and_is_named),
         CASE(a_stopped_client_neither_keeps_a_daemon_from_stopping_nor_reaches_the_next),
         CASE(a_stopped_client_of_a_killed_daemon_does_not_reach_the_next),

@@ -3,7 +3,7 @@ pkg_check_modules(SQLITE REQUIRED IMPORTED_TARGET sqlite3)
 file(GLOB sources CONFIGURE_DEPENDS soak/*.c)
 add_executable(vnor-soak ${sources})
 target_link_libraries(vnor-soak vnor_test_support PkgConfig::SQLITE)
-add_test(NAME durability/soak COMMAND vnor-soak --rounds 40 --seed 1)
+add_test(NAME durability/soak COMMAND vnor-soak --rounds 40 --client-kills 200 --seed 1)
 set_tests_properties(durability/soak PROPERTIES LABELS c TIMEOUT 300)
 
 # Not sanitized: it is loaded before the sanitizers' runtime, and called while that starts.

@@ -118,6 +118,17 @@ static void run_job(struct device *device, struct input *input) {
     }
 }
 
+static void hand_over(struct device *device, uint32_t choice) {
+    chip_drop_command(device->chip);
+    if (choice & 8) {
+        chip_release_reset(device, device->client);
+        chip_leave_modes(device);
+        chip_release_high_voltages(device, device->client);
+    }
+    if (choice & 16)
+        chip_repair(device->chip, &(struct chip){0});
+}
+
 static void use_harness(struct device *device, struct input *input) {
     struct error error;
     uint32_t choice = take(input, 1), number = take(input, 1), offset = take_offset(device, input);
@@ -141,7 +152,7 @@ static void use_harness(struct device *device, struct input *input) {
     else if (choice == 7 && device->part->facts.size <= 128 << 10)
         chip_age(device, number, &(uint64_t){0}, &error);
     else
-        chip_abandon(device, device->client, choice & 8);
+        hand_over(device, choice);
 }
 
 static void change_user(struct device *device, struct input *input) {

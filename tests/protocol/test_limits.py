@@ -90,8 +90,11 @@ def test_segments(peer, kind):
     b"\xea\x02\x85\x80\x80\x04\x0a\x80\x80\x80\x04" + bytes(8 * MIB),  # a list of 8 Mi blocks
 ], ids=["unknown", "repeated", "packed"])
 def test_memory_to_unpack_a_request(peer, body):
-    peer.send(body)
-    assert peer.last_word() == "limit"
+    handle = peer.create("mine")
+    peer.send(body + Request(id=7).SerializeToString())
+    refusal = peer.receive()
+    assert (refusal.id, status(refusal)) == (7, "limit")
+    peer.must(handle=handle, info={})
 
 
 def test_handles(peer):

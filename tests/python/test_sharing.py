@@ -55,15 +55,13 @@ def test_scratch_chips_are_gone_when_close_returns(daemon, other):
         chip.read()
 
 
-@pytest.mark.parametrize("end, first_word", [("pass", 0x20), ("os._exit(0)", 0xFFFF)])
-def test_a_program_that_ends_has_not_died(daemon, chip, end, first_word):
-    """Only a dead client's unfinished command sequence is dropped."""
+@pytest.mark.parametrize("end", ["pass", "os._exit(0)"])
+def test_half_a_command_ends_with_its_senders_connection(daemon, chip, end):
     script = f"import os, vnor; c = vnor.connect().open('boot'); c.bus_write(0x555, 0xAA); {end}"
     subprocess.run([sys.executable, "-W", "error", "-c", script], env=daemon.env, check=True)
-    wait_until(lambda: len(chip.info().peers) == 1)
     chip.bus_write(0x2AA, 0x55)
     chip.bus_write(0x555, 0x90)
-    assert chip.bus_read(0) == first_word
+    assert chip.bus_read(0) == 0xFFFF
 
 
 def test_threads_take_turns_on_one_client(chip):

@@ -1,0 +1,6 @@
+#include "proto/live.h"
+
+/* CMakeLists.txt defines VNOR_SOURCES_HASH. */
+uint64_t live_layout(void) {
+    return mix(mix(VNOR_SOURCES_HASH, sizeof(struct live)), offsetof(struct live, chip.kept));
+}
