@@ -374,7 +374,8 @@ findings, until SIGINT or SIGTERM.
 
 Starts a private daemon in a temporary folder, runs the command with
 *VNOR_ADDRESS* set, removes both, and passes on the exit status. Signals are
-passed on to the command. *vnord* is sought beside *vnor*, then on *PATH*.
+passed on to the command. *vnord* is sought beside *vnor*, then on *PATH*. If
+*vnor* is killed, the command, its descendants and the daemon end too.
 
 Takes the *CHIP OPTIONS*. With a part, it creates a chip named flash and sets
 *VNOR_CHIP*.
@@ -493,6 +494,12 @@ Lists what the last word of a command line could be, for the shell's completion.
 
 *--swap-bytes*
 	The file has the high byte of each word first.
+
+# OUTPUT FILES
+
+A file is written when the command's work is done, and an existing one stays as
+it was if either fails. Links are followed, and the owner and mode are kept.
+Devices and pipes are written directly, and so is the file of a live *trace*.
 
 # EXIT STATUS
 

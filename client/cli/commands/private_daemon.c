@@ -38,6 +38,7 @@ static _Noreturn void be_janitor(const char *folder, int lifeline) {
     sigfillset(&all);
     sigprocmask(SIG_BLOCK, &all, NULL);
     setsid();
+    prctl(PR_SET_NAME, "janitor"); /* so that killing vnor by name spares this process */
     char nothing;
     while (read(lifeline, &nothing, 1) < 0 && errno == EINTR)
         continue;
@@ -130,7 +131,7 @@ void private_daemon_stop(struct private_daemon *daemon) {
     char text[LOG_SIZE];
     if (daemon->pid > 0 && has_ended(daemon)) {
         notice("vnord ended before the command did; its log follows");
-        fprintf(stderr, "%s\n", read_log(daemon, text));
+        print_plain_lines(stderr, "", read_log(daemon, text));
     }
     if (daemon->pid > 0)
         kill(daemon->pid, SIGTERM);

@@ -3,6 +3,7 @@
 #include "client/cli/firmware/input.h"
 #include "client/cli/frame/chip_options.h"
 #include "client/cli/frame/output.h"
+#include "client/cli/frame/output_file.h"
 #include "client/cli/frame/table.h"
 
 #include <stdlib.h>
@@ -135,13 +136,14 @@ const struct command snapshot_list_command = {
 };
 
 static int write_export(const struct call *call, const char *path, const vnor_bytes *bytes) {
-    FILE *file;
-    if (output_open(path, &file))
+    struct output_file file;
+    if (output_open(&file, path))
         return EXIT_FAILED;
-    fwrite(bytes->data, 1, bytes->size, file);
-    if (output_close(path, file))
+    fwrite(bytes->data, 1, bytes->size, file.stream);
+    if (output_commit(&file))
         return EXIT_FAILED;
-    if (is_standard_stream(path))
+    /* A sentence after the data would spoil it. */
+    if (!call->json && is_standard_output(path))
         return 0;
     json_t *result = snapshot_result(call);
     put_text(result, "file", path);

@@ -1,5 +1,6 @@
 /* vnor trace and watch. */
 #include "client/cli/frame/output.h"
+#include "client/cli/frame/output_file.h"
 #include "client/cli/frame/process.h"
 #include "client/cli/frame/progress.h"
 #include "client/cli/frame/session.h"
@@ -21,8 +22,7 @@ enum format { TEXT_LINES, JSON_LINES, VCD };
 /* Where events go. */
 struct sink {
     enum format format;
-    const char *path;
-    FILE *file;
+    struct output_file file;
     struct vcd vcd;
     uint64_t written, dropped;
 };
@@ -37,16 +37,23 @@ static enum format format_of(const struct call *call, const char *path) {
     return (enum format)arg_number(call, "format", implied);
 }
 
-/* `from_now` says whether the events start from the chip's present state. */
-static int sink_open(struct sink *sink, const struct call *call, bool from_now) {
+enum source {
+    LIVE,          /* the events are written as they come */
+    NEW_RECORDING, /* they start from the chip's present state, and are written at the end */
+    OLD_RECORDING,
+};
+
+static int sink_open(struct sink *sink, const struct call *call, enum source source) {
     const char *path = arg_text(call, "output");
-    *sink = (struct sink){.format = format_of(call, path), .path = path};
+    *sink = (struct sink){.format = format_of(call, path)};
     vnor_info *info;
     if (checked(vnor_get_info(call->flash, &info)))
         return EXIT_FAILED;
-    int result = output_open(path, &sink->file);
+    int result =
+        source == LIVE ? output_open_live(&sink->file, path) : output_open(&sink->file, path);
     if (!result && sink->format == VCD)
-        vcd_begin(&sink->vcd, sink->file, vnor_flash_part(call->flash), info, from_now);
+        vcd_begin(&sink->vcd, sink->file.stream, vnor_flash_part(call->flash), info,
+                  source != OLD_RECORDING);
     vnor_free(info);
     return result;
 }
@@ -60,12 +67,9 @@ static void sink_put(struct sink *sink, const vnor_event *event) {
     if (sink->format == VCD) {
         vcd_put(&sink->vcd, event);
     } else if (sink->format == JSON_LINES) {
-        json_t *json = event_json(event);
-        json_dumpf(json, sink->file, 0);
-        json_decref(json);
-        fputc('\n', sink->file);
+        write_json(sink->file.stream, event_json(event), 0);
     } else {
-        event_print(sink->file, event);
+        event_print(sink->file.stream, event);
     }
 }
 
@@ -73,7 +77,12 @@ static void sink_put(struct sink *sink, const vnor_event *event) {
 static int sink_close(struct sink *sink, int result) {
     if (sink->format == VCD)
         vcd_end(&sink->vcd);
-    int closed = output_close(sink->path, sink->file);
+    /* A traced command that fails has a trace; one that could not be run or traced has none. */
+    int closed = 0;
+    if (result && problem_get()->status)
+        output_discard(&sink->file);
+    else
+        closed = output_commit(&sink->file);
     if (sink->dropped)
         notice("dropped %s", format_count(sink->dropped, "event").text);
     return result ? result : closed;
@@ -87,7 +96,7 @@ static int copy_events(vnor_subscription *subscription, struct sink *sink, uint6
         if (checked(vnor_next_event(subscription, 0, &event)))
             return EXIT_FAILED;
         /* Flushing only when idle shows each event as soon, and keeps up with more. */
-        if (!event && !fflush(sink->file) &&
+        if (!event && !fflush(sink->file.stream) &&
             checked(vnor_next_event(subscription, wait_ms, &event)))
             return EXIT_FAILED;
         if (!event)
@@ -106,7 +115,7 @@ static int follow_into(const struct call *call, vnor_subscription *subscription,
         slice_ns = end_ns - now_ns < slice_ns ? end_ns - now_ns : slice_ns;
         if (copy_events(subscription, sink, count, now_ns + slice_ns, slice_ns / NS_PER_MS + 1))
             return EXIT_FAILED;
-        if (sink->written >= count || ferror(sink->file))
+        if (sink->written >= count || ferror(sink->file.stream))
             return 0;
     }
     /* What happened before the signal belongs to the output, though it may still be on its way. */
@@ -120,7 +129,7 @@ static int follow(const struct call *call, bool trace) {
     if (checked(vnor_subscribe(call->flash, trace, &subscription)))
         return EXIT_FAILED;
     struct sink sink;
-    int result = sink_open(&sink, call, true);
+    int result = sink_open(&sink, call, LIVE);
     if (!result) {
         limit_interruption(STALLED_S);
         catch_interrupts();
@@ -147,7 +156,7 @@ static int dump(const struct call *call) {
     if (checked(vnor_get_trace(call->flash, &events)))
         return EXIT_FAILED;
     struct sink sink;
-    int result = sink_open(&sink, call, false);
+    int result = sink_open(&sink, call, OLD_RECORDING);
     if (!result) {
         put_recording(&sink, events);
         result = sink_close(&sink, 0);
@@ -160,8 +169,8 @@ static int dump(const struct call *call) {
 static int record_command(const struct call *call, struct sink *sink) {
     if (checked(vnor_set_tracing(call->flash, true)))
         return EXIT_FAILED;
-    int result =
-        process_run(call->command_line, sink->file == stdout ? STDERR_FILENO : STDOUT_FILENO);
+    int result = process_run(call->command_line,
+                             sink->file.stream == stdout ? STDERR_FILENO : STDOUT_FILENO);
     vnor_event_list *events;
     if (checked(vnor_set_tracing(call->flash, false)) ||
         checked(vnor_get_trace(call->flash, &events)))
@@ -183,7 +192,7 @@ static int trace_command_line(const struct call *call) {
                        name);
 
     struct sink sink;
-    if (process_aim(session_address(call), name) || sink_open(&sink, call, true))
+    if (process_aim(session_address(call), name) || sink_open(&sink, call, NEW_RECORDING))
         return EXIT_FAILED;
     return sink_close(&sink, record_command(call, &sink));
 }

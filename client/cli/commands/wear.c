@@ -2,16 +2,17 @@
 #include "client/cli/reports/wear.h"
 #include "client/cli/commands/blocks.h"
 #include "client/cli/frame/output.h"
+#include "client/cli/frame/output_file.h"
 #include "client/cli/frame/session.h"
 
 enum { MAX_YEARS = 1000 };
 
 static int write_page(const struct wear_report *report, const char *path) {
-    FILE *page;
-    if (output_open(path, &page))
+    struct output_file page;
+    if (output_open(&page, path))
         return EXIT_FAILED;
-    wear_write_html(report, page);
-    return output_close(path, page);
+    wear_write_html(report, page.stream);
+    return output_commit(&page);
 }
 
 static int print_wear(const struct call *call, const struct wear_report *report) {
@@ -24,10 +25,10 @@ static int print_wear(const struct call *call, const struct wear_report *report)
         return print_json(wear_json(report));
     if (arg_given(call, "csv"))
         wear_print_csv(report);
-    else if (page)
-        printf("wrote the wear of %s to %s\n", report->name, page);
-    else
+    else if (!page)
         wear_print_table(report);
+    else if (!is_standard_output(page))
+        print_line("wrote the wear of %s to %s", report->name, page);
     return 0;
 }
 
@@ -92,7 +93,9 @@ static int run_age(struct call *call) {
         aged = phrase("%g year%s passed for %s: %s leaked", years, years == 1 ? "" : "s", name,
                       format_count(leaked_bits, "bit").text);
     }
-    return print_result(call, result, "%s%s%s", set.text, sets && ages ? "\n" : "", aged.text);
+    if (sets && ages && !call->json)
+        print_line("%s", set.text);
+    return print_result(call, result, "%s", ages ? aged.text : set.text);
 }
 
 const struct command age_command = {

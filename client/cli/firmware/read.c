@@ -1,14 +1,13 @@
 /* vnor read. */
 #include "client/cli/firmware/options.h"
 #include "client/cli/frame/output.h"
+#include "client/cli/frame/output_file.h"
 #include "client/cli/frame/progress.h"
 #include "client/cli/frame/values.h"
 
 #include <inttypes.h>
-#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 enum { ROW = 16 };
@@ -59,38 +58,13 @@ static int put_hex(json_t *result, const struct dump *dump) {
     return 0;
 }
 
-/* A new file beside `path` that can take its place unnoticed, or NULL: not for a device or link. */
-static FILE *open_successor(const char *path, char name[PATH_MAX]) {
-    struct stat old;
-    if (lstat(path, &old) || !S_ISREG(old.st_mode) || old.st_nlink > 1 || access(path, W_OK) ||
-        snprintf(name, PATH_MAX, "%s.XXXXXX", path) >= PATH_MAX)
-        return NULL;
-    int fd = mkstemp(name);
-    if (fd < 0)
-        return NULL;
-    bool alike = !fchown(fd, old.st_uid, old.st_gid) && !fchmod(fd, old.st_mode);
-    FILE *out = alike ? fdopen(fd, "w") : NULL;
-    if (!out) {
-        close(fd);
-        unlink(name);
-    }
-    return out;
-}
-
-/* An earlier file gives way only to a whole new one. `path` is NULL for standard output. */
+/* `path` is NULL for standard output. */
 static int write_file(const char *path, const struct format *format, const struct dump *dump) {
-    char name[PATH_MAX];
-    FILE *out = path ? open_successor(path, name) : NULL;
-    bool replaces = out;
-    if (!replaces && output_open(path, &out))
+    struct output_file file;
+    if (output_open(&file, path))
         return EXIT_FAILED;
-    format->write(out, dump->address, dump->bytes, dump->size);
-    int result = output_close(path, out);
-    if (replaces && !result && rename(name, path))
-        result = system_failure("cannot write %s", path);
-    if (replaces && result)
-        unlink(name);
-    return result;
+    format->write(file.stream, dump->address, dump->bytes, dump->size);
+    return output_commit(&file);
 }
 
 /* `format` is NULL if nothing asked for one. */

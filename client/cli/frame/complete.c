@@ -136,7 +136,7 @@ static int run_complete(struct call *call) {
     json_object_foreach (line.offers, key, value) {
         json_array_append_new(words, json_text(key));
         if (!call->json)
-            puts(key);
+            print_line("%s", key);
     }
     json_decref(line.offers);
     if (call->json)

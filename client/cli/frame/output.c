@@ -4,6 +4,7 @@
 #include "client/cli/frame/values.h"
 
 #include <inttypes.h>
+#include <limits.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
@@ -24,6 +25,13 @@ static size_t utf8_length(const char *text) {
     }
     bool surrogate = code >= 0xD800 && code <= 0xDFFF;
     return code < lowest[length] || code > 0x10FFFF || surrogate ? 0 : length;
+}
+
+size_t printable_length(const char *text) {
+    const uint8_t *bytes = (const uint8_t *)text;
+    bool is_c0 = bytes[0] < ' ' || bytes[0] == 0x7F;
+    bool is_c1 = bytes[0] == 0xC2 && bytes[1] < 0xA0; /* U+009B acts as ESC [ does */
+    return is_c0 || is_c1 ? 0 : utf8_length(text);
 }
 
 json_t *json_text(const char *text) {
@@ -69,35 +77,85 @@ json_t *chip_result(const struct call *call) {
     return result;
 }
 
+/* jansson escapes the control characters below U+0020, but not those from U+007F to U+009F. It
+ * hands over whole characters. */
+static int write_json_part(const char *part, size_t size, void *stream) {
+    size_t written = 0;
+    for (size_t i = 0; i < size; i++) {
+        bool is_c1 = (uint8_t)part[i] == 0xC2 && i + 1 < size && (uint8_t)part[i + 1] < 0xA0;
+        if (is_c1 || part[i] == 0x7F) {
+            fwrite(part + written, 1, i - written, stream);
+            i += is_c1;
+            fprintf(stream, "\\u%04X", (uint8_t)part[i]);
+            written = i + 1;
+        }
+    }
+    fwrite(part + written, 1, size - written, stream);
+    return 0;
+}
+
+void write_json(FILE *stream, json_t *json, size_t flags) {
+    json_dump_callback(json, write_json_part, stream, flags);
+    fputc('\n', stream);
+    json_decref(json);
+}
+
 int print_json(json_t *result) {
     progress_end();
-    json_dumpf(result, stdout,
+    write_json(stdout, result,
                JSON_REAL_PRECISION(15) | JSON_INDENT(isatty(STDOUT_FILENO) ? 2 : 0));
-    putchar('\n');
-    json_decref(result);
     return 0;
+}
+
+static void print_formatted_line(const char *format, va_list arguments) {
+    char text[PATH_MAX + sizeof problem_get()->text];
+    vsnprintf(text, sizeof text, format, arguments);
+    progress_end();
+    print_plain(stdout, text);
+    putchar('\n');
+}
+
+void print_line(const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    print_formatted_line(format, arguments);
+    va_end(arguments);
 }
 
 int print_result(const struct call *call, json_t *result, const char *format, ...) {
     if (call->json)
         return print_json(result);
     json_decref(result);
-    progress_end();
     va_list arguments;
     va_start(arguments, format);
-    vprintf(format, arguments);
+    print_formatted_line(format, arguments);
     va_end(arguments);
-    putchar('\n');
     return 0;
 }
 
-void print_plain(FILE *stream, const char *text) {
-    for (size_t length; *text; text += length ? length : 1) {
-        length = utf8_length(text);
-        if (!length || (uint8_t)*text < ' ' || *text == 0x7F)
-            fprintf(stream, "\\x%02x", (uint8_t)*text);
-        else
+/* Stops at the end of the text or at `end`, which is an ASCII character, and returns that place. */
+static const char *print_plain_until(FILE *stream, const char *text, char end) {
+    while (*text && *text != end) {
+        size_t length = printable_length(text);
+        if (length)
             fwrite(text, 1, length, stream);
+        else
+            fprintf(stream, "\\x%02x", (uint8_t)*text);
+        text += length ? length : 1;
+    }
+    return text;
+}
+
+void print_plain(FILE *stream, const char *text) {
+    print_plain_until(stream, text, '\0');
+}
+
+void print_plain_lines(FILE *stream, const char *prefix, const char *text) {
+    while (*text) {
+        fputs(prefix, stream);
+        text = print_plain_until(stream, text, '\n');
+        fputc('\n', stream);
+        text += *text == '\n';
     }
 }
 
@@ -114,20 +172,10 @@ void notice(const char *format, ...) {
     fputc('\n', stderr);
 }
 
-bool is_standard_stream(const char *path) {
-    return !path || !strcmp(path, "-");
-}
-
-int output_open(const char *path, FILE **out) {
-    *out = is_standard_stream(path) ? stdout : fopen(path, "we");
-    return *out ? 0 : system_failure("cannot write %s", path);
-}
-
-int output_close(const char *path, FILE *stream) {
-    bool is_stdout = stream == stdout;
-    bool lost = ferror(stream);
-    lost |= (is_stdout ? fflush(stream) : fclose(stream)) != 0;
-    return lost ? system_failure("cannot write %s", is_stdout ? "to standard output" : path) : 0;
+int output_flush(void) {
+    bool lost = ferror(stdout);
+    lost |= fflush(stdout) != 0;
+    return lost ? system_failure("cannot write to standard output") : 0;
 }
 
 static void print_problem(const struct call *call, const struct problem *problem) {
@@ -150,7 +198,7 @@ int output_finish(const struct call *call, int result) {
     progress_end();
     if (!result)
         problem_clear();
-    if (!problem_get()->status && output_close(NULL, stdout))
+    if (!problem_get()->status && output_flush())
         result = EXIT_FAILED;
     if (problem_get()->status)
         print_problem(call, problem_get());

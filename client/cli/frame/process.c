@@ -1,13 +1,14 @@
 #include "client/cli/frame/process.h"
 
 #include "client/cli/frame/problem.h"
+#include "client/cli/frame/supervisor.h"
 
 #include <errno.h>
-#include <fcntl.h>
+#include <poll.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <sys/prctl.h>
+#include <sys/signalfd.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -43,46 +44,30 @@ int process_aim(const char *address, const char *chip) {
     return 0;
 }
 
-/* The child's process id, or -1 with errno set if the command could not be started. */
-static pid_t start(char *const *command_line, int output, const sigset_t *mask) {
-    int report[2], cause = 0;
-    if (pipe2(report, O_CLOEXEC))
-        return -1;
-    pid_t child = fork();
-    if (child == 0) {
-        prctl(PR_SET_PDEATHSIG, SIGTERM);
-        sigprocmask(SIG_SETMASK, mask, NULL);
-        dup2(output, STDOUT_FILENO);
-        execvp(command_line[0], command_line);
-        cause = errno;
-        _exit(write(report[1], &cause, sizeof cause) < 0);
+/* Passes signals on until the command has ended. Returns whether any came. */
+static bool wait_passing_on(const struct supervisor *supervisor, int signals) {
+    struct pollfd fds[] = {{supervisor->socket, POLLIN}, {signals, POLLIN}};
+    bool signalled = false;
+    while (!fds[0].revents) {
+        struct signalfd_siginfo info;
+        if (poll(fds, 2, -1) <= 0 || !fds[1].revents || read(signals, &info, sizeof info) < 0)
+            continue;
+        signalled = true;
+        /* A key pressed at the terminal has reached the command already. */
+        if (info.ssi_code != SI_KERNEL || info.ssi_signo == SIGHUP)
+            kill(supervisor->pid, (int)info.ssi_signo);
     }
-    if (child < 0)
-        cause = errno;
-    close(report[1]);
-    if (read(report[0], &cause, sizeof cause) > 0)
-        waitpid(child, NULL, 0);
-    close(report[0]);
-    errno = cause;
-    return cause ? -1 : child;
+    return signalled;
 }
 
-static int wait_passing_on(pid_t child, const sigset_t *signals) {
-    int status = 0;
-    while (waitpid(child, &status, WNOHANG) == 0) {
-        siginfo_t info;
-        int number = sigwaitinfo(signals, &info);
-        if (number < 0 || number == SIGCHLD)
-            continue;
-        /* A key pressed at the terminal has reached the child already. */
-        if (info.si_code != SI_KERNEL || number == SIGHUP)
-            kill(child, number);
-    }
-    return WIFSIGNALED(status) ? EXIT_SIGNALLED + WTERMSIG(status) : WEXITSTATUS(status);
+static int cannot_run(const char *program, int error) {
+    errno = error;
+    problem_set_system("cannot run %s", program);
+    return error == ENOENT ? EXIT_NOT_FOUND : EXIT_CANNOT_RUN;
 }
 
 int process_run(char *const *command_line, int output) {
-    static const int watched[] = {SIGCHLD, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2};
+    static const int watched[] = {SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2};
     sigset_t signals, before;
     sigemptyset(&signals);
     for (size_t i = 0; i < sizeof watched / sizeof *watched; i++)
@@ -90,12 +75,19 @@ int process_run(char *const *command_line, int output) {
     signal(SIGCHLD, SIG_DFL); /* were it ignored, the status would be lost */
     /* They stay blocked: one that comes late must not cut short what the caller has left to do. */
     sigprocmask(SIG_BLOCK, &signals, &before);
+    int signal_fd = signalfd(-1, &signals, SFD_CLOEXEC);
+    if (signal_fd < 0)
+        return cannot_run(command_line[0], errno);
 
     fflush(NULL);
-    pid_t child = start(command_line, output, &before);
-    if (child >= 0)
-        return wait_passing_on(child, &signals);
-    int result = errno == ENOENT ? EXIT_NOT_FOUND : EXIT_CANNOT_RUN;
-    problem_set_system("cannot run %s", command_line[0]);
-    return result;
+    struct launch launch = {
+        .arguments = command_line, .environment = environ, .mask = &before, .output = output};
+    struct supervisor supervisor;
+    int error = supervisor_start(&supervisor, &launch);
+    bool signalled = !error && wait_passing_on(&supervisor, signal_fd);
+    close(signal_fd);
+    if (error)
+        return cannot_run(command_line[0], error);
+    int status = supervisor_finish(&supervisor, signalled);
+    return WIFSIGNALED(status) ? EXIT_SIGNALLED + WTERMSIG(status) : WEXITSTATUS(status);
 }

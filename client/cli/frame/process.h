@@ -14,6 +14,7 @@ bool interrupted(void);
 int process_aim(const char *address, const char *chip);
 /*
  * Runs a command to its end, passing signals on to it, with `output` as its standard output.
+ * If a signal came, or if this process dies, all that the command started is ended too.
  * Returns what a shell would: its status, 128 and a signal, or 126 or 127 with a problem.
  */
 int process_run(char *const *command_line, int output);

@@ -60,9 +60,8 @@ static int run_case(const struct call *call, const struct script *script,
 
 static void print_failure(const struct script *script, const struct script_case *each,
                           uint32_t line) {
-    progress_end();
-    print_plain(stdout, input_name(script->path));
-    printf(":%u: %s%s%s\n", line, each->title, *each->title ? ": " : "", problem_get()->text);
+    print_line("%s:%u: %s%s%s", input_name(script->path), line, each->title,
+               *each->title ? ": " : "", problem_get()->text);
 }
 
 static void add_json(json_t *cases, const struct script *script, const struct script_case *each,

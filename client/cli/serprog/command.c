@@ -124,7 +124,7 @@ static int announce(const struct call *call, const struct sockaddr_in *address) 
     put_text(result, "address", where.text);
     put_number(result, "port", ntohs(address->sin_port));
     print_result(call, result, "listening on %s", where.text);
-    return output_close(NULL, stdout);
+    return output_flush();
 }
 
 static int run_serprog(struct call *call) {

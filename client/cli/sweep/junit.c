@@ -15,8 +15,13 @@ static void print_escaped(FILE *out, const char *text) {
         } else if (strncmp(at, "\xEF\xBF\xBE", 3) == 0 || strncmp(at, "\xEF\xBF\xBF", 3) == 0) {
             fputc('?', out);
             at += 2;
+        } else if (printable_length(at)) {
+            size_t length = printable_length(at);
+            fwrite(at, 1, length, out);
+            at += length - 1;
         } else {
-            fputc((unsigned char)*at < ' ' && !strchr("\n\t", *at) ? '?' : *at, out);
+            fputc(strchr("\n\t", *at) ? *at : '?', out);
+            at += (unsigned char)*at == 0xC2; /* U+0080 to U+009F take two bytes */
         }
     }
     json_decref(valid);
@@ -26,10 +31,14 @@ int junit_begin(struct junit *junit, const char *path, const char *chip) {
     *junit = (struct junit){.path = path, .chip = chip};
     if (!path)
         return 0;
-    if (output_open(path, &junit->file))
+    if (output_open(&junit->file, path))
         return EXIT_FAILED;
     junit->cases = open_memstream(&junit->text, &junit->size);
-    return junit->cases ? 0 : system_failure("cannot write %s", path);
+    if (junit->cases)
+        return 0;
+    int result = system_failure("cannot write %s", path);
+    output_discard(&junit->file);
+    return result;
 }
 
 /* A chip's name needs no escaping. */
@@ -56,13 +65,19 @@ void junit_add(struct junit *junit, const char *name, uint64_t elapsed_ns, const
 int junit_end(struct junit *junit) {
     if (!junit->cases)
         return 0;
-    int result = output_close(junit->path, junit->cases);
-    fprintf(junit->file,
+    bool lost = ferror(junit->cases);
+    if (fclose(junit->cases) != 0 || lost) {
+        int result = system_failure("cannot write %s", junit->path);
+        free(junit->text);
+        output_discard(&junit->file);
+        return result;
+    }
+    fprintf(junit->file.stream,
             "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites>\n"
             "  <testsuite name=\"vnor sweep %s\" tests=\"%" PRIu64 "\" failures=\"%" PRIu64
             "\" errors=\"0\" time=\"%.3f\">\n%s  </testsuite>\n</testsuites>\n",
             junit->chip, junit->tests, junit->failures, (double)junit->elapsed_ns / 1e9,
-            result ? "" : junit->text);
+            junit->text);
     free(junit->text);
-    return output_close(junit->path, junit->file) || result;
+    return output_commit(&junit->file);
 }

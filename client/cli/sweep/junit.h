@@ -2,12 +2,14 @@
 #ifndef CLI_SWEEP_JUNIT_H
 #define CLI_SWEEP_JUNIT_H
 
+#include "client/cli/frame/output_file.h"
+
 #include <stdint.h>
 #include <stdio.h>
 
 struct junit {
     const char *path, *chip;
-    FILE *file;
+    struct output_file file;
     FILE *cases; /* in memory, since their counts come first */
     char *text;
     size_t size;

@@ -1,29 +1,33 @@
 #include "client/cli/sweep/report.h"
 
-#include "client/cli/frame/progress.h"
-
 #include <ctype.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
+static bool is_printable(const char *text) {
+    for (size_t length; (length = printable_length(text));)
+        text += length;
+    return !*text;
+}
+
 /* One word of a POSIX shell, on one line, whatever it holds. */
 static void print_quoted(FILE *out, const char *word) {
-    bool is_bare = *word, has_control = false;
-    for (const char *at = word; *at; at++) {
+    bool is_bare = *word, has_control = !is_printable(word);
+    for (const char *at = word; *at; at++)
         is_bare &= isalnum((unsigned char)*at) || strchr("%+,-./:=@_", *at);
-        has_control |= iscntrl((unsigned char)*at) != 0;
-    }
     fputs(is_bare ? " " : has_control ? " \"$(printf %b '" : " '", out);
-    for (const char *at = word; *at; at++) {
+    for (const char *at = word; *at;) {
+        size_t length = printable_length(at);
         if (*at == '\'')
             fputs("'\\''", out);
         else if (*at == '\n')
             fputs("\\n", out);
-        else if (has_control && (*at == '\\' || iscntrl((unsigned char)*at)))
-            fprintf(out, "\\0%03o", *at);
+        else if (!length || (has_control && *at == '\\'))
+            fprintf(out, "\\0%03o", (unsigned char)*at);
         else
-            fputc(*at, out);
+            fwrite(at, 1, length, out);
+        at += length ? length : 1;
     }
     fputs(is_bare ? "" : has_control ? "')\"" : "'", out);
 }
@@ -54,17 +58,8 @@ static struct phrase title_of(const struct cuts *cuts) {
 }
 
 static void print_failure(const struct outcome *outcome, const char *replay) {
-    progress_end();
-    printf("FAILED %s: %s\n", title_of(&outcome->cuts).text, outcome->reason);
-    for (const char *line = outcome->output; *line;) {
-        int length = (int)strcspn(line, "\n");
-        char *copy = strndup(line, length);
-        fputs("  | ", stdout);
-        print_plain(stdout, copy ? copy : "");
-        putchar('\n');
-        free(copy);
-        line += length + (line[length] == '\n');
-    }
+    print_line("FAILED %s: %s", title_of(&outcome->cuts).text, outcome->reason);
+    print_plain_lines(stdout, "  | ", outcome->output);
     printf("  replay: %s\n", replay);
     fflush(stdout);
 }

@@ -1,17 +1,14 @@
 #include "client/cli/sweep/shell.h"
 
 #include "client/cli/frame/progress.h"
+#include "client/cli/frame/supervisor.h"
 #include "client/cli/frame/values.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <poll.h>
-#include <signal.h>
-#include <spawn.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/syscall.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
 enum { WATCH_MS = 50 };
@@ -40,24 +37,18 @@ static const char **environment_with(const char *const *variables) {
     return all;
 }
 
-static int spawn(const struct shell *shell, int output, pid_t *pid) {
+static int spawn(const struct shell *shell, int output, struct supervisor *supervisor) {
     const char **environment = environment_with(shell->variables);
     if (!environment)
         return ENOMEM;
-    posix_spawn_file_actions_t files;
-    posix_spawnattr_t attributes;
-    posix_spawn_file_actions_init(&files);
-    posix_spawnattr_init(&attributes);
-    posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP);
-    int error = ENOMEM;
-    if (!posix_spawn_file_actions_adddup2(&files, output, STDOUT_FILENO) &&
-        !posix_spawn_file_actions_adddup2(&files, output, STDERR_FILENO) &&
-        !posix_spawn_file_actions_addopen(&files, STDIN_FILENO, "/dev/null", O_RDONLY, 0))
-        error =
-            posix_spawn(pid, "/bin/sh", &files, &attributes,
-                        (char *[]){"sh", "-c", (char *)shell->command, NULL}, (char **)environment);
-    posix_spawn_file_actions_destroy(&files);
-    posix_spawnattr_destroy(&attributes);
+    struct launch launch = {
+        .arguments = (char *[]){"/bin/sh", "-c", (char *)shell->command, "sh", NULL},
+        .environment = (char **)environment,
+        .output = output,
+        .in_background = true,
+        .folder = shell->folder,
+    };
+    int error = supervisor_start(supervisor, &launch);
     free(environment);
     return error;
 }
@@ -77,22 +68,15 @@ static bool take_output(struct shell *shell, int pipe) {
     return true;
 }
 
-/* Without reaping it, so that its group's number cannot go to another. */
-static bool has_ended(pid_t pid) {
-    siginfo_t info = {0};
-    return waitid(P_PID, pid, &info, WEXITED | WNOHANG | WNOWAIT) != 0 || info.si_pid != 0;
-}
-
-static void await_end(struct shell *shell, pid_t pid, int pipe) {
-    int pidfd = (int)syscall(SYS_pidfd_open, pid, 0); /* some containers forbid it */
-    struct pollfd fds[] = {{pipe, POLLIN}, {shell->watched, POLLIN}, {pidfd, POLLIN}};
+static void await_end(struct shell *shell, const struct supervisor *supervisor, int pipe) {
+    struct pollfd fds[] = {{pipe, POLLIN}, {shell->watched, POLLIN}, {supervisor->socket, POLLIN}};
     uint64_t begun_ns = host_time_ns(), watched_ns = begun_ns;
     shell->end = SHELL_ENDED;
     while (shell->end == SHELL_ENDED) {
-        bool woken = poll(fds, COUNT(fds), pidfd < 0 ? 1 : WATCH_MS) > 0;
+        bool woken = poll(fds, COUNT(fds), WATCH_MS) > 0;
         if (woken && fds[0].revents && !take_output(shell, pipe))
             fds[0].fd = -1;
-        if (has_ended(pid))
+        if (woken && fds[2].revents)
             break;
         uint64_t now_ns = host_time_ns();
         if (now_ns - begun_ns >= shell->timeout_ns)
@@ -103,11 +87,9 @@ static void await_end(struct shell *shell, pid_t pid, int pipe) {
                 shell->end = SHELL_STOPPED;
         }
     }
-    if (pidfd >= 0)
-        close(pidfd);
 }
 
-/* The pipe closes as the killed go. One that left the group is not waited for long. */
+/* Reads what is left. A process that could not be killed may keep the pipe open for ever. */
 static void drain(struct shell *shell, int pipe) {
     struct pollfd fd = {pipe, POLLIN};
     for (uint64_t until_ns = host_time_ns() + NS_PER_S; host_time_ns() < until_ns;)
@@ -117,17 +99,15 @@ static void drain(struct shell *shell, int pipe) {
 
 int shell_run(struct shell *shell) {
     int ends[2];
-    pid_t pid;
+    struct supervisor supervisor;
     shell->output[shell->output_size = 0] = '\0';
     if (pipe2(ends, O_CLOEXEC) != 0)
         return errno;
-    int error = spawn(shell, ends[1], &pid);
+    int error = spawn(shell, ends[1], &supervisor);
     close(ends[1]);
     if (!error) {
-        await_end(shell, pid, ends[0]);
-        kill(-pid, SIGKILL);
-        while (waitpid(pid, &shell->status, 0) < 0 && errno == EINTR)
-            continue;
+        await_end(shell, &supervisor, ends[0]);
+        shell->status = supervisor_finish(&supervisor, true);
         drain(shell, ends[0]);
     }
     close(ends[0]);

@@ -11,6 +11,7 @@ enum { OUTPUT_KEPT = 8192 };
 struct shell {
     const char *command;
     const char *const *variables; /* NAME=VALUE, to add to the environment; ended by NULL */
+    const char *folder;           /* is removed if this process dies while the command runs */
     uint64_t timeout_ns;
     /* Called about 20 times a second, and when `watched` (unless -1) is readable. Returning false
      * kills the command. */

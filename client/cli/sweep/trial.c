@@ -111,6 +111,7 @@ static bool execute(struct trial *trial, const char *command) {
     trial->shell = (struct shell){
         .command = command,
         .variables = WORDS(address, chip.text, folder),
+        .folder = trial->folder,
         .timeout_ns = setup->timeout_ns,
         .watch = watch,
         .context = trial,
