@@ -16,12 +16,12 @@ from rig import wait_until
 @pytest.fixture
 def run(tmp_path):
     """Runs pytest on a test file with `source`, and gives its output."""
-    def run_pytest(source, *arguments, status=0, ini="", **variables):
+    def run_pytest(source, *arguments, status=0, ini="", first=(), **variables):
         (tmp_path / "pytest.ini").write_text(f"[pytest]\n{ini}\n")
         (tmp_path / "test_user.py").write_text(
             "import os, subprocess, pytest, vnor\n" + textwrap.dedent(source))
         done = subprocess.run(
-            [sys.executable, "-m", "pytest", "-p", "vnor.pytest_plugin", "--strict-markers",
+            [sys.executable, "-m", "pytest", *first, "-p", "vnor.pytest_plugin", "--strict-markers",
              "-W", "error", *arguments], cwd=tmp_path, env={**os.environ, **variables},
             capture_output=True, text=True, timeout=120)
         assert done.returncode == status, done.stdout + done.stderr
@@ -88,6 +88,32 @@ def test_the_daemon_goes_when_pytest_is_killed(run):
         """, "-s", status=-9)
     folder = os.path.dirname(re.search(r"at (/\S+)", output)[1])
     assert wait_until(lambda: not os.path.exists(folder))
+
+
+def test_the_tests_after_the_daemons_death_get_a_new_one_and_new_fixtures(run):
+    output = run("""
+        import select, socket, struct
+
+        @pytest.fixture(scope="module")
+        def kept(vnor_daemon):
+            with vnor.connect(vnor_daemon) as client:
+                yield client.create("kept", part="M29F010B")
+                client.delete("kept")
+
+        @pytest.mark.parametrize("kills", [False, True, False, True, False])
+        def test_turn(vnor_daemon, vnor_chip, kept, kills):
+            assert vnor_chip.read(0, 1) == kept.read(0, 1) == b"\\xff"
+            subprocess.run(["vnor", "info", "kept"], check=True)
+            if kills:
+                with socket.socket(socket.AF_UNIX) as link:
+                    link.connect(vnor_daemon)
+                    peer = link.getsockopt(socket.SOL_SOCKET, socket.SO_PEERCRED, 4)
+                [pid] = struct.unpack("i", peer)
+                ended = os.pidfd_open(pid)
+                os.kill(pid, 9)
+                select.select([ended], [], [])
+        """)
+    assert "5 passed, 2 warnings" in output and "the private vnord died" in output
 
 
 def test_a_daemon_of_ones_own_can_be_used(run, daemon, tmp_path):
@@ -245,3 +271,31 @@ def test_a_sweep_that_proves_nothing_fails(run):
     for cause in ("never got through", "nothing to cut", "a bug of its own", "2:before never came",
                   "not repeatable", "'1:during' is no cut point"):
         assert cause in output
+
+
+def test_the_plugin_needs_nothing_that_pytest_7_added(run, tmp_path):
+    (tmp_path / "as_pytest_6.py").write_text(textwrap.dedent("""
+        import pytest
+        for name in ("Stash", "StashKey", "Config", "Parser", "FixtureRequest", "MonkeyPatch"):
+            delattr(pytest, name)
+        """))
+    output = run(SWEPT.format(mark="", work=SAFE), first=["-p", "as_pytest_6"],
+                 PYTEST_DISABLE_PLUGIN_AUTOLOAD="1")
+    assert "1 passed" in output
+
+
+def test_protobufs_own_deprecation_warnings_fail_no_run(run, tmp_path):
+    """Debian 13's protobuf gives such warnings while it is imported."""
+    (tmp_path / "as_debian_13.py").write_text(textwrap.dedent("""
+        import sys, warnings
+
+        class Finder:
+            def find_spec(name, path, target=None):
+                if name == "google.protobuf.descriptor_pb2":
+                    warnings.warn("utcfromtimestamp() is deprecated", DeprecationWarning)
+
+        assert "google.protobuf" not in sys.modules
+        sys.meta_path.insert(0, Finder)
+        """))
+    assert "1 passed" in run("def test_unrelated(): pass", first=["-p", "as_debian_13"],
+                             PYTHONWARNINGS="error", PYTEST_DISABLE_PLUGIN_AUTOLOAD="1")

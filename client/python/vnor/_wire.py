@@ -8,12 +8,17 @@ Unlike generated code it suits every protobuf runtime, and cannot clash with a u
 # mypy: disable-error-code="import"
 
 import math
+import warnings
 from importlib import resources
 from typing import Any, Callable, Mapping
 
-from google.protobuf import descriptor_pb2, message, message_factory
-
 from ._errors import BY_STATUS, Error, InvalidError
+
+# Debian 13's protobuf uses what its Python deprecates. Under `-W error` that would fail this
+# import, and with it every pytest run that loads the plugin.
+with warnings.catch_warnings():
+    warnings.simplefilter("ignore", DeprecationWarning)
+    from google.protobuf import descriptor_pb2, message, message_factory
 
 VERSION = 1
 PREFIX_SIZE = 4

@@ -3,9 +3,14 @@
 # pytest.hookimpl has no types in the pluggy of Debian 12.
 # mypy: allow-untyped-decorators
 
+# pytest loads this module in every run, so it must not need what pytest 6 lacks: the stash, and the
+# types that the annotations name.
+from __future__ import annotations
+
 import argparse
 import contextlib
 import shlex
+import warnings
 from dataclasses import dataclass
 from typing import Any, Iterator, cast
 
@@ -15,7 +20,7 @@ from _pytest.runner import runtestprotocol
 from ._chip import Chip
 from ._client import Client, connect
 from ._daemon import private_daemon
-from ._errors import InvalidError
+from ._errors import ConnectionError, Error, InvalidError
 from ._sweep import Plan, Point, PowerCut
 
 __all__ = ["PowerCut"]
@@ -38,11 +43,8 @@ class _State:
     failure: str | None = None  # the report of an unlogged run, which the logged one repeats
 
 
-_STATE = pytest.StashKey[_State]()
-
-
 def _state(item: pytest.Item) -> _State:
-    return item.stash.setdefault(_STATE, _State())
+    return cast(_State, vars(item).setdefault("_vnor_state", _State()))
 
 
 def _keywords(item: pytest.Item, mark: str) -> dict[str, Any]:
@@ -81,20 +83,54 @@ def pytest_configure(config: pytest.Config) -> None:
 # ---- Fixtures ----
 
 @pytest.fixture(scope="session")
-def vnor_daemon(pytestconfig: pytest.Config) -> Iterator[str]:
+def vnor_daemon(pytestconfig: pytest.Config, request: pytest.FixtureRequest) -> Iterator[str]:
     """The address of a private daemon. Each xdist worker has its own."""
-    given = pytestconfig.getoption("vnor_connect")
-    with contextlib.nullcontext(given) if given else private_daemon() as address:
+    if given := pytestconfig.getoption("vnor_connect"):
+        yield given
+        return
+    with private_daemon() as address:
+        vars(pytestconfig)["_vnor_daemon"] = address, request
         yield address
+        del vars(pytestconfig)["_vnor_daemon"]
+
+
+def _has_died(address: str) -> bool:
+    try:
+        connect(address).close()
+    except Error as error:
+        return isinstance(error, ConnectionError)
+    return False
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_setup(item: pytest.Item) -> None:
+    """Ends the fixture of a dead daemon and those that use it, so that pytest makes them anew."""
+    running = vars(item.config).get("_vnor_daemon")
+    if not running or "vnor_daemon" not in getattr(item, "fixturenames", ()):
+        return
+    address, request = running
+    if not _has_died(address):
+        return
+    message = "the private vnord died, so this test gets a new one"
+    try:
+        request._fixturedef.finish(request)
+    except Exception as error:  # a fixture that cannot reach the daemon is not this test's fault
+        message += f" (a fixture of the old one failed to tear down: {error})"
+    with warnings.catch_warnings():
+        warnings.simplefilter("always")  # so that `-W error` does not fail this test either
+        warnings.warn(pytest.PytestWarning(message))
 
 
 @contextlib.contextmanager
 def _deleting_new_chips(address: str) -> Iterator[None]:
-    """So that the next test, or the next run of a sweep, can use the same names."""
+    """So that the next test, or the next run of a sweep, can use the same names.
+
+    A daemon that has died needs no cleaning: the next test gets a new one.
+    """
     with connect(address) as client:
         old = {info.name for info in client.list()}
     yield
-    with connect(address) as client:
+    with contextlib.suppress(ConnectionError), connect(address) as client:
         for info in client.list():
             if info.name not in old and not info.scratch:
                 client.delete(info.name)
@@ -180,7 +216,7 @@ def pytest_runtest_protocol(item: pytest.Item) -> None:
     """Sweeps unlogged. The usual run that follows repeats the first failure, or has no cut."""
     if "vnor_cut" not in getattr(item, "fixturenames", ()):
         return
-    state = item.stash[_STATE] = _State(point=item.config.getoption("vnor_cut"))
+    state = vars(item)["_vnor_state"] = _State(point=item.config.getoption("vnor_cut"))
     if state.point or not _run_unlogged(item) or not state.cut or not state.cut.operations:
         return
     for state.point in Plan(**_keywords(item, "vnor_sweep")).points(state.cut.operations):
