@@ -23,6 +23,10 @@ file(RELATIVE_PATH bin_to_lib ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_
 set(CMAKE_INSTALL_RPATH "$ORIGIN/${bin_to_lib}")
 
 add_compile_definitions(_GNU_SOURCE)
+# Without 64-bit offsets, a 32-bit build cannot stat() a file whose size or inode number is large.
+if(CMAKE_SIZEOF_VOID_P EQUAL 4)
+  add_compile_definitions(_FILE_OFFSET_BITS=64)
+endif()
 add_compile_options(-Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla)
 if(VNOR_WERROR)
   add_compile_options(-Werror)
@@ -41,6 +45,13 @@ function(inline_across_files target)
     target_compile_options(${target} PRIVATE -flto -ffat-lto-objects)
     target_link_options(${target} PRIVATE -flto=auto)
   endif()
+endfunction()
+
+# A shared library exports the functions in libNAME.map, under the versions that it gives them.
+function(version_symbols target)
+  set(script ${CMAKE_CURRENT_SOURCE_DIR}/lib${target}.map)
+  target_link_options(${target} PRIVATE LINKER:--version-script=${script})
+  set_property(TARGET ${target} APPEND PROPERTY LINK_DEPENDS ${script})
 endfunction()
 
 foreach(folder lib proto store daemon client client/packaging systemd docs)

@@ -9,6 +9,7 @@ target_include_directories(vnor PUBLIC
                            $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/lib/include>
                            $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 inline_across_files(vnor)
+version_symbols(vnor)
 set_target_properties(vnor PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 1)
 
 install(TARGETS vnor EXPORT vnor-targets)

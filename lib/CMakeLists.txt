@@ -15,6 +15,7 @@ target_include_directories(vnor-chip PUBLIC
                            $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
                            $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 inline_across_files(vnor-chip)
+version_symbols(vnor-chip)
 set_target_properties(vnor-chip PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 1)
 
 install(TARGETS vnor-chip EXPORT vnor-targets)

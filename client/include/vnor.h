@@ -362,12 +362,14 @@ typedef enum vnor_event_kind {
     VNOR_EVENT_PIN = 11,     /* `name` is a pin, or "RB"; `data` its vnor_level */
     VNOR_EVENT_COMMAND = 12, /* the write before it completed the command `name` */
     VNOR_EVENT_STARTED = 13, /* the controller started the operation `name` */
+    VNOR_ENUM_SIZE(vnor_event_kind, VNOR_EVENT_MISSED)
 } vnor_event_kind;
 
 typedef enum vnor_cycle {
     VNOR_CYCLE_NONE = 0,
     VNOR_CYCLE_READ = 1,
     VNOR_CYCLE_WRITE = 2,
+    VNOR_ENUM_SIZE(vnor_cycle, VNOR_CYCLE_NONE)
 } vnor_cycle;
 
 typedef struct vnor_event {

@@ -19,6 +19,24 @@ extern "C" {
 
 #define VNOR_API __attribute__((visibility("default")))
 
+/*
+ * The libraries take every enum to have 32 bits, but -fshort-enums gives an enum only the bytes
+ * that its values need. So each ends with an enumerator that is not for use. It is large under that
+ * option, and otherwise repeats the first value, so that a switch need not have a case for it.
+ */
+enum vnor_enum_probe_ { VNOR_ENUM_PROBE_ };
+#define VNOR_ENUM_SIZE(type, first)                                                                \
+    type##_size_ = sizeof(enum vnor_enum_probe_) < sizeof(int32_t) ? 0x7FFFFFFF : (int32_t)(first)
+
+/* This fails to compile under -fpack-struct or #pragma pack, which would move the structs' fields
+ * away from where the libraries have them. */
+struct vnor_packing_probe_ {
+    char first;
+    uint64_t second;
+};
+typedef char vnor_structs_must_not_be_packed
+    [offsetof(struct vnor_packing_probe_, second) >= sizeof(void *) ? 1 : -1];
+
 /* The release of the library, such as "1.0.0". */
 VNOR_API const char *vnor_version(void);
 
@@ -47,6 +65,7 @@ typedef enum vnor_status {
     VNOR_E_CONNECTION = 19, /* no daemon at the address, or it went away */
     VNOR_E_PROTOCOL = 20,   /* a malformed frame */
     VNOR_E_DENIED = 21,     /* a missing or wrong token */
+    VNOR_ENUM_SIZE(vnor_status, VNOR_OK)
 } vnor_status;
 
 /* A stable word for a status, such as "needs-erase". */
@@ -95,17 +114,20 @@ typedef enum vnor_clock {
     VNOR_CLOCK_REAL = 0,    /* follows the host's monotonic clock, times `speed` */
     VNOR_CLOCK_VIRTUAL = 1, /* moves only by bus cycles and waits */
     VNOR_CLOCK_SKIP = 2,    /* as virtual, but four status reads jump to the next event */
+    VNOR_ENUM_SIZE(vnor_clock, VNOR_CLOCK_REAL)
 } vnor_clock;
 
 typedef enum vnor_timing {
     VNOR_TIMING_TYPICAL = 0,
     VNOR_TIMING_MAX = 1,
     VNOR_TIMING_RANDOM = 2, /* seeded, between the two */
+    VNOR_ENUM_SIZE(vnor_timing, VNOR_TIMING_TYPICAL)
 } vnor_timing;
 
 typedef enum vnor_decode {
     VNOR_DECODE_EXACT = 0,
     VNOR_DECODE_LENIENT = 1, /* commands ignore A-1 and A10, with a finding */
+    VNOR_ENUM_SIZE(vnor_decode, VNOR_DECODE_EXACT)
 } vnor_decode;
 
 /* What a chip is. Zero means the default everywhere. */
@@ -159,6 +181,7 @@ typedef enum vnor_pin {
     VNOR_PIN_A9 = 3,   /* these three: VID or logic */
     VNOR_PIN_G = 4,
     VNOR_PIN_E = 5,
+    VNOR_ENUM_SIZE(vnor_pin, VNOR_PIN_RP)
 } vnor_pin;
 
 typedef enum vnor_level {
@@ -167,6 +190,7 @@ typedef enum vnor_level {
     VNOR_LEVEL_HIGH = 2,
     VNOR_LEVEL_VID = 3,
     VNOR_LEVEL_VPP = 4,
+    VNOR_ENUM_SIZE(vnor_level, VNOR_LEVEL_LOGIC)
 } vnor_level;
 
 /* "RP", "WP"... and "logic", "low"...; NULL past the last one. */
@@ -183,6 +207,7 @@ typedef enum vnor_step_kind {
     VNOR_STEP_PULSE = 7,  /* holds W low at `address` for `duration_ns` */
     VNOR_STEP_READY = 8,  /* samples RB into `data`: 1 released, 0 low */
     VNOR_STEP_WAIT_READY = 9, /* lets time pass until the chip is up and has stopped working */
+    VNOR_ENUM_SIZE(vnor_step_kind, VNOR_STEP_WRITE)
 } vnor_step_kind;
 
 /* One step of a batch. */
@@ -209,6 +234,7 @@ typedef enum vnor_fault_kind {
     VNOR_FAULT_PROGRAM = 4, /* programs in the range fail */
     VNOR_FAULT_ERASE = 5,   /* erases of the blocks that the range touches fail */
     VNOR_FAULT_HANG = 6,    /* programs and erases that touch the range never finish */
+    VNOR_ENUM_SIZE(vnor_fault_kind, VNOR_FAULT_STUCK_0)
 } vnor_fault_kind;
 
 /* "stuck-0", "stuck-1", "flip", "program", "erase" or "hang"; NULL for any other number. */
@@ -232,6 +258,7 @@ typedef enum vnor_cut_kind {
     VNOR_CUT_INSIDE = 2, /* at `fraction` of its duration */
     VNOR_CUT_AFTER = 3,  /* it has finished, but nobody is told */
     VNOR_CUT_TIME = 4,   /* at the device time `time_ns` */
+    VNOR_ENUM_SIZE(vnor_cut_kind, VNOR_CUT_NONE)
 } vnor_cut_kind;
 
 /* A power cut to come. A chip has one at most. */

@@ -13,6 +13,8 @@ MOCKS = {
                   "printf installed",
     "sudo": 'exec "$@"',
     "apt-get": 'echo "apt-get $*" >> "$CALLS"',
+    "dpkg-deb": ":",
+    "uname": "echo x86_64",
     "cmake": 'echo "cmake $*" >> "$CALLS"',
     "ctest": 'echo "ctest $*" >> "$CALLS"; exit 8',
 }
@@ -46,6 +48,14 @@ def test_it_leaves_a_complete_system_alone_and_passes_on_a_failure(dev):
     assert done.returncode == 8
     assert [call.split()[0] for call in calls] == ["cmake", "cmake", "ctest"]
     assert calls[0].endswith("-DVNOR_TESTS=ON -DVNOR_WERROR=ON") and calls[2].endswith("-R store")
+
+
+def test_the_32_bit_packages_are_fetched_apart_from_the_system_and_never_installed(dev, tmp_path):
+    update, install = [call for call in dev("test32")[1] if call.startswith("apt-get")]
+    for call in update, install:
+        assert "Architecture=i386" in call and f"Dir::State={tmp_path}/build-i386/" in call
+        assert f"Dir::State::status={tmp_path}/build-i386/" in call
+    assert " install --download-only " in install
 
 
 @pytest.mark.parametrize("arguments, status, cause", [

@@ -57,6 +57,20 @@ def test_pkg_config_builds_a_program(run, consumer, compiler, suffix, program, p
     assert run("vnor", "exec", "--", "./a.out") == SIGNATURE
 
 
+@pytest.mark.parametrize("compiler, suffix", [("cc -std=c99", "c"), ("c++ -std=c++11", "cpp")])
+@pytest.mark.parametrize("program, package", [("client", "vnor"), ("embedded", "vnor-chip")])
+def test_a_program_with_short_enums_works(run, consumer, tmp_path, compiler, suffix, program,
+                                          package):
+    """With one-byte enums, `unstable` would lie where the library reads the signature."""
+    source = tmp_path / f"{program}.{suffix}"
+    before, part, after = source.read_text().partition('options.part = "M29F800DB";')
+    assert part
+    source.write_text(f"{before}{part} options.unstable = true;{after}")
+    flags = run("pkg-config", "--cflags", "--libs", package).split()
+    run(*f"{compiler} -fshort-enums -Wall -Wextra -pedantic -Werror".split(), source, *flags)
+    assert run("vnor", "exec", "--", "./a.out") == SIGNATURE
+
+
 def test_find_package_builds_programs_even_after_a_move(run, consumer, prefix, tmp_path):
     moved = shutil.copytree(prefix, tmp_path / "moved", symlinks=True)
     run("cmake", "-B", "build", "-G", "Ninja", CMAKE_PREFIX_PATH=str(moved))
@@ -74,12 +88,14 @@ def test_no_text_file_names_the_checkout_or_the_build(prefix):
 
 
 @pytest.mark.parametrize("name", ["vnor", "vnor-chip"])
-def test_a_library_exports_its_header_and_all_that_it_ever_did(run, prefix, libdir, name):
-    """A new function goes into the list. Removing one breaks users' programs."""
-    exported = run("nm", "--dynamic", "--defined-only", "--just-symbols", libdir / f"lib{name}.so")
-    assert sorted(exported.split()) == (HERE / f"lib{name}.symbols").read_text().split()
+def test_a_library_exports_its_header_with_versions(run, prefix, libdir, name):
+    """A new function goes into the library's version script too."""
+    symbols = run("nm", "--dynamic", "--defined-only", libdir / f"lib{name}.so")
+    exported = re.findall(r" [^A] (\S+)", symbols)  # those of type A are the versions themselves
+    assert all("@@VNOR_" in symbol for symbol in exported)
     headers = "".join((prefix / f"include/{stem}.h").read_text() for stem in (name, "vnor-common"))
-    assert set(re.findall(r"^VNOR_API [^(]*?(\w+)\(", headers, re.M)) == set(exported.split())
+    assert set(re.findall(r"^VNOR_API [^(]*?(\w+)\(", headers, re.M)) == {
+        symbol.partition("@")[0] for symbol in exported}
 
 
 @pytest.mark.parametrize("library, others",
