@@ -277,7 +277,7 @@ def test_the_plugin_needs_nothing_that_pytest_7_added(run, tmp_path):
     (tmp_path / "as_pytest_6.py").write_text(textwrap.dedent("""
         import pytest
         for name in ("Stash", "StashKey", "Config", "Parser", "FixtureRequest", "MonkeyPatch"):
-            delattr(pytest, name)
+            vars(pytest).pop(name, None)
         """))
     output = run(SWEPT.format(mark="", work=SAFE), first=["-p", "as_pytest_6"],
                  PYTEST_DISABLE_PLUGIN_AUTOLOAD="1")
