@@ -8,6 +8,8 @@ target_include_directories(vnor PUBLIC
                            $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
                            $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/lib/include>
                            $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+# A name look-up that has timed out runs on in a thread, so dlclose() must leave the code in place.
+target_link_options(vnor PRIVATE LINKER:-z,nodelete)
 inline_across_files(vnor)
 version_symbols(vnor)
 set_target_properties(vnor PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 1)

@@ -66,6 +66,12 @@ bool chip_leave_modes(const struct device *device) {
 void chip_repair(struct chip *guests, const struct chip *hosts) {
     const struct program *program = &guests->bus.program;
     struct chip_counters *counters = &guests->bus.counters;
+    /* A 32-bit guest stores a time in two halves, so a deadline may be half NEVER, and the clock
+     * may lack a carry. */
+    uint64_t due_ns = guests->due_ns[DUE_PROGRAM];
+    if ((uint32_t)due_ns == UINT32_MAX || due_ns >> 32 == UINT32_MAX)
+        guests->due_ns[DUE_PROGRAM] = NEVER;
+    counters->now_ns = larger(counters->now_ns, chip_now(hosts));
     /* A program that was starting or ending lacks its deadline. It is harmless to end it twice. */
     bool is_busy = program->phase == PROGRAM_RUNNING || program->phase == PROGRAM_PAUSING;
     if (is_busy && guests->due_ns[DUE_PROGRAM] == NEVER)

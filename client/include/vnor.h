@@ -169,7 +169,8 @@ VNOR_API vnor_status vnor_set_supply(vnor_flash *flash, uint32_t millivolts);
 VNOR_API vnor_status vnor_set_power(vnor_flash *flash, bool on);
 
 /* Holds the bus across calls. Waiters are served in order; `timeout_ms` 0 only tries. Locks do not
- * nest. Closing the chip releases the lock, and so does the holder's death. */
+ * nest. Unlocking drops a half-sent command, and leaves an erase running. If the holder closes the
+ * chip or dies instead, the next client finds the chip ready and in Read mode. */
 VNOR_API vnor_status vnor_lock(vnor_flash *flash, uint32_t timeout_ms);
 VNOR_API vnor_status vnor_unlock(vnor_flash *flash);
 

@@ -31,6 +31,25 @@ def test_an_error_inside_a_lock_is_not_hidden_by_the_unlock(client, chip):
         raise KeyError
 
 
+UNLOCK = [(0x555, 0xAA), (0x2AA, 0x55)]
+
+
+@pytest.mark.parametrize("cycles", [
+    [*UNLOCK, (0x555, 0xA0)], [*UNLOCK, (0x555, 0x20)],
+    [*UNLOCK, (0x555, 0x80), *UNLOCK, (0x10000, 0x30)]])
+def test_ctrl_c_inside_a_lock_leaves_the_chip_ready_for_the_next_holder(chip, other, cycles):
+    with pytest.raises(KeyboardInterrupt), chip.lock():
+        for address, data in cycles:
+            chip.bus_write(address, data)
+        raise KeyboardInterrupt
+    with other.open("boot").lock() as theirs:
+        assert (theirs.info().mode, theirs.is_ready()) == ("Read", True)
+        for address, data in [*UNLOCK, (0x555, 0xA0), (0x8000, 0x1230)]:
+            theirs.bus_write(address, data)
+        assert theirs.bus_poll(0x8000) == 0x1230
+    assert chip.peek(0, 0x1000) == b"\xff" * 0x1000
+
+
 def test_closing_a_chip_releases_it(chip, other):
     with chip:
         chip.lock()

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Iterable
 from . import _bus, _records, _wire
 from ._bus import Level, Pin, Step, StepResult
 from ._connection import Connection
-from ._errors import Error, InvalidError, RangeError
+from ._errors import Error, InvalidError, RangeError, UnsupportedError
 from ._records import (
     Clock, CutKind, Endurance, EventList, Fault, FaultKind, Identity, Info, Snapshot, Wear,
 )
@@ -336,4 +336,14 @@ class BusLock:
     def __exit__(self, kind: object, problem: BaseException | None, traceback: object) -> None:
         # What went wrong inside says more than a failure to unlock after it.
         with contextlib.suppress(Error) if problem else contextlib.nullcontext():
+            # A program that is being ended will not come back to the mode or erase that it leaves.
+            if isinstance(problem, (KeyboardInterrupt, SystemExit)):
+                self._abandon()
+            else:
+                self._chip.unlock()
+
+    def _abandon(self) -> None:
+        try:
+            self._chip._call("abandon")
+        except UnsupportedError:  # The daemon is of release 1.0.0.
             self._chip.unlock()
