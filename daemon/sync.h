@@ -7,9 +7,12 @@
 void sync_start(void);
 /* The chip has changed. */
 void sync_soon(struct host *host);
+/* Follows a commit. If the database's log is long or has no room, the worker empties it now. */
+void sync_log_if_needed(void);
 
-/* The three parts of a chore that syncs all chips. sync_finish() also reports a periodic sync that
- * has failed since the last call, as the kernel tells of a failed write only once. */
+/* The three parts of a chore that syncs all chips. sync_finish() also reports a chip's file that a
+ * periodic sync has failed on since the last call, as the kernel may have dropped some of its data.
+ */
 void sync_gather(void);
 void sync_write(void);
 vnor_status sync_finish(struct error *error);

@@ -1,6 +1,7 @@
 #include "daemon/visit.h"
 
 #include "daemon/history.h"
+#include "daemon/isolation.h"
 #include "daemon/log.h"
 #include "daemon/sharing.h"
 #include "daemon/sync.h"
@@ -8,6 +9,8 @@
 enum { SAVE_EVERY_NS = MS(100) }; /* in an endurance run that nobody hears of */
 
 bool visit_begin(struct host *host) {
+    if (isolation_delays(host))
+        return false;
     host->device.interest = host->journal.interest;
     memory_enter(host->memory);
     if (sharing_enter(host))
@@ -47,6 +50,8 @@ vnor_status visit_end(struct host *host, bool owes_reply, struct error *error) {
     vnor_status status = must_commit ? host_save(host, error) : VNOR_OK;
     if (status)
         log_line(LOG_ERR, "%s", error->text);
+    if (must_commit)
+        sync_log_if_needed();
     sharing_leave(host);
     return status;
 }

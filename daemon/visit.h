@@ -4,7 +4,8 @@
 
 #include "daemon/host.h"
 
-/* False if a client is inside a call. Otherwise visit_end() must follow. */
+/* False if a client is inside a call, or if the chip must first be copied (isolation.h). Otherwise
+ * visit_end() must follow. */
 bool visit_begin(struct host *host);
 /* Commits what has changed, and only then shows it to direct clients. `owes_reply` says that
  * someone is about to hear of it. Fails if the database does. A chip whose memory has failed is

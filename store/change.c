@@ -1,6 +1,7 @@
 #include "store/change.h"
 
 #include "store/file.h"
+#include "store/tombstone.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -61,22 +62,40 @@ static vnor_status sync_subfolders(const struct store *store, struct error *erro
     return VNOR_OK;
 }
 
-vnor_status change_settle(struct store *store, struct error *error) {
-    if (!store->unsettled)
-        return VNOR_OK;
-    if (db_sync(store->db, error) || carry_out_notes(store, error) ||
-        sync_subfolders(store, error) || strike_out_notes(store->db, error) ||
-        db_sync(store->db, error))
+static vnor_status settle_files(struct store *store, struct error *error) {
+    /* The sync's checkpoint may also make the room that the last write lacked. */
+    if ((store->unsettled || db_lacks_room(store->db)) && db_sync(store->db, error))
         return error->status;
-    file_discard_staged(&store->folder);
-    store->unsettled = false;
+    if (store->unsettled && (carry_out_notes(store, error) || sync_subfolders(store, error)))
+        return error->status;
+    return tombstones_remove_files(store, error);
+}
+
+static vnor_status settle_rows(struct store *store, struct error *error) {
+    if (store->unsettled) {
+        if (strike_out_notes(store->db, error) || db_sync(store->db, error))
+            return error->status;
+        file_discard_staged(&store->folder);
+        store->unsettled = false;
+    }
+    return tombstones_delete_rows(store, error);
+}
+
+vnor_status change_settle(struct store *store, struct error *error) {
+    return settle_files(store, error) ? error->status : settle_rows(store, error);
+}
+
+vnor_status change_make_safe(struct store *store, struct error *error) {
+    if (settle_files(store, error) || (settle_rows(store, error) && !db_lacks_room(store->db)))
+        return error->status;
     return VNOR_OK;
 }
 
 vnor_status change_begin(struct store *store, unsigned subfolders, struct error *error) {
     store->changing = subfolders;
-    /* This keeps the staged files' names, and finds a failing disk while we can still refuse. */
-    if (sync_subfolders(store, error))
+    /* This keeps the staged files' names, and finds a failing disk while we can still refuse.
+     * The merge keeps an older entry from being applied over what the change writes. */
+    if (sync_subfolders(store, error) || overflow_merge(store->overflow, error))
         return change_abandon(store, error);
     db_begin(store->db);
     return VNOR_OK;
@@ -95,6 +114,14 @@ vnor_status change_commit(struct store *store, struct error *error) {
     if (db_end(store->db, error))
         return change_abandon(store, error);
     store->unsettled = true;
+    struct error left_to_the_next_call;
+    change_settle(store, &left_to_the_next_call);
+    return VNOR_OK;
+}
+
+vnor_status change_delete_without_room(struct store *store, const char *stem, struct error *error) {
+    if (!db_lacks_room(store->db) || tombstone_create(store, stem, error))
+        return error->status;
     struct error left_to_the_next_call;
     change_settle(store, &left_to_the_next_call);
     return VNOR_OK;

@@ -22,12 +22,18 @@ enum { IN_CHIPS = 1 << SUBFOLDER_CHIPS, IN_SNAPSHOTS = 1 << SUBFOLDER_SNAPSHOTS 
 
 /* Finishes the last change if need be, and discards what was staged for one never committed. */
 vnor_status change_settle(struct store *store, struct error *error);
+/* Does the same, but succeeds if the change is safe on the disk and only the tidying of its rows
+ * lacks room. No new change may follow it. */
+vnor_status change_make_safe(struct store *store, struct error *error);
 /* Starts the transaction, unless it fails. `subfolders` says where its files are. */
 vnor_status change_begin(struct store *store, unsigned subfolders, struct error *error);
 void change_note(struct store *store, enum file_action action, enum file_kind kind,
                  const char *stem);
 /* Succeeds if the commit does. */
 vnor_status change_commit(struct store *store, struct error *error);
+/* Follows a change that was to delete the chip or snapshot `stem`, and has failed with `error`. If
+ * the cause was lack of room, it deletes by a tombstone instead. Otherwise it keeps the error. */
+vnor_status change_delete_without_room(struct store *store, const char *stem, struct error *error);
 /* Ends a change that has failed before its commit, and returns the error's status. */
 vnor_status change_abandon(struct store *store, const struct error *error);
 

@@ -3,6 +3,7 @@
 #include "store/images.h"
 #include "store/io.h"
 #include "store/rows.h"
+#include "store/tombstone.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -32,6 +33,16 @@ static void keep_only_good_settings(struct chip_record *record) {
         record->kept.config = config;
 }
 
+/* A client that is known to be there is shut out at once. If that fails, the chip stays exposed. */
+static void map_chip(struct store *store, struct loaded_chip *chip) {
+    bool has_clients = false;
+    struct error ignored;
+    if (!images_map(&store->folder, chip->name, &chip->record.kept.config, &chip->memory,
+                    &has_clients, &chip->problem) &&
+        has_clients)
+        store_isolate(store, chip->stored, chip->memory, &ignored);
+}
+
 /* Loads the chip that follows `id`; `chip->stored` is NULL after the last. */
 static vnor_status load_next(struct store *store, int64_t *id, struct loaded_chip *chip,
                              struct error *error) {
@@ -39,6 +50,8 @@ static vnor_status load_next(struct store *store, int64_t *id, struct loaded_chi
     *chip = (struct loaded_chip){0};
     db_begin(store->db);
     bool exists = rows_next(store->db, id, name);
+    while (exists && tombstone_exists(store, name))
+        exists = rows_next(store->db, id, name);
     bool damaged = exists && rows_read(store->db, *id, &chip->record, &chip->problem);
     if (db_end(store->db, error))
         return error->status;
@@ -54,8 +67,9 @@ static vnor_status load_next(struct store *store, int64_t *id, struct loaded_chi
         chip->problem.status = VNOR_E_STORAGE;
         error_prefix(&chip->problem, "its record in %s/vnor.db is damaged", store->folder.path);
     } else {
+        overflow_apply(store->overflow, name, &chip->record);
         chip->stored->saved = chip->record;
-        images_map(&store->folder, name, &chip->record.kept.config, &chip->memory, &chip->problem);
+        map_chip(store, chip);
     }
     return VNOR_OK;
 }
@@ -102,9 +116,13 @@ static vnor_status put_chip(struct store *store, struct stored_chip *stored, boo
 
 vnor_status store_create(struct store *store, const char *name, const struct chip_copy *copy,
                          struct loaded_chip *out, struct error *error) {
+    /* A deleted chip of that name may still have its rows. */
+    if (change_settle(store, error))
+        return error->status;
+    int64_t id;
     db_begin(store->db);
-    bool exists = rows_exist(store->db, name);
-    int64_t id = rows_unused_id(store->db);
+    bool exists = rows_find(store->db, name, &id);
+    id = rows_unused_id(store->db);
     if (db_end(store->db, error))
         return error->status;
     if (exists)
@@ -125,14 +143,20 @@ vnor_status store_replace(struct store *store, struct stored_chip *stored,
     return put_chip(store, stored, true, copy, out, error);
 }
 
-vnor_status store_delete(struct store *store, struct stored_chip *stored, struct error *error) {
+static vnor_status commit_deletion(struct store *store, const struct stored_chip *stored,
+                                   struct error *error) {
     if (change_settle(store, error) || change_begin(store, IN_CHIPS | IN_SNAPSHOTS, error))
         return error->status;
     snapshots_delete_all(store, stored);
     rows_delete(store->db, stored->id);
     change_note(store, ACTION_REMOVE, FILE_CELLS, stored->name);
     change_note(store, ACTION_REMOVE, FILE_SIDE, stored->name);
-    if (change_commit(store, error))
+    return change_commit(store, error);
+}
+
+vnor_status store_delete(struct store *store, struct stored_chip *stored, struct error *error) {
+    if (commit_deletion(store, stored, error) &&
+        change_delete_without_room(store, stored->name, error))
         return error->status;
     drop_stored(stored);
     return VNOR_OK;
@@ -142,12 +166,20 @@ vnor_status store_save(struct store *store, struct stored_chip *stored,
                        const struct chip_kept *kept, const struct wear_history *history,
                        struct error *error) {
     const struct chip_record record = {*kept, *history};
-    db_begin(store->db);
-    rows_update(store->db, stored->id, &stored->saved, &record);
-    if (db_end(store->db, error))
+    if (overflow_save(store->overflow, stored, &record, error))
         return error->status;
     stored->saved = record;
     return VNOR_OK;
+}
+
+vnor_status store_isolate(struct store *store, const struct stored_chip *stored,
+                          struct chip_memory *memory, struct error *error) {
+    if (!change_settle(store, error)) {
+        if (!images_isolate(&store->folder, stored->name, memory, error))
+            return VNOR_OK;
+        store->unsettled = true; /* in case a staged file could not be discarded */
+    }
+    return error_prefix(error, "a client of an earlier daemon may still have the chip mapped");
 }
 
 vnor_status store_share(struct store *store, const struct stored_chip *stored,
@@ -156,7 +188,7 @@ vnor_status store_share(struct store *store, const struct stored_chip *stored,
 }
 
 vnor_status store_sync_chip(struct store *store, const struct stored_chip *stored,
-                            const struct chip_memory *memory, struct error *error) {
+                            struct chip_memory *memory, struct error *error) {
     /* A change that cannot be settled is this chip's trouble only if its files wait for it. */
     struct error unsettled;
     bool settled = change_settle(store, &unsettled) == VNOR_OK;

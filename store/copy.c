@@ -4,6 +4,7 @@
 #include "store/crc.h"
 #include "store/fields.h"
 
+#include <assert.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
@@ -60,12 +61,7 @@ static void put_row(struct writer *writer, const struct field *field, const void
             put_number(writer, field_get(field, row), field->size);
 }
 
-static void put_copy(struct writer *writer, const struct chip_copy *copy) {
-    const struct chip_record *record = &copy->record;
-    put_bytes(writer, MAGIC, MAGIC_SIZE);
-    put_number(writer, VERSION, WORD_SIZE);
-    put_row(writer, config_fields, &record->kept.config);
-    put_row(writer, counter_fields, &copy->counters);
+static void put_lists(struct writer *writer, const struct chip_record *record) {
     for (enum list_id list = 0; list < LIST_COUNT; list++) {
         uint32_t length = list_length(list, record);
         put_number(writer, length, WORD_SIZE);
@@ -73,6 +69,30 @@ static void put_copy(struct writer *writer, const struct chip_copy *copy) {
             put_row(writer, record_lists[list].fields,
                     (const char *)record + list_row_offset(list, i));
     }
+}
+
+static void put_record(struct writer *writer, const struct chip_record *record) {
+    put_row(writer, config_fields, &record->kept.config);
+    put_lists(writer, record);
+}
+
+size_t record_encode(const struct chip_record *record, uint8_t bytes[MAX_ENCODED_RECORD]) {
+    struct writer writer = {0};
+    put_record(&writer, record);
+    assert(writer.size <= MAX_ENCODED_RECORD);
+    writer.bytes = bytes;
+    writer.size = 0;
+    put_record(&writer, record);
+    return writer.size;
+}
+
+static void put_copy(struct writer *writer, const struct chip_copy *copy) {
+    const struct chip_record *record = &copy->record;
+    put_bytes(writer, MAGIC, MAGIC_SIZE);
+    put_number(writer, VERSION, WORD_SIZE);
+    put_row(writer, config_fields, &record->kept.config);
+    put_row(writer, counter_fields, &copy->counters);
+    put_lists(writer, record);
     put_bytes(writer, copy->cells, config_cells_size(&record->kept.config));
     put_bytes(writer, copy->spare, config_spare_size(&record->kept.config));
 }
@@ -128,6 +148,18 @@ static bool take_list(struct reader *reader, enum list_id list, struct chip_reco
     for (uint32_t i = 0; i < length; i++)
         take_row(reader, record_lists[list].fields, (char *)record + list_row_offset(list, i));
     return list_set_length(list, record, length);
+}
+
+bool record_decode(const uint8_t *bytes, size_t size, struct chip_record *out) {
+    struct reader reader = {bytes, size};
+    struct error ignored;
+    memset(out, 0, sizeof *out);
+    if (!take_row(&reader, config_fields, &out->kept.config))
+        return false;
+    for (enum list_id list = 0; list < LIST_COUNT; list++)
+        if (!take_list(&reader, list, out))
+            return false;
+    return reader.left == 0 && record_check(out, &ignored) == VNOR_OK;
 }
 
 /* Takes all up to the cells, and checks that they and the spare memory are what is left. */

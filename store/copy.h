@@ -21,4 +21,11 @@ vnor_status copy_encode(const struct chip_copy *copy, uint8_t **bytes, size_t *s
 vnor_status copy_decode(const uint8_t *bytes, size_t size, struct chip_copy **out,
                         struct error *error);
 
+enum { MAX_ENCODED_RECORD = 4008 };
+
+/* Encodes a record alone, as in a snapshot file but without the counters. Returns its size. */
+size_t record_encode(const struct chip_record *record, uint8_t bytes[MAX_ENCODED_RECORD]);
+/* Takes any bytes, and returns false unless they are a valid record. */
+bool record_decode(const uint8_t *bytes, size_t size, struct chip_record *out);
+
 #endif

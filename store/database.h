@@ -21,10 +21,19 @@ struct database;
 vnor_status db_open(const char *path, struct database **out, struct error *error);
 vnor_status db_start_writing(struct database *db, struct error *error);
 void db_close(struct database *db);
-/* Brings every commit so far to the disk, and lets the other thread commit meanwhile. */
+/* Brings every commit so far to the disk, and makes a checkpoint if the log is long enough. After a
+ * failed write-back it succeeds only once everything has been written again. It fails if the
+ * database or its log has been removed, replaced or damaged. */
 vnor_status db_sync(struct database *db, struct error *error);
+/* Whether the last write failed because the disk is full or the log is at its limit. */
+bool db_lacks_room(const struct database *db);
+/* Whether db_try_begin() will decline until db_sync() has emptied the log. */
+bool db_needs_checkpoint(const struct database *db);
 
+/* Waits for a checkpoint, if the other thread is making one. */
 void db_begin(struct database *db);
+/* Never waits on the disk: returns false, and begins nothing, if a checkpoint runs or is needed. */
+bool db_try_begin(struct database *db);
 /* Commits, or rolls back after a failure. */
 vnor_status db_end(struct database *db, struct error *error);
 

@@ -70,7 +70,8 @@ vnor_status file_stage(const struct folder *folder, enum file_kind kind, const u
     struct file file = folder_staged_file(folder, kind);
     if (file_remove(&file, error))
         return error->status;
-    int descriptor = openat(file.parent, file.name, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0644);
+    int descriptor =
+        openat(file.parent, file.name, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, PRIVATE_FILE_MODE);
     if (descriptor < 0)
         return file_fail_to(&file, "create", error);
 

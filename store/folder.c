@@ -54,7 +54,7 @@ static int make_directory(char *path) {
             return -1;
         close(parent);
     }
-    if (mkdir(path, 0700) != 0 && errno != EEXIST)
+    if (mkdir(path, PRIVATE_FOLDER_MODE) != 0 && errno != EEXIST)
         return -1;
     directory = open_directory(AT_FDCWD, path);
     if (directory >= 0 && !sync_parent(directory)) {
@@ -104,12 +104,25 @@ vnor_status folder_has_files(const struct folder *folder, bool *answer, struct e
     return VNOR_OK;
 }
 
+/* Release 1.0.0 let others read what it stored. */
+static void make_private(const struct folder *folder, enum subfolder subfolder) {
+    struct dirent **entries = NULL;
+    int count = scandirat(folder->subfolders[subfolder], ".", &entries, has_our_suffix, NULL);
+    for (int i = 0; i < count; i++) {
+        io_make_private(folder->subfolders[subfolder], entries[i]->d_name);
+        free(entries[i]);
+    }
+    free(entries);
+    io_make_private(folder->root, subfolder_names[subfolder]);
+}
+
 vnor_status folder_furnish(struct folder *folder, struct error *error) {
     for (enum subfolder i = 0; i < SUBFOLDERS; i++) {
-        if (mkdirat(folder->root, subfolder_names[i], 0755) == 0 || errno == EEXIST)
+        if (mkdirat(folder->root, subfolder_names[i], PRIVATE_FOLDER_MODE) == 0 || errno == EEXIST)
             folder->subfolders[i] = open_directory(folder->root, subfolder_names[i]);
         if (folder->subfolders[i] < 0)
             return fail_errno(error, "cannot open %s/%s", folder->path, subfolder_names[i]);
+        make_private(folder, i);
     }
     if (fsync(folder->root) != 0)
         return fail_errno(error, "cannot sync %s", folder->path);
@@ -139,6 +152,12 @@ struct file folder_file(const struct folder *folder, enum file_kind kind, const 
     struct file file = {folder, subfolder, folder->subfolders[subfolder], ""};
     snprintf(file.name, sizeof file.name, "%s%s", stem, kinds[kind].suffix);
     return file;
+}
+
+struct stem snapshot_stem(const char *chip, const char *snapshot) {
+    struct stem stem;
+    snprintf(stem.text, sizeof stem.text, "%.*s@%.*s", MAX_NAME, chip, MAX_NAME, snapshot);
+    return stem;
 }
 
 struct file folder_staged_file(const struct folder *folder, enum file_kind kind) {

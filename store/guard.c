@@ -1,12 +1,15 @@
 /* Turns SIGBUS in a chip's memory into an error of that chip. */
 #include "store/memory.h"
 
+#include <setjmp.h>
 #include <signal.h>
 #include <stdatomic.h>
 #include <sys/mman.h>
+#include <unistd.h>
 
 static struct chip_memory *volatile guarded;
 static volatile sig_atomic_t faulted;
+static _Thread_local sigjmp_buf *volatile escape; /* while this thread is in memory_dirty() */
 
 static bool holds(const struct mapping *mapping, const void *address) {
     return (uintptr_t)address - (uintptr_t)mapping->bytes < mapping->size;
@@ -20,6 +23,8 @@ static bool swap_for_zeros(const struct mapping *mapping) {
 /* Both mappings go, so that nothing worked out from the zeros reaches the file that is left. */
 static void on_bus_error(int number, siginfo_t *info, void *context) {
     (void)context;
+    if (escape)
+        siglongjmp(*escape, 1);
     const struct chip_memory *memory = guarded;
     if (memory && (holds(&memory->cells, info->si_addr) || holds(&memory->side, info->si_addr)) &&
         swap_for_zeros(&memory->cells) && swap_for_zeros(&memory->side)) {
@@ -45,4 +50,37 @@ bool memory_leave(void) {
     atomic_signal_fence(memory_order_seq_cst);
     guarded = NULL;
     return !faulted;
+}
+
+/* An atomic addition of zero is a write that cannot undo another writer's. ThreadSanitizer is kept
+ * out, since it would report the others' plain accesses. */
+__attribute__((no_sanitize("thread"))) static void touch_pages(const struct mapping *mapping) {
+    size_t page_size = sysconf(_SC_PAGESIZE);
+    volatile uint8_t zero =
+        0; /* The compiler would turn the addition of a constant 0 into a read. */
+    for (size_t offset = 0; offset < mapping->size; offset += page_size)
+        __atomic_fetch_add(mapping->bytes + offset, zero, __ATOMIC_RELAXED);
+}
+
+static bool touch_pages_or_escape(const struct mapping *mapping) {
+    sigjmp_buf target;
+    if (sigsetjmp(target, false)) {
+        escape = NULL;
+        return false;
+    }
+    escape = &target;
+    touch_pages(mapping);
+    escape = NULL;
+    return true;
+}
+
+/* A worker thread blocks all signals, and a fault whose signal is blocked ends the process. */
+bool memory_dirty(const struct mapping *mapping) {
+    sigset_t bus_error, usual;
+    sigemptyset(&bus_error);
+    sigaddset(&bus_error, SIGBUS);
+    pthread_sigmask(SIG_UNBLOCK, &bus_error, &usual);
+    bool is_done = touch_pages_or_escape(mapping);
+    pthread_sigmask(SIG_SETMASK, &usual, NULL);
+    return is_done;
 }

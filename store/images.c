@@ -1,6 +1,8 @@
 /*
- * A client's descriptors carry a shared flock, which lasts as long as its mapping does. That is how
- * a new daemon learns that a client of a dead one could still write to a file.
+ * A client of a dead daemon may be paused inside a call, and write to its mappings when it resumes.
+ * A chip counts as exposed to such a client unless we can prove that there is none. The proof is
+ * that the descriptors given to clients carry a shared flock, that nobody holds one now, and that
+ * on this file system a mapping keeps its flock. On overlayfs it does not.
  */
 #include "store/images.h"
 
@@ -65,12 +67,29 @@ static bool fill_holes(int descriptor) {
     return errno == 0;
 }
 
-static vnor_status map_in_place(const struct file *file, size_t size, struct mapping *mapping,
-                                bool *has_clients, struct error *error) {
+/* Does as a client does with a descriptor that holds a lock, and sees whether the lock remains. */
+static bool mapping_keeps_lock(const struct file *file) {
+    int descriptor = openat(file->parent, file->name, O_RDWR | O_CLOEXEC | O_NONBLOCK);
+    struct mapping probe = {0};
+    if (descriptor < 0)
+        return false;
+    bool is_mapped = flock(descriptor, LOCK_SH | LOCK_NB) == 0 && io_map(descriptor, 1, &probe);
+    close(descriptor);
+    descriptor = openat(file->parent, file->name, O_RDWR | O_CLOEXEC | O_NONBLOCK);
+    bool is_kept = is_mapped && descriptor >= 0 && flock(descriptor, LOCK_EX | LOCK_NB) != 0 &&
+                   errno == EWOULDBLOCK;
+    if (descriptor >= 0)
+        close(descriptor);
+    io_unmap(&probe);
+    return is_kept;
+}
+
+static vnor_status map_one(const struct file *file, size_t size, struct mapping *mapping,
+                           bool *has_clients, struct error *error) {
     int descriptor = -1;
     if (file_open(file, O_RDWR, size, &descriptor, error))
         return error->status;
-    *has_clients = flock(descriptor, LOCK_EX | LOCK_NB) != 0;
+    *has_clients |= flock(descriptor, LOCK_EX | LOCK_NB) != 0;
     vnor_status status = VNOR_OK;
     if (flock(descriptor, LOCK_UN) != 0 || !fill_holes(descriptor) ||
         !io_map(descriptor, size, mapping))
@@ -79,50 +98,54 @@ static vnor_status map_in_place(const struct file *file, size_t size, struct map
     return status;
 }
 
-/* Both files hold the same bytes, so a crash may leave either. */
-static vnor_status move_to_new_inode(const struct folder *folder, enum file_kind kind,
-                                     const char *name, struct mapping *mapping,
-                                     struct error *error) {
-    struct mapping old = *mapping;
-    *mapping = (struct mapping){0};
-    bool failed = file_stage(folder, kind, old.bytes, old.size, mapping, error) ||
-                  file_place(folder, kind, name, error) ||
-                  folder_sync(folder, SUBFOLDER_CHIPS, error);
-    io_unmap(&old);
-    if (!failed)
-        return VNOR_OK;
-    file_discard_staged(folder);
-    return error_prefix(error, "a client of an earlier daemon still has the chip mapped");
-}
-
-static vnor_status map_one(const struct folder *folder, enum file_kind kind, const char *name,
-                           size_t size, struct mapping *mapping, struct error *error) {
-    struct file file = folder_file(folder, kind, name);
-    bool has_clients = false;
-    if (map_in_place(&file, size, mapping, &has_clients, error))
-        return error->status;
-    return has_clients ? move_to_new_inode(folder, kind, name, mapping, error) : VNOR_OK;
-}
-
 static vnor_status map_both(const struct folder *folder, const char *name,
                             const struct chip_config *config, struct chip_memory *memory,
-                            struct error *error) {
-    if (map_one(folder, FILE_CELLS, name, config_cells_size(config), &memory->cells, error) ||
-        map_one(folder, FILE_SIDE, name, side_size(config), &memory->side, error))
+                            bool *has_clients, struct error *error) {
+    struct file cells = folder_file(folder, FILE_CELLS, name);
+    struct file side = folder_file(folder, FILE_SIDE, name);
+    if (map_one(&cells, config_cells_size(config), &memory->cells, has_clients, error) ||
+        map_one(&side, side_size(config), &memory->side, has_clients, error))
         return error->status;
-    if (side_has_header(memory->side.bytes))
-        return VNOR_OK;
-    struct file file = folder_file(folder, FILE_SIDE, name);
-    return file_fail(&file, VNOR_E_STORAGE, "is damaged, or from a newer release", error);
+    if (!side_has_header(memory->side.bytes))
+        return file_fail(&side, VNOR_E_STORAGE, "is damaged, or from a newer release", error);
+    memory->is_exposed = *has_clients || !mapping_keeps_lock(&cells);
+    return VNOR_OK;
 }
 
 vnor_status images_map(const struct folder *folder, const char *name,
                        const struct chip_config *config, struct chip_memory **out,
-                       struct error *error) {
+                       bool *has_clients, struct error *error) {
     struct chip_memory *memory = calloc(1, sizeof *memory);
     if (!memory)
         return fail_no_memory(error);
-    return hand_over(map_both(folder, name, config, memory, error), memory, out);
+    return hand_over(map_both(folder, name, config, memory, has_clients, error), memory, out);
+}
+
+/* Both files hold the same bytes, so a crash may leave either. */
+static vnor_status move_to_new_inode(const struct folder *folder, enum file_kind kind,
+                                     const char *name, struct mapping *mapping,
+                                     struct error *error) {
+    struct mapping moved = {0};
+    if (file_stage(folder, kind, mapping->bytes, mapping->size, &moved, error) ||
+        file_place(folder, kind, name, error)) {
+        io_unmap(&moved);
+        file_discard_staged(folder);
+        return error->status;
+    }
+    io_unmap(mapping);
+    *mapping = moved;
+    return VNOR_OK;
+}
+
+vnor_status images_isolate(const struct folder *folder, const char *name,
+                           struct chip_memory *memory, struct error *error) {
+    if (images_check(folder, name, memory, error) ||
+        move_to_new_inode(folder, FILE_CELLS, name, &memory->cells, error) ||
+        move_to_new_inode(folder, FILE_SIDE, name, &memory->side, error) ||
+        folder_sync(folder, SUBFOLDER_CHIPS, error))
+        return error->status;
+    memory->is_exposed = false;
+    return VNOR_OK;
 }
 
 static vnor_status share_one(struct file file, const struct mapping *mapping, int *out,
@@ -140,7 +163,11 @@ static vnor_status share_one(struct file file, const struct mapping *mapping, in
 vnor_status images_share(const struct folder *folder, const char *name,
                          const struct chip_memory *memory, int descriptors[2],
                          struct error *error) {
-    if (share_one(folder_file(folder, FILE_CELLS, name), &memory->cells, &descriptors[0], error))
+    struct file cells = folder_file(folder, FILE_CELLS, name);
+    if (memory->is_exposed) /* It will move, and leave the client behind. */
+        return file_fail(&cells, VNOR_E_STORAGE, "cannot be shared until it has been copied",
+                         error);
+    if (share_one(cells, &memory->cells, &descriptors[0], error))
         return error->status;
     if (share_one(folder_file(folder, FILE_SIDE, name), &memory->side, &descriptors[1], error)) {
         close(descriptors[0]);
@@ -158,14 +185,28 @@ vnor_status images_check(const struct folder *folder, const char *name,
     return file_check_mapped(&side, &memory->side, error);
 }
 
-static vnor_status sync_one(struct file file, const struct mapping *mapping, struct error *error) {
-    if (msync(mapping->bytes, mapping->size, MS_SYNC) != 0)
-        return file_fail_to(&file, "sync", error);
-    return VNOR_OK;
+/* Linux marks pages clean when their write fails, so the next sync would skip them, and succeed. */
+static vnor_status sync_one(struct file file, struct mapping *mapping, struct error *error) {
+    if (mapping->write_back_failed && !memory_dirty(mapping))
+        return file_fail(&file, VNOR_E_STORAGE, "could not be written again after a failed sync",
+                         error);
+    if (msync(mapping->bytes, mapping->size, MS_SYNC) == 0) {
+        if (mapping->write_back_failed)
+            munlock(mapping->bytes, mapping->size);
+        mapping->write_back_failed = false;
+        return VNOR_OK;
+    }
+    file_fail_to(&file, "sync", error);
+    mapping->write_back_failed = true;
+    /* Memory has the only copy now, and a clean page can be dropped. Dirty pages also outlast the
+     * daemon, so that the next one's sync writes them. */
+    mlock(mapping->bytes, mapping->size);
+    memory_dirty(mapping);
+    return error->status;
 }
 
-vnor_status images_sync(const struct folder *folder, const char *name,
-                        const struct chip_memory *memory, struct error *error) {
+vnor_status images_sync(const struct folder *folder, const char *name, struct chip_memory *memory,
+                        struct error *error) {
     if (images_check(folder, name, memory, error) ||
         sync_one(folder_file(folder, FILE_CELLS, name), &memory->cells, error))
         return error->status;

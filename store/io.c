@@ -1,6 +1,9 @@
 #include "store/io.h"
 
+#include "lib/util.h"
+
 #include <errno.h>
+#include <fcntl.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
@@ -31,6 +34,27 @@ bool io_read(int descriptor, uint8_t *bytes, size_t size) {
     return true;
 }
 
+bool io_rewrite(int descriptor) {
+    uint8_t bytes[65536];
+    struct stat file;
+    if (fstat(descriptor, &file) != 0)
+        return false;
+    for (off_t offset = 0; offset < file.st_size; offset += sizeof bytes) {
+        size_t size = smaller(sizeof bytes, file.st_size - offset);
+        if (lseek(descriptor, offset, SEEK_SET) < 0 || !io_read(descriptor, bytes, size) ||
+            lseek(descriptor, offset, SEEK_SET) < 0 || !io_write(descriptor, bytes, size))
+            return false;
+    }
+    return true;
+}
+
+void io_make_private(int parent, const char *path) {
+    struct stat found;
+    if (fstatat(parent, path, &found, AT_SYMLINK_NOFOLLOW) == 0 && !S_ISLNK(found.st_mode) &&
+        found.st_mode & (S_IRWXG | S_IRWXO))
+        fchmodat(parent, path, found.st_mode & S_IRWXU, 0);
+}
+
 bool io_map(int descriptor, size_t size, struct mapping *out) {
     struct stat file = {0};
     if (descriptor >= 0 && fstat(descriptor, &file) != 0)
@@ -39,7 +63,8 @@ bool io_map(int descriptor, size_t size, struct mapping *out) {
     void *bytes = mmap(NULL, size, PROT_READ | PROT_WRITE, flags, descriptor, 0);
     if (bytes == MAP_FAILED)
         return false;
-    *out = (struct mapping){bytes, size, file.st_dev, file.st_ino};
+    *out =
+        (struct mapping){.bytes = bytes, .size = size, .device = file.st_dev, .inode = file.st_ino};
     return true;
 }
 

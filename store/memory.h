@@ -11,10 +11,13 @@ struct mapping {
     size_t size;
     dev_t device; /* with `inode`, the file; both 0 for a scratch chip */
     ino_t inode;
+    bool write_back_failed; /* the file has not been synced since a sync of it failed */
 };
 
 struct chip_memory {
     struct mapping cells, side;
+    bool is_exposed;            /* a client of an earlier daemon may have the same files mapped */
+    bool is_used_while_exposed; /* set by the holder if it serves the chip all the same */
 };
 
 /* Holds no descriptor. */
@@ -35,5 +38,9 @@ void memory_release(struct chip_memory *memory);
 void memory_install_guard(void);
 void memory_enter(struct chip_memory *memory);
 bool memory_leave(void);
+
+/* Makes every page of a mapping dirty without changing it, while others go on writing to it.
+ * Returns false if a page cannot be read. Any thread may call it, after memory_install_guard(). */
+bool memory_dirty(const struct mapping *mapping);
 
 #endif

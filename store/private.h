@@ -4,6 +4,7 @@
 
 #include "store/database.h"
 #include "store/folder.h"
+#include "store/overflow.h"
 
 #include <sys/queue.h>
 
@@ -11,15 +12,17 @@ struct stored_chip {
     LIST_ENTRY(stored_chip) link;
     int64_t id;
     char name[MAX_NAME + 1];
-    struct chip_record saved; /* what the database holds */
+    struct chip_record saved; /* what the database holds, or the overflow file */
 };
 
 struct store {
     struct folder folder;
     struct database *db;
+    struct overflow *overflow;
 
     /* Only the calls that wait touch these, so they need no lock. */
     LIST_HEAD(, stored_chip) chips;
+    LIST_HEAD(, tombstone) tombstones;
     unsigned changing; /* the subfolders of the last change; see change.h */
     bool unsettled;    /* its files may be pending */
 };

@@ -51,10 +51,13 @@ static bool take_row(struct database *db, const struct field *field, void *row) 
     return true;
 }
 
-bool rows_exist(struct database *db, const char *name) {
-    db_query(db, "SELECT 1 FROM chips WHERE name = ?");
+bool rows_find(struct database *db, const char *name, int64_t *id) {
+    db_query(db, "SELECT id FROM chips WHERE name = ?");
     db_bind_text(db, name);
-    return db_step(db);
+    if (!db_step(db))
+        return false;
+    *id = db_take_integer(db);
+    return true;
 }
 
 int64_t rows_unused_id(struct database *db) {
@@ -162,5 +165,31 @@ void rows_delete(struct database *db, int64_t id) {
         trim_list(db, id, list, INT64_MIN);
     db_query(db, "DELETE FROM chips WHERE id = ?");
     db_bind_integer(db, id);
+    db_step(db);
+}
+
+size_t rows_read_snapshots(struct database *db, int64_t id,
+                           struct snapshot_entry entries[MAX_SNAPSHOTS]) {
+    db_query(db, "SELECT name, created, time_ns, size FROM snapshots WHERE chip = ? ORDER BY id");
+    db_bind_integer(db, id);
+    size_t count = 0;
+    while (count < MAX_SNAPSHOTS && db_step(db)) {
+        struct snapshot_entry *entry = &entries[count++];
+        const char *name = db_take_text(db);
+        struct error problem;
+        if (store_check_name("snapshot", name, &problem))
+            db_fail_damaged(db, problem.text);
+        snprintf(entry->name, sizeof entry->name, "%s", name);
+        entry->created = db_take_integer(db);
+        entry->time_ns = db_take_integer(db);
+        entry->size = db_take_integer(db);
+    }
+    return count;
+}
+
+void rows_delete_snapshot(struct database *db, int64_t id, const char *name) {
+    db_query(db, "DELETE FROM snapshots WHERE chip = ? AND name = ?");
+    db_bind_integer(db, id);
+    db_bind_text(db, name);
     db_step(db);
 }

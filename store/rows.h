@@ -5,7 +5,8 @@
 #include "store/database.h"
 #include "store/store.h"
 
-bool rows_exist(struct database *db, const char *name);
+/* Gives the id of the chip of that name; false if there is none. */
+bool rows_find(struct database *db, const char *name, int64_t *id);
 int64_t rows_unused_id(struct database *db);
 /* Moves `id` on to the next chip's, and gives its name; false after the last. */
 bool rows_next(struct database *db, int64_t *id, char name[MAX_NAME + 1]);
@@ -19,5 +20,10 @@ void rows_write(struct database *db, int64_t id, const char *name,
 void rows_update(struct database *db, int64_t id, const struct chip_record *saved,
                  const struct chip_record *record);
 void rows_delete(struct database *db, int64_t id);
+
+/* Reads the list of a chip's snapshots, oldest first, and returns its length. */
+size_t rows_read_snapshots(struct database *db, int64_t id,
+                           struct snapshot_entry entries[MAX_SNAPSHOTS]);
+void rows_delete_snapshot(struct database *db, int64_t id, const char *name);
 
 #endif

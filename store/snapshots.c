@@ -2,6 +2,8 @@
 #include "store/change.h"
 #include "store/file.h"
 #include "store/io.h"
+#include "store/rows.h"
+#include "store/tombstone.h"
 
 #include <fcntl.h>
 #include <stdio.h>
@@ -9,40 +11,15 @@
 #include <string.h>
 #include <unistd.h>
 
-struct stem {
-    char text[MAX_STEM + 1];
-};
-
-static struct stem stem_of(const struct stored_chip *stored, const char *name) {
-    struct stem stem;
-    snprintf(stem.text, sizeof stem.text, "%s@%.*s", stored->name, MAX_NAME, name);
-    return stem;
-}
-
-static size_t read_entries(struct database *db, const struct stored_chip *stored,
-                           struct snapshot_entry entries[MAX_SNAPSHOTS]) {
-    db_query(db, "SELECT name, created, time_ns, size FROM snapshots WHERE chip = ? ORDER BY id");
-    db_bind_integer(db, stored->id);
-    size_t count = 0;
-    while (count < MAX_SNAPSHOTS && db_step(db)) {
-        struct snapshot_entry *entry = &entries[count++];
-        const char *name = db_take_text(db);
-        struct error problem;
-        if (store_check_name("snapshot", name, &problem))
-            db_fail_damaged(db, problem.text);
-        snprintf(entry->name, sizeof entry->name, "%s", name);
-        entry->created = db_take_integer(db);
-        entry->time_ns = db_take_integer(db);
-        entry->size = db_take_integer(db);
-    }
-    return count;
-}
-
 vnor_status store_snapshot_list(struct store *store, struct stored_chip *stored,
                                 struct snapshot_entry entries[MAX_SNAPSHOTS], size_t *count,
                                 struct error *error) {
     db_begin(store->db);
-    *count = read_entries(store->db, stored, entries);
+    size_t rows = rows_read_snapshots(store->db, stored->id, entries);
+    *count = 0;
+    for (size_t i = 0; i < rows; i++)
+        if (!tombstone_exists(store, snapshot_stem(stored->name, entries[i].name).text))
+            entries[(*count)++] = entries[i];
     return db_end(store->db, error);
 }
 
@@ -52,13 +29,11 @@ struct lookup {
     uint64_t size;
 };
 
-/* Settles first, so that the files agree with the answer. */
 static vnor_status look_up(struct store *store, struct stored_chip *stored, const char *name,
                            struct lookup *out, struct error *error) {
     struct snapshot_entry entries[MAX_SNAPSHOTS];
     *out = (struct lookup){0};
-    if (change_settle(store, error) ||
-        store_snapshot_list(store, stored, entries, &out->count, error))
+    if (store_snapshot_list(store, stored, entries, &out->count, error))
         return error->status;
     for (size_t i = 0; i < out->count; i++)
         if (strcmp(entries[i].name, name) == 0)
@@ -78,14 +53,15 @@ static vnor_status find(struct store *store, struct stored_chip *stored, const c
 static vnor_status check_room(struct store *store, struct stored_chip *stored, const char *name,
                               struct error *error) {
     struct lookup lookup;
-    if (look_up(store, stored, name, &lookup, error))
+    if (change_settle(store, error) || look_up(store, stored, name, &lookup, error))
         return error->status;
     if (lookup.found)
         return fail(error, VNOR_E_EXISTS, "%s has a snapshot named %s already", stored->name, name);
     if (lookup.count == MAX_SNAPSHOTS)
         return fail(error, VNOR_E_LIMIT, "%s has %d snapshots, which is the limit: delete one",
                     stored->name, MAX_SNAPSHOTS);
-    struct file file = folder_file(&store->folder, FILE_SNAPSHOT, stem_of(stored, name).text);
+    struct file file =
+        folder_file(&store->folder, FILE_SNAPSHOT, snapshot_stem(stored->name, name).text);
     return file_check_room(&file, false, error);
 }
 
@@ -105,7 +81,7 @@ vnor_status store_snapshot_save(struct store *store, struct stored_chip *stored,
     db_bind_integer(store->db, (int64_t)entry->time_ns);
     db_bind_integer(store->db, (int64_t)entry->size);
     db_step(store->db);
-    struct stem stem = stem_of(stored, entry->name);
+    struct stem stem = snapshot_stem(stored->name, entry->name);
     change_note(store, ACTION_PLACE, FILE_SNAPSHOT, stem.text);
     return change_commit(store, error);
 }
@@ -126,12 +102,20 @@ static vnor_status read_whole(const struct file *file, int descriptor, size_t si
 
 vnor_status store_snapshot_load(struct store *store, struct stored_chip *stored, const char *name,
                                 uint8_t **bytes, size_t *size, struct error *error) {
-    struct file file = folder_file(&store->folder, FILE_SNAPSHOT, stem_of(stored, name).text);
+    struct file file =
+        folder_file(&store->folder, FILE_SNAPSHOT, snapshot_stem(stored->name, name).text);
     struct lookup lookup;
     int descriptor = -1;
-    if (find(store, stored, name, &lookup, error) ||
-        file_open(&file, O_RDONLY, lookup.size, &descriptor, error))
+    /* A change that cannot be settled matters only if this snapshot's file waits for it. */
+    struct error unsettled;
+    bool is_settled = change_settle(store, &unsettled) == VNOR_OK;
+    if (find(store, stored, name, &lookup, error))
         return error->status;
+    if (file_open(&file, O_RDONLY, lookup.size, &descriptor, error)) {
+        if (!is_settled)
+            *error = unsettled;
+        return error->status;
+    }
     *size = lookup.size;
     vnor_status status = read_whole(&file, descriptor, lookup.size, bytes, error);
     close(descriptor);
@@ -139,26 +123,27 @@ vnor_status store_snapshot_load(struct store *store, struct stored_chip *stored,
 }
 
 static void delete_one(struct store *store, const struct stored_chip *stored, const char *name) {
-    db_query(store->db, "DELETE FROM snapshots WHERE chip = ? AND name = ?");
-    db_bind_integer(store->db, stored->id);
-    db_bind_text(store->db, name);
-    db_step(store->db);
-    struct stem stem = stem_of(stored, name);
+    rows_delete_snapshot(store->db, stored->id, name);
+    struct stem stem = snapshot_stem(stored->name, name);
     change_note(store, ACTION_REMOVE, FILE_SNAPSHOT, stem.text);
 }
 
 vnor_status store_snapshot_delete(struct store *store, struct stored_chip *stored, const char *name,
                                   struct error *error) {
     struct lookup lookup;
-    if (find(store, stored, name, &lookup, error) || change_begin(store, IN_SNAPSHOTS, error))
+    if (find(store, stored, name, &lookup, error))
         return error->status;
-    delete_one(store, stored, name);
-    return change_commit(store, error);
+    if (!change_settle(store, error) && !change_begin(store, IN_SNAPSHOTS, error)) {
+        delete_one(store, stored, name);
+        if (!change_commit(store, error))
+            return VNOR_OK;
+    }
+    return change_delete_without_room(store, snapshot_stem(stored->name, name).text, error);
 }
 
 void snapshots_delete_all(struct store *store, const struct stored_chip *stored) {
     struct snapshot_entry entries[MAX_SNAPSHOTS];
-    size_t count = read_entries(store->db, stored, entries);
+    size_t count = rows_read_snapshots(store->db, stored->id, entries);
     for (size_t i = 0; i < count; i++)
         delete_one(store, stored, entries[i].name);
 }

@@ -50,24 +50,31 @@ vnor_status store_replace(struct store *store, struct stored_chip *stored,
 /* Deletes a chip with its snapshots, and frees `stored`. Waits. */
 vnor_status store_delete(struct store *store, struct stored_chip *stored, struct error *error);
 
-/* Commits what differs from the last save, so that it survives the death of the process. */
+/* Saves what differs from the last save, so that it survives the death of the process. */
 vnor_status store_save(struct store *store, struct stored_chip *stored,
                        const struct chip_kept *kept, const struct wear_history *history,
                        struct error *error);
+/* Copies an exposed chip to new files that no client of an earlier daemon can reach. The mappings
+ * in `memory` move, even if it fails, so nobody may use them meanwhile. Waits. */
+vnor_status store_isolate(struct store *store, const struct stored_chip *stored,
+                          struct chip_memory *memory, struct error *error);
 /* Opens the chip's two files, cells then side, for a client to map. The caller closes them.
- * Fails if they are no longer those of `memory`, or not of their size. */
+ * Fails if they are exposed, no longer those of `memory`, or not of their size. */
 vnor_status store_share(struct store *store, const struct stored_chip *stored,
                         const struct chip_memory *memory, int descriptors[2], struct error *error);
 
-/* Brings a chip's files to the disk; fails too if one has been cut short or taken away. Waits. */
+/* Brings a chip's files to the disk; fails too if one has been cut short or taken away. After
+ * a failed write-back, the next call writes the whole file again. Waits. */
 vnor_status store_sync_chip(struct store *store, const struct stored_chip *stored,
-                            const struct chip_memory *memory, struct error *error);
-/* After a failed store_sync_chip(), and before the next call that waits: fails if the cause is for
- * good, as the files are no longer those of `memory`, or not of their size. */
+                            struct chip_memory *memory, struct error *error);
+/* Fails if the files are no longer those of `memory`, or not of their size, which is for good. It
+ * must not run beside a call that waits. */
 vnor_status store_check_chip(struct store *store, const struct stored_chip *stored,
                              const struct chip_memory *memory, struct error *error);
-/* Brings every commit so far to the disk. Waits. */
+/* Brings every save and change so far to the disk. Waits. */
 vnor_status store_sync(struct store *store, struct error *error);
+/* Whether the database's log is long or has no room, which only store_sync() can mend. */
+bool store_needs_sync(const struct store *store);
 
 /* ---- Snapshots: the bytes of copy_encode(), under a name. All of these wait. ---- */
 

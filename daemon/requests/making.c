@@ -5,8 +5,12 @@
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* ---- A new chip, from wherever ---- */
+
+/* The chip that each of the worker's lanes is making, which is not in the registry yet. */
+static const struct making *under_way[LANES];
 
 static bool is_scratch(const struct call *call) {
     const Vnor__Request *request = call->request;
@@ -24,11 +28,25 @@ static vnor_status take_name(struct call *call, const char *name) {
     return VNOR_OK;
 }
 
+static bool name_is_taken(const char *name) {
+    for (enum lane lane = 0; lane < LANES; lane++)
+        if (under_way[lane] && strcmp(under_way[lane]->name, name) == 0)
+            return true;
+    return registry_find(name) != NULL;
+}
+
+static size_t count_chips(void) {
+    size_t count = registry_count();
+    for (enum lane lane = 0; lane < LANES; lane++)
+        count += under_way[lane] != NULL;
+    return count;
+}
+
 static void pick_name(struct making *making) {
     static uint64_t last;
     do
         snprintf(making->name, sizeof making->name, "scratch-%" PRIu64, ++last);
-    while (registry_find(making->name));
+    while (name_is_taken(making->name));
 }
 
 /* This and make() first take all that could run out, so that a chip that has been stored can also
@@ -40,12 +58,13 @@ static vnor_status prepare_new(struct call *call) {
         return fail(error, VNOR_E_CANCELLED, "its client has gone");
     if (!*making->name)
         pick_name(making);
-    if (registry_find(making->name))
+    if (name_is_taken(making->name))
         return fail(error, VNOR_E_EXISTS, "a chip of that name exists already");
-    if (registry_count() >= MAX_CHIPS)
+    if (count_chips() >= MAX_CHIPS)
         return fail(error, VNOR_E_LIMIT, "the daemon hosts at most %d chips", MAX_CHIPS);
     if (session_make_room(call->connection, error))
         return error->status;
+    under_way[call->chore.lane] = making;
     return (making->host = host_new(making->name)) ? VNOR_OK : no_memory(error);
 }
 
@@ -73,6 +92,9 @@ static vnor_status make(struct call *call) {
 
 static vnor_status end_new(struct call *call, vnor_status status) {
     struct host *host = call->making.host;
+    if (under_way[call->chore.lane] == &call->making)
+        under_way[call->chore.lane] = NULL;
+    call->chore.lane = LANE_DISK; /* for the connection's next request */
     free(call->making.copy);
     if (status) {
         host_release(host);
@@ -92,6 +114,8 @@ static vnor_status end_new(struct call *call, vnor_status status) {
 
 static vnor_status start_create(struct call *call) {
     const Vnor__Create *create = call->request->create;
+    if (create->scratch)
+        call->chore.lane = LANE_MEMORY;
     if (take_name(call, create->name))
         return call_error(call)->status;
     const Vnor__Options *given =
@@ -121,6 +145,8 @@ const struct request_kind request_create = {.verb = "create",
 
 static vnor_status start_copy(struct call *call) {
     const Vnor__Copy *copy = call->request->clone;
+    if (copy->scratch && !*copy->snapshot)
+        call->chore.lane = LANE_MEMORY;
     if (copy->set_clock && (unsigned)copy->clock > VNOR_CLOCK_SKIP)
         return fail(call_error(call), VNOR_E_INVALID, "there is no clock %d", copy->clock);
     return take_name(call, copy->name);

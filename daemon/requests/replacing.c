@@ -73,10 +73,20 @@ const struct request_kind request_restore = {.scope = OF_CHIP,
                                              .work = restore,
                                              .end = end_restore};
 
+static vnor_status start_delete(struct call *call) {
+    const struct host *host = registry_find(call->request->delete_->name);
+    if (host && !host->stored)
+        call->chore.lane = LANE_MEMORY;
+    return VNOR_OK;
+}
+
 static vnor_status prepare_delete(struct call *call) {
     struct host *host;
     if (registry_require(call->request->delete_->name, &host, call_error(call)))
         return call_error(call)->status;
+    /* The scratch chip may have gone meanwhile, and a stored one have taken its name. */
+    if (call->chore.lane == LANE_MEMORY && host->stored)
+        return fail(call_error(call), VNOR_E_NOT_FOUND, "chip %s has been deleted", host->name);
     call->host = host_retain(host);
     call->making.stored = host->stored;
     return freeze(call);
@@ -88,6 +98,7 @@ static vnor_status delete_files(struct call *call) {
 }
 
 static vnor_status end_delete(struct call *call, vnor_status status) {
+    call->chore.lane = LANE_DISK; /* for the connection's next request */
     if (!status && !call->host->is_deleted)
         registry_remove(call->host);
     else if (call->making.has_frozen)
@@ -95,5 +106,8 @@ static vnor_status end_delete(struct call *call, vnor_status status) {
     return status;
 }
 
-const struct request_kind request_delete = {
-    .verb = "delete", .prepare = prepare_delete, .work = delete_files, .end = end_delete};
+const struct request_kind request_delete = {.verb = "delete",
+                                            .start = start_delete,
+                                            .prepare = prepare_delete,
+                                            .work = delete_files,
+                                            .end = end_delete};

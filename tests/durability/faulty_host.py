@@ -1,6 +1,7 @@
 """A real daemon on a host that fails when it is told to."""
 
 import contextlib
+import errno
 import mmap
 import os
 import resource
@@ -12,7 +13,7 @@ import subprocess
 import vnor
 from rig import BUILD, Daemon
 
-WRITE, SYNC, ALLOCATE = 1, 2, 3  # as in host_faults.c
+WRITE, SYNC, ALLOCATE, GROW, STALL = 1, 2, 3, 4, 5  # as in host_faults.c
 FOR_GOOD = 2**30
 PLAN = struct.Struct("5i")
 
@@ -20,6 +21,7 @@ PLAN = struct.Struct("5i")
 class FaultyDaemon(Daemon):
     def __init__(self, *arguments):
         super().__init__(*arguments)
+        self.forgets_locks = False
         self.disk_log = self.folder / "disk.log"
         self.plan_file = self.folder / "faults"
         self.plan_file.write_bytes(bytes(PLAN.size))
@@ -33,6 +35,7 @@ class FaultyDaemon(Daemon):
                 f"LD_PRELOAD={BUILD}/tests/durability/libhost_faults.so",
                 f"ASAN_OPTIONS={os.environ.get('ASAN_OPTIONS', '')}:verify_asan_link_order=0",
                 f"VNOR_TEST_STATE={self.state.resolve()}", f"VNOR_TEST_FAULTS={self.plan_file}",
+                *(["VNOR_TEST_FORGET_LOCKS=1"] if self.forgets_locks else []),
                 f"VNOR_TEST_DISK_LOG={self.disk_log}", *super().command()]
 
     @contextlib.contextmanager
@@ -44,6 +47,29 @@ class FaultyDaemon(Daemon):
             yield
         finally:
             self.plan[:4] = bytes(4)
+
+    def full(self):
+        """No file can get another block, even after others have been deleted."""
+        return self.failing(GROW, errno.ENOSPC)
+
+    def stalling(self):
+        """Every sync waits until release_sync() lets it go, or the context ends."""
+        return self.failing(STALL, 0)
+
+    def release_sync(self):
+        self.plan[8:12] = struct.pack("i", PLAN.unpack(self.plan)[2] + 1)
+
+    @property
+    def sync_is_waiting(self):
+        return self.calls_seen > PLAN.unpack(self.plan)[2]
+
+    @contextlib.contextmanager
+    def outside_reader(self):
+        """Another program holds a read transaction open."""
+        with contextlib.closing(sqlite3.connect(self.state / "vnor.db")) as database:
+            database.execute("BEGIN")
+            database.execute("SELECT * FROM blocks").fetchall()
+            yield
 
     @contextlib.contextmanager
     def read_only(self):

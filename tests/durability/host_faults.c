@@ -1,6 +1,6 @@
 /*
  * Preloaded into vnord, makes its writes, syncs or allocations fail when faulty_host.py says so,
- * and logs which files it writes and syncs.
+ * or its syncs wait, and logs which files it writes and syncs.
  */
 #include <dlfcn.h>
 #include <errno.h>
@@ -12,22 +12,32 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/file.h>
 #include <sys/mman.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
-enum kind { WRITE = 1, SYNC = 2, ALLOCATE = 3 };
+enum kind {
+    WRITE = 1,
+    SYNC = 2,
+    ALLOCATE = 3, /* of memory */
+    GROW = 4,     /* a write that needs a new block of the disk */
+    STALL = 5,    /* a sync, which waits instead of failing */
+};
 
 /* The file VNOR_TEST_FAULTS, mapped. Calls of one kind are counted, and a range of them fails. */
 static struct { atomic_int kind, cause, first, end, seen; } * plan;
 
 static const char *state_folder;
 static int log_file = -1;
+static bool forgets_locks; /* as overlayfs does, once a client has closed its descriptor */
 
 __attribute__((constructor)) static void start(void) {
     state_folder = getenv("VNOR_TEST_STATE");
     const char *plan_path = getenv("VNOR_TEST_FAULTS"), *log_path = getenv("VNOR_TEST_DISK_LOG");
     if (!state_folder || !plan_path || !log_path)
         abort();
+    forgets_locks = getenv("VNOR_TEST_FORGET_LOCKS") != NULL;
     int file = open(plan_path, O_RDWR);
     plan = mmap(NULL, sizeof *plan, PROT_READ | PROT_WRITE, MAP_SHARED, file, 0);
     close(file);
@@ -44,13 +54,26 @@ static bool fails(enum kind kind) {
     return true;
 }
 
+/* A stalled sync goes on when the test moves the range past it, or ends the plan. */
+static void stall(void) {
+    if (plan->kind != STALL)
+        return;
+    int index = plan->seen++;
+    while (plan->kind == STALL && index >= plan->first)
+        usleep(500);
+}
+
 /* `link` leads to the file, through /proc. Only those in the state folder count. */
 static bool fails_on(enum kind kind, const char *link) {
     char path[PATH_MAX] = "";
     if (!plan || readlink(link, path, sizeof path - 1) < 0 || strstr(path, state_folder) != path)
         return false;
+    if (kind == SYNC)
+        stall();
     if (fails(kind))
         return true;
+    if (kind == GROW)
+        return false;
     dprintf(log_file, "%s .%s\n", kind == SYNC ? "sync" : "write", path + strlen(state_folder));
     return false;
 }
@@ -59,6 +82,16 @@ static bool fails_on_file(enum kind kind, int file) {
     char link[64];
     snprintf(link, sizeof link, "/proc/self/fd/%d", file);
     return fails_on(kind, link);
+}
+
+static bool fails_to_grow(int file, off64_t end) {
+    struct stat found;
+    return plan && plan->kind == GROW && fstat(file, &found) == 0 &&
+           end > found.st_blocks * S_BLKSIZE && fails_on_file(GROW, file);
+}
+
+static bool fails_to_write(int file, off64_t at, size_t size) {
+    return fails_to_grow(file, at + (off64_t)size) || fails_on_file(WRITE, file);
 }
 
 static bool fails_on_mapping(const void *bytes, size_t size) {
@@ -99,9 +132,12 @@ int msync(void *addr, size_t len, int flags) {
         return (failing) ? (failure) : real arguments;                                             \
     }
 
-INTERPOSE(write, ssize_t, fails_on_file(WRITE, file), -1, (int file, const void *from, size_t size),
-          (file, from, size))
-INTERPOSE(pwrite64, ssize_t, fails_on_file(WRITE, file), -1,
+INTERPOSE(flock, int, forgets_locks &&how &LOCK_SH, 0, (int file, int how), (file, how))
+INTERPOSE(fallocate, int, fails_to_grow(file, at + size), -1,
+          (int file, int how, off_t at, off_t size), (file, how, at, size))
+INTERPOSE(write, ssize_t, fails_to_write(file, lseek(file, 0, SEEK_CUR), size), -1,
+          (int file, const void *from, size_t size), (file, from, size))
+INTERPOSE(pwrite64, ssize_t, fails_to_write(file, at, size), -1,
           (int file, const void *from, size_t size, off64_t at), (file, from, size, at))
 INTERPOSE(malloc, void *, fails_to_allocate(__builtin_return_address(0)), NULL, (size_t size),
           (size))

@@ -63,9 +63,15 @@ def assert_refused_then_done(daemon, change, trouble, words):
     assert_survives_a_crash(daemon)
 
 
+@pytest.mark.parametrize("name", ["create", "clone", "snapshot", "restore"])
+def test_a_full_disk_refuses_a_change_that_needs_room(daemon, name):
+    assert_refused_then_done(daemon, FILE_CHANGES[name], daemon.failing(WRITE, errno.ENOSPC),
+                             "space|full")
+
+
 @each_file_change
-def test_a_full_disk_refuses_a_change(daemon, change):
-    assert_refused_then_done(daemon, change, daemon.failing(WRITE, errno.ENOSPC), "space|full")
+def test_a_disk_that_cannot_write_refuses_a_change(daemon, change):
+    assert_refused_then_done(daemon, change, daemon.failing(WRITE, errno.EIO), "I/O|Input/output")
 
 
 @each_file_change
@@ -86,10 +92,10 @@ def test_a_read_only_folder_refuses_a_start(daemon):
     assert contents_of(daemon.start()) == before
 
 
-def test_a_full_disk_refuses_a_start(daemon):
+def test_a_disk_that_cannot_write_refuses_a_start(daemon):
     before = contents_of(daemon)
     daemon.stop()
-    with daemon.failing(WRITE, errno.ENOSPC):
+    with daemon.failing(WRITE, errno.EIO):
         assert str(daemon.state / "vnor.db") in daemon.refusal()
     assert contents_of(daemon.start()) == before
 

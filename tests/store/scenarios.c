@@ -67,6 +67,40 @@ static void with_a_long_log(void) {
     }
 }
 
+/* Only SQLite writes with pwrite(). The last save is in the overflow file. */
+static void with_an_overflow(void) {
+    with_chips();
+    chip_named("boot")->record.kept.blocks[1].erases--;
+    host_break("pwrite64", ENOSPC);
+    assert_ok(save_chip(chip_named("boot")));
+    host_set_hook(NULL);
+}
+
+static void stopped_with_an_overflow(void) {
+    with_an_overflow();
+    close_opened(&the);
+}
+
+static void with_a_tombstone(void) {
+    with_chips();
+    assert_ok(create_chip("data", 3));
+    host_break("pwrite64", ENOSPC);
+    assert_ok(delete_chip("data"));
+    host_set_hook(NULL);
+}
+
+static void stopped_with_a_tombstone(void) {
+    with_a_tombstone();
+    close_opened(&the);
+}
+
+static void after_a_failed_write_back(void) {
+    with_a_long_log();
+    host_break("fdatasync", EIO);
+    assert_fails(store_sync(the.store, &error), VNOR_E_STORAGE, "Input/output error");
+    host_set_hook(NULL);
+}
+
 static void with_programmed_cells(void) {
     with_chips();
     chip_named("boot")->memory->cells.bytes[100] = 0;
@@ -146,6 +180,11 @@ static const struct scenario scenarios[] = {
     {"a start", closed, do_open, false},
     {"a start under an old client", closed_under_a_client, do_open, false},
     {"a start after a crash", killed_in_a_change, do_open, false},
+    {"a start with an overflow", stopped_with_an_overflow, do_open, false},
+    {"a start with a tombstone", stopped_with_a_tombstone, do_open, false},
+    {"create over a tombstone", with_a_tombstone, do_create, true},
+    {"replace with an overflow", with_an_overflow, do_replace, true},
+    {"a sync after a failed write-back", after_a_failed_write_back, do_sync, false},
     {"a stop", with_a_long_log, do_close, false},
     {"create", with_chips, do_create, true},
     {"create after an unsettled change", after_an_unsettled_change, do_create, true},

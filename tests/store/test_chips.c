@@ -140,8 +140,7 @@ static void saves_go_on_while_another_thread_waits_on_the_disk(void **state) {
     (void)state;
     reopen();
     assert_ok(create_chip("boot", 1));
-    wear_a_block(100);
-    assert_ok(store_sync(the.store, &error)); /* so that no checkpoint is due */
+    wear_a_block(100); /* so that a checkpoint is due */
     uint64_t erases = chip_named("boot")->record.kept.blocks[2].erases;
     syncs = 0;
     host_set_hook(save_during_syncs);

@@ -1,0 +1,20 @@
+/*
+ * Moves a chip out of reach of an earlier daemon's clients, just before its first use.
+ *
+ * Until someone has used the chip, a late write by such a client is no different from one made just
+ * before its daemon died. So the copy can wait, and a start with many chips stays quick.
+ */
+#ifndef DAEMON_ISOLATION_H
+#define DAEMON_ISOLATION_H
+
+#include "daemon/host.h"
+
+/* Returns true if the chip's tasks must wait for the copy, which it starts if need be. If the copy
+ * fails, as on a full disk, the chip is served as it is, and every sync tries again or fails. */
+bool isolation_delays(struct host *host);
+
+/* These go before and after a chore's store_isolate(), on the loop. The chip is frozen between. */
+void isolation_begin(struct host *host);
+void isolation_end(struct host *host);
+
+#endif

@@ -1,0 +1,270 @@
+/* The database's files: keeping them private, syncing them, and moving the log into the database.
+ */
+#include "store/database_private.h"
+#include "store/io.h"
+#include "store/wal.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <stdio.h>
+#include <unistd.h>
+
+#define RESERVE_SIZE 262144 /* in each file, so that commits go on when the disk is full */
+
+#define QUOTED(text) #text
+#define TEXT_OF(macro) QUOTED(macro)
+
+/* ---- Are the files still ours? ---- */
+
+static void check_in_place(struct database *db, const struct database_file *file, const char *path,
+                           off_t least_size) {
+    struct stat found;
+    const char *problem = NULL;
+    if (db->failure.status)
+        return;
+    if (stat(path, &found) != 0) {
+        if (errno == ENOENT)
+            problem = "removed";
+        else
+            fail_errno(&db->failure, "could not look for %s", path);
+    } else if (found.st_dev != file->known.st_dev || found.st_ino != file->known.st_ino) {
+        problem = "replaced";
+    } else if (found.st_size < least_size) {
+        problem = "cut short";
+    }
+    if (problem)
+        fail(&db->failure, VNOR_E_STORAGE,
+             "%s was %s while in use: export the chips that matter, then restart vnord", path,
+             problem);
+}
+
+bool db_check_files(struct database *db) {
+    check_in_place(db, &db->main, db_path(db), db->main.known.st_size);
+    check_in_place(db, &db->log, db_log_path(db), 0);
+    if (db->log_is_damaged && !db->failure.status)
+        fail(&db->failure, VNOR_E_STORAGE,
+             "%s was damaged while in use: export the chips that matter, then restart vnord",
+             db_log_path(db));
+    return !db->failure.status;
+}
+
+/* ---- Work that waits on the disk with the connection in hand ---- */
+
+static void lock_for_checkpoint(struct database *db) {
+    pthread_mutex_lock(&db->checkpoint_mutex);
+    db_lock(db);
+}
+
+static vnor_status unlock_after_checkpoint(struct database *db, struct error *error) {
+    vnor_status status = db_unlock(db, error);
+    pthread_mutex_unlock(&db->checkpoint_mutex);
+    return status;
+}
+
+/* The first write to a log, or after a checkpoint, syncs the log's header. This is such a write, of
+ * nothing new, so that the wait is not the event loop's. */
+static void start_log(struct database *db) {
+    char sql[64];
+    db_query(db, "PRAGMA user_version");
+    snprintf(sql, sizeof sql, "PRAGMA user_version = %d",
+             db_step(db) ? (int)db_take_integer(db) : 0);
+    db_execute(db, sql);
+}
+
+/* The reserves are a help and not a need, so a disk without room for them is no error. */
+static void reserve_room(struct database *db) {
+    fallocate(db->log.descriptor, FALLOC_FL_KEEP_SIZE, 0, RESERVE_SIZE);
+    fallocate(db->main.descriptor, FALLOC_FL_KEEP_SIZE, db->main.known.st_size, RESERVE_SIZE);
+}
+
+/* Returns whether the whole log is now in the database. An outside reader can prevent that. */
+static bool copy_log(struct database *db, int mode) {
+    int pages = -1, copied = -1;
+    int result = sqlite3_wal_checkpoint_v2(db->connection, "main", mode, &pages, &copied);
+    if (result != SQLITE_BUSY && !db_check(db, result))
+        return false;
+    if (pages >= 0)
+        db->log_pages = pages;
+    return pages >= 0 && copied == pages;
+}
+
+/* Returns whether the log has started anew. */
+static bool checkpoint(struct database *db, int mode) {
+    if (!copy_log(db, mode))
+        return false;
+    struct stat found;
+    if (fstat(db->main.descriptor, &found) == 0)
+        db->main.known.st_size = found.st_size;
+    db->log_pages = 0;
+    db->lacks_room = false;
+    start_log(db);
+    reserve_room(db);
+    return db->log_pages == 1;
+}
+
+/* A checkpoint copies the log unchecked, so it would carry any damage into the database. */
+static void verify_log(struct database *db) {
+    enum wal_verdict verdict = wal_verify(db->log.descriptor, db->log_pages);
+    if (verdict == WAL_DAMAGED && !db->log_is_damaged) {
+        /* Another program's checkpoint may have emptied the log. A commit gives its true length. */
+        start_log(db);
+        db->failure.status = VNOR_OK;
+        verdict = wal_verify(db->log.descriptor, db->log_pages);
+    }
+    if (verdict == WAL_UNREADABLE)
+        fail_errno(&db->failure, "could not read %s", db_log_path(db));
+    if (verdict == WAL_DAMAGED) {
+        db->log_is_damaged = true;
+        db_check_files(db);
+    }
+}
+
+/* ---- After a failed write-back ---- */
+
+/* Linux marks pages clean when their write fails, so the next sync would skip them, and succeed. */
+static void rewrite_files(struct database *db) {
+    verify_log(db);
+    if (db->failure.status)
+        return;
+    if (!io_rewrite(db->log.descriptor))
+        fail_errno(&db->failure, "could not write %s", db_log_path(db));
+    else if (!io_rewrite(db->main.descriptor))
+        fail_errno(&db->failure, "could not write %s", db_path(db));
+}
+
+/* Dirty pages stay in memory, and if the daemon ends, the kernel goes on trying to write them. */
+static void note_failed_write_back(struct database *db) {
+    struct error cause = db->failure;
+    db->write_back_failed = true;
+    db->failure.status = VNOR_OK;
+    db_keep_log_on_close(db, true);
+    rewrite_files(db);
+    db->failure = cause;
+}
+
+static void sync_file(struct database *db, const struct database_file *file, const char *path) {
+    if (!db->failure.status && fdatasync(file->descriptor) != 0)
+        fail_errno(&db->failure, "could not sync %s", path);
+}
+
+/* The log is also emptied, so that no block of it whose write has failed stays in use. */
+static void try_to_recover(struct database *db) {
+    rewrite_files(db);
+    sync_file(db, &db->log, db_log_path(db));
+    sync_file(db, &db->main, db_path(db));
+    if (db->failure.status)
+        return;
+    if (!checkpoint(db, SQLITE_CHECKPOINT_TRUNCATE) && !db->failure.status)
+        fail(&db->failure, VNOR_E_STORAGE,
+             "a write to %s has failed, and cannot be repeated while another program reads it",
+             db_path(db));
+    sync_file(db, &db->log, db_log_path(db));
+    db->write_back_failed = db->failure.status != VNOR_OK;
+    db_keep_log_on_close(db, db->write_back_failed);
+}
+
+/* Linux reports an old failure once on every descriptor, and SQLite has its own for both files. So
+ * two attempts can fail although the disk works again. */
+static void recover(struct database *db) {
+    for (int attempt = 0; attempt < 3 && db->write_back_failed; attempt++) {
+        db->failure.status = VNOR_OK;
+        try_to_recover(db);
+    }
+    if (db->failure.status)
+        note_failed_write_back(db);
+}
+
+/* ---- Syncing ---- */
+
+/* If a file has gone, the log is moved into the database that we have open. Then a lost log costs
+ * nothing, and ours is never applied to a database that someone has put in the place of ours. */
+static void salvage_log(struct database *db) {
+    struct stat found;
+    /* A checkpoint would give a database that was cut short its size back, but not its pages. */
+    if (fstat(db->main.descriptor, &found) != 0 || found.st_size < db->main.known.st_size)
+        return;
+    struct error cause = db->failure;
+    db->failure.status = VNOR_OK;
+    verify_log(db);
+    if (!db->failure.status)
+        copy_log(db, SQLITE_CHECKPOINT_TRUNCATE);
+    db->failure = cause;
+}
+
+static void checkpoint_if_due(struct database *db) {
+    if (db->log_pages < CHECKPOINT_PAGES && !db->lacks_room)
+        return;
+    /* Only a long log is worth waiting for outside readers, for as long as the busy time-out. */
+    bool is_long = db->log_pages >= LONG_LOG_PAGES;
+    checkpoint(db, is_long ? SQLITE_CHECKPOINT_RESTART : SQLITE_CHECKPOINT_PASSIVE);
+    if (db->failure.status && db->failed_for_room)
+        db->failure.status = VNOR_OK; /* every commit is safe in the log */
+    else if (db->failure.status == VNOR_E_STORAGE)
+        note_failed_write_back(db);
+}
+
+static void tend_files(struct database *db) {
+    if (!db_check_files(db)) {
+        salvage_log(db);
+    } else if (db->write_back_failed) {
+        recover(db);
+    } else {
+        verify_log(db);
+        if (!db->failure.status)
+            checkpoint_if_due(db);
+    }
+}
+
+vnor_status db_sync(struct database *db, struct error *error) {
+    int cause = fdatasync(db->log.descriptor) == 0 ? 0 : errno;
+    lock_for_checkpoint(db);
+    if (cause) {
+        errno = cause;
+        fail_errno(&db->failure, "could not sync %s", db_log_path(db));
+        note_failed_write_back(db);
+    } else {
+        tend_files(db);
+    }
+    if (db->log_is_damaged)
+        db_keep_log_on_close(db, true);
+    return unlock_after_checkpoint(db, error);
+}
+
+/* ---- The start ---- */
+
+static void open_file(struct database *db, struct database_file *file, const char *path) {
+    if (db->failure.status)
+        return;
+    file->descriptor = open(path, O_RDWR | O_CLOEXEC);
+    if (file->descriptor < 0 || fstat(file->descriptor, &file->known) != 0)
+        fail_errno(&db->failure, "cannot open %s", path);
+}
+
+static void make_files_private(const struct database *db) {
+    char index_path[PATH_MAX];
+    snprintf(index_path, sizeof index_path, "%s-shm", db_path(db));
+    io_make_private(AT_FDCWD, db_path(db));
+    io_make_private(AT_FDCWD, db_log_path(db));
+    io_make_private(AT_FDCWD, index_path);
+}
+
+vnor_status db_start_writing(struct database *db, struct error *error) {
+    db_lock(db);
+    db_keep_log_on_close(db, false);
+    make_files_private(db);
+    /* Small pages keep the log short, as most commits change one short row. */
+    db_execute(db, "PRAGMA page_size = 1024; PRAGMA journal_mode = WAL;"
+                   "PRAGMA synchronous = NORMAL; PRAGMA temp_store = MEMORY;"
+                   "PRAGMA journal_size_limit = " TEXT_OF(RESERVE_SIZE));
+    if (!db->failure.status) {
+        start_log(db);
+        if (db->failed_for_room)
+            db->failure.status = VNOR_OK; /* chips can still be read and deleted */
+    }
+    open_file(db, &db->main, db_path(db));
+    open_file(db, &db->log, db_log_path(db));
+    if (!db->failure.status)
+        reserve_room(db);
+    return db_unlock(db, error);
+}

@@ -1,0 +1,279 @@
+#include "store/overflow.h"
+
+#include "lib/util.h"
+#include "store/crc.h"
+#include "store/io.h"
+#include "store/private.h"
+#include "store/rows.h"
+
+#include <assert.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <pthread.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#define FILE_NAME "vnor.overflow"
+
+enum { SLOT_SIZE = 4096, RESERVED_SLOTS = 64 /* for a disk that fills up */ };
+
+/* The file is an array of these, little-endian. A chip writes to the two slots of a pair in turn,
+ * so that a write that is interrupted leaves its previous entry whole. */
+struct slot {
+    uint32_t crc; /* of the rest of the slot */
+    uint32_t record_size;
+    uint64_t sequence;
+    char name[MAX_NAME + 8];
+    uint8_t record[MAX_ENCODED_RECORD];
+};
+
+static_assert(sizeof(struct slot) == SLOT_SIZE, "docs/storage.md gives the size of a slot");
+
+/* A chip's newest entry. */
+struct entry {
+    LIST_ENTRY(entry) link;
+    char name[MAX_NAME + 1];
+    size_t slot_index;
+    uint64_t sequence;
+    struct chip_record record;
+};
+
+struct overflow {
+    const struct folder *folder;
+    struct database *db;
+    bool is_read; /* overflow_open() has succeeded */
+
+    pthread_mutex_t mutex; /* guards all below, and is taken before the database's */
+    int descriptor;        /* -1 until there is room for the file */
+    LIST_HEAD(, entry) entries;
+    size_t free_slot;  /* the first of the pairs that are not in use */
+    uint64_t sequence; /* the highest so far */
+};
+
+static vnor_status fail_to(const struct overflow *overflow, const char *verb, struct error *error) {
+    return fail_errno(error, "could not %s %s/" FILE_NAME, verb, overflow->folder->path);
+}
+
+static uint32_t crc_of_slot(const struct slot *slot) {
+    return crc_of((const uint8_t *)slot + sizeof slot->crc, sizeof *slot - sizeof slot->crc);
+}
+
+static struct entry *find_entry(const struct overflow *overflow, const char *name) {
+    struct entry *entry;
+    LIST_FOREACH (entry, &overflow->entries, link)
+        if (strcmp(entry->name, name) == 0)
+            break;
+    return entry;
+}
+
+static void free_entries(struct overflow *overflow) {
+    for (struct entry *entry = LIST_FIRST(&overflow->entries), *next; entry; entry = next) {
+        next = LIST_NEXT(entry, link);
+        free(entry);
+    }
+    LIST_INIT(&overflow->entries);
+    overflow->free_slot = 0;
+}
+
+/* Makes the slot its chip's newest entry. It takes `entry`, which is new or that chip's own. */
+static void keep_entry(struct overflow *overflow, struct entry *entry, const struct slot *slot,
+                       size_t index, const struct chip_record *record) {
+    if (!entry->sequence)
+        LIST_INSERT_HEAD(&overflow->entries, entry, link);
+    snprintf(entry->name, sizeof entry->name, "%.*s", MAX_NAME, slot->name);
+    entry->slot_index = index;
+    entry->sequence = slot->sequence;
+    entry->record = *record;
+    overflow->free_slot = larger(overflow->free_slot, (index | 1) + 1);
+}
+
+/* ---- Writing entries ---- */
+
+static void create_file(struct overflow *overflow) {
+    overflow->descriptor =
+        openat(overflow->folder->root, FILE_NAME, O_RDWR | O_CREAT | O_CLOEXEC, PRIVATE_FILE_MODE);
+    if (overflow->descriptor >= 0)
+        fallocate(overflow->descriptor, FALLOC_FL_KEEP_SIZE, 0, RESERVED_SLOTS * SLOT_SIZE);
+}
+
+/* An entry in a file that has been removed would not survive the process. */
+static bool write_slot(struct overflow *overflow, const struct slot *slot, size_t index) {
+    struct stat found;
+    if (overflow->descriptor < 0)
+        create_file(overflow);
+    return overflow->descriptor >= 0 && fstat(overflow->descriptor, &found) == 0 &&
+           found.st_nlink > 0 &&
+           lseek(overflow->descriptor, (off_t)index * SLOT_SIZE, SEEK_SET) >= 0 &&
+           io_write(overflow->descriptor, (const uint8_t *)slot, sizeof *slot);
+}
+
+static bool write_entry(struct overflow *overflow, const char *name,
+                        const struct chip_record *record) {
+    struct slot slot = {.sequence = ++overflow->sequence};
+    snprintf(slot.name, sizeof slot.name, "%s", name);
+    slot.record_size = record_encode(record, slot.record);
+    slot.crc = crc_of_slot(&slot);
+
+    struct entry *old = find_entry(overflow, name);
+    struct entry *entry = old ? old : calloc(1, sizeof *entry);
+    size_t index = old ? old->slot_index ^ 1 : overflow->free_slot;
+    if (entry && write_slot(overflow, &slot, index)) {
+        keep_entry(overflow, entry, &slot, index, record);
+        return true;
+    }
+    if (!old)
+        free(entry);
+    return false;
+}
+
+/* ---- Merging ---- */
+
+static bool is_same_chip(const struct chip_record *a, const struct chip_record *b) {
+    return a->kept.config.part == b->kept.config.part && a->kept.config.seed == b->kept.config.seed;
+}
+
+/* The chip may have been deleted since. */
+static void merge_entry(struct database *db, const struct entry *entry) {
+    int64_t id;
+    struct chip_record committed;
+    struct error damage;
+    if (rows_find(db, entry->name, &id) && rows_read(db, id, &committed, &damage) == VNOR_OK &&
+        is_same_chip(&committed, &entry->record))
+        rows_update(db, id, &committed, &entry->record);
+}
+
+static void merge_entries(const struct overflow *overflow) {
+    if (LIST_EMPTY(&overflow->entries))
+        return;
+    const struct entry *entry;
+    LIST_FOREACH (entry, &overflow->entries, link)
+        merge_entry(overflow->db, entry);
+    db_execute(overflow->db, "CREATE TABLE IF NOT EXISTS overflow (merged INTEGER NOT NULL)");
+    db_query(overflow->db, "REPLACE INTO overflow (rowid, merged) VALUES (1, ?)");
+    db_bind_integer(overflow->db, (int64_t)overflow->sequence);
+    db_step(overflow->db);
+}
+
+/* Ends a transaction that the caller has begun. It saves a chip too, unless `stored` is NULL. */
+static vnor_status commit(struct overflow *overflow, const struct stored_chip *stored,
+                          const struct chip_record *record, struct error *error) {
+    merge_entries(overflow);
+    if (stored)
+        rows_update(overflow->db, stored->id, &stored->saved, record);
+    if (db_end(overflow->db, error))
+        return error->status;
+    free_entries(overflow);
+    return VNOR_OK;
+}
+
+static vnor_status save(struct overflow *overflow, const struct stored_chip *stored,
+                        const struct chip_record *record, struct error *error) {
+    if (db_try_begin(overflow->db)) {
+        vnor_status status = commit(overflow, stored, record, error);
+        if (status && db_lacks_room(overflow->db) && write_entry(overflow, stored->name, record))
+            return VNOR_OK;
+        return status;
+    }
+    if (write_entry(overflow, stored->name, record))
+        return VNOR_OK;
+    db_begin(overflow->db); /* Waiting for a checkpoint is better than failing. */
+    return commit(overflow, stored, record, error);
+}
+
+vnor_status overflow_save(struct overflow *overflow, const struct stored_chip *stored,
+                          const struct chip_record *record, struct error *error) {
+    pthread_mutex_lock(&overflow->mutex);
+    vnor_status status = save(overflow, stored, record, error);
+    pthread_mutex_unlock(&overflow->mutex);
+    return status;
+}
+
+vnor_status overflow_merge(struct overflow *overflow, struct error *error) {
+    vnor_status status = VNOR_OK;
+    pthread_mutex_lock(&overflow->mutex);
+    if (!LIST_EMPTY(&overflow->entries)) {
+        db_begin(overflow->db);
+        status = commit(overflow, NULL, NULL, error);
+    }
+    pthread_mutex_unlock(&overflow->mutex);
+    return status;
+}
+
+void overflow_apply(struct overflow *overflow, const char *name, struct chip_record *record) {
+    pthread_mutex_lock(&overflow->mutex);
+    const struct entry *entry = find_entry(overflow, name);
+    if (entry && is_same_chip(record, &entry->record))
+        *record = entry->record;
+    pthread_mutex_unlock(&overflow->mutex);
+}
+
+/* ---- Opening and closing ---- */
+
+static vnor_status read_last_merged(struct database *db, uint64_t *out, struct error *error) {
+    db_begin(db);
+    db_query(db, "SELECT 1 FROM sqlite_master WHERE name = 'overflow'");
+    if (db_step(db)) {
+        db_query(db, "SELECT merged FROM overflow");
+        *out = db_step(db) ? db_take_integer(db) : 0;
+    }
+    return db_end(db, error);
+}
+
+/* A slot that makes no sense was being written at a crash, so nobody was told of its entry. */
+static vnor_status take_slot(struct overflow *overflow, struct slot *slot, size_t index,
+                             struct error *error) {
+    struct chip_record record;
+    if (slot->crc != crc_of_slot(slot) || slot->record_size > sizeof slot->record ||
+        !record_decode(slot->record, slot->record_size, &record))
+        return VNOR_OK;
+    slot->name[MAX_NAME] = '\0';
+    overflow->sequence = larger(overflow->sequence, slot->sequence);
+    struct entry *entry = find_entry(overflow, slot->name);
+    if (!entry && !(entry = calloc(1, sizeof *entry)))
+        return fail_no_memory(error);
+    if (slot->sequence > entry->sequence)
+        keep_entry(overflow, entry, slot, index, &record);
+    return VNOR_OK;
+}
+
+static vnor_status read_entries(struct overflow *overflow, struct error *error) {
+    uint64_t merged = overflow->sequence;
+    struct slot slot;
+    for (size_t index = 0; io_read(overflow->descriptor, (uint8_t *)&slot, sizeof slot); index++)
+        if (slot.sequence > merged && take_slot(overflow, &slot, index, error))
+            return error->status;
+    return errno == ENODATA ? VNOR_OK : fail_to(overflow, "read", error);
+}
+
+vnor_status overflow_open(const struct folder *folder, struct database *db, struct overflow **out,
+                          struct error *error) {
+    struct overflow *overflow = *out = malloc(sizeof *overflow);
+    if (!overflow)
+        return fail_no_memory(error);
+    *overflow = (struct overflow){
+        .folder = folder, .db = db, .mutex = PTHREAD_MUTEX_INITIALIZER, .descriptor = -1};
+    if (read_last_merged(db, &overflow->sequence, error))
+        return error->status;
+    overflow->descriptor = openat(folder->root, FILE_NAME, O_RDWR | O_CLOEXEC);
+    if (overflow->descriptor < 0 && errno != ENOENT)
+        return fail_to(overflow, "open", error);
+    if (overflow->descriptor < 0)
+        create_file(overflow);
+    else if (read_entries(overflow, error))
+        return error->status;
+    overflow->is_read = true;
+    return VNOR_OK;
+}
+
+void overflow_close(struct overflow *overflow) {
+    if (!overflow)
+        return;
+    if (overflow->is_read && LIST_EMPTY(&overflow->entries))
+        unlinkat(overflow->folder->root, FILE_NAME, 0);
+    if (overflow->descriptor >= 0)
+        close(overflow->descriptor);
+    free_entries(overflow);
+    free(overflow);
+}

@@ -1,0 +1,35 @@
+/*
+ * Saves chips' records without ever waiting on the disk.
+ *
+ * At times the database cannot take a commit: a checkpoint has the connection, an outside reader
+ * keeps the log from being emptied, or the disk is full. The chip's whole record then goes to the
+ * overflow file, which survives the death of the process as a commit does. The next commit, sync or
+ * start merges the file into the database. The file is never synced, as a sync merges it first.
+ *
+ * Each entry has a sequence number, and the database holds that of the last one merged. So an entry
+ * that is left over in the file is never applied over something newer.
+ */
+#ifndef STORE_OVERFLOW_H
+#define STORE_OVERFLOW_H
+
+#include "store/database.h"
+#include "store/folder.h"
+
+struct overflow;
+struct stored_chip;
+
+/* Reads the entries that an earlier daemon did not merge. Close `out` even if this fails. */
+vnor_status overflow_open(const struct folder *folder, struct database *db, struct overflow **out,
+                          struct error *error);
+/* Removes the file, unless it has entries that are not merged. */
+void overflow_close(struct overflow *overflow);
+
+/* Saves `record`, of which `stored->saved` is the last version, in the database or the file. */
+vnor_status overflow_save(struct overflow *overflow, const struct stored_chip *stored,
+                          const struct chip_record *record, struct error *error);
+/* Commits all entries to the database. It does nothing if there are none. */
+vnor_status overflow_merge(struct overflow *overflow, struct error *error);
+/* Replaces `record`, which came from the database, if the file has a newer one for that chip. */
+void overflow_apply(struct overflow *overflow, const char *name, struct chip_record *record);
+
+#endif

@@ -1,0 +1,25 @@
+/*
+ * Deletes a chip or a snapshot when the database has no room to record it.
+ *
+ * An empty file, the tombstone, is then the point of no return. The files are removed at once,
+ * which frees their space. The rows stay until the database has room, and are ignored meanwhile.
+ * A tombstone is named for a `stem`: CHIP, or CHIP@SNAPSHOT.
+ */
+#ifndef STORE_TOMBSTONE_H
+#define STORE_TOMBSTONE_H
+
+#include "store/private.h"
+
+/* Makes a tombstone, and leaves the rest to change_settle(). */
+vnor_status tombstone_create(struct store *store, const char *stem, struct error *error);
+/* Finds the tombstones that an earlier daemon left. */
+vnor_status tombstones_load(struct store *store, struct error *error);
+bool tombstone_exists(const struct store *store, const char *stem);
+/* These two finish the deletions, in this order. Both can be repeated. The second also removes the
+ * tombstones. */
+vnor_status tombstones_remove_files(struct store *store, struct error *error);
+vnor_status tombstones_delete_rows(struct store *store, struct error *error);
+/* Frees the list, and leaves the tombstones on the disk. */
+void tombstones_free(struct store *store);
+
+#endif

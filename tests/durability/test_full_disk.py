@@ -1,0 +1,81 @@
+"""The way out of a full disk always works, and nothing is lost on the way."""
+
+import signal
+
+import pytest
+
+import vnor
+from contents import contents
+
+
+def erases(daemon, name, block):
+    return daemon.json("wear", name)["blocks"][block]["erases"]
+
+
+def test_erases_go_on_long_after_the_log_has_used_its_reserve(daemon):
+    with daemon.full():
+        with daemon.connect() as client, client.open("boot") as chip:
+            for _ in range(1000):
+                chip.erase([5])
+            client.sync()
+        daemon.crash_and_restart()
+        assert erases(daemon, "boot", 5) == 1000
+    daemon.restart()
+    assert erases(daemon, "boot", 5) == 1000
+
+
+@pytest.mark.parametrize("how", [signal.SIGTERM, signal.SIGKILL], ids=["stopped", "killed"])
+def test_a_daemon_with_no_room_at_all_starts_reads_exports_and_deletes(daemon, how):
+    with daemon.connect() as client:
+        boot = client.open("boot")
+        boot.snapshot_save("spare")
+        client.open("other").snapshot_save("first")
+        expected, snapshot = contents(client), boot.export("kept")
+    daemon.stop(how)
+
+    with daemon.full():
+        with daemon.start().connect() as client:
+            boot = client.open("boot")
+            assert contents(client) == expected
+            assert boot.read(0, 4) == b"boot"
+            boot.snapshot_delete("spare")
+            client.delete("other")
+            del expected["other"]
+            expected["boot"]["snapshots"].remove("spare")
+            assert contents(client) == expected
+            assert [name for name in daemon.files() if not name.startswith(".")] == [
+                "boot.img", "boot.side", "boot@kept.snap"]
+            assert boot.export("kept") == snapshot
+            assert client.import_chip(None, boot.export(), scratch=True).read(0, 4) == b"boot"
+            with pytest.raises(vnor.StorageError, match="space|full"):
+                client.create("other", "M29F010B")
+            client.sync()
+        daemon.restart(how)
+        with daemon.connect() as client:
+            assert contents(client) == expected
+
+    with daemon.connect() as client:
+        client.create("other", "M29F010B", clock="skip").erase([1])
+        client.open("boot").snapshot_save("spare")
+        client.sync()
+        expected = contents(client)
+    assert expected["other"]["snapshots"] == []
+    daemon.crash_and_restart()
+    with daemon.connect() as client:
+        assert contents(client) == expected
+    assert daemon.files() == ["boot.img", "boot.side", "boot@kept.snap", "boot@spare.snap",
+                              "other.img", "other.side"]
+    assert daemon.sql("PRAGMA foreign_key_check") == []
+
+
+def test_a_chip_whose_erase_could_not_be_saved_can_be_read_exported_and_deleted(daemon):
+    daemon.stop()
+    with daemon.full(), daemon.start().connect() as client:
+        boot = client.open("boot")
+        with pytest.raises(vnor.StorageError, match="full"):
+            boot.erase([5])
+        assert boot.read(0, 4) == b"boot"
+        assert client.import_chip(None, boot.export(), scratch=True).read(0, 4) == b"boot"
+        client.delete("boot")
+    daemon.restart()
+    assert daemon.files() == ["other.img", "other.side"]

@@ -1,0 +1,120 @@
+/* Saves that the database cannot take. Only SQLite writes with pwrite(), so breaking that call
+ * fills the database's disk and leaves the overflow file its reserve. */
+#include "tests/store/fixture.h"
+#include "tests/store/host.h"
+
+#include <sqlite3.h>
+
+#define OVERFLOW STATE "/vnor.overflow"
+
+static void set_erases(const char *name, uint64_t erases) {
+    chip_named(name)->record.kept.blocks[0].erases = erases;
+    assert_ok(save_chip(chip_named(name)));
+}
+
+static uint64_t erases_of(const char *name) {
+    return chip_named(name)->record.kept.blocks[0].erases;
+}
+
+static void start_with_a_full_database(void) {
+    reopen();
+    assert_ok(create_chip("boot", 1));
+    assert_ok(create_chip("data", 2));
+    host_break("pwrite64", ENOSPC);
+}
+
+static void the_largest_record_survives_restarts_without_room(void **state) {
+    (void)state;
+    struct chip_copy *copy = used_copy("M29DW323DB", 1);
+    reopen();
+    assert_ok(store_create(the.store, "boot", copy, &the.chips[the.count++], &error));
+    struct chip_record *record = &copy->record;
+    record->history.count = MAX_WEAR_SAMPLES;
+    record->kept.fault_count = MAX_FAULTS;
+    for (uint32_t i = 0; i < MAX_FAULTS; i++)
+        record->kept.faults[i] = (struct chip_fault){i + 1, i, 1, VNOR_FAULT_FLIP, 0};
+    host_break("pwrite64", ENOSPC);
+    for (uint64_t erases = 1; erases <= 4; erases++) {
+        chip_named("boot")->record = *record;
+        set_erases("boot", record->kept.blocks[0].erases = erases);
+        reopen();
+        assert_chip_equals(chip_named("boot"), copy);
+    }
+    host_set_hook(NULL);
+    assert_ok(store_sync(the.store, &error));
+    close_opened(&the);
+    assert_int_equal(size_of(OVERFLOW), -1);
+    reopen();
+    assert_chip_equals(chip_named("boot"), copy);
+    free(copy);
+}
+
+static void an_interrupted_write_leaves_the_previous_entry(void **state) {
+    (void)state;
+    start_with_a_full_database();
+    set_erases("data", 5);
+    for (uint64_t erases = 1; erases <= 3; erases++)
+        set_erases("boot", erases);
+    close_opened(&the);
+    struct bytes file = read_file(OVERFLOW);
+    assert_int_equal(file.size, 4 * 4096);
+    file.data[2 * 4096 + 200] ^= 1; /* in the slot of the first and the third save */
+    write_file(OVERFLOW, file);
+    free(file.data);
+    reopen();
+    assert_int_equal(erases_of("boot"), 2);
+    assert_int_equal(erases_of("data"), 5);
+}
+
+static void a_merged_entry_is_never_applied_again(void **state) {
+    (void)state;
+    start_with_a_full_database();
+    set_erases("boot", 5);
+    set_erases("data", 5);
+    struct bytes file = read_file(OVERFLOW);
+    host_set_hook(NULL);
+    assert_ok(delete_chip("data"));
+    assert_ok(create_chip("data", 2));
+    set_erases("boot", 6);
+    close_opened(&the);
+    write_file(OVERFLOW, file);
+    free(file.data);
+    reopen();
+    assert_int_equal(erases_of("boot"), 6);
+    assert_chip_is("data", 2);
+}
+
+static void an_outside_reader_cannot_make_the_log_pass_its_limit(void **state) {
+    (void)state;
+    sqlite3 *reader;
+    reopen();
+    assert_ok(create_chip("boot", 1));
+    assert_ok(create_chip("data", 2));
+    assert_int_equal(sqlite3_open(STATE "/vnor.db", &reader), SQLITE_OK);
+    assert_int_equal(sqlite3_exec(reader, "BEGIN; SELECT * FROM blocks", NULL, NULL, NULL), 0);
+    /* Thousands of syncs would make the log this long too, but slowly. */
+    run_sql("PRAGMA wal_autocheckpoint = 0; CREATE TABLE filler AS SELECT zeroblob(17000000)");
+    set_erases("boot", 1);
+    off_t size = size_of(STATE "/vnor.db-wal");
+
+    set_erases("boot", 2);
+    assert_fails(store_sync(the.store, &error), VNOR_E_STORAGE, "keeps a read transaction open");
+    assert_fails(create_chip("new", 3), VNOR_E_STORAGE, "keeps a read transaction open");
+    assert_ok(delete_chip("data"));
+    assert_int_equal(size_of(STATE "/vnor.db-wal"), size);
+
+    sqlite3_close(reader);
+    assert_ok(store_sync(the.store, &error));
+    assert_true(size_of(STATE "/vnor.db-wal") <= 256 << 10);
+    assert_int_equal(run_sql("SELECT sum(erases) FROM blocks WHERE position = 0"), 2);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        STORE_TEST(the_largest_record_survives_restarts_without_room),
+        STORE_TEST(an_interrupted_write_leaves_the_previous_entry),
+        STORE_TEST(a_merged_entry_is_never_applied_again),
+        STORE_TEST(an_outside_reader_cannot_make_the_log_pass_its_limit),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
