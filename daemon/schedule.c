@@ -198,7 +198,7 @@ void schedule_run(struct host *host) {
         return;
     host_retain(host);
     bool is_blocked = !host->problem.status && !run_slice(host);
-    if (is_blocked)
+    if (is_blocked && host->live)
         work_around_client(host);
     host->retry_ns = is_blocked ? next_retry_ns(host) : 0;
     finish_tasks(host);

@@ -172,6 +172,7 @@ static vnor_status clone_chip(struct call *call) {
 const struct request_kind request_clone = {.scope = OF_CHIP,
                                            .verb = "make the clone",
                                            .start = start_clone,
+                                           .access = ACCESS_INSPECT,
                                            .step = copy_chip,
                                            .prepare = prepare_new,
                                            .work = clone_chip,

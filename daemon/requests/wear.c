@@ -135,7 +135,7 @@ STEP(await_run) {
 }
 
 const struct request_kind request_endure_wait = {
-    .scope = OF_USABLE_CHIP, .start = start_waiting, .access = ACCESS_INSPECT, .step = await_run};
+    .scope = OF_USABLE_CHIP, .start = start_waiting, .step = await_run};
 
 static vnor_status cancel_run(struct call *call) {
     vnor_status status = require_run(call);

@@ -158,6 +158,6 @@ void audit_folder(const struct daemon *daemon, vnor_client *client, const struct
 
     count_files(daemon, "chips", 2 * chips);
     count_files(daemon, "snapshots", snapshots);
-    count_files(daemon, ".", 5); /* those two, and the database's three */
+    count_files(daemon, ".", 6); /* those two, the database's three, and the overflow file */
     check_database(daemon);
 }
