@@ -48,8 +48,8 @@ function(inline_across_files target)
 endfunction()
 
 # A shared library exports the functions in libNAME.map, under the versions that it gives them.
-function(version_symbols target)
-  set(script ${CMAKE_CURRENT_SOURCE_DIR}/lib${target}.map)
+function(version_symbols target folder)
+  set(script ${CMAKE_CURRENT_SOURCE_DIR}/${folder}/lib${target}.map)
   target_link_options(${target} PRIVATE LINKER:--version-script=${script})
   set_property(TARGET ${target} APPEND PROPERTY LINK_DEPENDS ${script})
 endfunction()

@@ -1,4 +1,4 @@
-file(GLOB sources CONFIGURE_DEPENDS *.c)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS libvnor/*.c)
 add_library(vnor SHARED ${sources})
 target_link_libraries(vnor PRIVATE vnor_model vnor_proto)
 # A program may link libvnor-chip too, whose vnor_part_find() gives rows of another table.
@@ -11,7 +11,7 @@ target_include_directories(vnor PUBLIC
 # A name look-up that has timed out runs on in a thread, so dlclose() must leave the code in place.
 target_link_options(vnor PRIVATE LINKER:-z,nodelete)
 inline_across_files(vnor)
-version_symbols(vnor)
+version_symbols(vnor libvnor)
 set_target_properties(vnor PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 1)
 
 install(TARGETS vnor EXPORT vnor-targets)

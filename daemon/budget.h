@@ -2,7 +2,7 @@
 #ifndef DAEMON_BUDGET_H
 #define DAEMON_BUDGET_H
 
-#include "lib/error.h"
+#include "lib/base/error.h"
 
 enum budget { BUDGET_BUFFERS, BUDGET_SCRATCH };
 

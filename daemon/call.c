@@ -106,9 +106,10 @@ static void after_step(struct call *call, vnor_status status) {
 
 /* ---- On the chip ---- */
 
-static vnor_status step_task(struct task *task, const struct device *device, struct pace *pace) {
+static vnor_status step_task(struct task *task, const struct device *device,
+                             struct run_budget *budget) {
     struct call *call = call_of_task(task);
-    return call->kind->step(call, device, pace);
+    return call->kind->step(call, device, budget);
 }
 
 static void finish_task(struct task *task) {

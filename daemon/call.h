@@ -5,8 +5,9 @@
 #include "daemon/heartbeat.h"
 #include "daemon/schedule.h"
 #include "daemon/worker.h"
-#include "lib/batch.h"
-#include "lib/job.h"
+#include "lib/chip/clock.h"
+#include "lib/driver/batch.h"
+#include "lib/driver/job.h"
 
 struct call;
 typedef vnor_status phase_fn(struct call *call);
@@ -24,7 +25,7 @@ struct request_kind {
     const char *verb; /* a failure then reads "cannot VERB NAME: ..." */
     phase_fn *start;  /* at once */
     /* as a task, with the chip in hand; it may return STATUS_PENDING */
-    vnor_status (*step)(struct call *call, const struct device *device, struct pace *pace);
+    vnor_status (*step)(struct call *call, const struct device *device, struct run_budget *budget);
     phase_fn *prepare; /* when the worker is free */
     phase_fn *work;    /* on the worker */
     /* Whatever happened. It gets the status so far, and returns the last word. */
@@ -84,7 +85,7 @@ struct call {
         struct endurance *endurance;
         int descriptors[WIRE_ATTACH_DESCRIPTORS];
         struct {
-            struct note *notes;
+            struct chip_event *events;
             uint64_t count, dropped;
         } trace;
     };

@@ -156,7 +156,7 @@ static bool has_room_for_unauthenticated(void) {
     struct rlimit descriptors = {.rlim_cur = RLIM_INFINITY};
     getrlimit(RLIMIT_NOFILE, &descriptors);
     return !unauthenticated_count ||
-           unauthenticated_count < smaller(MAX_UNAUTHENTICATED, descriptors.rlim_cur / 8);
+           unauthenticated_count < min_u64(MAX_UNAUTHENTICATED, descriptors.rlim_cur / 8);
 }
 
 bool connections_can_accept_tcp(void) {

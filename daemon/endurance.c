@@ -1,6 +1,8 @@
 #include "daemon/endurance.h"
 
 #include "daemon/budget.h"
+#include "lib/chip/pins.h"
+#include "lib/chip/status.h"
 
 #include <stdlib.h>
 
@@ -28,29 +30,29 @@ static void end_cycle(struct endurance *run, uint32_t block_count) {
 }
 
 /* A slice ends between cycles if it can, and gives up the bus there. */
-static vnor_status step(struct task *task, const struct device *device, struct pace *pace) {
+static vnor_status step(struct task *task, const struct device *device, struct run_budget *budget) {
     enum { CYCLE_BUDGET = 1000 };
     struct endurance *run = run_of(task);
-    uint32_t block_count = device->part->facts.block_count;
+    uint32_t block_count = device->part->info.block_count;
     bool began_in_cycle = run->is_in_cycle;
     vnor_status status;
     do {
         if (!run->is_in_cycle)
             begin_cycle(run, block_count);
-        status = job_step(device, &run->job, pace);
+        status = job_run(device, &run->job, budget);
         if (status == VNOR_OK)
             end_cycle(run, block_count);
         run->elapsed_ns = chip_now(device->chip) - run->started_ns;
         if (run->cycles && run->cycles_done == run->cycles)
             return VNOR_OK;
-    } while (status == VNOR_OK && !began_in_cycle && pace->budget >= CYCLE_BUDGET);
+    } while (status == VNOR_OK && !began_in_cycle && budget->cycles >= CYCLE_BUDGET);
 
     task->keeps_bus = run->is_in_cycle;
     if (status == STATUS_PENDING)
         return status;
     if (status)
         return job_explain(&run->job, task->host->name, &task->error);
-    pace->wake_ns = 0;
+    budget->wake_ns = 0;
     return run->job.is_stopping ? cancelled(&task->error) : STATUS_PENDING;
 }
 
@@ -91,7 +93,7 @@ vnor_status endurance_create(struct host *host, const struct block_set *blocks, 
         .started_ns = chip_now(&host->chip),
         .pattern = pattern,
     };
-    job_fill_pattern(&host->chip.kept.config, pattern);
+    job_fill_pattern(&host->chip.nv.config, pattern);
     host->endurance_is_running = true;
     *out = run;
     return VNOR_OK;

@@ -3,7 +3,7 @@
 #define DAEMON_ENDURANCE_H
 
 #include "daemon/schedule.h"
-#include "lib/job.h"
+#include "lib/driver/job.h"
 
 struct endurance {
     struct task task;

@@ -62,8 +62,9 @@ static void adopt_files(struct host *host, const struct loaded_chip *moved) {
     memory_release(host->memory);
     host->stored = moved->stored;
     host->memory = moved->memory;
-    device_set_memory(&host->device, host->device.part, host->chip.kept.config.unstable,
-                      host->memory->cells.bytes, host->memory->side.bytes + SIDE_SPARE_OFFSET);
+    device_set_memory(&host->device, host->device.part, host->chip.nv.config.unstable,
+                      host->memory->cells.bytes,
+                      host->memory->metadata.bytes + METADATA_AUX_OFFSET);
 }
 
 static void finish(struct chore *chore) {

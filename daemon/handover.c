@@ -3,7 +3,9 @@
 #include "daemon/connection.h"
 #include "daemon/log.h"
 #include "daemon/sharing.h"
-#include "lib/waiting.h"
+#include "lib/chip/handover.h"
+#include "lib/chip/pins.h"
+#include "lib/driver/waiting.h"
 
 #include <poll.h>
 
@@ -63,7 +65,7 @@ void handover_cycle_power(struct host *host) {
     host->device.client = 0;
     chip_set_supply(&host->device, 0);
     chip_set_supply(&host->device, supply_mv);
-    wait_ready(&host->device, &UNHURRIED);
+    wait_ready(&host->device, &UNLIMITED_BUDGET);
 }
 
 /* ---- Recovery ---- */
@@ -79,12 +81,12 @@ static void record_failures(struct host *host) {
 
 /* Returns false if it must be called again when the real clock has come further. It keeps no state
  * of its own, since the harness may cut the power or reset the chip in between. */
-static bool recover(struct host *host, struct pace *pace) {
+static bool recover(struct host *host, struct run_budget *budget) {
     const struct device *device = &host->device;
     chip_drop_command(device->chip);
     chip_release_reset(device, host->abandoned_by);
     do {
-        vnor_status status = wait_ready(device, pace);
+        vnor_status status = wait_ready(device, budget);
         if (status == STATUS_PENDING)
             return false;
         if (status == VNOR_E_TIMEOUT) {
@@ -106,8 +108,8 @@ void handover_settle(struct host *host, uint64_t limit_ns) {
         host->left_program_due_ns = host->chip.due_ns[DUE_PROGRAM];
     host->unlocked_by = 0;
     /* A task that still holds the bus is a job of the same client, which ends by itself. */
-    struct pace pace = {.limit_ns = limit_ns, .budget = INT64_MAX};
-    if (host->abandoned_by && !host->bus_task && recover(host, &pace))
+    struct run_budget budget = {.limit_ns = limit_ns, .cycles = INT64_MAX};
+    if (host->abandoned_by && !host->bus_task && recover(host, &budget))
         host->abandoned_by = 0;
 }
 

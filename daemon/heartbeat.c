@@ -35,10 +35,10 @@ static uint64_t deadline_ns(const struct heartbeat *heartbeat) {
 
 static void await_beat(struct call *call, uint64_t now_ns) {
     const struct heartbeat *heartbeat = &call->heartbeat;
-    uint64_t due_ns = smaller(now_ns + PERIOD_NS, deadline_ns(heartbeat));
+    uint64_t due_ns = min_u64(now_ns + PERIOD_NS, deadline_ns(heartbeat));
     if (heartbeat->wake_ns)
-        due_ns = smaller(due_ns, heartbeat->wake_ns);
-    timer_set(&call->heartbeat_timer, larger(due_ns, now_ns) - now_ns);
+        due_ns = min_u64(due_ns, heartbeat->wake_ns);
+    timer_set(&call->heartbeat_timer, max_u64(due_ns, now_ns) - now_ns);
 }
 
 static void report_progress(struct call *call, uint64_t now_ns) {

@@ -1,12 +1,13 @@
 #include "daemon/history.h"
+#include "lib/chip/clock.h"
 
 enum { RECENT_SAMPLES = 8 }; /* give the present rate */
 
 static struct wear_sample present_wear(const struct chip *chip) {
     struct wear_sample sample = {.time_ns = chip_now(chip)};
     for (uint32_t block = 0; block < MAX_BLOCKS; block++) {
-        sample.total_erases += chip->kept.blocks[block].erases;
-        sample.max_erases = larger(sample.max_erases, chip->kept.blocks[block].erases);
+        sample.total_erases += chip->nv.blocks[block].erases;
+        sample.max_erases = max_u64(sample.max_erases, chip->nv.blocks[block].erases);
     }
     return sample;
 }
@@ -39,7 +40,7 @@ void history_restart(struct wear_history *history, const struct chip *chip) {
 
 double history_life_left_s(const struct wear_history *history, const struct chip *chip) {
     struct wear_sample present = present_wear(chip);
-    if (present.max_erases >= chip->kept.config.endurance)
+    if (present.max_erases >= chip->nv.config.endurance)
         return 0;
     uint32_t recent = history->count > RECENT_SAMPLES ? history->count - 1 - RECENT_SAMPLES : 0;
     while (recent && history->samples[recent].max_erases >= present.max_erases)
@@ -50,5 +51,5 @@ double history_life_left_s(const struct wear_history *history, const struct chip
         return -1;
     double seconds_an_erase = (double)(present.time_ns - then->time_ns) / 1e9 /
                               (double)(present.max_erases - then->max_erases);
-    return seconds_an_erase * (double)(chip->kept.config.endurance - present.max_erases);
+    return seconds_an_erase * (double)(chip->nv.config.endurance - present.max_erases);
 }

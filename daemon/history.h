@@ -2,7 +2,7 @@
 #ifndef DAEMON_HISTORY_H
 #define DAEMON_HISTORY_H
 
-#include "lib/chip.h"
+#include "lib/chip/device.h"
 
 void history_update(struct wear_history *history, const struct chip *chip);
 /* Begins anew from the present wear, for erase counts that did not come by erasing. */

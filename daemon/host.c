@@ -17,10 +17,10 @@ static void on_timer(evutil_socket_t none, short what, void *host) {
 }
 
 /* A note's client is one that has the chip open, or has just had. */
-static void on_note(void *context, const struct note *note) {
+static void on_event(void *context, const struct chip_event *event) {
     struct host *host = context;
-    struct note stamped = *note;
-    const struct connection *connection = connection_find(note->client);
+    struct chip_event stamped = *event;
+    const struct connection *connection = connection_find(event->client);
     stamped.pid = connection ? connection->pid : 0;
     journal_add(&host->journal, &stamped);
 }
@@ -31,7 +31,7 @@ struct host *host_new(const char *name) {
         return NULL;
     snprintf(host->name, sizeof host->name, "%s", name);
     host->references = 1;
-    host->device = (struct device){.chip = &host->chip, .listen = on_note, .context = host};
+    host->device = (struct device){.chip = &host->chip, .listen = on_event, .context = host};
     TAILQ_INIT(&host->tasks);
     evtimer_assign(&host->timer, server.base, on_timer, host);
     return host;
@@ -53,13 +53,13 @@ void host_release(struct host *host) {
 }
 
 size_t chip_footprint(const struct chip_config *config) {
-    return config_cells_size(config) + config_spare_size(config);
+    return config_cells_size(config) + config_aux_size(config);
 }
 
 static void release_memory(struct host *host) {
     sharing_end(host);
     if (host->memory && host->scratch_owner)
-        budget_return(BUDGET_SCRATCH, chip_footprint(&host->chip.kept.config));
+        budget_return(BUDGET_SCRATCH, chip_footprint(&host->chip.nv.config));
     memory_release(host->memory);
     host->memory = NULL;
 }
@@ -73,12 +73,12 @@ void host_break(struct host *host, const struct error *problem) {
 }
 
 void host_install(struct host *host, const struct loaded_chip *chip) {
-    const struct chip_config *config = &chip->record.kept.config;
+    const struct chip_config *config = &chip->record.nv.config;
     release_memory(host);
     host->stored = chip->stored;
     host->memory = chip->memory;
     host->problem.status = VNOR_OK;
-    host->chip.kept = chip->record.kept;
+    host->chip.nv = chip->record.nv;
     host->history = chip->record.history;
     host->is_unsaved = false;
     host->is_unsynced = true; /* the last daemon may have died before it synced */
@@ -87,14 +87,14 @@ void host_install(struct host *host, const struct loaded_chip *chip) {
         host_break(host, &chip->problem);
         return;
     }
-    uint8_t *side = chip->memory->side.bytes;
+    uint8_t *metadata = chip->memory->metadata.bytes;
     device_set_memory(&host->device, &parts[config->part], config->unstable,
-                      chip->memory->cells.bytes, side + SIDE_SPARE_OFFSET);
-    memcpy(host->side_header, side, sizeof host->side_header);
-    chip_start(&host->chip, side_counters(side));
+                      chip->memory->cells.bytes, metadata + METADATA_AUX_OFFSET);
+    memcpy(host->metadata_header, metadata, sizeof host->metadata_header);
+    chip_start(&host->chip, metadata_counters(metadata));
     host->operations_seen = host->chip.bus.counters.operations;
     host->clock = (struct real_clock){monotonic_ns(), chip_now(&host->chip), config->speed};
-    if (host_has_real_clock(host) && chip_next_event(&host->chip) != NEVER)
+    if (host_has_real_clock(host) && chip_next_deadline(&host->chip) != NEVER)
         timer_set(&host->timer, 0);
 }
 
@@ -113,15 +113,15 @@ void host_retire(struct host *host) {
     journal_end(&host->journal, &host->problem);
 }
 
-void host_update_side(struct host *host) {
-    uint8_t *side = host->memory->side.bytes;
-    memcpy(side, host->side_header, sizeof host->side_header);
-    *side_counters(side) = host->chip.bus.counters;
+void host_update_metadata(struct host *host) {
+    uint8_t *metadata = host->memory->metadata.bytes;
+    memcpy(metadata, host->metadata_header, sizeof host->metadata_header);
+    *metadata_counters(metadata) = host->chip.bus.counters;
 }
 
 vnor_status host_save(struct host *host, struct error *error) {
     if (host->stored &&
-        store_save(server.store, host->stored, &host->chip.kept, &host->history, error))
+        store_save(server.store, host->stored, &host->chip.nv, &host->history, error))
         return error_prefix(error, "cannot save the state of %s", host->name);
     host->is_unsaved = false;
     host->saved_ns = monotonic_ns();
@@ -129,13 +129,13 @@ vnor_status host_save(struct host *host, struct error *error) {
 }
 
 struct chip_copy *host_copy(const struct host *host) {
-    const struct chip_config *config = &host->chip.kept.config;
+    const struct chip_config *config = &host->chip.nv.config;
     struct chip_copy *copy = copy_allocate(config);
     if (!copy)
         return NULL;
-    copy->record = (struct chip_record){.kept = host->chip.kept, .history = host->history};
+    copy->record = (struct chip_record){.nv = host->chip.nv, .history = host->history};
     copy->counters = host->chip.bus.counters;
     memcpy(copy->cells, host->device.cells, config_cells_size(config));
-    memcpy(copy->spare, host->device.extended, config_spare_size(config));
+    memcpy(copy->aux, host->device.extended, config_aux_size(config));
     return copy;
 }

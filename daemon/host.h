@@ -55,7 +55,7 @@ struct host {
 
     /* Keeping it. */
     struct chip_memory *memory;
-    uint8_t side_header[SIDE_COUNTERS_OFFSET];
+    uint8_t metadata_header[METADATA_COUNTERS_OFFSET];
     struct stored_chip *stored;       /* NULL for a scratch chip... */
     struct connection *scratch_owner; /* ...which has this */
     LIST_ENTRY(host) of_scratch_owner;
@@ -83,8 +83,8 @@ struct host {
     struct live *live;
     LIST_HEAD(, handle) attached;
     bool has_cycle_lock;
-    uint32_t seized_from; /* the client from whose call the daemon has taken that lock, or 0 */
-    uint32_t notes_taken; /* of those in the live state */
+    uint32_t seized_from;  /* the client from whose call the daemon has taken that lock, or 0 */
+    uint32_t events_taken; /* of those in the live state */
     struct stall stall;
     int live_file;
     int scratch_files[2];
@@ -110,7 +110,7 @@ static inline vnor_status host_check(const struct host *host, struct error *erro
 }
 
 static inline bool host_has_real_clock(const struct host *host) {
-    return host->chip.kept.config.clock == VNOR_CLOCK_REAL;
+    return host->chip.nv.config.clock == VNOR_CLOCK_REAL;
 }
 
 /* Whether the chip's settings are known, as they are unless its record is damaged. */
@@ -119,7 +119,7 @@ static inline bool host_has_part(const struct host *host) {
 }
 
 /* Writes the counters to the side memory, and mends its header if a client has written over it. */
-void host_update_side(struct host *host);
+void host_update_metadata(struct host *host);
 /* Commits what has changed. */
 vnor_status host_save(struct host *host, struct error *error);
 /* All that the chip keeps without power, on the heap; NULL without memory. Inside a task only. */

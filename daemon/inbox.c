@@ -1,7 +1,7 @@
 #include "daemon/inbox.h"
 
 #include "daemon/budget.h"
-#include "lib/util.h"
+#include "lib/base/numbers.h"
 
 #include <string.h>
 #include <unistd.h>
@@ -36,7 +36,7 @@ static vnor_status make_room(struct inbox *inbox, size_t frame_size, struct erro
         compact(inbox);
     if (inbox->end < capacity_of(inbox))
         return VNOR_OK;
-    size_t size = smaller(frame_size, GROWTH * inbox->end);
+    size_t size = min_u64(frame_size, GROWTH * inbox->end);
     uint8_t *large = budget_allocate(BUDGET_BUFFERS, size, error);
     if (!large)
         return error->status;
@@ -51,16 +51,16 @@ static vnor_status make_room(struct inbox *inbox, size_t frame_size, struct erro
  * of a field's head, or what follows the frame, stays in the inbox. */
 static vnor_status drop_refused_bytes(struct inbox *inbox, struct error *error) {
     struct refused_frame *refused = &inbox->refused;
-    for (size_t held; (held = smaller(inbox->end - inbox->start, refused->bytes_left));) {
+    for (size_t held; (held = min_u64(inbox->end - inbox->start, refused->bytes_left));) {
         if (!refused->field_bytes_left) {
-            if (held < smaller(WIRE_MAX_FIELD_HEAD, refused->bytes_left))
+            if (held < min_u64(WIRE_MAX_FIELD_HEAD, refused->bytes_left))
                 break;
             size_t size = wire_skip_field(bytes_of(inbox) + inbox->start, held, &refused->id);
             if (!size || size > refused->bytes_left)
                 return fail(error, VNOR_E_PROTOCOL, "the frame is malformed: it is no Request");
             refused->field_bytes_left = size;
         }
-        size_t count = smaller(held, refused->field_bytes_left);
+        size_t count = min_u64(held, refused->field_bytes_left);
         inbox->start += count;
         refused->field_bytes_left -= count;
         refused->bytes_left -= count;

@@ -26,8 +26,8 @@ void isolation_begin(struct host *host) {
 
 void isolation_end(struct host *host) {
     struct chip_memory *memory = host->memory;
-    device_set_memory(&host->device, host->device.part, host->chip.kept.config.unstable,
-                      memory->cells.bytes, memory->side.bytes + SIDE_SPARE_OFFSET);
+    device_set_memory(&host->device, host->device.part, host->chip.nv.config.unstable,
+                      memory->cells.bytes, memory->metadata.bytes + METADATA_AUX_OFFSET);
     memory->is_used_while_exposed = memory->is_exposed;
     thaw(host);
 }

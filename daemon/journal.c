@@ -2,61 +2,62 @@
 
 #include "daemon/budget.h"
 #include "daemon/limits.h"
-#include "lib/state.h"
+#include "lib/chip/state.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-static struct note *feed_at(const struct feed *feed, uint32_t index) {
-    return &feed->notes[(feed->first + index) & (feed->capacity - 1)];
+static struct chip_event *feed_at(const struct feed *feed, uint32_t index) {
+    return &feed->events[(feed->first + index) & (feed->capacity - 1)];
 }
 
-static bool is_finished_program(const struct note *note) {
-    return note->kind == NOTE_FINISHED && note->code == OPERATION_PROGRAM;
+static bool is_finished_program(const struct chip_event *event) {
+    return event->kind == VNOR_EVENT_FINISHED && event->code == OPERATION_PROGRAM;
 }
 
-struct note missed_note(uint64_t count, uint64_t time_ns) {
-    return (struct note){
-        .kind = NOTE_MISSED, .count = count, .time_ns = time_ns, .block = NO_BLOCK};
+struct chip_event missed_event(uint64_t count, uint64_t time_ns) {
+    return (struct chip_event){
+        .kind = VNOR_EVENT_MISSED, .count = count, .time_ns = time_ns, .block = NO_BLOCK};
 }
 
 /* Of programs that follow each other, a subscriber that is far behind gets only the last. So their
  * flood cannot push out the rare events. */
-static void thin_out_programs(struct feed *feed, const struct note *next) {
-    if (feed->interest == WANTS_TRACE || feed->count < feed->capacity / 2)
+static void thin_out_programs(struct feed *feed, const struct chip_event *next) {
+    if (feed->event_filter == WANTS_TRACE || feed->count < feed->capacity / 2)
         return;
-    struct note *last = feed_at(feed, feed->count - 1), *before = feed_at(feed, feed->count - 2);
+    struct chip_event *last = feed_at(feed, feed->count - 1),
+                      *before = feed_at(feed, feed->count - 2);
     if (!is_finished_program(next) || !is_finished_program(last))
         return;
-    if (before->kind == NOTE_MISSED) {
+    if (before->kind == VNOR_EVENT_MISSED) {
         before->count++;
         feed->count--;
     } else {
-        *last = missed_note(1, last->time_ns);
+        *last = missed_event(1, last->time_ns);
     }
 }
 
 static void drop_oldest(struct feed *feed) {
-    const struct note *oldest = feed_at(feed, 0);
-    feed->dropped += oldest->kind == NOTE_MISSED ? oldest->count : 1;
+    const struct chip_event *oldest = feed_at(feed, 0);
+    feed->dropped += oldest->kind == VNOR_EVENT_MISSED ? oldest->count : 1;
     feed_consume(feed, 1);
 }
 
-static void feed_add(struct feed *feed, const struct note *note) {
-    if (feed->count && note_merge_status(feed_at(feed, feed->count - 1), note))
+static void feed_add(struct feed *feed, const struct chip_event *event) {
+    if (feed->count && event_merge_status(feed_at(feed, feed->count - 1), event))
         return;
-    thin_out_programs(feed, note);
+    thin_out_programs(feed, event);
     if (feed->count == feed->capacity)
         drop_oldest(feed);
-    *feed_at(feed, feed->count++) = *note;
+    *feed_at(feed, feed->count++) = *event;
     if (feed->count == 1 && feed->wake)
         feed->wake(feed, NULL);
 }
 
-uint32_t feed_peek(const struct feed *feed, struct note *notes, uint32_t most) {
-    uint32_t count = smaller(feed->count, most);
+uint32_t feed_peek(const struct feed *feed, struct chip_event *events, uint32_t most) {
+    uint32_t count = min_u64(feed->count, most);
     for (uint32_t i = 0; i < count; i++)
-        notes[i] = *feed_at(feed, i);
+        events[i] = *feed_at(feed, i);
     return count;
 }
 
@@ -68,22 +69,22 @@ void feed_consume(struct feed *feed, uint32_t count) {
 
 static void update_interest(struct journal *journal) {
     const struct feed *feed;
-    journal->interest = WANTS_FINDINGS;
+    journal->event_filter = WANTS_FINDINGS;
     LIST_FOREACH (feed, &journal->feeds, link)
-        journal->interest = larger(journal->interest, feed->interest);
+        journal->event_filter = max_u64(journal->event_filter, feed->event_filter);
 }
 
-vnor_status feed_start(struct feed *feed, struct journal *journal, enum interest interest,
+vnor_status feed_start(struct feed *feed, struct journal *journal, enum event_filter event_filter,
                        struct error *error) {
-    uint32_t capacity = interest == WANTS_TRACE ? TRACE_EVENTS : WATCH_EVENTS;
-    struct note *notes = budget_allocate(BUDGET_BUFFERS, capacity * sizeof *notes, error);
-    if (!notes)
+    uint32_t capacity = event_filter == WANTS_TRACE ? TRACE_EVENTS : WATCH_EVENTS;
+    struct chip_event *events = budget_allocate(BUDGET_BUFFERS, capacity * sizeof *events, error);
+    if (!events)
         return error->status;
     feed_stop(feed, journal);
     feed_free(feed);
-    *feed = (struct feed){.notes = notes,
+    *feed = (struct feed){.events = events,
                           .capacity = capacity,
-                          .interest = interest,
+                          .event_filter = event_filter,
                           .is_connected = true,
                           .wake = feed->wake};
     LIST_INSERT_HEAD(&journal->feeds, feed, link);
@@ -108,54 +109,55 @@ void feed_shrink(struct feed *feed) {
     if (capacity >= feed->capacity)
         return;
     struct error ignored;
-    struct note *notes = budget_allocate(BUDGET_BUFFERS, capacity * sizeof *notes, &ignored);
-    if (!notes)
+    struct chip_event *events =
+        budget_allocate(BUDGET_BUFFERS, capacity * sizeof *events, &ignored);
+    if (!events)
         return;
-    feed_peek(feed, notes, feed->count);
+    feed_peek(feed, events, feed->count);
     feed_free(feed);
-    feed->notes = notes;
+    feed->events = events;
     feed->capacity = capacity;
     feed->first = 0;
 }
 
 void feed_free(struct feed *feed) {
-    budget_free(BUDGET_BUFFERS, feed->notes, feed->capacity * sizeof *feed->notes);
-    feed->notes = NULL;
+    budget_free(BUDGET_BUFFERS, feed->events, feed->capacity * sizeof *feed->events);
+    feed->events = NULL;
 }
 
-static bool repeats(const struct note *last, const struct note *note) {
-    return last->code == note->code && last->client == note->client &&
-           last->address == note->address && last->data == note->data &&
-           last->detail == note->detail;
+static bool repeats(const struct chip_event *last, const struct chip_event *event) {
+    return last->code == event->code && last->client == event->client &&
+           last->address == event->address && last->data == event->data &&
+           last->detail == event->detail;
 }
 
 /* Each id has its own share of the list, so that a flood of one cannot hide the others. */
-static void keep_finding(struct journal *journal, const struct note *note) {
-    uint8_t *of_its_id = &journal->findings_by_id[mistake_id(note->code)];
+static void keep_finding(struct journal *journal, const struct chip_event *event) {
+    uint8_t *of_its_id = &journal->findings_by_id[violation_id(event->code)];
     uint32_t count = journal->finding_count;
-    if (count && repeats(&journal->findings[count - 1], note)) {
+    if (count && repeats(&journal->findings[count - 1], event)) {
         journal->findings[count - 1].count++;
         return;
     }
-    struct note *grown = *of_its_id < FINDINGS_PER_ID
-                             ? realloc(journal->findings, (count + 1) * sizeof *grown)
-                             : NULL;
+    struct chip_event *grown = *of_its_id < FINDINGS_PER_ID
+                                   ? realloc(journal->findings, (count + 1) * sizeof *grown)
+                                   : NULL;
     if (!grown) {
         journal->findings_dropped++;
         return;
     }
     journal->findings = grown;
-    journal->findings[journal->finding_count++] = *note;
+    journal->findings[journal->finding_count++] = *event;
     ++*of_its_id;
 }
 
-void journal_add(struct journal *journal, const struct note *note) {
+void journal_add(struct journal *journal, const struct chip_event *event) {
     struct feed *feed;
-    if (note->kind == NOTE_FINDING)
-        keep_finding(journal, note);
+    if (event->kind == VNOR_EVENT_FINDING)
+        keep_finding(journal, event);
     LIST_FOREACH (feed, &journal->feeds, link)
-        if (note->kind < NOTE_READ || feed->interest == WANTS_TRACE)
-            feed_add(feed, note);
+        if (event->kind < VNOR_EVENT_READ || feed->event_filter == WANTS_TRACE)
+            feed_add(feed, event);
 }
 
 void journal_clear_findings(struct journal *journal) {

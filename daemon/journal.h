@@ -2,19 +2,19 @@
 #ifndef DAEMON_JOURNAL_H
 #define DAEMON_JOURNAL_H
 
-#include "lib/error.h"
-#include "lib/note.h"
+#include "lib/base/error.h"
+#include "lib/report/event.h"
 
 #include <sys/queue.h>
 
 /* A ring of notes that drops the oldest. */
 struct feed {
     LIST_ENTRY(feed) link;
-    struct note *notes;
+    struct chip_event *events;
     uint32_t capacity; /* a power of two */
     uint32_t first, count;
     uint64_t dropped;
-    enum interest interest;
+    enum event_filter event_filter;
     bool is_connected;
     /* For a subscriber: it has its first note; or, with `why`, it will get no more. */
     void (*wake)(struct feed *feed, const struct error *why);
@@ -23,23 +23,23 @@ struct feed {
 struct journal {
     LIST_HEAD(, feed) feeds;
     unsigned feed_count;
-    enum interest interest; /* the widest of theirs */
+    enum event_filter event_filter; /* the widest of theirs */
     struct feed recording;
 
-    struct note *findings;
+    struct chip_event *findings;
     uint32_t finding_count;
     uint64_t findings_dropped;
     uint8_t findings_by_id[FINDING_ID_COUNT];
 };
 
-void journal_add(struct journal *journal, const struct note *note);
+void journal_add(struct journal *journal, const struct chip_event *event);
 void journal_clear_findings(struct journal *journal);
 /* Disconnects every feed. */
 void journal_end(struct journal *journal, const struct error *why);
 void journal_free(struct journal *journal);
 
 /* Gives a feed a new, empty ring, and connects it. */
-vnor_status feed_start(struct feed *feed, struct journal *journal, enum interest interest,
+vnor_status feed_start(struct feed *feed, struct journal *journal, enum event_filter event_filter,
                        struct error *error);
 /* It keeps the notes that it has. */
 void feed_stop(struct feed *feed, struct journal *journal);
@@ -47,10 +47,10 @@ void feed_stop(struct feed *feed, struct journal *journal);
 void feed_shrink(struct feed *feed);
 void feed_free(struct feed *feed);
 /* Copies up to `most` of the oldest notes, and returns how many. */
-uint32_t feed_peek(const struct feed *feed, struct note *notes, uint32_t most);
+uint32_t feed_peek(const struct feed *feed, struct chip_event *events, uint32_t most);
 void feed_consume(struct feed *feed, uint32_t count);
 
 /* Stands for `count` notes that were dropped. */
-struct note missed_note(uint64_t count, uint64_t time_ns);
+struct chip_event missed_event(uint64_t count, uint64_t time_ns);
 
 #endif

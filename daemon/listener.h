@@ -2,7 +2,7 @@
 #ifndef DAEMON_LISTENER_H
 #define DAEMON_LISTENER_H
 
-#include "lib/error.h"
+#include "lib/base/error.h"
 
 /* Those that systemd has passed on, if any: `count` says how many. */
 vnor_status listeners_inherit(bool allow_remote, int *count, struct error *error);

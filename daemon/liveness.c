@@ -53,7 +53,7 @@ static void check_tcp_peer(evutil_socket_t none, short what, void *context) {
     if (getsockopt(connection->socket, IPPROTO_TCP, TCP_INFO, &tcp, &(socklen_t){sizeof tcp}) != 0)
         return;
     if (tcp.tcpi_last_ack_recv < TCP_SILENCE_S * 1000 ||
-        larger(tcp.tcpi_probes, tcp.tcpi_retransmits) < UNANSWERED_PACKETS)
+        max_u64(tcp.tcpi_probes, tcp.tcpi_retransmits) < UNANSWERED_PACKETS)
         return;
     /* The kernel need not go on sending what is queued. */
     struct linger reset = {.l_onoff = true, .l_linger = 0};

@@ -1,7 +1,7 @@
 #include "daemon/log.h"
 
-#include "lib/part.h"
-#include "lib/util.h"
+#include "lib/base/numbers.h"
+#include "lib/part/part.h"
 #include "proto/monotonic.h"
 
 #include <errno.h>

@@ -3,10 +3,9 @@
 #include "daemon/connection.h"
 #include "daemon/limits.h"
 #include "daemon/sharing.h"
-
-_Static_assert((int)NOTE_STARTED == (int)VNOR__EVENT_KIND__EVENT_KIND_STARTED &&
-                   (int)CYCLE_WRITE == (int)VNOR__CYCLE__CYCLE_WRITE,
-               "notes are numbered as events");
+#include "lib/chip/harness.h"
+#include "lib/chip/pins.h"
+#include "lib/chip/status.h"
 
 void *new_message(struct arena *arena, const ProtobufCMessageDescriptor *type) {
     void *message = arena_allocate(arena, 1, type->sizeof_message);
@@ -45,7 +44,7 @@ static char *mend_text(char *text) {
         size_t size = character_size((const uint8_t *)at);
         if (!size)
             *at = '?';
-        at += larger(size, 1);
+        at += max_u64(size, 1);
     }
     return text;
 }
@@ -60,9 +59,9 @@ Vnor__Error error_message(struct error *error) {
 }
 
 Vnor__Part *part_message(struct arena *arena, const struct part *part) {
-    const vnor_part *facts = &part->facts;
-    uint32_t blocks = facts->block_count, grades = 0;
-    while (facts->grades_ns[grades])
+    const vnor_part *info = &part->info;
+    uint32_t blocks = info->block_count, grades = 0;
+    while (info->grades_ns[grades])
         grades++;
     Vnor__Part *message = NEW(arena, vnor__part);
     uint32_t *numbers = arena_allocate(arena, 3 * blocks + grades, sizeof *numbers);
@@ -70,21 +69,21 @@ Vnor__Part *part_message(struct arena *arena, const struct part *part) {
         return NULL;
     *message = (Vnor__Part){
         .base = message->base,
-        .name = (char *)facts->name,
-        .size = facts->size,
-        .bank_count = facts->bank_count,
-        .extended_size = facts->extended_size,
-        .maker = facts->maker,
-        .device = facts->device,
-        .supply_mv = facts->supply_mv,
-        .max_width = facts->max_width,
-        .has_cfi = facts->has_cfi,
-        .program_ns = facts->program_ns,
-        .program_max_ns = facts->program_max_ns,
-        .block_erase_ns = facts->block_erase_ns,
-        .block_erase_max_ns = facts->block_erase_max_ns,
-        .chip_erase_ns = facts->chip_erase_ns,
-        .chip_erase_max_ns = facts->chip_erase_max_ns,
+        .name = (char *)info->name,
+        .size = info->size,
+        .bank_count = info->bank_count,
+        .extended_size = info->extended_size,
+        .maker = info->maker,
+        .device = info->device,
+        .supply_mv = info->supply_mv,
+        .max_width = info->max_width,
+        .has_cfi = info->has_cfi,
+        .program_ns = info->program_ns,
+        .program_max_ns = info->program_max_ns,
+        .block_erase_ns = info->block_erase_ns,
+        .block_erase_max_ns = info->block_erase_max_ns,
+        .chip_erase_ns = info->chip_erase_ns,
+        .chip_erase_max_ns = info->chip_erase_max_ns,
         .n_block_sizes = blocks,
         .block_sizes = numbers,
         .n_block_banks = blocks,
@@ -100,7 +99,7 @@ Vnor__Part *part_message(struct arena *arena, const struct part *part) {
         message->block_groups[block] = part_group(part, block);
     }
     for (uint32_t i = 0; i < grades; i++)
-        message->grades_ns[i] = facts->grades_ns[i];
+        message->grades_ns[i] = info->grades_ns[i];
     return message;
 }
 
@@ -117,7 +116,7 @@ static void add_peers(struct arena *arena, Vnor__Info *info, const struct host *
     const struct handle *handle;
     LIST_FOREACH (handle, &host->handles, of_host)
         count++;
-    if (!(info->peers = NEW_LIST(arena, vnor__peer, smaller(count, MAX_CONNECTIONS))))
+    if (!(info->peers = NEW_LIST(arena, vnor__peer, min_u64(count, MAX_CONNECTIONS))))
         return;
     const struct connection *inside = sharing_obstacle(host);
     LIST_FOREACH (handle, &host->handles, of_host) {
@@ -143,8 +142,8 @@ static void add_state(struct arena *arena, Vnor__Info *info, const struct host *
     info->supply_mv = chip->pins.supply_mv;
     info->powered = chip_is_powered(chip);
     info->ready = chip_is_ready(&host->device);
-    info->extended_locked = chip->kept.blocks[host->device.part->facts.block_count].is_protected;
-    info->tracing = host->journal.interest == WANTS_TRACE;
+    info->extended_locked = chip->nv.blocks[host->device.part->info.block_count].is_protected;
+    info->tracing = host->journal.event_filter == WANTS_TRACE;
     info->findings = host->journal.finding_count + host->journal.findings_dropped;
     if ((info->pins = arena_allocate(arena, PIN_COUNT, sizeof *info->pins)))
         for (; info->n_pins < PIN_COUNT; info->n_pins++)
@@ -162,9 +161,9 @@ Vnor__Info *info_message(struct arena *arena, const struct host *host) {
     info->scratch = !host->stored;
     add_peers(arena, info, host);
     if (host_has_part(host) && (info->options = NEW(arena, vnor__options))) {
-        vnor_options options = config_to_options(&host->chip.kept.config);
+        vnor_options options = config_to_options(&host->chip.nv.config);
         *info->options = wire_from_options(&options);
-        info->size = host->device.part->facts.size;
+        info->size = host->device.part->info.size;
     }
     if (host->problem.status)
         info->problem = mend_text(arena_copy_text(arena, host->problem.text));
@@ -174,30 +173,30 @@ Vnor__Info *info_message(struct arena *arena, const struct host *host) {
 }
 
 Vnor__EventList *events_message(struct arena *arena, const struct part *part,
-                                const struct note *notes, size_t count, uint64_t dropped) {
+                                const struct chip_event *events, size_t count, uint64_t dropped) {
     Vnor__EventList *list = NEW(arena, vnor__event_list);
     if (!list || !(list->events = NEW_LIST(arena, vnor__event, count)))
         return NULL;
     list->n_events = count;
     list->dropped = dropped;
     for (size_t i = 0; i < count; i++) {
-        const struct note *note = &notes[i];
-        char text[NOTE_TEXT_SIZE];
-        note_describe(note, part, text);
+        const struct chip_event *event = &events[i];
+        char text[EVENT_TEXT_SIZE];
+        event_describe(event, part, text);
         *list->events[i] = (Vnor__Event){
             .base = list->events[i]->base,
-            .kind = note->kind,
-            .name = (char *)note_name(note),
+            .kind = event->kind,
+            .name = (char *)event_name(event),
             .text = arena_copy_text(arena, text),
-            .time_ns = note->time_ns,
-            .client = note->client,
-            .pid = note->pid,
-            .cycle = note->cycle,
-            .address = note->address,
-            .data = note->data,
-            .block = note->block == NO_BLOCK ? -1 : note->block,
-            .count = note->count,
-            .operation = note->kind == NOTE_FINDING ? 0 : note->detail,
+            .time_ns = event->time_ns,
+            .client = event->client,
+            .pid = event->pid,
+            .cycle = event->cycle,
+            .address = event->address,
+            .data = event->data,
+            .block = event->block == NO_BLOCK ? -1 : event->block,
+            .count = event->count,
+            .operation = event->kind == VNOR_EVENT_FINDING ? 0 : event->detail,
         };
     }
     return list;

@@ -16,6 +16,6 @@ Vnor__Error error_message(struct error *error);
 Vnor__Part *part_message(struct arena *arena, const struct part *part);
 Vnor__Info *info_message(struct arena *arena, const struct host *host);
 Vnor__EventList *events_message(struct arena *arena, const struct part *part,
-                                const struct note *notes, size_t count, uint64_t dropped);
+                                const struct chip_event *events, size_t count, uint64_t dropped);
 
 #endif

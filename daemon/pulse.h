@@ -2,7 +2,7 @@
 #ifndef DAEMON_PULSE_H
 #define DAEMON_PULSE_H
 
-#include "lib/error.h"
+#include "lib/base/error.h"
 
 /* On the main thread. Fails if the kernel will not do it; then there is no direct path. */
 vnor_status pulse_start(struct error *error);

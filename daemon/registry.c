@@ -13,7 +13,7 @@ static size_t count;
 static struct host_list *bucket_of(const char *name) {
     uint64_t hash = 0;
     for (; *name; name++)
-        hash = mix(hash, (unsigned char)*name);
+        hash = splitmix64(hash, (unsigned char)*name);
     return &by_name[hash % BUCKETS];
 }
 

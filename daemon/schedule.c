@@ -34,17 +34,17 @@ static bool may_run(const struct host *host, const struct task *task) {
 }
 
 static void run_step(struct host *host, struct task *task, uint64_t limit_ns) {
-    struct pace pace = {.limit_ns = limit_ns, .budget = SLICE_BUDGET, .wake_ns = NEVER};
+    struct run_budget budget = {.limit_ns = limit_ns, .cycles = SLICE_BUDGET, .wake_ns = NEVER};
     uint64_t before_ns = chip_now(&host->chip);
     bool had_bus = host->bus_task == task;
     host->device.client = task->connection ? task->connection->number : 0;
-    host->device.interest = host->journal.interest;
+    host->device.event_filter = host->journal.event_filter;
     handover_check_sender(host);
     task->has_started = task->has_moved = true;
-    task->status = task->step(task, &host->device, &pace);
+    task->status = task->step(task, &host->device, &budget);
 
     if (task->status == STATUS_PENDING)
-        task->wake_ns = pace.wake_ns;
+        task->wake_ns = budget.wake_ns;
     else /* Nothing ends early: a task that has run ahead of the real clock waits for it. */
         task->wake_ns = chip_now(&host->chip) > before_ns ? chip_now(&host->chip) : 0;
     if (task->status == STATUS_PENDING && task->needs_bus && task->keeps_bus) {
@@ -163,14 +163,14 @@ static void finish_tasks(struct host *host) {
 
 /* The device time at which there is more to do; NEVER if that is up to the clients. */
 static uint64_t next_wake_ns(const struct host *host) {
-    uint64_t wake_ns = host_has_real_clock(host) ? chip_next_event(&host->chip) : NEVER;
+    uint64_t wake_ns = host_has_real_clock(host) ? chip_next_deadline(&host->chip) : NEVER;
     /* The task that holds the bus says itself when it needs the end of a program. */
     if (host->bus_task && host->chip.due_ns[DUE_PROGRAM] == wake_ns)
         wake_ns = NEVER;
     const struct task *task;
     TAILQ_FOREACH (task, &host->tasks, link)
         if (task->status != STATUS_PENDING || may_run(host, task))
-            wake_ns = smaller(wake_ns, task->wake_ns);
+            wake_ns = min_u64(wake_ns, task->wake_ns);
     return wake_ns;
 }
 
@@ -190,7 +190,7 @@ static uint64_t time_to_wait(const struct host *host) {
 
 static uint64_t next_retry_ns(const struct host *host) {
     uint64_t longest_ns = TAILQ_EMPTY(&host->tasks) ? IDLE_RETRY_NS : LONGEST_RETRY_NS;
-    return smaller(larger(2 * host->retry_ns, FIRST_RETRY_NS), longest_ns);
+    return min_u64(max_u64(2 * host->retry_ns, FIRST_RETRY_NS), longest_ns);
 }
 
 void schedule_run(struct host *host) {
@@ -213,7 +213,7 @@ void schedule_run(struct host *host) {
 }
 
 void schedule_run_within(struct host *host, uint64_t delay_ns) {
-    timer_set(&host->timer, smaller(delay_ns, time_to_wait(host)));
+    timer_set(&host->timer, min_u64(delay_ns, time_to_wait(host)));
 }
 
 /* ---- The queue ---- */

@@ -6,6 +6,7 @@
 #define DAEMON_SCHEDULE_H
 
 #include "daemon/host.h"
+#include "lib/chip/clock.h"
 
 /* What a task may do to its chip. */
 enum access {
@@ -21,7 +22,7 @@ struct task {
     struct host *host;
     struct connection *connection; /* NULL for the daemon's own */
     /* Runs with the chip in hand. It returns STATUS_PENDING, or its result with `error` set. */
-    vnor_status (*step)(struct task *task, const struct device *device, struct pace *pace);
+    vnor_status (*step)(struct task *task, const struct device *device, struct run_budget *budget);
     /* Asks for an early end; false if the task can simply be dropped. Optional. */
     bool (*wind_up)(struct task *task);
     /* The task has left the queue, and what it did is committed. */

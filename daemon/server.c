@@ -13,7 +13,7 @@
 struct server server;
 
 void timer_set(struct event *timer, uint64_t delay_ns) {
-    uint64_t delay_us = smaller(delay_ns, SECONDS(3600)) / 1000 + (delay_ns % 1000 != 0);
+    uint64_t delay_us = min_u64(delay_ns, SECONDS(3600)) / 1000 + (delay_ns % 1000 != 0);
     event_add(timer,
               &(struct timeval){.tv_sec = delay_us / MILLION, .tv_usec = delay_us % MILLION});
 }

@@ -17,7 +17,7 @@ static vnor_status find_place(struct session *session, struct error *error) {
         return VNOR_OK;
     if (session->capacity == MAX_HANDLES)
         return fail(error, VNOR_E_LIMIT, "a connection has at most %d chips open", MAX_HANDLES);
-    uint32_t capacity = smaller(larger(2 * session->capacity, 4), MAX_HANDLES);
+    uint32_t capacity = min_u64(max_u64(2 * session->capacity, 4), MAX_HANDLES);
     struct handle **handles = realloc(session->handles, capacity * sizeof *handles);
     if (!handles)
         return no_memory(error);
@@ -76,7 +76,7 @@ void session_close(struct connection *connection, uint32_t number) {
     struct handle *handle = session->handles[number - 1];
     struct host *host = handle->host;
     session->handles[number - 1] = NULL;
-    session->first_free = smaller(session->first_free, number - 1);
+    session->first_free = min_u64(session->first_free, number - 1);
     unlink_handle(handle);
     if (host->bus_locker == connection && !has_open(connection, host))
         handover_abandon_lock(host);

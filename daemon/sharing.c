@@ -5,6 +5,7 @@
 #include "daemon/log.h"
 #include "daemon/pulse.h"
 #include "daemon/schedule.h"
+#include "lib/chip/handover.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -45,8 +46,8 @@ static vnor_status create_live(struct host *host, struct error *error) {
     }
     host->live = live;
     host->live_file = file;
-    host->notes_taken = host->seized_from = 0;
-    host->generation = mix(0, ++last_generation) | 1;
+    host->events_taken = host->seized_from = 0;
+    host->generation = splitmix64(0, ++last_generation) | 1;
     live->generation = host->generation;
     take_lock(host);
     return VNOR_OK;
@@ -114,20 +115,22 @@ struct connection *sharing_obstacle(const struct host *host) {
 static uint64_t latest_guest_time_ns(const struct host *host) {
     if (!host_has_real_clock(host))
         return NEVER;
-    return later(real_clock_now(&host->clock), clamped_ns(MS(1) * (1 + host->clock.speed)));
+    return saturating_add(real_clock_now(&host->clock),
+                          clamped_ns(MS(1) * (1 + host->clock.speed)));
 }
 
 /* Takes the notes below `count` that have not been taken yet. */
-static void take_notes(struct host *host, uint32_t count) {
-    for (; host->notes_taken < count; host->notes_taken++) {
-        struct note note = host->live->notes[host->notes_taken];
-        if (note.kind > NOTE_MISSED && note.kind <= NOTE_STARTED && note.cycle <= CYCLE_WRITE)
-            host->device.listen(host, &note);
+static void take_events(struct host *host, uint32_t count) {
+    for (; host->events_taken < count; host->events_taken++) {
+        struct chip_event event = host->live->events[host->events_taken];
+        if (event.kind > VNOR_EVENT_MISSED && event.kind <= VNOR_EVENT_STARTED &&
+            event.cycle <= VNOR_CYCLE_WRITE)
+            host->device.listen(host, &event);
     }
 }
 
-static uint32_t note_count(const struct live *live) {
-    uint32_t count = *(const volatile uint32_t *)&live->note_count;
+static uint32_t event_count(const struct live *live) {
+    uint32_t count = *(const volatile uint32_t *)&live->event_count;
     atomic_thread_fence(memory_order_acquire);
     return count;
 }
@@ -142,22 +145,22 @@ static bool adopt_unfinished(struct host *host) {
 
 /* Each call ends by copying the counters, so garbage in either place shows. */
 static bool counters_agree(const struct host *host) {
-    return !memcmp(&host->live->chip.bus.counters, side_counters(host->memory->side.bytes),
+    return !memcmp(&host->live->chip.bus.counters, metadata_counters(host->memory->metadata.bytes),
                    sizeof(struct chip_counters));
 }
 
 /* Takes over what clients have done. False if it is garbage. */
 static bool take_news(struct host *host, bool is_call_unfinished) {
     const struct live *live = host->live;
-    uint32_t count = note_count(live);
-    if (live->generation != host->generation || count > LIVE_NOTES)
+    uint32_t count = event_count(live);
+    if (live->generation != host->generation || count > LIVE_EVENTS)
         return false;
     bool is_sound = is_call_unfinished
                         ? adopt_unfinished(host)
                         : counters_agree(host) &&
                               chip_adopt(&host->chip, &live->chip, latest_guest_time_ns(host));
     if (is_sound)
-        take_notes(host, count);
+        take_events(host, count);
     return is_sound;
 }
 
@@ -239,9 +242,10 @@ bool sharing_enter(struct host *host) {
 
 void sharing_inspect(struct host *host, void (*inspect)(struct host *host)) {
     const struct live *live = host->live;
-    uint32_t count = smaller(note_count(live), LIVE_NOTES);
+    uint32_t count = min_u64(event_count(live), LIVE_EVENTS);
     /* The client may still add further status reads to its last note. */
-    take_notes(host, count && live->notes[count - 1].kind == NOTE_STATUS ? count - 1 : count);
+    take_events(host,
+                count && live->events[count - 1].kind == VNOR_EVENT_STATUS ? count - 1 : count);
 
     struct chip own = host->chip;
     adopt_unfinished(host);
@@ -263,8 +267,8 @@ void sharing_leave(struct host *host) {
         return;
     live->chip = host->chip;
     live->clock = host->clock;
-    live->interest = host->journal.interest;
-    live->note_count = host->notes_taken = 0;
+    live->event_filter = host->journal.event_filter;
+    live->event_count = host->events_taken = 0;
     live->call_writes = false;
     live->doorbell_rung = false;
     live->handover = 0;

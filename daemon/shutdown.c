@@ -4,7 +4,8 @@
 #include "daemon/schedule.h"
 #include "daemon/sharing.h"
 #include "daemon/visit.h"
-#include "lib/waiting.h"
+#include "lib/chip/pins.h"
+#include "lib/driver/waiting.h"
 
 #include <unistd.h>
 
@@ -34,7 +35,7 @@ static void finish_or_cut(struct host *host) {
         return;
     if (host_has_real_clock(host))
         chip_advance(&host->device, real_clock_now(&host->clock));
-    wait_ready(&host->device, &UNHURRIED);
+    wait_ready(&host->device, &UNLIMITED_BUDGET);
     chip_set_supply(&host->device, 0);
     visit_end(host, false, &ignored);
 }

@@ -25,28 +25,28 @@ static void wake(struct feed *feed, const struct error *why) {
     struct subscriber *subscriber = (struct subscriber *)feed;
     if (why)
         subscriber->end = *why;
-    timer_set(&subscriber->timer, feed->interest == WANTS_TRACE && !why ? TRACE_DELAY_NS : 0);
+    timer_set(&subscriber->timer, feed->event_filter == WANTS_TRACE && !why ? TRACE_DELAY_NS : 0);
 }
 
 /* Takes the next notes, led by one for those that were dropped. Returns how many. */
-static uint32_t take_notes(struct feed *feed, struct note notes[1 + EVENTS_A_TURN]) {
+static uint32_t take_events(struct feed *feed, struct chip_event events[1 + EVENTS_A_TURN]) {
     uint32_t lead = feed->dropped ? 1 : 0;
-    uint32_t count = feed_peek(feed, notes + lead, EVENTS_A_TURN);
+    uint32_t count = feed_peek(feed, events + lead, EVENTS_A_TURN);
     if (lead)
-        notes[0] = missed_note(feed->dropped, notes[1].time_ns);
+        events[0] = missed_event(feed->dropped, events[1].time_ns);
     feed_consume(feed, count);
     feed->dropped = 0;
     return lead + count;
 }
 
 static void send_events(struct subscriber *subscriber) {
-    struct note notes[1 + EVENTS_A_TURN];
-    uint32_t count = take_notes(&subscriber->feed, notes);
+    struct chip_event events[1 + EVENTS_A_TURN];
+    uint32_t count = take_events(&subscriber->feed, events);
     struct arena arena = {.limit = MAX_REPLY_MEMORY};
     Vnor__Reply reply = VNOR__REPLY__INIT;
     reply.id = subscriber->id;
     reply.kind_case = VNOR__REPLY__KIND_EVENTS;
-    reply.events = events_message(&arena, subscriber->host->device.part, notes, count, 0);
+    reply.events = events_message(&arena, subscriber->host->device.part, events, count, 0);
     if (arena.exhausted)
         connection_doom(subscriber->connection);
     else
@@ -80,14 +80,14 @@ static void on_timer(evutil_socket_t none, short what, void *connection) {
 }
 
 vnor_status subscriber_start(struct connection *connection, struct host *host, uint64_t id,
-                             enum interest interest, struct error *error) {
+                             enum event_filter event_filter, struct error *error) {
     if (host->journal.feed_count - host->journal.recording.is_connected >= MAX_SUBSCRIBERS)
         return fail(error, VNOR_E_LIMIT, "a chip has at most %d subscribers", MAX_SUBSCRIBERS);
     struct subscriber *subscriber = calloc(1, sizeof *subscriber);
     if (!subscriber)
         return no_memory(error);
     subscriber->feed.wake = wake;
-    if (feed_start(&subscriber->feed, &host->journal, interest, error)) {
+    if (feed_start(&subscriber->feed, &host->journal, event_filter, error)) {
         free(subscriber);
         return error->status;
     }

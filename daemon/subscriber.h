@@ -6,7 +6,7 @@
 
 /* Inside a task. The events are replies to the request `id`. */
 vnor_status subscriber_start(struct connection *connection, struct host *host, uint64_t id,
-                             enum interest interest, struct error *error);
+                             enum event_filter event_filter, struct error *error);
 /* These two do nothing on another connection. */
 void subscriber_flush(struct connection *connection);
 void subscriber_free(struct connection *connection);

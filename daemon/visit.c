@@ -11,7 +11,7 @@ enum { SAVE_EVERY_NS = MS(100) }; /* in an endurance run that nobody hears of */
 bool visit_begin(struct host *host) {
     if (isolation_delays(host))
         return false;
-    host->device.interest = host->journal.interest;
+    host->device.event_filter = host->journal.event_filter;
     memory_enter(host->memory);
     if (sharing_enter(host))
         return true;
@@ -21,24 +21,24 @@ bool visit_begin(struct host *host) {
 
 static void notice_changes(struct host *host, bool owes_reply) {
     struct chip *chip = &host->chip;
-    if (owes_reply || chip->kept_changed || chip->bus.counters.operations != host->operations_seen)
+    if (owes_reply || chip->nv_changed || chip->bus.counters.operations != host->operations_seen)
         sync_soon(host);
     host->operations_seen = chip->bus.counters.operations;
-    if (chip->kept_changed) {
+    if (chip->nv_changed) {
         history_update(&host->history, chip);
-        chip->kept_changed = false;
+        chip->nv_changed = false;
         host->is_unsaved = true;
     }
 }
 
 static bool commit_can_wait(const struct host *host) {
     return host->endurance_is_running && !host_has_real_clock(host) &&
-           host->journal.interest == WANTS_FINDINGS &&
+           host->journal.event_filter == WANTS_FINDINGS &&
            monotonic_ns() - host->saved_ns < SAVE_EVERY_NS;
 }
 
 vnor_status visit_end(struct host *host, bool owes_reply, struct error *error) {
-    host_update_side(host);
+    host_update_metadata(host);
     if (!memory_leave()) {
         struct error problem;
         fail(&problem, VNOR_E_STORAGE, "its files have been cut short, or the disk has failed");

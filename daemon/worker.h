@@ -3,7 +3,7 @@
 #ifndef DAEMON_WORKER_H
 #define DAEMON_WORKER_H
 
-#include "lib/error.h"
+#include "lib/base/error.h"
 
 #include <sys/queue.h>
 

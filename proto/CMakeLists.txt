@@ -17,8 +17,8 @@ target_link_libraries(vnor_proto PUBLIC PkgConfig::PROTOBUF_C)
 # A client runs the model on the daemon's chips only if both were built from the same sources. A
 # change to one of these files makes CMake run again.
 file(GLOB_RECURSE shared_sources CONFIGURE_DEPENDS
-     ${PROJECT_SOURCE_DIR}/lib/*.[ch] live.[ch] ${PROJECT_SOURCE_DIR}/client/direct.c
-     ${PROJECT_SOURCE_DIR}/client/attachment.c ${PROJECT_SOURCE_DIR}/daemon/sharing.c)
+     ${PROJECT_SOURCE_DIR}/lib/*.[ch] live.[ch] ${PROJECT_SOURCE_DIR}/client/libvnor/direct/direct.c
+     ${PROJECT_SOURCE_DIR}/client/libvnor/direct/attachment.c ${PROJECT_SOURCE_DIR}/daemon/sharing.c)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${shared_sources})
 set(hashes "")
 foreach(source ${shared_sources})

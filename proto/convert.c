@@ -1,4 +1,5 @@
 /* Between the structs of vnor-common.h and their messages. */
+#include "lib/chip/config.h"
 #include "proto/wire.h"
 
 #define SAME(c, wire) _Static_assert((int)(c) == (int)(wire), #c " differs on the wire")
@@ -10,38 +11,25 @@ SAME(VNOR_STEP_WAIT_READY, VNOR__STEP_KIND__STEP_KIND_WAIT_READY);
 SAME(VNOR_PIN_E, VNOR__PIN__PIN_E);
 SAME(VNOR_LEVEL_VPP, VNOR__LEVEL__LEVEL_VPP);
 SAME(VNOR_FAULT_HANG, VNOR__FAULT_KIND__FAULT_KIND_HANG);
+SAME(VNOR_EVENT_STARTED, VNOR__EVENT_KIND__EVENT_KIND_STARTED);
+SAME(VNOR_CYCLE_WRITE, VNOR__CYCLE__CYCLE_WRITE);
 SAME(VNOR_CUT_TIME, VNOR__CUT_KIND__CUT_KIND_TIME);
 
-/* The fields that are alike on both sides. */
-#define COPY_OPTIONS(to, from)                                                                     \
-    do {                                                                                           \
-        (to).width = (from)->width;                                                                \
-        (to).clock = (int)(from)->clock;                                                           \
-        (to).speed = (from)->speed;                                                                \
-        (to).timing = (int)(from)->timing;                                                         \
-        (to).grade_ns = (from)->grade_ns;                                                          \
-        (to).seed = (from)->seed;                                                                  \
-        (to).endurance = (from)->endurance;                                                        \
-        (to).decode = (int)(from)->decode;                                                         \
-        (to).maker = (from)->maker;                                                                \
-        (to).device = (from)->device;                                                              \
-        (to).unstable = (from)->unstable;                                                          \
-        (to).factory_locked = (from)->factory_locked;                                              \
-        (to).silent_overwrite = (from)->silent_overwrite;                                          \
-    } while (0)
+/* The values have not been checked yet, so they keep the types that the two structs give them. */
+#define COPY_UNCHECKED(type, name) to->name = (__typeof__(to->name))from->name;
 
-Vnor__Options wire_from_options(const vnor_options *options) {
-    Vnor__Options message = VNOR__OPTIONS__INIT;
-    if (options->part)
-        message.part = (char *)options->part;
-    COPY_OPTIONS(message, options);
+Vnor__Options wire_from_options(const vnor_options *from) {
+    Vnor__Options message = VNOR__OPTIONS__INIT, *to = &message;
+    if (from->part)
+        message.part = (char *)from->part;
+    CHIP_OPTIONS(COPY_UNCHECKED)
     return message;
 }
 
-vnor_options wire_to_options(const Vnor__Options *message) {
-    vnor_options options = VNOR_OPTIONS_INIT;
-    options.part = message->part;
-    COPY_OPTIONS(options, message);
+vnor_options wire_to_options(const Vnor__Options *from) {
+    vnor_options options = VNOR_OPTIONS_INIT, *to = &options;
+    options.part = from->part;
+    CHIP_OPTIONS(COPY_UNCHECKED)
     return options;
 }
 

@@ -6,17 +6,17 @@
 #ifndef PROTO_LIVE_H
 #define PROTO_LIVE_H
 
-#include "lib/chip.h"
+#include "lib/chip/device.h"
 #include "proto/monotonic.h"
 
 #include <stdatomic.h>
 
-enum { LIVE_NOTES = 1024 };
+enum { LIVE_EVENTS = 1024 };
 #define LIVE_DAEMON UINT32_MAX /* in place of a client's number */
 
 /* The descriptors that come with Attached. The pulse is one read-only word, in which the kernel
  * sets FUTEX_OWNER_DIED when the daemon dies. */
-enum { SHARED_LIVE, SHARED_CELLS, SHARED_SIDE, SHARED_PULSE };
+enum { SHARED_LIVE, SHARED_CELLS, SHARED_METADATA, SHARED_PULSE };
 
 /* Device time on the real clock. */
 struct real_clock {
@@ -31,12 +31,12 @@ struct live {
     _Atomic uint32_t handover;   /* who has stopped between two steps, to ask the daemon; or 0 */
     uint32_t call_writes;        /* the call in progress sends write cycles, or sets pins */
     uint32_t doorbell_rung;      /* since the daemon's last visit */
-    uint32_t interest;
-    uint32_t note_count;
+    uint32_t event_filter;
+    uint32_t event_count;
     uint64_t attached_ns; /* the daemon's monotonic time at the last Attach */
     struct real_clock clock;
     struct chip chip;
-    struct note notes[LIVE_NOTES];
+    struct chip_event events[LIVE_EVENTS];
 };
 
 /* Equal only if both ends were built from the same sources of the model and of the direct path, and
@@ -48,8 +48,8 @@ static inline uint64_t clamped_ns(double duration_ns) {
 }
 
 static inline uint64_t real_clock_now(const struct real_clock *clock) {
-    return later(clock->device_ns,
-                 clamped_ns((double)(monotonic_ns() - clock->host_ns) * clock->speed));
+    return saturating_add(clock->device_ns,
+                          clamped_ns((double)(monotonic_ns() - clock->host_ns) * clock->speed));
 }
 
 /* How long the host must wait for a device time to come. */
@@ -59,8 +59,8 @@ static inline uint64_t real_clock_wait_ns(const struct real_clock *clock, uint64
 }
 
 /* The counters in a chip's side memory, which whoever has run the chip keeps up to date. */
-static inline struct chip_counters *side_counters(uint8_t *side) {
-    return (struct chip_counters *)(side + SIDE_COUNTERS_OFFSET);
+static inline struct chip_counters *metadata_counters(uint8_t *metadata) {
+    return (struct chip_counters *)(metadata + METADATA_COUNTERS_OFFSET);
 }
 
 #endif

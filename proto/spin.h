@@ -6,7 +6,9 @@
 #ifndef PROTO_SPIN_H
 #define PROTO_SPIN_H
 
-#include "lib/util.h"
+#include "lib/base/numbers.h"
+
+#include <stdbool.h>
 
 enum { SPIN_LIMIT_NS = 80000, SPIN_RAREST = 1023 };
 
@@ -24,7 +26,7 @@ static inline bool spin_is_due(struct spin *spin) {
 }
 
 static inline void spin_learn(struct spin *spin, bool has_paid) {
-    spin->pause = has_paid ? spin->pause / 2 : smaller(2 * spin->pause + 1, SPIN_RAREST);
+    spin->pause = has_paid ? spin->pause / 2 : min_u64(2 * spin->pause + 1, SPIN_RAREST);
     spin->left = has_paid ? 0 : spin->pause;
 }
 

@@ -2,7 +2,7 @@
 #ifndef PROTO_WIRE_H
 #define PROTO_WIRE_H
 
-#include "lib/error.h"
+#include "lib/base/error.h"
 #include "proto/arena.h"
 #include "vnor.pb-c.h"
 
@@ -60,8 +60,8 @@ enum wire_flaw { WIRE_SOUND, WIRE_UNKNOWN_FIELD, WIRE_NUL_IN_TEXT };
 enum wire_flaw wire_find_flaw(const ProtobufCMessage *request);
 
 /* The results borrow strings from their arguments. */
-Vnor__Options wire_from_options(const vnor_options *options);
-vnor_options wire_to_options(const Vnor__Options *message);
+Vnor__Options wire_from_options(const vnor_options *from);
+vnor_options wire_to_options(const Vnor__Options *from);
 Vnor__Fault wire_from_fault(const vnor_fault *fault);
 vnor_fault wire_to_fault(const Vnor__Fault *message);
 Vnor__Cut wire_from_cut(const vnor_cut *cut);

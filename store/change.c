@@ -6,13 +6,13 @@
 #include <stdio.h>
 #include <string.h>
 
-struct note {
+struct chip_event {
     int64_t id, action, kind;
     char stem[MAX_STEM + 1];
 };
 
 /* Moves on to the next note; its id is 0 after the last. */
-static vnor_status next_note(struct database *db, struct note *note, struct error *error) {
+static vnor_status next_note(struct database *db, struct chip_event *note, struct error *error) {
     db_begin(db);
     db_query(db, "SELECT id, action, kind, stem FROM pending_files WHERE id > ? ORDER BY id");
     db_bind_integer(db, note->id);
@@ -29,7 +29,7 @@ static vnor_status next_note(struct database *db, struct note *note, struct erro
     return db_end(db, error);
 }
 
-static vnor_status carry_out(const struct folder *folder, const struct note *note,
+static vnor_status carry_out(const struct folder *folder, const struct chip_event *note,
                              struct error *error) {
     if (note->action == ACTION_PLACE)
         return file_place(folder, note->kind, note->stem, error);
@@ -38,7 +38,7 @@ static vnor_status carry_out(const struct folder *folder, const struct note *not
 }
 
 static vnor_status carry_out_notes(struct store *store, struct error *error) {
-    struct note note = {0};
+    struct chip_event note = {0};
     while (!next_note(store->db, &note, error)) {
         if (!note.id)
             return VNOR_OK;

@@ -27,17 +27,17 @@ static void drop_stored(struct stored_chip *stored) {
 /* With its settings a chip can be opened, and so be restored. */
 static void keep_only_good_settings(struct chip_record *record) {
     struct error ignored;
-    const struct chip_config config = record->kept.config;
+    const struct chip_config config = record->nv.config;
     memset(record, 0, sizeof *record);
     if (config_check(&config, &ignored) == VNOR_OK)
-        record->kept.config = config;
+        record->nv.config = config;
 }
 
 /* A client that is known to be there is shut out at once. If that fails, the chip stays exposed. */
 static void map_chip(struct store *store, struct loaded_chip *chip) {
     bool has_clients = false;
     struct error ignored;
-    if (!images_map(&store->folder, chip->name, &chip->record.kept.config, &chip->memory,
+    if (!images_map(&store->folder, chip->name, &chip->record.nv.config, &chip->memory,
                     &has_clients, &chip->problem) &&
         has_clients)
         store_isolate(store, chip->stored, chip->memory, &ignored);
@@ -92,7 +92,7 @@ static vnor_status commit_chip(struct store *store, const struct stored_chip *st
         return error->status;
     rows_write(store->db, stored->id, stored->name, record);
     change_note(store, ACTION_PLACE, FILE_CELLS, stored->name);
-    change_note(store, ACTION_PLACE, FILE_SIDE, stored->name);
+    change_note(store, ACTION_PLACE, FILE_METADATA, stored->name);
     return change_commit(store, error);
 }
 
@@ -150,7 +150,7 @@ static vnor_status commit_deletion(struct store *store, const struct stored_chip
     snapshots_delete_all(store, stored);
     rows_delete(store->db, stored->id);
     change_note(store, ACTION_REMOVE, FILE_CELLS, stored->name);
-    change_note(store, ACTION_REMOVE, FILE_SIDE, stored->name);
+    change_note(store, ACTION_REMOVE, FILE_METADATA, stored->name);
     return change_commit(store, error);
 }
 
@@ -162,10 +162,9 @@ vnor_status store_delete(struct store *store, struct stored_chip *stored, struct
     return VNOR_OK;
 }
 
-vnor_status store_save(struct store *store, struct stored_chip *stored,
-                       const struct chip_kept *kept, const struct wear_history *history,
-                       struct error *error) {
-    const struct chip_record record = {*kept, *history};
+vnor_status store_save(struct store *store, struct stored_chip *stored, const struct nv_state *nv,
+                       const struct wear_history *history, struct error *error) {
+    const struct chip_record record = {*nv, *history};
     if (overflow_save(store->overflow, stored, &record, error))
         return error->status;
     stored->saved = record;

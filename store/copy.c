@@ -1,13 +1,13 @@
 /* The snapshot file; docs/storage.md gives its bytes. */
 #include "store/copy.h"
 
-#include "store/crc.h"
 #include "store/fields.h"
 
 #include <assert.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
+#include <zlib.h>
 
 #define MAGIC "vnorsnap"
 
@@ -20,13 +20,13 @@ enum {
 
 struct chip_copy *copy_allocate(const struct chip_config *config) {
     size_t cells_size = config_cells_size(config);
-    struct chip_copy *copy = malloc(sizeof *copy + cells_size + config_spare_size(config));
+    struct chip_copy *copy = malloc(sizeof *copy + cells_size + config_aux_size(config));
     if (!copy)
         return NULL;
     memset(copy, 0, sizeof *copy);
-    copy->record.kept.config = *config;
+    copy->record.nv.config = *config;
     copy->cells = (uint8_t *)(copy + 1);
-    copy->spare = copy->cells + cells_size;
+    copy->aux = copy->cells + cells_size;
     return copy;
 }
 
@@ -72,7 +72,7 @@ static void put_lists(struct writer *writer, const struct chip_record *record) {
 }
 
 static void put_record(struct writer *writer, const struct chip_record *record) {
-    put_row(writer, config_fields, &record->kept.config);
+    put_row(writer, config_fields, &record->nv.config);
     put_lists(writer, record);
 }
 
@@ -90,11 +90,11 @@ static void put_copy(struct writer *writer, const struct chip_copy *copy) {
     const struct chip_record *record = &copy->record;
     put_bytes(writer, MAGIC, MAGIC_SIZE);
     put_number(writer, VERSION, WORD_SIZE);
-    put_row(writer, config_fields, &record->kept.config);
+    put_row(writer, config_fields, &record->nv.config);
     put_row(writer, counter_fields, &copy->counters);
     put_lists(writer, record);
-    put_bytes(writer, copy->cells, config_cells_size(&record->kept.config));
-    put_bytes(writer, copy->spare, config_spare_size(&record->kept.config));
+    put_bytes(writer, copy->cells, config_cells_size(&record->nv.config));
+    put_bytes(writer, copy->aux, config_aux_size(&record->nv.config));
 }
 
 vnor_status copy_encode(const struct chip_copy *copy, uint8_t **bytes, size_t *size,
@@ -105,7 +105,7 @@ vnor_status copy_encode(const struct chip_copy *copy, uint8_t **bytes, size_t *s
     if (!writer.bytes)
         return fail(error, VNOR_E_NO_MEMORY, "out of memory for the snapshot");
     put_copy(&writer, copy);
-    put_number(&writer, crc_of(writer.bytes, writer.size), WORD_SIZE);
+    put_number(&writer, crc32_z(0, writer.bytes, writer.size), WORD_SIZE);
     *bytes = writer.bytes;
     *size = writer.size;
     return VNOR_OK;
@@ -154,7 +154,7 @@ bool record_decode(const uint8_t *bytes, size_t size, struct chip_record *out) {
     struct reader reader = {bytes, size};
     struct error ignored;
     memset(out, 0, sizeof *out);
-    if (!take_row(&reader, config_fields, &out->kept.config))
+    if (!take_row(&reader, config_fields, &out->nv.config))
         return false;
     for (enum list_id list = 0; list < LIST_COUNT; list++)
         if (!take_list(&reader, list, out))
@@ -165,8 +165,8 @@ bool record_decode(const uint8_t *bytes, size_t size, struct chip_record *out) {
 /* Takes all up to the cells, and checks that they and the spare memory are what is left. */
 static vnor_status take_record(struct reader *reader, struct chip_record *record,
                                struct chip_counters *counters, struct error *error) {
-    const struct chip_config *config = &record->kept.config;
-    if (!take_row(reader, config_fields, &record->kept.config))
+    const struct chip_config *config = &record->nv.config;
+    if (!take_row(reader, config_fields, &record->nv.config))
         return fail(error, VNOR_E_CORRUPT, "its part is not known to this release");
     take_row(reader, counter_fields, counters);
     if (counters->now_ns > MAX_TIME_NS)
@@ -177,7 +177,7 @@ static vnor_status take_record(struct reader *reader, struct chip_record *record
                         record_lists[list].name);
     if (record_check(record, error))
         return error->status;
-    if (reader->left != config_cells_size(config) + config_spare_size(config))
+    if (reader->left != config_cells_size(config) + config_aux_size(config))
         return fail(error, VNOR_E_CORRUPT, "its size is not that of its part");
     return VNOR_OK;
 }
@@ -198,7 +198,7 @@ static vnor_status open_envelope(struct reader *reader, struct error *error) {
     size_t checked = whole.left - WORD_SIZE;
     struct reader trailer = {whole.bytes + checked, WORD_SIZE};
     if (version == 0 || reader->left < WORD_SIZE ||
-        take_number(&trailer, WORD_SIZE) != crc_of(whole.bytes, checked))
+        take_number(&trailer, WORD_SIZE) != crc32_z(0, whole.bytes, checked))
         return fail(error, VNOR_E_CORRUPT,
                     "the snapshot is damaged or cut short: its checksum does not match");
     reader->left -= WORD_SIZE;
@@ -215,7 +215,7 @@ vnor_status copy_decode(const uint8_t *bytes, size_t size, struct chip_copy **ou
     if (take_record(&reader, &record, &counters, error))
         return error_prefix(error, "the snapshot is damaged");
 
-    struct chip_copy *copy = copy_allocate(&record.kept.config);
+    struct chip_copy *copy = copy_allocate(&record.nv.config);
     if (!copy)
         return fail(error, VNOR_E_NO_MEMORY, "out of memory for the snapshot");
     copy->record = record;

@@ -2,12 +2,12 @@
 #ifndef STORE_COPY_H
 #define STORE_COPY_H
 
-#include "lib/record.h"
+#include "lib/chip/nonvolatile.h"
 
 struct chip_copy {
     struct chip_record record;
     struct chip_counters counters;
-    uint8_t *cells, *spare; /* in the same allocation, so free() frees all */
+    uint8_t *cells, *aux; /* in the same allocation, so free() frees all */
 };
 
 /* A copy with only its config set, and its cells and spare memory undefined; NULL without memory.

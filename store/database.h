@@ -13,7 +13,7 @@
 #ifndef STORE_DATABASE_H
 #define STORE_DATABASE_H
 
-#include "lib/error.h"
+#include "lib/base/error.h"
 
 struct database;
 

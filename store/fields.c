@@ -6,27 +6,17 @@
 #define UNSIGNED(type, member)                                                                     \
     { MEMBER(type, member), FIELD_UNSIGNED }
 
+#define OPTION_FIELD(type, name)                                                                   \
+    {MEMBER(chip_config, name), _Generic((type)0, double : FIELD_DOUBLE, default : FIELD_UNSIGNED)},
+
 const struct field config_fields[] = {
     {MEMBER(chip_config, part), FIELD_PART},
-    UNSIGNED(chip_config, width),
-    UNSIGNED(chip_config, clock),
-    {MEMBER(chip_config, speed), FIELD_DOUBLE},
-    UNSIGNED(chip_config, timing),
-    UNSIGNED(chip_config, grade_ns),
-    UNSIGNED(chip_config, seed),
-    UNSIGNED(chip_config, endurance),
-    UNSIGNED(chip_config, decode),
-    UNSIGNED(chip_config, maker),
-    UNSIGNED(chip_config, device),
-    UNSIGNED(chip_config, unstable),
-    UNSIGNED(chip_config, factory_locked),
-    UNSIGNED(chip_config, silent_overwrite),
-    {0},
+    CHIP_OPTIONS(OPTION_FIELD){0},
 };
 
 const struct field counter_fields[] = {
     UNSIGNED(chip_counters, now_ns),
-    UNSIGNED(chip_counters, draws),
+    UNSIGNED(chip_counters, random_count),
     UNSIGNED(chip_counters, operations),
     {0},
 };
@@ -60,9 +50,9 @@ static const struct field sample_fields[] = {
 #define ARRAY(member, type) offsetof(struct chip_record, member), sizeof(struct type)
 
 const struct list record_lists[LIST_COUNT] = {
-    [LIST_BLOCKS] = {"blocks", block_fields, ARRAY(kept.blocks, chip_block), MAX_BLOCKS},
-    [LIST_FAULTS] = {"faults", fault_fields, ARRAY(kept.faults, chip_fault), MAX_FAULTS},
-    [LIST_CUTS] = {"cuts", cut_fields, ARRAY(kept.cut, chip_cut), 1},
+    [LIST_BLOCKS] = {"blocks", block_fields, ARRAY(nv.blocks, chip_block), MAX_BLOCKS},
+    [LIST_FAULTS] = {"faults", fault_fields, ARRAY(nv.faults, chip_fault), MAX_FAULTS},
+    [LIST_CUTS] = {"cuts", cut_fields, ARRAY(nv.cut, chip_cut), 1},
     [LIST_SAMPLES] = {"wear samples", sample_fields, ARRAY(history.samples, wear_sample),
                       MAX_WEAR_SAMPLES},
 };
@@ -99,11 +89,11 @@ size_t list_row_offset(enum list_id list, uint32_t position) {
 }
 
 uint32_t list_length(enum list_id list, const struct chip_record *record) {
-    const vnor_part *part = vnor_part_at(record->kept.config.part);
+    const vnor_part *part = vnor_part_at(record->nv.config.part);
     const uint32_t lengths[LIST_COUNT] = {
         [LIST_BLOCKS] = part->block_count + (part->extended_size > 0),
-        [LIST_FAULTS] = record->kept.fault_count,
-        [LIST_CUTS] = record->kept.cut.kind != VNOR_CUT_NONE,
+        [LIST_FAULTS] = record->nv.fault_count,
+        [LIST_CUTS] = record->nv.cut.kind != VNOR_CUT_NONE,
         [LIST_SAMPLES] = record->history.count,
     };
     return lengths[list];
@@ -111,7 +101,7 @@ uint32_t list_length(enum list_id list, const struct chip_record *record) {
 
 bool list_set_length(enum list_id list, struct chip_record *record, uint32_t length) {
     if (list == LIST_FAULTS)
-        record->kept.fault_count = length;
+        record->nv.fault_count = length;
     if (list == LIST_SAMPLES)
         record->history.count = length;
     return list_length(list, record) == length;

@@ -5,7 +5,7 @@
 #ifndef STORE_FIELDS_H
 #define STORE_FIELDS_H
 
-#include "lib/record.h"
+#include "lib/chip/nonvolatile.h"
 
 enum field_type {
     FIELD_UNSIGNED,

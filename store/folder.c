@@ -22,7 +22,7 @@ static const struct {
     const char *suffix;
 } kinds[FILE_KINDS] = {
     [FILE_CELLS] = {SUBFOLDER_CHIPS, ".img"},
-    [FILE_SIDE] = {SUBFOLDER_CHIPS, ".side"},
+    [FILE_METADATA] = {SUBFOLDER_CHIPS, ".side"},
     [FILE_SNAPSHOT] = {SUBFOLDER_SNAPSHOTS, ".snap"},
 };
 

@@ -7,7 +7,7 @@
 #include <sys/stat.h>
 
 /* The database holds these numbers. */
-enum file_kind { FILE_CELLS = 0, FILE_SIDE = 1, FILE_SNAPSHOT = 2, FILE_KINDS };
+enum file_kind { FILE_CELLS = 0, FILE_METADATA = 1, FILE_SNAPSHOT = 2, FILE_KINDS };
 
 enum subfolder { SUBFOLDER_CHIPS, SUBFOLDER_SNAPSHOTS, SUBFOLDERS };
 

@@ -26,8 +26,9 @@ static void on_bus_error(int number, siginfo_t *info, void *context) {
     if (escape)
         siglongjmp(*escape, 1);
     const struct chip_memory *memory = guarded;
-    if (memory && (holds(&memory->cells, info->si_addr) || holds(&memory->side, info->si_addr)) &&
-        swap_for_zeros(&memory->cells) && swap_for_zeros(&memory->side)) {
+    if (memory &&
+        (holds(&memory->cells, info->si_addr) || holds(&memory->metadata, info->si_addr)) &&
+        swap_for_zeros(&memory->cells) && swap_for_zeros(&memory->metadata)) {
         faulted = true;
         return;
     }

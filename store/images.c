@@ -8,7 +8,7 @@
 
 #include "store/file.h"
 #include "store/io.h"
-#include "store/side.h"
+#include "store/metadata.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -28,24 +28,24 @@ static vnor_status hand_over(vnor_status status, struct chip_memory *memory,
 
 static vnor_status stage_both(const struct folder *folder, const struct chip_copy *copy,
                               struct chip_memory *memory, struct error *error) {
-    const struct chip_config *config = &copy->record.kept.config;
+    const struct chip_config *config = &copy->record.nv.config;
     if (file_stage(folder, FILE_CELLS, copy->cells, config_cells_size(config), &memory->cells,
                    error))
         return error->status;
-    uint8_t *side = malloc(side_size(config));
-    if (!side)
+    uint8_t *metadata = malloc(metadata_size(config));
+    if (!metadata)
         return fail_no_memory(error);
-    side_fill(side, copy);
-    vnor_status status =
-        file_stage(folder, FILE_SIDE, side, side_size(config), &memory->side, error);
-    free(side);
+    metadata_fill(metadata, copy);
+    vnor_status status = file_stage(folder, FILE_METADATA, metadata, metadata_size(config),
+                                    &memory->metadata, error);
+    free(metadata);
     return status;
 }
 
 vnor_status images_stage(const struct folder *folder, const char *name, bool replacing,
                          const struct chip_copy *copy, struct chip_memory **out,
                          struct error *error) {
-    for (enum file_kind kind = FILE_CELLS; kind <= FILE_SIDE; kind++) {
+    for (enum file_kind kind = FILE_CELLS; kind <= FILE_METADATA; kind++) {
         struct file file = folder_file(folder, kind, name);
         if (file_check_room(&file, replacing, error))
             return error->status;
@@ -102,12 +102,12 @@ static vnor_status map_both(const struct folder *folder, const char *name,
                             const struct chip_config *config, struct chip_memory *memory,
                             bool *has_clients, struct error *error) {
     struct file cells = folder_file(folder, FILE_CELLS, name);
-    struct file side = folder_file(folder, FILE_SIDE, name);
+    struct file metadata = folder_file(folder, FILE_METADATA, name);
     if (map_one(&cells, config_cells_size(config), &memory->cells, has_clients, error) ||
-        map_one(&side, side_size(config), &memory->side, has_clients, error))
+        map_one(&metadata, metadata_size(config), &memory->metadata, has_clients, error))
         return error->status;
-    if (!side_has_header(memory->side.bytes))
-        return file_fail(&side, VNOR_E_STORAGE, "is damaged, or from a newer release", error);
+    if (!side_has_header(memory->metadata.bytes))
+        return file_fail(&metadata, VNOR_E_STORAGE, "is damaged, or from a newer release", error);
     memory->is_exposed = *has_clients || !mapping_keeps_lock(&cells);
     return VNOR_OK;
 }
@@ -141,7 +141,7 @@ vnor_status images_isolate(const struct folder *folder, const char *name,
                            struct chip_memory *memory, struct error *error) {
     if (images_check(folder, name, memory, error) ||
         move_to_new_inode(folder, FILE_CELLS, name, &memory->cells, error) ||
-        move_to_new_inode(folder, FILE_SIDE, name, &memory->side, error) ||
+        move_to_new_inode(folder, FILE_METADATA, name, &memory->metadata, error) ||
         folder_sync(folder, SUBFOLDER_CHIPS, error))
         return error->status;
     memory->is_exposed = false;
@@ -169,7 +169,8 @@ vnor_status images_share(const struct folder *folder, const char *name,
                          error);
     if (share_one(cells, &memory->cells, &descriptors[0], error))
         return error->status;
-    if (share_one(folder_file(folder, FILE_SIDE, name), &memory->side, &descriptors[1], error)) {
+    if (share_one(folder_file(folder, FILE_METADATA, name), &memory->metadata, &descriptors[1],
+                  error)) {
         close(descriptors[0]);
         return error->status;
     }
@@ -179,10 +180,10 @@ vnor_status images_share(const struct folder *folder, const char *name,
 vnor_status images_check(const struct folder *folder, const char *name,
                          const struct chip_memory *memory, struct error *error) {
     struct file cells = folder_file(folder, FILE_CELLS, name);
-    struct file side = folder_file(folder, FILE_SIDE, name);
+    struct file metadata = folder_file(folder, FILE_METADATA, name);
     if (file_check_mapped(&cells, &memory->cells, error))
         return error->status;
-    return file_check_mapped(&side, &memory->side, error);
+    return file_check_mapped(&metadata, &memory->metadata, error);
 }
 
 /* Linux marks pages clean when their write fails, so the next sync would skip them, and succeed. */
@@ -210,5 +211,5 @@ vnor_status images_sync(const struct folder *folder, const char *name, struct ch
     if (images_check(folder, name, memory, error) ||
         sync_one(folder_file(folder, FILE_CELLS, name), &memory->cells, error))
         return error->status;
-    return sync_one(folder_file(folder, FILE_SIDE, name), &memory->side, error);
+    return sync_one(folder_file(folder, FILE_METADATA, name), &memory->metadata, error);
 }

@@ -1,6 +1,6 @@
 #include "store/io.h"
 
-#include "lib/util.h"
+#include "lib/base/numbers.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -40,7 +40,7 @@ bool io_rewrite(int descriptor) {
     if (fstat(descriptor, &file) != 0)
         return false;
     for (off_t offset = 0; offset < file.st_size; offset += sizeof bytes) {
-        size_t size = smaller(sizeof bytes, file.st_size - offset);
+        size_t size = min_u64(sizeof bytes, file.st_size - offset);
         if (lseek(descriptor, offset, SEEK_SET) < 0 || !io_read(descriptor, bytes, size) ||
             lseek(descriptor, offset, SEEK_SET) < 0 || !io_write(descriptor, bytes, size))
             return false;

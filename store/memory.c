@@ -1,7 +1,7 @@
 #include "store/memory.h"
 
 #include "store/io.h"
-#include "store/side.h"
+#include "store/metadata.h"
 
 #include <fcntl.h>
 #include <stdlib.h>
@@ -11,15 +11,15 @@
 
 vnor_status memory_create_scratch(const struct chip_copy *copy, struct chip_memory **out,
                                   struct error *error) {
-    const struct chip_config *config = &copy->record.kept.config;
+    const struct chip_config *config = &copy->record.nv.config;
     struct chip_memory *memory = calloc(1, sizeof *memory);
     if (!memory || !io_map(-1, config_cells_size(config), &memory->cells) ||
-        !io_map(-1, side_size(config), &memory->side)) {
+        !io_map(-1, metadata_size(config), &memory->metadata)) {
         memory_release(memory);
         return fail_no_memory(error);
     }
     memcpy(memory->cells.bytes, copy->cells, memory->cells.size);
-    side_fill(memory->side.bytes, copy);
+    metadata_fill(memory->metadata.bytes, copy);
     *out = memory;
     return VNOR_OK;
 }
@@ -48,7 +48,7 @@ vnor_status memory_share_scratch(struct chip_memory *memory, int descriptors[2],
                                  struct error *error) {
     if (share(&memory->cells, "vnor-cells", &descriptors[0], error))
         return error->status;
-    if (share(&memory->side, "vnor-side", &descriptors[1], error)) {
+    if (share(&memory->metadata, "vnor-side", &descriptors[1], error)) {
         close(descriptors[0]);
         return error->status;
     }
@@ -59,6 +59,6 @@ void memory_release(struct chip_memory *memory) {
     if (!memory)
         return;
     io_unmap(&memory->cells);
-    io_unmap(&memory->side);
+    io_unmap(&memory->metadata);
     free(memory);
 }

@@ -15,7 +15,7 @@ struct mapping {
 };
 
 struct chip_memory {
-    struct mapping cells, side;
+    struct mapping cells, metadata;
     bool is_exposed;            /* a client of an earlier daemon may have the same files mapped */
     bool is_used_while_exposed; /* set by the holder if it serves the chip all the same */
 };

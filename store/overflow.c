@@ -1,7 +1,6 @@
 #include "store/overflow.h"
 
-#include "lib/util.h"
-#include "store/crc.h"
+#include "lib/base/numbers.h"
 #include "store/io.h"
 #include "store/private.h"
 #include "store/rows.h"
@@ -14,6 +13,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
+#include <zlib.h>
 
 #define FILE_NAME "vnor.overflow"
 
@@ -57,7 +57,7 @@ static vnor_status fail_to(const struct overflow *overflow, const char *verb, st
 }
 
 static uint32_t crc_of_slot(const struct slot *slot) {
-    return crc_of((const uint8_t *)slot + sizeof slot->crc, sizeof *slot - sizeof slot->crc);
+    return crc32_z(0, (const uint8_t *)slot + sizeof slot->crc, sizeof *slot - sizeof slot->crc);
 }
 
 static struct entry *find_entry(const struct overflow *overflow, const char *name) {
@@ -86,7 +86,7 @@ static void keep_entry(struct overflow *overflow, struct entry *entry, const str
     entry->slot_index = index;
     entry->sequence = slot->sequence;
     entry->record = *record;
-    overflow->free_slot = larger(overflow->free_slot, (index | 1) + 1);
+    overflow->free_slot = max_u64(overflow->free_slot, (index | 1) + 1);
 }
 
 /* ---- Writing entries ---- */
@@ -131,7 +131,7 @@ static bool write_entry(struct overflow *overflow, const char *name,
 /* ---- Merging ---- */
 
 static bool is_same_chip(const struct chip_record *a, const struct chip_record *b) {
-    return a->kept.config.part == b->kept.config.part && a->kept.config.seed == b->kept.config.seed;
+    return a->nv.config.part == b->nv.config.part && a->nv.config.seed == b->nv.config.seed;
 }
 
 /* The chip may have been deleted since. */
@@ -229,7 +229,7 @@ static vnor_status take_slot(struct overflow *overflow, struct slot *slot, size_
         !record_decode(slot->record, slot->record_size, &record))
         return VNOR_OK;
     slot->name[MAX_NAME] = '\0';
-    overflow->sequence = larger(overflow->sequence, slot->sequence);
+    overflow->sequence = max_u64(overflow->sequence, slot->sequence);
     struct entry *entry = find_entry(overflow, slot->name);
     if (!entry && !(entry = calloc(1, sizeof *entry)))
         return fail_no_memory(error);

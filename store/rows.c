@@ -107,7 +107,7 @@ static bool read_list(struct database *db, int64_t id, enum list_id list,
 vnor_status rows_read(struct database *db, int64_t id, struct chip_record *out,
                       struct error *error) {
     memset(out, 0, sizeof *out);
-    if (!read_config(db, id, &out->kept.config))
+    if (!read_config(db, id, &out->nv.config))
         return fail(error, VNOR_E_CORRUPT, "its part is unknown, or a setting is out of range");
     for (enum list_id list = 0; list < LIST_COUNT; list++)
         if (!read_list(db, id, list, out))
@@ -155,7 +155,7 @@ void rows_write(struct database *db, int64_t id, const char *name,
     db_query(db, "INSERT INTO chips VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)");
     db_bind_integer(db, id);
     db_bind_text(db, name);
-    bind_row(db, config_fields, &record->kept.config);
+    bind_row(db, config_fields, &record->nv.config);
     db_step(db);
     rows_update(db, id, NULL, record);
 }

@@ -51,9 +51,8 @@ vnor_status store_replace(struct store *store, struct stored_chip *stored,
 vnor_status store_delete(struct store *store, struct stored_chip *stored, struct error *error);
 
 /* Saves what differs from the last save, so that it survives the death of the process. */
-vnor_status store_save(struct store *store, struct stored_chip *stored,
-                       const struct chip_kept *kept, const struct wear_history *history,
-                       struct error *error);
+vnor_status store_save(struct store *store, struct stored_chip *stored, const struct nv_state *nv,
+                       const struct wear_history *history, struct error *error);
 /* Copies an exposed chip to new files that no client of an earlier daemon can reach. The mappings
  * in `memory` move, even if it fails, so nobody may use them meanwhile. Waits. */
 vnor_status store_isolate(struct store *store, const struct stored_chip *stored,

@@ -84,8 +84,8 @@ static vnor_status remove_files(const struct folder *folder, const struct target
     if (target->snapshot || !target->has_rows)
         return VNOR_OK;
     struct file cells = folder_file(folder, FILE_CELLS, target->chip);
-    struct file side = folder_file(folder, FILE_SIDE, target->chip);
-    return file_remove(&cells, error) ? error->status : file_remove(&side, error);
+    struct file metadata = folder_file(folder, FILE_METADATA, target->chip);
+    return file_remove(&cells, error) ? error->status : file_remove(&metadata, error);
 }
 
 static vnor_status delete_rows(struct database *db, const struct target *target,

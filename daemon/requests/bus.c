@@ -59,13 +59,13 @@ STEP(run_batch) {
         call->handle->loss && has_only(&call->batch, 1U << VNOR_STEP_PIN | 1U << VNOR_STEP_SUPPLY);
     if (!is_harness && handover_report_loss(call->handle, call_error(call)))
         return call_error(call)->status;
-    if (call->host->bus_task == &call->task && chip_now(device->chip) > pace->limit_ns) {
-        pace->wake_ns = chip_now(device->chip);
+    if (call->host->bus_task == &call->task && chip_now(device->chip) > budget->limit_ns) {
+        budget->wake_ns = chip_now(device->chip);
         return STATUS_PENDING;
     }
     if (!call->batch.next && call->task.needs_bus && batch_writes(&call->batch))
         handover_finish_program(call->host);
-    vnor_status status = batch_run(device, &call->batch, pace);
+    vnor_status status = batch_run(device, &call->batch, budget);
     call->task.keeps_bus = call->batch.has_written || !call->batch.is_waiting;
     call->task.has_written |= call->batch.has_written;
     call->done = call->batch.next;

@@ -58,7 +58,7 @@ const struct request_kind request_attach = {.scope = OF_USABLE_CHIP,
 /* The client rings once for each visit, so the delay is what keeps a busy one out of the socket. */
 static vnor_status ring(struct call *call) {
     struct host *host = call->host;
-    uint64_t delay_ns = host->journal.interest ? MS(1) : MS(20);
+    uint64_t delay_ns = host->journal.event_filter ? MS(1) : MS(20);
     schedule_run_within(host, delay_ns);
     return VNOR_OK;
 }

@@ -38,14 +38,14 @@ const struct request_kind request_set_tracing = {
 
 STEP(copy_recording) {
     const struct feed *recording = &call->host->journal.recording;
-    if (!recording->notes)
+    if (!recording->events)
         return fail(call_error(call), VNOR_E_NOT_FOUND, "nothing has been recorded");
-    if (call_charge(call, recording->count * sizeof(struct note)))
+    if (call_charge(call, recording->count * sizeof(struct chip_event)))
         return call_error(call)->status;
-    call->trace.notes = arena_allocate(&call->arena, recording->count, sizeof(struct note));
-    if (!call->trace.notes)
+    call->trace.events = arena_allocate(&call->arena, recording->count, sizeof(struct chip_event));
+    if (!call->trace.events)
         return no_memory(call_error(call));
-    call->trace.count = feed_peek(recording, call->trace.notes, recording->count);
+    call->trace.count = feed_peek(recording, call->trace.events, recording->count);
     call->trace.dropped = recording->dropped;
     return VNOR_OK;
 }
@@ -53,7 +53,7 @@ STEP(copy_recording) {
 /* So many sentences take too long for the loop. */
 static vnor_status describe_recording(struct call *call) {
     ANSWER(call, EVENTS, events,
-           events_message(&call->arena, call->host->device.part, call->trace.notes,
+           events_message(&call->arena, call->host->device.part, call->trace.events,
                           call->trace.count, call->trace.dropped));
     return VNOR_OK;
 }

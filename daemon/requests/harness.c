@@ -1,11 +1,12 @@
 /* The harness's hand on cells, protection, faults and cuts. */
+#include "lib/chip/harness.h"
 #include "daemon/requests/requests.h"
 
 #include <string.h>
 
 STEP(peek) {
     const Vnor__Range *range = call->request->peek;
-    if (range_check(range->offset, range->size, device->part->facts.size, call_error(call)) ||
+    if (range_check(range->offset, range->size, device->part->info.size, call_error(call)) ||
         call_reserve_bulk(call, range->size))
         return call_error(call)->status;
     memcpy(call->bulk.bytes, device->cells + range->offset, range->size);
@@ -43,13 +44,13 @@ static void put_fault(Vnor__Fault *message, const struct chip_fault *fault) {
 }
 
 STEP(add_fault) {
-    const struct chip_kept *kept = &device->chip->kept;
+    const struct nv_state *nv = &device->chip->nv;
     vnor_fault fault = wire_to_fault(call->request->fault_add);
     if (!ANSWER(call, FAULT, fault, NEW(&call->arena, vnor__fault)))
         return no_memory(call_error(call));
     if (chip_add_fault(device, &fault, &fault.id, call_error(call)))
         return call_error(call)->status;
-    put_fault(call->reply.fault, &kept->faults[kept->fault_count - 1]);
+    put_fault(call->reply.fault, &nv->faults[nv->fault_count - 1]);
     return VNOR_OK;
 }
 
@@ -57,12 +58,12 @@ const struct request_kind request_fault_add = {
     .scope = OF_USABLE_CHIP, .verb = "add a fault to", .step = add_fault};
 
 STEP(list_faults) {
-    const struct chip_kept *kept = &device->chip->kept;
+    const struct nv_state *nv = &device->chip->nv;
     struct arena *arena = &call->arena;
     Vnor__FaultList *list = ANSWER(call, FAULTS, faults, NEW(arena, vnor__fault_list));
-    if (list && (list->faults = NEW_LIST(arena, vnor__fault, kept->fault_count)))
-        for (; list->n_faults < kept->fault_count; list->n_faults++)
-            put_fault(list->faults[list->n_faults], &kept->faults[list->n_faults]);
+    if (list && (list->faults = NEW_LIST(arena, vnor__fault, nv->fault_count)))
+        for (; list->n_faults < nv->fault_count; list->n_faults++)
+            put_fault(list->faults[list->n_faults], &nv->faults[list->n_faults]);
     return VNOR_OK;
 }
 

@@ -33,7 +33,7 @@ static vnor_status take_range(struct call *call) {
     call->job.segment_count = 1;
     /* The job refuses a larger range before it reads. */
     vnor_status status =
-        call_reserve_bulk(call, smaller(range->size, call->host->device.part->facts.size));
+        call_reserve_bulk(call, min_u64(range->size, call->host->device.part->info.size));
     call->job.buffer = call->bulk.bytes;
     return status;
 }
@@ -101,7 +101,7 @@ static void answer_identity(struct call *call) {
         return;
     message->maker = found->maker;
     message->device = found->device;
-    message->has_cfi = call->host->device.part->facts.has_cfi;
+    message->has_cfi = call->host->device.part->info.has_cfi;
     message->factory_locked = found->factory_locked;
     message->security_code = found->security_code;
 }
@@ -109,7 +109,7 @@ static void answer_identity(struct call *call) {
 STEP(run_job) {
     if (call->handle && handover_report_loss(call->handle, call_error(call)))
         return error_prefix(call_error(call), "cannot use %s", call->host->name);
-    vnor_status status = job_step(device, &call->job, pace);
+    vnor_status status = job_run(device, &call->job, budget);
     if (status == STATUS_PENDING) {
         call->done = job_progress(device, &call->job);
         call->total = call->job.total;

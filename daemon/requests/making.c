@@ -70,7 +70,7 @@ static vnor_status prepare_new(struct call *call) {
 
 vnor_status make_scratch(struct call *call) {
     struct making *making = &call->making;
-    size_t size = chip_footprint(&making->copy->record.kept.config);
+    size_t size = chip_footprint(&making->copy->record.nv.config);
     making->made.record = making->copy->record;
     if (budget_take(BUDGET_SCRATCH, size, call_error(call)))
         return call_error(call)->status;
@@ -83,7 +83,7 @@ vnor_status make_scratch(struct call *call) {
 
 static vnor_status make(struct call *call) {
     struct making *making = &call->making;
-    if (prepare_opened(call, &parts[making->copy->record.kept.config.part]))
+    if (prepare_opened(call, &parts[making->copy->record.nv.config.part]))
         return call_error(call)->status;
     if (is_scratch(call))
         return make_scratch(call);
@@ -130,8 +130,8 @@ static vnor_status create(struct call *call) {
     struct making *making = &call->making;
     if (!(making->copy = copy_allocate(&making->config)))
         return no_memory(call_error(call));
-    record_factory(&making->copy->record.kept, &making->config, making->copy->cells,
-                   making->copy->spare);
+    record_factory(&making->copy->record.nv, &making->config, making->copy->cells,
+                   making->copy->aux);
     return make(call);
 }
 
@@ -154,7 +154,7 @@ static vnor_status start_copy(struct call *call) {
 
 static vnor_status make_copy(struct call *call) {
     if (call->request->clone->set_clock)
-        call->making.copy->record.kept.config.clock = call->request->clone->clock;
+        call->making.copy->record.nv.config.clock = call->request->clone->clock;
     return make(call);
 }
 

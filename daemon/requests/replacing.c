@@ -29,7 +29,7 @@ static vnor_status restore(struct call *call) {
     if (load_snapshot(call, call->request->restore->name))
         return call_error(call)->status;
     /* Open handles know the part. */
-    if (&parts[making->copy->record.kept.config.part] != call->host->device.part)
+    if (&parts[making->copy->record.nv.config.part] != call->host->device.part)
         return fail(call_error(call), VNOR_E_CORRUPT, "the snapshot is of another part");
     if (!making->stored)
         return make_scratch(call);
@@ -42,12 +42,12 @@ static void install_restored(struct host *host, const struct loaded_chip *made) 
     fail(&why, VNOR_E_CANCELLED, "%s was restored from a snapshot meanwhile", host->name);
     schedule_cancel_started(host, &why);
     host_install(host, made);
-    journal_add(&host->journal, &(struct note){.kind = NOTE_POWER,
-                                               .code = true,
-                                               .data = host->chip.pins.supply_mv,
-                                               .time_ns = chip_now(&host->chip),
-                                               .count = 1,
-                                               .block = NO_BLOCK});
+    journal_add(&host->journal, &(struct chip_event){.kind = VNOR_EVENT_POWER,
+                                                     .code = true,
+                                                     .data = host->chip.pins.supply_mv,
+                                                     .time_ns = chip_now(&host->chip),
+                                                     .count = 1,
+                                                     .block = NO_BLOCK});
 }
 
 static vnor_status end_restore(struct call *call, vnor_status status) {
@@ -55,7 +55,7 @@ static vnor_status end_restore(struct call *call, vnor_status status) {
     const struct loaded_chip *made = &call->making.made;
     free(call->making.copy);
     if (!status && host->is_deleted) { /* a scratch chip, whose owner has gone meanwhile */
-        budget_return(BUDGET_SCRATCH, chip_footprint(&made->record.kept.config));
+        budget_return(BUDGET_SCRATCH, chip_footprint(&made->record.nv.config));
         memory_release(made->memory);
         return host_check(host, call_error(call));
     }

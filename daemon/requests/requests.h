@@ -11,7 +11,7 @@
 #define STEP(name)                                                                                 \
     static vnor_status name(struct call *call,                                                     \
                             __attribute__((unused)) const struct device *device,                   \
-                            __attribute__((unused)) struct pace *pace)
+                            __attribute__((unused)) struct run_budget *budget)
 
 extern const struct request_kind
     /* chips.c */
@@ -49,7 +49,7 @@ vnor_status take_segments(struct call *call, const Vnor__Segments *list,
 /* For a request that works on a snapshot, or with no name on a copy of the chip as it is:
  * the `start`, and the `step` that puts the latter into `call->making`. */
 vnor_status choose_source(struct call *call, const char *snapshot);
-vnor_status copy_chip(struct call *call, const struct device *device, struct pace *pace);
+vnor_status copy_chip(struct call *call, const struct device *device, struct run_budget *budget);
 /* On the worker: a snapshot into `call->making.copy`, and that into `call->making.made`. */
 vnor_status load_snapshot(struct call *call, const char *name);
 vnor_status make_scratch(struct call *call);

@@ -12,9 +12,9 @@ vnor_status choose_source(struct call *call, const char *snapshot) {
 }
 
 /* An operation that is under way has not changed the cells yet, and is left out. */
-vnor_status copy_chip(struct call *call, const struct device *device, struct pace *pace) {
-    (void)pace;
-    if (call_charge(call, chip_footprint(&device->chip->kept.config)))
+vnor_status copy_chip(struct call *call, const struct device *device, struct run_budget *budget) {
+    (void)budget;
+    if (call_charge(call, chip_footprint(&device->chip->nv.config)))
         return call_error(call)->status;
     return (call->making.copy = host_copy(call->host)) ? VNOR_OK : no_memory(call_error(call));
 }

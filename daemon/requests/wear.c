@@ -2,18 +2,19 @@
 #include "daemon/endurance.h"
 #include "daemon/history.h"
 #include "daemon/requests/requests.h"
+#include "lib/chip/harness.h"
 
 static void put_blocks(Vnor__Wear *wear, const struct device *device) {
     for (uint32_t i = 0; i < wear->n_blocks; i++) {
-        const struct chip_block *kept = &device->chip->kept.blocks[i];
+        const struct chip_block *nv = &device->chip->nv.blocks[i];
         vnor_extent extent = part_block(device->part, i);
         *wear->blocks[i] = (Vnor__Block){.base = wear->blocks[i]->base,
                                          .index = i,
                                          .offset = extent.offset,
                                          .size = extent.size,
-                                         .is_protected = kept->is_protected,
-                                         .failed = kept->failed,
-                                         .erases = kept->erases};
+                                         .is_protected = nv->is_protected,
+                                         .failed = nv->failed,
+                                         .erases = nv->erases};
     }
 }
 
@@ -28,19 +29,19 @@ static void put_samples(Vnor__Wear *wear, const struct wear_history *history) {
 STEP(report_wear) {
     struct arena *arena = &call->arena;
     struct wear_history *history = &call->host->history;
-    if (device->chip->kept_changed)
+    if (device->chip->nv_changed)
         history_update(history, device->chip);
     Vnor__Wear *wear = ANSWER(call, WEAR, wear, NEW(arena, vnor__wear));
     if (!wear)
         return no_memory(call_error(call));
-    wear->n_blocks = device->part->facts.block_count;
+    wear->n_blocks = device->part->info.block_count;
     wear->n_samples = history->count;
     if (!(wear->blocks = NEW_LIST(arena, vnor__block, wear->n_blocks)) ||
         !(wear->samples = NEW_LIST(arena, vnor__wear_sample, wear->n_samples)))
         return no_memory(call_error(call));
     put_blocks(wear, device);
     put_samples(wear, history);
-    wear->endurance = device->chip->kept.config.endurance;
+    wear->endurance = device->chip->nv.config.endurance;
     wear->time_ns = chip_now(device->chip);
     wear->life_left_s = history_life_left_s(history, device->chip);
     return VNOR_OK;

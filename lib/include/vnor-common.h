@@ -272,7 +272,34 @@ typedef struct vnor_cut {
 
 #define VNOR_CUT_INIT VNOR_STRUCT_INIT(vnor_cut)
 
-/* ---- Findings -------------------------------------------------------------------------------- */
+/* ---- Events and findings --------------------------------------------------------------------- */
+
+/* The names in these comments are fields of vnor_event, in vnor.h. */
+typedef enum vnor_event_kind {
+    /* Seen by every subscriber: */
+    VNOR_EVENT_MISSED = 1,      /* `count` events were dropped here */
+    VNOR_EVENT_FINDING = 2,     /* `name` is its id */
+    VNOR_EVENT_FINISHED = 3,    /* `name` is "program", "block-erase" or "chip-erase" */
+    VNOR_EVENT_FAILED = 4,      /* the same, with DQ5 */
+    VNOR_EVENT_INTERRUPTED = 5, /* the same, by power, RP or Read/Reset */
+    VNOR_EVENT_POWER = 6,       /* `name` is "on" or "off"; `data` the supply in millivolts */
+    VNOR_EVENT_PROTECTION = 7,  /* `block` is now protected (`data` 1) or not (0) */
+    /* Only in traces: */
+    VNOR_EVENT_READ = 8,
+    VNOR_EVENT_WRITE = 9,
+    VNOR_EVENT_STATUS = 10,  /* `count` status reads from `time_ns` on; `data` is the last */
+    VNOR_EVENT_PIN = 11,     /* `name` is a pin, or "RB"; `data` its vnor_level */
+    VNOR_EVENT_COMMAND = 12, /* the write before it completed the command `name` */
+    VNOR_EVENT_STARTED = 13, /* the controller started the operation `name` */
+    VNOR_ENUM_SIZE(vnor_event_kind, VNOR_EVENT_MISSED)
+} vnor_event_kind;
+
+typedef enum vnor_cycle {
+    VNOR_CYCLE_NONE = 0,
+    VNOR_CYCLE_READ = 1,
+    VNOR_CYCLE_WRITE = 2,
+    VNOR_ENUM_SIZE(vnor_cycle, VNOR_CYCLE_NONE)
+} vnor_cycle;
 
 /* The ids of findings in turn, such as "zero-to-one", then NULL. */
 VNOR_API const char *vnor_finding_id_at(size_t index);

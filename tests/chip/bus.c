@@ -1,4 +1,5 @@
 /* The datasheets' cycles, written out. */
+#include "lib/chip/bus.h"
 #include "tests/chip/rig.h"
 
 uint32_t address_of(const struct rig *rig, uint32_t offset) {
@@ -21,7 +22,8 @@ uint32_t on_lines(const struct rig *rig, uint32_t block, uint32_t lines) {
 vnor_step run_step(struct rig *rig, vnor_step step) {
     assert_int_equal(batch_check(rig->device.part, &step, 1, &(struct error){0}), VNOR_OK);
     assert_int_equal(
-        batch_run(&rig->device, &(struct batch){.steps = &step, .count = 1}, &UNHURRIED), VNOR_OK);
+        batch_run(&rig->device, &(struct batch){.steps = &step, .count = 1}, &UNLIMITED_BUDGET),
+        VNOR_OK);
     return step;
 }
 

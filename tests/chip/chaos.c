@@ -1,11 +1,12 @@
 #include "tests/chip/chaos.h"
+#include "lib/chip/harness.h"
 
 #include <stdlib.h>
 
 #define PICK(dice, array) (array)[roll(dice, COUNT_OF(array))]
 
 struct dice dice_for(const struct rig *rig, unsigned round) {
-    return (struct dice){.seed = mix((rig->sheet - sheets) * 32 + rig->width, round)};
+    return (struct dice){.seed = splitmix64((rig->sheet - sheets) * 32 + rig->width, round)};
 }
 
 unsigned rounds(unsigned usual) {
@@ -14,7 +15,7 @@ unsigned rounds(unsigned usual) {
 }
 
 uint32_t roll(struct dice *dice, uint32_t sides) {
-    return mix(dice->seed, dice->throws++) % sides;
+    return splitmix64(dice->seed, dice->throws++) % sides;
 }
 
 /* Here and below no expression rolls twice, since compilers differ in the order. */
@@ -159,7 +160,7 @@ size_t random_burst(const struct rig *rig, struct dice *dice, vnor_step steps[MA
     static const uint8_t others[] = {VNOR_STEP_READ, VNOR_STEP_READ,       VNOR_STEP_READ,
                                      VNOR_STEP_WAIT, VNOR_STEP_WAIT,       VNOR_STEP_POLL,
                                      VNOR_STEP_POLL, VNOR_STEP_WAIT_READY, VNOR_STEP_PULSE};
-    if (one_in(dice, rig->chip.pins.hindrances ? 2 : 16))
+    if (one_in(dice, rig->chip.pins.inhibit_flags ? 2 : 16))
         return random_levels(rig, dice, steps);
     if (one_in(dice, 2))
         return random_command(rig, dice, steps);
@@ -174,5 +175,5 @@ size_t random_burst(const struct rig *rig, struct dice *dice, vnor_step steps[MA
 
 void assert_same_memory(const struct rig *one, const struct rig *other) {
     assert_true(memcmp(one->device.cells, other->device.cells, one->cells_size) == 0);
-    assert_true(memcmp(one->device.extended, other->device.extended, one->spare_size) == 0);
+    assert_true(memcmp(one->device.extended, other->device.extended, one->aux_size) == 0);
 }

@@ -1,4 +1,7 @@
 #include "tests/chip/reference.h"
+#include "lib/chip/bus.h"
+#include "lib/chip/handover.h"
+#include "lib/chip/status.h"
 
 #define TRY(call)                                                                                  \
     do {                                                                                           \
@@ -30,7 +33,7 @@ static vnor_status await(struct rig *rig, uint32_t address) {
             continue;
         if (rig->chip.due_ns[DUE_PROGRAM] == NEVER && rig->chip.due_ns[DUE_ERASE] == NEVER)
             return VNOR_E_TIMEOUT;
-        chip_advance(&rig->device, chip_next_event(&rig->chip));
+        chip_advance(&rig->device, chip_next_deadline(&rig->chip));
     }
 }
 
@@ -118,7 +121,7 @@ static vnor_status write_block(struct rig *rig, const struct job *job, uint32_t 
                 memset(given, -1, extent.size * sizeof *given);
             given[i] = ((const uint8_t *)job->segments[n].data)[k];
             must_erase |= given[i] & ~ones_at(area, extent.offset + i);
-            first = smaller(first, i), end = i + 1;
+            first = min_u64(first, i), end = i + 1;
         }
     }
     if (!end)
@@ -178,14 +181,14 @@ static void pulse_at_vid(struct rig *rig, vnor_pin last, uint32_t address, uint6
 
 static void protect_blocks(struct rig *rig, const struct block_set *blocks) {
     for (uint32_t block = 0; block < block_count(rig); block++)
-        if (block_set_has(blocks, block) && !rig->chip.kept.blocks[block].is_protected)
+        if (block_set_has(blocks, block) && !rig->chip.nv.blocks[block].is_protected)
             pulse_at_vid(rig, VNOR_PIN_G, at(rig, block), US(100));
 }
 
 static void unprotect_blocks(struct rig *rig, const struct block_set *blocks) {
     struct block_set before = {0};
     for (uint32_t block = 0; block < block_count(rig); block++)
-        block_set_put(&before, block, rig->chip.kept.blocks[block].is_protected);
+        block_set_put(&before, block, rig->chip.nv.blocks[block].is_protected);
     struct block_set after = before;
     for (uint32_t named = 0; named < block_count(rig); named++)
         for (uint32_t block = 0; block_set_has(blocks, named) && block < block_count(rig); block++)

@@ -1,4 +1,5 @@
 #include "tests/chip/rig.h"
+#include "lib/chip/harness.h"
 
 #include <stdlib.h>
 
@@ -7,21 +8,21 @@ static void append(char *text, size_t size, const char *before, const char *word
     snprintf(text + used, size - used, "%s%s", used ? before : "", words);
 }
 
-static void listen(void *context, const struct note *note) {
+static void listen(void *context, const struct chip_event *event) {
     struct rig *rig = context;
-    const uint64_t fields[] = {note->time_ns, note->count, note->detail, note->client,
-                               note->address, note->data,  note->kind,   note->code,
-                               note->block,   note->cycle, note->width};
+    const uint64_t fields[] = {event->time_ns, event->count, event->detail, event->client,
+                               event->address, event->data,  event->kind,   event->code,
+                               event->block,   event->cycle, event->width};
     for (size_t i = 0; i < COUNT_OF(fields); i++)
         rig->digest = rig->digest * 1000003 + fields[i];
 
-    if (note->kind == NOTE_FINDING) {
+    if (event->kind == VNOR_EVENT_FINDING) {
         if (!rig->findings[0])
-            note_describe(note, rig->device.part, rig->sentence);
-        append(rig->findings, sizeof rig->findings, " ", note_name(note));
+            event_describe(event, rig->device.part, rig->sentence);
+        append(rig->findings, sizeof rig->findings, " ", event_name(event));
     } else if (rig->tells_story) {
-        char text[NOTE_TEXT_SIZE];
-        note_describe(note, rig->device.part, text);
+        char text[EVENT_TEXT_SIZE];
+        event_describe(event, rig->device.part, text);
         append(rig->story, sizeof rig->story, "\n", text);
     }
 }
@@ -47,10 +48,10 @@ void renew_with(struct rig *rig, vnor_options options) {
     assert_int_equal(config_from_options(&config, &options, &error), VNOR_OK);
 
     uint8_t *cells = resize(rig->device.cells, &rig->cells_size, config_cells_size(&config));
-    uint8_t *spare = resize(rig->device.extended, &rig->spare_size, config_spare_size(&config));
+    uint8_t *aux = resize(rig->device.extended, &rig->aux_size, config_aux_size(&config));
     rig->device = (struct device){.chip = &rig->chip, .listen = listen, .context = rig};
-    device_set_memory(&rig->device, &parts[config.part], config.unstable, cells, spare);
-    record_factory(&rig->chip.kept, &config, cells, spare);
+    device_set_memory(&rig->device, &parts[config.part], config.unstable, cells, aux);
+    record_factory(&rig->chip.nv, &config, cells, aux);
     chip_start(&rig->chip, &(struct chip_counters){0});
 
     rig->ones = rig->width == 16 ? 0xFFFF : 0xFF;
@@ -112,5 +113,5 @@ void arm_cut(struct rig *rig, vnor_cut_kind kind, uint64_t operation, double fra
 }
 
 vnor_status run_job(struct rig *rig, struct job *job) {
-    return job_step(&rig->device, job, &UNHURRIED);
+    return job_run(&rig->device, job, &UNLIMITED_BUDGET);
 }

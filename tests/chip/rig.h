@@ -6,8 +6,8 @@
 #ifndef TESTS_CHIP_RIG_H
 #define TESTS_CHIP_RIG_H
 
-#include "lib/batch.h"
-#include "lib/job.h"
+#include "lib/driver/batch.h"
+#include "lib/driver/job.h"
 #include "tests/chip/sheets.h"
 
 #include <setjmp.h>
@@ -28,10 +28,10 @@ struct rig {
     uint64_t cycle_ns;
     struct chip chip;
     struct device device;
-    size_t cells_size, spare_size;
-    char findings[1024];           /* their ids, oldest first, with spaces between */
-    char sentence[NOTE_TEXT_SIZE]; /* of the first of them */
-    char story[2048];              /* if `tells_story`: the other notes, a line each */
+    size_t cells_size, aux_size;
+    char findings[1024];            /* their ids, oldest first, with spaces between */
+    char sentence[EVENT_TEXT_SIZE]; /* of the first of them */
+    char story[2048];               /* if `tells_story`: the other notes, a line each */
     bool tells_story;
     uint64_t digest; /* of all notes */
 };
@@ -79,7 +79,7 @@ static inline uint64_t now(const struct rig *rig) {
 }
 
 static inline uint64_t erases_of(const struct rig *rig, uint32_t block) {
-    return rig->chip.kept.blocks[block].erases;
+    return rig->chip.nv.blocks[block].erases;
 }
 
 static inline uint64_t operations(const struct rig *rig) {

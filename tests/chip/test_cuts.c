@@ -1,4 +1,6 @@
 /* Power cuts, what they leave, and unstable bits. */
+#include "lib/chip/harness.h"
+#include "lib/chip/pins.h"
 #include "tests/chip/rig.h"
 
 static bool is_off(struct rig *rig) {
@@ -199,7 +201,7 @@ CHIP_TEST(an_armed_cut_lasts_through_a_restart_unless_its_operation_is_gone, ONE
     chip_arm_cut(&rig->device, &(vnor_cut){.kind = VNOR_CUT_TIME, .time_ns = MS(1)},
                  &(struct error){0});
     chip_start(&rig->chip, &(struct chip_counters){0});
-    assert_int_equal(chip_next_event(&rig->chip), MS(1));
+    assert_int_equal(chip_next_deadline(&rig->chip), MS(1));
 }
 
 CHIP_TEST(senseless_cuts_are_refused, ONE_PART) {

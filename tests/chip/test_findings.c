@@ -1,4 +1,5 @@
 /* Each finding comes with its mistake, once, and in words; the trace tells the same story. */
+#include "lib/chip/status.h"
 #include "tests/chip/rig.h"
 
 CHIP_TEST(the_ids_never_change, ONE_PART) {
@@ -14,17 +15,17 @@ CHIP_TEST(the_ids_never_change, ONE_PART) {
 }
 
 CHIP_TEST(every_sentence_is_whole_and_says_what_the_chip_expected, ONE_PART) {
-    for (enum mistake mistake = 0; mistake < MISTAKE_COUNT; mistake++) {
-        struct note note = {.kind = NOTE_FINDING,
-                            .code = mistake,
-                            .cycle = CYCLE_WRITE,
-                            .address = UINT32_MAX,
-                            .detail = UINT64_MAX,
-                            .block = 19};
-        char text[NOTE_TEXT_SIZE];
-        note_describe(&note, rig->device.part, text);
+    for (enum violation violation = 0; violation < VIOLATION_COUNT; violation++) {
+        struct chip_event event = {.kind = VNOR_EVENT_FINDING,
+                                   .code = violation,
+                                   .cycle = VNOR_CYCLE_WRITE,
+                                   .address = UINT32_MAX,
+                                   .detail = UINT64_MAX,
+                                   .block = 19};
+        char text[EVENT_TEXT_SIZE];
+        event_describe(&event, rig->device.part, text);
         assert_says(text, " expect");
-        assert_in_range(strlen(text), 40, NOTE_TEXT_SIZE - 2);
+        assert_in_range(strlen(text), 40, EVENT_TEXT_SIZE - 2);
     }
 }
 
@@ -182,8 +183,8 @@ CHIP_TEST(a_three_cycle_read_reset_raises_none_wherever_one_cycle_does, ALL_PART
 
 /* ---- Events and the trace ---- */
 
-static void listen_for(struct rig *rig, enum interest interest) {
-    rig->device.interest = interest;
+static void listen_for(struct rig *rig, enum event_filter event_filter) {
+    rig->device.event_filter = event_filter;
     rig->tells_story = true;
 }
 
@@ -230,12 +231,13 @@ CHIP_TEST(events_tell_of_outcomes_power_and_protection, ONE_PART) {
 }
 
 CHIP_TEST(status_reads_of_one_client_at_one_address_merge, ONE_PART) {
-    struct note last = {.kind = NOTE_STATUS, .count = 180, .address = 4, .width = 8}, next = last;
+    struct chip_event last = {.kind = VNOR_EVENT_STATUS, .count = 180, .address = 4, .width = 8},
+                      next = last;
     next.count = 2, next.data = 0x44;
-    assert_true(note_merge_status(&last, &next));
+    assert_true(event_merge_status(&last, &next));
     next.client = 1;
-    assert_false(note_merge_status(&last, &next));
-    note_describe(&last, rig->device.part, rig->sentence);
+    assert_false(event_merge_status(&last, &next));
+    event_describe(&last, rig->device.part, rig->sentence);
     assert_string_equal(rig->sentence, "status x 182 at 4h, last 44h");
 }
 

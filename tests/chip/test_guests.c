@@ -1,5 +1,8 @@
 /* A guest runs the model in its own copy of the state, and hands to the host what it may not do. */
-#include "lib/waiting.h"
+#include "lib/chip/bus.h"
+#include "lib/chip/handover.h"
+#include "lib/chip/status.h"
+#include "lib/driver/waiting.h"
 #include "tests/chip/chaos.h"
 
 #include <signal.h>
@@ -21,7 +24,7 @@ static void assert_only_bus_state_changed(const struct chip *before, const struc
 static struct device guest_of(const struct rig *host, struct chip *copy) {
     struct device guest = host->device;
     guest.chip = memcpy(copy, &host->chip, sizeof *copy);
-    guest.is_guest = true;
+    guest.is_direct_client = true;
     return guest;
 }
 
@@ -30,13 +33,13 @@ static size_t run_as_guest(struct rig *host, vnor_step *steps, size_t count) {
     struct chip copy;
     struct device guest = guest_of(host, &copy);
     struct batch batch = {.steps = steps, .count = count};
-    vnor_status status = batch_run(&guest, &batch, &UNHURRIED);
+    vnor_status status = batch_run(&guest, &batch, &UNLIMITED_BUDGET);
     assert_int_equal(status, batch.next < count ? STATUS_DEFERRED : VNOR_OK);
     assert_only_bus_state_changed(&host->chip, &copy);
     assert_true(chip_adopt(&host->chip, &copy, NEVER));
 
     struct batch rest = {.steps = steps + batch.next, .count = count - batch.next};
-    assert_int_equal(batch_run(&host->device, &rest, &UNHURRIED), VNOR_OK);
+    assert_int_equal(batch_run(&host->device, &rest, &UNLIMITED_BUDGET), VNOR_OK);
     return batch.next;
 }
 
@@ -58,7 +61,7 @@ CHIP_TEST(a_guest_with_its_host_does_what_the_host_does_alone, ALL_PARTS) {
         vnor_options options = random_options(rig, &dice);
         renew_with(rig, options);
         renew_with(host, options);
-        rig->device.interest = host->device.interest = round % 3;
+        rig->device.event_filter = host->device.event_filter = round % 3;
         for (int bursts = 0; bursts < BURSTS_IN_ROUND; bursts++) {
             if (one_in(&dice, 20)) {
                 struct dice same = dice;
@@ -68,15 +71,15 @@ CHIP_TEST(a_guest_with_its_host_does_what_the_host_does_alone, ALL_PARTS) {
             vnor_step steps[MAX_BURST], shared[MAX_BURST];
             size_t count = random_burst(rig, &dice, steps);
             memcpy(shared, steps, count * sizeof *steps);
-            batch_run(&rig->device, &(struct batch){.steps = steps, .count = count}, &UNHURRIED);
+            batch_run(&rig->device, &(struct batch){.steps = steps, .count = count},
+                      &UNLIMITED_BUDGET);
             by_guest += run_as_guest(host, shared, count);
             in_all += count;
             assert_memory_equal(shared, steps, count * sizeof *steps);
             assert_same_state(rig, host);
         }
         assert_same_memory(rig, host);
-        assert_memory_equal(rig->chip.kept.blocks, host->chip.kept.blocks,
-                            sizeof rig->chip.kept.blocks);
+        assert_memory_equal(rig->chip.nv.blocks, host->chip.nv.blocks, sizeof rig->chip.nv.blocks);
         forget_findings(rig);
         forget_findings(host);
     }
@@ -88,24 +91,24 @@ CHIP_TEST(a_guest_runs_a_whole_program_job_unless_something_awaits_the_host, ALL
     struct device guest = guest_of(rig, &copy);
     vnor_segment segment = {1, 5, "guest"};
     struct job job = {.kind = JOB_PROGRAM, .segments = &segment, .segment_count = 1};
-    assert_true(job_suits_guest(&guest));
-    assert_int_equal(job_step(&guest, &job, &UNHURRIED), VNOR_OK);
+    assert_true(job_can_run_in_client(&guest));
+    assert_int_equal(job_run(&guest, &job, &UNLIMITED_BUDGET), VNOR_OK);
     assert_only_bus_state_changed(&rig->chip, &copy);
     assert_true(chip_adopt(&rig->chip, &copy, NEVER));
     assert_memory_equal(rig->device.cells + 1, "guest", 5);
 
     arm_cut(rig, VNOR_CUT_AFTER, 1000, 0);
-    assert_false(job_suits_guest(&rig->device));
+    assert_false(job_can_run_in_client(&rig->device));
     arm_cut(rig, VNOR_CUT_NONE, 0, 0);
     suspend_erase_of(rig, HERE);
-    assert_false(job_suits_guest(&rig->device));
+    assert_false(job_can_run_in_client(&rig->device));
 }
 
 CHIP_TEST(a_program_that_may_end_a_flip_is_the_hosts, ALL_PARTS) {
     add_fault(rig, VNOR_FAULT_FLIP, 0, 0);
     command(rig, 0xA0);
     assert_int_equal(run_as_guest(rig, &(vnor_step){.kind = VNOR_STEP_WRITE}, 1), 0);
-    assert_int_equal(rig->chip.kept.fault_count, 0);
+    assert_int_equal(rig->chip.nv.fault_count, 0);
 }
 
 CHIP_TEST(the_host_does_not_adopt_what_no_guest_can_have_done, ONE_PART) {
@@ -133,14 +136,14 @@ enum { GUEST_CELLS = 3, FIRST_DATA = 0x12 };
 static void program_as_guest(struct rig *rig) {
     ptrace(PTRACE_TRACEME, 0, NULL, NULL);
     raise(SIGSTOP);
-    rig->device.is_guest = true;
+    rig->device.is_direct_client = true;
     for (uint32_t cell = 0; cell < GUEST_CELLS; cell++) {
         uint16_t data = (FIRST_DATA + cell) * 0x101;
         chip_write(&rig->device, 0x555, 0xAA);
         chip_write(&rig->device, 0x2AA, 0x55);
         chip_write(&rig->device, 0x555, 0xA0);
         chip_write(&rig->device, cell, data);
-        poll_toggle(&rig->device, cell, &(bool){false}, &data, &UNHURRIED);
+        poll_toggle(&rig->device, cell, &(bool){false}, &data, &UNLIMITED_BUDGET);
     }
     _exit(0);
 }

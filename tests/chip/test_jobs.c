@@ -35,8 +35,8 @@ static void assert_runs(struct rig *rig, struct job job) {
 
 /* Runs the job up to a device time, and leaves it pending. */
 static void run_until(struct rig *rig, struct job *job, uint64_t time_ns) {
-    struct pace pace = {.limit_ns = time_ns, .budget = INT64_MAX};
-    assert_int_equal(job_step(&rig->device, job, &pace), STATUS_PENDING);
+    struct run_budget budget = {.limit_ns = time_ns, .cycles = INT64_MAX};
+    assert_int_equal(job_run(&rig->device, job, &budget), STATUS_PENDING);
 }
 
 CHIP_TEST(write_erases_only_what_it_must_and_keeps_the_rest, ALL_PARTS) {
@@ -207,7 +207,7 @@ CHIP_TEST(an_erases_progress_follows_device_time, ONE_PART) {
 }
 
 CHIP_TEST(an_endurance_cycle_programs_every_cell, ALL_PARTS) {
-    job_fill_pattern(&rig->chip.kept.config, buffer);
+    job_fill_pattern(&rig->chip.nv.config, buffer);
     assert_runs(rig, on_block(JOB_ENDURE, HERE));
     assert_int_equal(count_bytes(rig, HERE, 0xFF), 0);
     assert_int_equal(operations(rig), 1 + address_of(rig, extent_of(rig, HERE).size));

@@ -1,5 +1,7 @@
 /* Three chips get the same treatment: one by bus cycles, one by jobs run in one go, and one by jobs
  * in random slices, often traced. Nothing may tell them apart. */
+#include "lib/chip/pins.h"
+#include "lib/chip/status.h"
 #include "tests/chip/chaos.h"
 #include "tests/chip/reference.h"
 
@@ -73,13 +75,13 @@ static void set_scene(struct rig *rig, struct dice dice) {
 
 static vnor_status run_in_slices(struct rig *rig, struct job *job, struct dice *dice) {
     uint64_t progress = 0;
-    struct pace pace = {0};
-    rig->device.interest = roll(dice, 3);
+    struct run_budget budget = {0};
+    rig->device.event_filter = roll(dice, 3);
     for (;;) {
-        uint64_t from_ns = one_in(dice, 4) ? now(rig) : larger(now(rig), pace.wake_ns);
-        pace.limit_ns = from_ns + roll(dice, 1U << roll(dice, 28));
-        pace.budget = 1 + roll(dice, 1U << roll(dice, 12));
-        vnor_status status = job_step(&rig->device, job, &pace);
+        uint64_t from_ns = one_in(dice, 4) ? now(rig) : max_u64(now(rig), budget.wake_ns);
+        budget.limit_ns = from_ns + roll(dice, 1U << roll(dice, 28));
+        budget.cycles = 1 + roll(dice, 1U << roll(dice, 12));
+        vnor_status status = job_run(&rig->device, job, &budget);
         if (status != STATUS_PENDING)
             return status;
         assert_in_range(job_progress(&rig->device, job), progress, job->total);
@@ -91,10 +93,10 @@ static void assert_alike(const struct rig *rig, const struct rig *other) {
     const struct chip *one = &rig->chip, *two = &other->chip;
     assert_int_equal(now(rig), now(other));
     assert_int_equal(operations(rig), operations(other));
-    assert_int_equal(one->bus.counters.draws, two->bus.counters.draws);
+    assert_int_equal(one->bus.counters.random_count, two->bus.counters.random_count);
     assert_string_equal(chip_mode_in_words(one), chip_mode_in_words(two));
-    assert_int_equal(one->kept.cut.kind, two->kept.cut.kind);
-    assert_memory_equal(one->kept.blocks, two->kept.blocks, sizeof one->kept.blocks);
+    assert_int_equal(one->nv.cut.kind, two->nv.cut.kind);
+    assert_memory_equal(one->nv.blocks, two->nv.blocks, sizeof one->nv.blocks);
     uint32_t first = playground_start(rig);
     size_t size = cells_of(rig, first + PLAYGROUND_BLOCKS) - cells_of(rig, first);
     assert_true(memcmp(cells_of(rig, first), cells_of(other, first), size) == 0);
@@ -112,7 +114,7 @@ static bool run_order(struct rig *rigs[3], const struct order *order, struct dic
         jobs[i] = order->job;
         jobs[i].buffer = buffers[i];
         if (order->job.kind == JOB_ENDURE)
-            job_fill_pattern(&rigs[i]->chip.kept.config, buffers[i]);
+            job_fill_pattern(&rigs[i]->chip.nv.config, buffers[i]);
     }
     vnor_status status = run_job(rigs[IN_ONE_GO], &jobs[IN_ONE_GO]);
     assert_int_equal(run_in_slices(rigs[IN_SLICES], &jobs[IN_SLICES], dice), status);

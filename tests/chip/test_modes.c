@@ -1,4 +1,5 @@
 /* Every command in every mode, judged only by what the bus shows afterwards. */
+#include "lib/chip/harness.h"
 #include "tests/chip/rig.h"
 
 #include <ctype.h>

@@ -117,19 +117,19 @@ CHIP_TEST(senseless_options_are_refused_with_their_cause, ONE_PART) {
 }
 
 CHIP_TEST(a_record_with_an_impossible_field_is_corrupt, ONE_PART) {
-    struct chip_record good = {.kept = rig->chip.kept}, bad[7];
+    struct chip_record good = {.nv = rig->chip.nv}, bad[7];
     struct error error;
-    good.kept.fault_count = 1;
-    good.kept.faults[0] = (struct chip_fault){.id = 1, .size = 1, .kind = VNOR_FAULT_FLIP};
+    good.nv.fault_count = 1;
+    good.nv.faults[0] = (struct chip_fault){.id = 1, .size = 1, .kind = VNOR_FAULT_FLIP};
     assert_int_equal(record_check(&good, &error), VNOR_OK);
     for (size_t i = 0; i < COUNT_OF(bad); i++)
         bad[i] = good;
-    bad[0].kept.config.part = 15;
-    bad[1].kept.config.endurance = 0;
-    bad[2].kept.fault_count = 65;
-    bad[3].kept.faults[0].offset = 1 << 20;
-    bad[4].kept.blocks[3].erases = UINT64_MAX;
-    bad[5].kept.cut.millionths = 1000001;
+    bad[0].nv.config.part = 15;
+    bad[1].nv.config.endurance = 0;
+    bad[2].nv.fault_count = 65;
+    bad[3].nv.faults[0].offset = 1 << 20;
+    bad[4].nv.blocks[3].erases = UINT64_MAX;
+    bad[5].nv.cut.millionths = 1000001;
     bad[6].history.count = 65;
     for (size_t i = 0; i < COUNT_OF(bad); i++)
         assert_int_equal(record_check(&bad[i], &error), VNOR_E_CORRUPT);

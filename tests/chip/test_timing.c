@@ -122,12 +122,12 @@ CHIP_TEST(a_batch_waits_no_further_than_its_limit_and_its_budget, ONE_PART) {
                          {.kind = VNOR_STEP_WAIT, .duration_ns = MS(5)},
                          {.kind = VNOR_STEP_READ}};
     struct batch batch = {.steps = steps, .count = 3};
-    struct pace pace = {.limit_ns = MS(1), .budget = 100};
-    assert_int_equal(batch_run(&rig->device, &batch, &pace), STATUS_PENDING);
-    assert_int_equal(pace.wake_ns, MS(5) + 55);
-    pace = (struct pace){.limit_ns = pace.wake_ns, .budget = 1};
-    assert_int_equal(batch_run(&rig->device, &batch, &pace), STATUS_PENDING);
-    assert_int_equal(batch_run(&rig->device, &batch, &UNHURRIED), VNOR_OK);
+    struct run_budget budget = {.limit_ns = MS(1), .cycles = 100};
+    assert_int_equal(batch_run(&rig->device, &batch, &budget), STATUS_PENDING);
+    assert_int_equal(budget.wake_ns, MS(5) + 55);
+    budget = (struct run_budget){.limit_ns = budget.wake_ns, .cycles = 1};
+    assert_int_equal(batch_run(&rig->device, &batch, &budget), STATUS_PENDING);
+    assert_int_equal(batch_run(&rig->device, &batch, &UNLIMITED_BUDGET), VNOR_OK);
     assert_int_equal(steps[2].data, 0xFFFF);
     assert_int_equal(now(rig), MS(5) + 2 * 55);
 }

@@ -1,4 +1,5 @@
 /* Wear, retention and faults. */
+#include "lib/chip/harness.h"
 #include "tests/chip/rig.h"
 
 static bool erase_fails(struct rig *rig, uint32_t block) {
@@ -43,7 +44,7 @@ CHIP_TEST(a_worn_block_fails_at_the_same_bits_and_its_neighbours_work, ALL_PARTS
     renew(rig, .endurance = 4);
     while (!erase_fails(rig, HERE))
         assert_in_range(erases_of(rig, HERE), 1, 20);
-    assert_true(erases_of(rig, HERE) > 4 && rig->chip.kept.blocks[HERE].failed);
+    assert_true(erases_of(rig, HERE) > 4 && rig->chip.nv.blocks[HERE].failed);
     assert_in_range(count_bytes(rig, HERE, 0xFF), size - 4, size - 1);
 
     memcpy(first_failure, cells_of(rig, HERE), size);
@@ -137,7 +138,7 @@ CHIP_TEST(a_flip_is_mended_by_clearing_it_or_by_an_erase, ONE_PART) {
     assert_int_equal(get(rig, 0), 0x1234);
     add_fault(rig, VNOR_FAULT_FLIP, 5, 0);
     erase(rig, 0);
-    assert_int_equal(rig->chip.kept.fault_count, 0);
+    assert_int_equal(rig->chip.nv.fault_count, 0);
     assert_filled(rig, 0, 0xFF);
 }
 
@@ -145,7 +146,7 @@ CHIP_TEST(clearing_a_flip_spares_a_bit_that_has_since_been_programmed, ALL_PARTS
     program(rig, 0, 0xF0);
     add_fault(rig, VNOR_FAULT_FLIP, 0, 0);
     add_fault(rig, VNOR_FAULT_FLIP, 0, 1);
-    assert_false(job_suits_guest(&rig->device));
+    assert_false(job_can_run_in_client(&rig->device));
     assert_int_equal(program(rig, 0, 0xF2), 0xF2);
     chip_clear_fault(&rig->device, 0, &(struct error){0});
     assert_int_equal(get(rig, 0), 0xF0);
@@ -198,7 +199,7 @@ CHIP_TEST(senseless_faults_counts_and_years_are_refused, ONE_PART) {
     struct error error;
     for (uint32_t id = 1; id <= 64; id++)
         assert_int_equal(add_fault(rig, VNOR_FAULT_PROGRAM, id, 0), id);
-    assert_int_equal(fault_to_public(&rig->chip.kept.faults[8]).offset, 9);
+    assert_int_equal(fault_to_public(&rig->chip.nv.faults[8]).offset, 9);
     for (size_t i = 0; i < COUNT_OF(refusals); i++) {
         assert_true(chip_add_fault(&rig->device, &refusals[i].fault, &(uint32_t){0}, &error));
         assert_says(error.text, refusals[i].words);

@@ -2,8 +2,12 @@
  * Whatever bytes a chip's state holds, and whatever is done to it, the model stays within its
  * memory and ends. An input is a part, a byte of options, and then actions with their arguments.
  */
-#include "lib/batch.h"
-#include "lib/job.h"
+#include "lib/chip/bus.h"
+#include "lib/chip/handover.h"
+#include "lib/chip/harness.h"
+#include "lib/chip/status.h"
+#include "lib/driver/batch.h"
+#include "lib/driver/job.h"
 #include "tests/fuzz/fuzz.h"
 
 #include <string.h>
@@ -25,7 +29,7 @@ static uint32_t take(struct input *input, unsigned size) {
 
 /* Near either end of a block, and perhaps just past it. */
 static uint32_t take_offset(const struct device *device, struct input *input) {
-    const vnor_part *part = &device->part->facts;
+    const vnor_part *part = &device->part->info;
     vnor_extent block = vnor_part_block(part, take(input, 1) % part->block_count);
     uint32_t distance = take(input, 1);
     return distance < 0xE0 ? block.offset + distance : block.offset + block.size + distance - 0xF0;
@@ -39,8 +43,9 @@ static void run_step(const struct device *device, vnor_step step) {
     struct error error;
     if (batch_check(device->part, &step, 1, &error))
         return;
-    vnor_status status = batch_run(device, &(struct batch){.steps = &step, .count = 1}, &UNHURRIED);
-    REQUIRE(status == VNOR_OK || (status == STATUS_DEFERRED && device->is_guest));
+    vnor_status status =
+        batch_run(device, &(struct batch){.steps = &step, .count = 1}, &UNLIMITED_BUDGET);
+    REQUIRE(status == VNOR_OK || (status == STATUS_DEFERRED && device->is_direct_client));
     batch_outcome(&step, 1, "it", &error);
 }
 
@@ -66,7 +71,7 @@ static void one_cycle(struct device *device, struct input *input) {
 /* A whole erase, or the first three cycles of a command; one_cycle() can add the rest. */
 static void unlocked_command(struct device *device, struct input *input) {
     static const uint8_t codes[] = {0xA0, 0x80, 0x80, 0x90, 0x20, 0x88, 0x10, 0x30};
-    bool x8 = device->part->facts.max_width == 16 && !chip_bus_shift(device->chip);
+    bool x8 = device->part->info.max_width == 16 && !chip_bus_shift(device->chip);
     uint8_t code = codes[take(input, 1) % 8];
     for (int pass = code == 0x10 || code == 0x30 ? 0 : 1; pass < 2; pass++) {
         chip_write(device, x8 ? 0xAAA : 0x555, 0xAA);
@@ -78,7 +83,7 @@ static void unlocked_command(struct device *device, struct input *input) {
 /* Mostly before the long tables at the end of the state. */
 static void spoil_byte(struct device *device, struct input *input) {
     uint32_t place = take(input, 2);
-    size_t size = place & 0xC000 ? offsetof(struct chip, kept.blocks) : sizeof(struct chip);
+    size_t size = place & 0xC000 ? offsetof(struct chip, nv.blocks) : sizeof(struct chip);
     ((uint8_t *)device->chip)[place % size] = take(input, 1);
 }
 
@@ -89,7 +94,7 @@ static void spoil_all(struct device *device, struct input *input) {
     if (seed % 4)
         return;
     for (size_t i = 0; i < sizeof(struct chip); i++)
-        ((uint8_t *)device->chip)[i] = mix(seed, i) & mask;
+        ((uint8_t *)device->chip)[i] = splitmix64(seed, i) & mask;
 }
 
 static void run_job(struct device *device, struct input *input) {
@@ -102,13 +107,13 @@ static void run_job(struct device *device, struct input *input) {
     job.segments = &segment;
     job.segment_count = job.kind >= JOB_READ && job.kind <= JOB_WRITE;
     job.extended = job.kind == JOB_LOCK_EXTENDED || (job.kind < JOB_WRITE && data[0] % 4 == 1);
-    block_set_put(&job.blocks, vnor_part_block_at(&device->part->facts, segment.offset), true);
+    block_set_put(&job.blocks, vnor_part_block_at(&device->part->info, segment.offset), true);
     memset(buffer, data[0], sizeof buffer);
 
-    device->is_guest = false;
+    device->is_direct_client = false;
     for (int slice = 0; slice < MAX_SLICES; slice++) {
         vnor_status status =
-            job_step(device, &job, &(struct pace){.limit_ns = NEVER, .budget = JOB_BUDGET});
+            job_run(device, &job, &(struct run_budget){.limit_ns = NEVER, .cycles = JOB_BUDGET});
         if (status != STATUS_PENDING) {
             REQUIRE(!status || job_explain(&job, "it", &error) == status);
             return;
@@ -138,7 +143,7 @@ static void use_harness(struct device *device, struct input *input) {
                     .operation = 1 + number / 128,
                     .fraction = offset % 256 / 255.0,
                     .time_ns = chip_now(device->chip) + offset};
-    device->is_guest = false;
+    device->is_direct_client = false;
     if (choice % 8 < 2)
         chip_add_fault(device, &fault, &number, &error);
     else if (choice % 8 == 2)
@@ -149,7 +154,7 @@ static void use_harness(struct device *device, struct input *input) {
         chip_set_protection(device, &blocks, choice & 8);
     else if (choice % 8 == 6)
         chip_set_erases(device, &blocks, offset, &error);
-    else if (choice == 7 && device->part->facts.size <= 128 << 10)
+    else if (choice == 7 && device->part->info.size <= 128 << 10)
         chip_age(device, number, &(uint64_t){0}, &error);
     else
         hand_over(device, choice);
@@ -157,17 +162,18 @@ static void use_harness(struct device *device, struct input *input) {
 
 static void change_user(struct device *device, struct input *input) {
     uint32_t choice = take(input, 1);
-    device->is_guest = choice % 4 == 0;
+    device->is_direct_client = choice % 4 == 0;
     device->client = choice / 4 % 2;
-    device->interest = choice / 8 % 3;
+    device->event_filter = choice / 8 % 3;
 }
 
-static void describe(void *context, const struct note *note) {
+static void describe(void *context, const struct chip_event *event) {
     const struct device *device = context;
-    char text[NOTE_TEXT_SIZE];
-    if (note->kind != NOTE_READ && note->kind != NOTE_WRITE && note->kind != NOTE_STATUS)
-        note_describe(note, device->part, text);
-    REQUIRE(note_name(note));
+    char text[EVENT_TEXT_SIZE];
+    if (event->kind != VNOR_EVENT_READ && event->kind != VNOR_EVENT_WRITE &&
+        event->kind != VNOR_EVENT_STATUS)
+        event_describe(event, device->part, text);
+    REQUIRE(event_name(event));
 }
 
 /* Each chip's memories are kept for its next input, and have their exact sizes. */
@@ -175,21 +181,21 @@ static void connect(struct device *device, struct chip *chip, struct input *inpu
     static uint8_t *memories[PART_COUNT][3];
     const struct part *part = &parts[take(input, 1) % PART_COUNT];
     uint32_t bits = take(input, 1);
-    vnor_options options = {.part = part->facts.name,
+    vnor_options options = {.part = part->info.name,
                             .width = bits & 1 ? 8 : 0,
                             .unstable = bits & 2,
                             .clock = bits & 4 ? VNOR_CLOCK_SKIP : VNOR_CLOCK_VIRTUAL,
                             .timing = bits / 8 % 3};
     struct chip_config config;
     REQUIRE(!config_from_options(&config, &options, &(struct error){0}));
-    uint8_t **cells = &memories[config.part][2], **spare = &memories[config.part][config.unstable];
+    uint8_t **cells = &memories[config.part][2], **aux = &memories[config.part][config.unstable];
     *cells = *cells ? *cells : malloc(config_cells_size(&config));
-    *spare = *spare ? *spare : malloc(larger(config_spare_size(&config), 1));
-    REQUIRE(*cells && *spare);
+    *aux = *aux ? *aux : malloc(max_u64(config_aux_size(&config), 1));
+    REQUIRE(*cells && *aux);
 
     *device = (struct device){.chip = chip, .listen = describe, .context = device};
-    device_set_memory(device, part, config.unstable, *cells, *spare);
-    record_factory(&chip->kept, &config, *cells, *spare);
+    device_set_memory(device, part, config.unstable, *cells, *aux);
+    record_factory(&chip->nv, &config, *cells, *aux);
     chip_start(chip, &(struct chip_counters){0});
 }
 

@@ -160,7 +160,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
     create_chip(&clients[0], size ? bytes[0] : 0);
     name_chip(&clients[1], VNOR__REQUEST__KIND_OPEN, "a");
     for (size_t at = 0, pieces = 0; size - at >= 2 && pieces < MAX_PIECES; pieces++) {
-        uint32_t piece_size = smaller(bytes[at + 1], size - at - 2);
+        uint32_t piece_size = min_u64(bytes[at + 1], size - at - 2);
         send_piece(&clients[bytes[at] & SECOND_CLIENT], bytes[at], bytes + at + 2, piece_size);
         at += 2 + piece_size;
     }

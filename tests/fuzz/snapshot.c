@@ -5,10 +5,10 @@
  * file: its last two bytes say how many KiB of cells follow, and the right checksum ends it.
  */
 #include "store/copy.h"
-#include "store/crc.h"
 #include "tests/fuzz/fuzz.h"
 
 #include <string.h>
+#include <zlib.h>
 
 enum { MAX_KIB = 9 << 10 };
 
@@ -24,7 +24,7 @@ static void decode(const uint8_t *bytes, size_t size) {
     size_t saved_size;
     REQUIRE(!copy_encode(copy, &saved, &saved_size, &error) && saved_size == size);
     REQUIRE(!copy_decode(saved, saved_size, &again, &error));
-    REQUIRE(memcmp(copy->cells, again->cells, config_cells_size(&copy->record.kept.config)) == 0);
+    REQUIRE(memcmp(copy->cells, again->cells, config_cells_size(&copy->record.nv.config)) == 0);
     free(again);
     free(saved);
     free(copy);
@@ -38,7 +38,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
     size_t checked = head + (kib <= MAX_KIB ? kib << 10 : 0);
     uint8_t *file = calloc(checked + sizeof(uint32_t), 1);
     REQUIRE(file);
-    uint32_t crc = crc_of(memcpy(file, bytes, head), checked);
+    uint32_t crc = crc32_z(0, memcpy(file, bytes, head), checked);
     memcpy(file + checked, &crc, sizeof crc);
     decode(file, checked + sizeof crc);
     free(file);

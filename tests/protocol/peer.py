@@ -28,7 +28,7 @@ def is_32_bit():
 def limit(name):
     """A number from the headers that state the limits, such as MAX_CHIPS."""
     text = "".join((SOURCE / header).read_text() for header in
-                   ("daemon/limits.h", "proto/wire.h", "store/store.h", "lib/record.h"))
+                   ("daemon/limits.h", "proto/wire.h", "store/store.h", "lib/chip/nonvolatile.h"))
     found = re.findall(rf"\b{name} (?:= |\(\(size_t\))(\d+)(?: << (\d+))?", text)
     number, shift = found[-1 if is_32_bit() else 0]  # where they differ, 32 bits come last
     return int(number) << int(shift or 0)

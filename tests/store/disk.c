@@ -1,12 +1,12 @@
 #include "tests/store/disk.h"
 
-#include "lib/util.h"
-#include "store/crc.h"
+#include "lib/base/numbers.h"
 #include "tests/store/fixture.h"
 
 #include <dirent.h>
 #include <fcntl.h>
 #include <inttypes.h>
+#include <zlib.h>
 
 enum { MAX_THINGS = 48, SAFE = 0, PRESENT = 1 };
 
@@ -151,9 +151,10 @@ uint64_t disk_fingerprint(void) {
     for (size_t i = 0; i < disk.entry_count; i++)
         for (int which = SAFE; which <= PRESENT; which++) {
             const struct inode *inode = disk.entries[i].inode[which];
-            print = mix(print, (uintptr_t)inode);
+            print = splitmix64(print, (uintptr_t)inode);
             if (inode && inode->bit)
-                print = mix(print, crc_of(inode->content[which].data, inode->content[which].size));
+                print = splitmix64(
+                    print, crc32_z(0, inode->content[which].data, inode->content[which].size));
         }
     return print;
 }

@@ -1,6 +1,6 @@
 #include "tests/store/fixture.h"
 
-#include "lib/util.h"
+#include "lib/base/numbers.h"
 #include "tests/store/disk.h"
 #include "tests/store/host.h"
 
@@ -79,14 +79,14 @@ struct loaded_chip *chip_named(const char *name) {
 }
 
 static void use_record(struct chip_record *record, const vnor_part *part, uint64_t seed) {
-    struct chip_kept *kept = &record->kept;
+    struct nv_state *nv = &record->nv;
     for (uint32_t i = 0; i < part->block_count + (part->extended_size > 0); i++)
-        kept->blocks[i] = (struct chip_block){MAX_ERASES - seed - i, UINT32_MAX - i,
-                                              (uint32_t)mix(seed, i), i % 2, i % 3 == 0};
-    kept->cut = (struct chip_cut){seed + 5, MAX_TIME_NS, MILLION / 4, VNOR_CUT_INSIDE};
-    kept->fault_count = 2;
-    kept->faults[0] = (struct chip_fault){1, 0x100 + seed, 1, VNOR_FAULT_STUCK_0, 7};
-    kept->faults[1] = (struct chip_fault){3, 0x4000, 0x2000, VNOR_FAULT_HANG, 0};
+        nv->blocks[i] = (struct chip_block){MAX_ERASES - seed - i, UINT32_MAX - i,
+                                            (uint32_t)splitmix64(seed, i), i % 2, i % 3 == 0};
+    nv->cut = (struct chip_cut){seed + 5, MAX_TIME_NS, MILLION / 4, VNOR_CUT_INSIDE};
+    nv->fault_count = 2;
+    nv->faults[0] = (struct chip_fault){1, 0x100 + seed, 1, VNOR_FAULT_STUCK_0, 7};
+    nv->faults[1] = (struct chip_fault){3, 0x4000, 0x2000, VNOR_FAULT_HANG, 0};
     record->history.count = 3;
     for (uint32_t i = 0; i < record->history.count; i++)
         record->history.samples[i] = (struct wear_sample){seed + 1000 * i, 20 * i, 10 * i};
@@ -112,11 +112,11 @@ struct chip_copy *used_copy(const char *part_name, uint64_t seed) {
     struct chip_copy *copy = copy_allocate(&config);
     if (!copy)
         return NULL;
-    record_factory(&copy->record.kept, &config, copy->cells, copy->spare);
+    record_factory(&copy->record.nv, &config, copy->cells, copy->aux);
     use_record(&copy->record, part, seed);
     copy->counters = (struct chip_counters){MAX_TIME_NS - seed, UINT64_MAX - seed, seed + 3};
-    for (size_t i = 0; i < part->size + config_spare_size(&config); i += 61)
-        copy->cells[i] = (uint8_t)mix(seed, i);
+    for (size_t i = 0; i < part->size + config_aux_size(&config); i += 61)
+        copy->cells[i] = (uint8_t)splitmix64(seed, i);
     return copy;
 }
 
@@ -156,7 +156,7 @@ vnor_status delete_chip(const char *name) {
 }
 
 vnor_status save_chip(struct loaded_chip *chip) {
-    return store_save(the.store, chip->stored, &chip->record.kept, &chip->record.history, &error);
+    return store_save(the.store, chip->stored, &chip->record.nv, &chip->record.history, &error);
 }
 
 /* The store does not look into a snapshot, so its name will do for its bytes. */
@@ -176,11 +176,11 @@ struct bytes encode(const struct chip_copy *copy) {
 
 struct bytes encode_loaded(const struct loaded_chip *chip) {
     assert_string_equal(chip->memory ? "" : chip->problem.text, "");
-    const uint8_t *side = chip->memory->side.bytes;
+    const uint8_t *metadata = chip->memory->metadata.bytes;
     struct chip_copy copy = {.record = chip->record,
                              .cells = chip->memory->cells.bytes,
-                             .spare = chip->memory->side.bytes + SIDE_SPARE_OFFSET};
-    memcpy(&copy.counters, side + SIDE_COUNTERS_OFFSET, sizeof copy.counters);
+                             .aux = chip->memory->metadata.bytes + METADATA_AUX_OFFSET};
+    memcpy(&copy.counters, metadata + METADATA_COUNTERS_OFFSET, sizeof copy.counters);
     return encode(&copy);
 }
 

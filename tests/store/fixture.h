@@ -14,7 +14,7 @@
 #include <unistd.h>
 
 #include <cmocka.h>
-#undef fail /* lib/error.h has a function of this name */
+#undef fail /* lib/base/error.h has a function of this name */
 
 enum { TEXT_SIZE = 512, MAX_CHIPS = 8 };
 

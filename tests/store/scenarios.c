@@ -1,9 +1,10 @@
 #include "tests/store/scenarios.h"
 
-#include "lib/util.h"
-#include "store/crc.h"
+#include "lib/base/numbers.h"
 #include "tests/store/disk.h"
 #include "tests/store/host.h"
+
+#include <zlib.h>
 
 static int client[2] = {-1, -1}; /* descriptors that were shared */
 
@@ -62,7 +63,7 @@ static void killed_in_a_change(void) {
 static void with_a_long_log(void) {
     with_chips();
     for (int i = 0; i < 100; i++) {
-        chip_named("boot")->record.kept.blocks[0].erases = i;
+        chip_named("boot")->record.nv.blocks[0].erases = i;
         assert_ok(save_chip(chip_named("boot")));
     }
 }
@@ -70,7 +71,7 @@ static void with_a_long_log(void) {
 /* Only SQLite writes with pwrite(). The last save is in the overflow file. */
 static void with_an_overflow(void) {
     with_chips();
-    chip_named("boot")->record.kept.blocks[1].erases--;
+    chip_named("boot")->record.nv.blocks[1].erases--;
     host_break("pwrite64", ENOSPC);
     assert_ok(save_chip(chip_named("boot")));
     host_set_hook(NULL);
@@ -108,7 +109,7 @@ static void with_programmed_cells(void) {
 
 static void with_time_passed(void) {
     with_chips();
-    chip_named("boot")->memory->side.bytes[SIDE_COUNTERS_OFFSET] ^= 1;
+    chip_named("boot")->memory->metadata.bytes[METADATA_COUNTERS_OFFSET] ^= 1;
 }
 
 static vnor_status do_open(void) {
@@ -142,9 +143,9 @@ static vnor_status do_delete(void) {
 
 static vnor_status do_save(void) {
     struct loaded_chip *chip = chip_named("boot");
-    chip->record.kept.blocks[0].erases = 7;
-    chip->record.kept.blocks[7].is_protected = false;
-    chip->record.kept.fault_count = 1;
+    chip->record.nv.blocks[0].erases = 7;
+    chip->record.nv.blocks[7].is_protected = false;
+    chip->record.nv.fault_count = 1;
     return save_chip(chip);
 }
 
@@ -221,8 +222,8 @@ void scenario_start(const struct scenario *scenario, bool watched) {
 
 /* A chip's encoding ends with its CRC, and a test's snapshot is short: the end stands for all. */
 static uint64_t add_bytes(uint64_t sum, struct bytes bytes) {
-    size_t tail = smaller(bytes.size, 8);
-    sum = mix(sum, crc_of(bytes.data + bytes.size - tail, tail));
+    size_t tail = min_u64(bytes.size, 8);
+    sum = splitmix64(sum, crc32_z(0, bytes.data + bytes.size - tail, tail));
     free(bytes.data);
     return sum;
 }
@@ -254,7 +255,7 @@ uint64_t outcome_of(unsigned survivors) {
     uint64_t sum = 0;
     size_t names = 0;
     for (size_t i = 0; i < opened.count; i++)
-        sum = mix(sum, sum_of_chip(opened.store, &opened.chips[i], &names));
+        sum = splitmix64(sum, sum_of_chip(opened.store, &opened.chips[i], &names));
     close_opened(&opened);
 
     names -= strlen(listing("copy/chips"));

@@ -1,4 +1,4 @@
-#include "lib/util.h"
+#include "lib/base/numbers.h"
 #include "tests/store/fixture.h"
 #include "tests/store/host.h"
 
@@ -46,13 +46,13 @@ static void saves_of_growing_and_shrinking_lists_are_kept(void **state) {
     assert_ok(create_chip("boot", 1));
     for (uint32_t round = 0; round < 40; round++) {
         struct loaded_chip *chip = chip_named("boot");
-        struct chip_kept *kept = &chip->record.kept;
-        kept->blocks[round % 8].erases = round;
-        kept->cut.kind = round % 3 ? VNOR_CUT_AFTER : VNOR_CUT_NONE;
-        kept->fault_count = round == 1 ? MAX_FAULTS : mix(1, round) % MAX_FAULTS;
-        for (uint32_t i = 0; i < kept->fault_count; i++)
-            kept->faults[i] = (struct chip_fault){i + 1, i, 1, VNOR_FAULT_FLIP, round % 2};
-        chip->record.history.count = round == 1 ? MAX_WEAR_SAMPLES : mix(2, round) % 9;
+        struct nv_state *nv = &chip->record.nv;
+        nv->blocks[round % 8].erases = round;
+        nv->cut.kind = round % 3 ? VNOR_CUT_AFTER : VNOR_CUT_NONE;
+        nv->fault_count = round == 1 ? MAX_FAULTS : splitmix64(1, round) % MAX_FAULTS;
+        for (uint32_t i = 0; i < nv->fault_count; i++)
+            nv->faults[i] = (struct chip_fault){i + 1, i, 1, VNOR_FAULT_FLIP, round % 2};
+        chip->record.history.count = round == 1 ? MAX_WEAR_SAMPLES : splitmix64(2, round) % 9;
         chip->memory->cells.bytes[round] = 0;
         assert_ok(save_chip(chip));
         if (round % 2) {
@@ -76,7 +76,7 @@ static int count_calls(const char *call) {
 
 static void wear_a_block(int rounds) {
     for (int i = 0; i < rounds; i++) {
-        chip_named("boot")->record.kept.blocks[2].erases--;
+        chip_named("boot")->record.nv.blocks[2].erases--;
         assert_ok(save_chip(chip_named("boot")));
     }
 }
@@ -117,8 +117,8 @@ static void the_log_has_room_for_a_full_disk(void **state) {
 static void *save_once(void *unused) {
     struct loaded_chip *chip = chip_named("boot");
     struct error problem;
-    chip->record.kept.blocks[2].erases--;
-    return store_save(the.store, chip->stored, &chip->record.kept, &chip->record.history, &problem)
+    chip->record.nv.blocks[2].erases--;
+    return store_save(the.store, chip->stored, &chip->record.nv, &chip->record.history, &problem)
                ? chip
                : unused;
 }
@@ -141,7 +141,7 @@ static void saves_go_on_while_another_thread_waits_on_the_disk(void **state) {
     reopen();
     assert_ok(create_chip("boot", 1));
     wear_a_block(100); /* so that a checkpoint is due */
-    uint64_t erases = chip_named("boot")->record.kept.blocks[2].erases;
+    uint64_t erases = chip_named("boot")->record.nv.blocks[2].erases;
     syncs = 0;
     host_set_hook(save_during_syncs);
     assert_ok(create_chip("data", 2));
@@ -150,7 +150,7 @@ static void saves_go_on_while_another_thread_waits_on_the_disk(void **state) {
     host_set_hook(NULL);
     reopen();
     assert_true(syncs > 0);
-    assert_int_equal(chip_named("boot")->record.kept.blocks[2].erases, erases - syncs);
+    assert_int_equal(chip_named("boot")->record.nv.blocks[2].erases, erases - syncs);
     assert_chip_is("data", 2);
 }
 
@@ -199,15 +199,15 @@ static void attach(const char *name, uint8_t *mapped[2]) {
     int descriptors[2];
     assert_ok(store_share(the.store, chip->stored, chip->memory, descriptors, &error));
     for (size_t i = 0; i < 2; i++) {
-        mapped[i] = mmap(NULL, SIDE_SPARE_OFFSET, PROT_WRITE, MAP_SHARED, descriptors[i], 0);
+        mapped[i] = mmap(NULL, METADATA_AUX_OFFSET, PROT_WRITE, MAP_SHARED, descriptors[i], 0);
         close(descriptors[i]);
     }
 }
 
 static void scribble_and_detach(uint8_t *mapped[2]) {
     for (size_t i = 0; i < 2; i++) {
-        memset(mapped[i], 0x55, SIDE_SPARE_OFFSET);
-        munmap(mapped[i], SIDE_SPARE_OFFSET);
+        memset(mapped[i], 0x55, METADATA_AUX_OFFSET);
+        munmap(mapped[i], METADATA_AUX_OFFSET);
     }
 }
 
@@ -220,7 +220,7 @@ static void a_client_shares_the_files(void **state) {
     attach("boot", mapped);
     scribble_and_detach(mapped);
     assert_int_equal(chip_named("boot")->memory->cells.bytes[1], 0x55);
-    assert_int_equal(chip_named("boot")->memory->side.bytes[SIDE_COUNTERS_OFFSET], 0x55);
+    assert_int_equal(chip_named("boot")->memory->metadata.bytes[METADATA_COUNTERS_OFFSET], 0x55);
 }
 
 static void a_client_cannot_reach_a_chip_after_a_restart_or_a_replacement(void **state) {

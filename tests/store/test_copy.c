@@ -1,7 +1,8 @@
-#include "lib/util.h"
-#include "store/crc.h"
+#include "lib/base/numbers.h"
 #include "tests/store/fixture.h"
 #include "tests/store/host.h"
+
+#include <zlib.h>
 
 /* From docs/storage.md. */
 enum { VERSION_AT = 8, PART_AT = 12, WIDTH_AT = 28, COUNTERS_AT = 61, BLOCKS_AT = 85 };
@@ -21,7 +22,7 @@ static vnor_status decode(struct bytes bytes) {
 }
 
 static struct bytes resealed(struct bytes bytes) {
-    uint32_t crc = crc_of(bytes.data, bytes.size - 4);
+    uint32_t crc = crc32_z(0, bytes.data, bytes.size - 4);
     for (size_t i = 0; i < 4; i++)
         bytes.data[bytes.size - 4 + i] = crc >> 8 * i;
     return bytes;
@@ -29,25 +30,26 @@ static struct bytes resealed(struct bytes bytes) {
 
 static void the_checksum_is_that_of_gzip(void **state) {
     (void)state;
-    const char *pangram = "The quick brown fox jumps over the lazy dog";
-    assert_int_equal(crc_of((const uint8_t *)"123456789", 9), 0xCBF43926);
-    assert_int_equal(crc_of((const uint8_t *)pangram, strlen(pangram)), 0x414FA339);
+    struct bytes bytes = small_snapshot();
+    /* The CRC-32 of any bytes that end with their own CRC-32 is this constant. */
+    assert_int_equal(crc32_z(0, bytes.data, bytes.size), 0x2144DF1C);
+    free(bytes.data);
 }
 
 static void every_part_survives_the_round_trip(void **state) {
     (void)state;
     for (size_t i = 0; vnor_part_at(i); i++) {
         struct chip_copy *copy = used_copy(vnor_part_at(i)->name, i), *back = NULL;
-        const struct chip_config *config = &copy->record.kept.config;
+        const struct chip_config *config = &copy->record.nv.config;
         struct bytes bytes = encode(copy);
         assert_ok(copy_decode(bytes.data, bytes.size, &back, &error));
         struct bytes again = encode(back);
         assert_true(same_bytes(bytes, again));
         assert_int_equal(memcmp(back->cells, copy->cells, config_cells_size(config)), 0);
-        assert_int_equal(memcmp(back->spare, copy->spare, config_spare_size(config)), 0);
+        assert_int_equal(memcmp(back->aux, copy->aux, config_aux_size(config)), 0);
         assert_memory_equal(&back->counters, &copy->counters, sizeof copy->counters);
-        assert_int_equal(back->record.kept.config.seed, config->seed);
-        assert_int_equal(back->record.kept.faults[1].size, 0x2000);
+        assert_int_equal(back->record.nv.config.seed, config->seed);
+        assert_int_equal(back->record.nv.faults[1].size, 0x2000);
         free(again.data), free(bytes.data), free(back), free(copy);
     }
 }
@@ -65,10 +67,10 @@ static void fields_are_where_the_docs_say(void **state) {
 static void leftovers_in_memory_do_not_change_the_bytes(void **state) {
     (void)state;
     struct chip_copy *copy = used_copy("M29F010B", 1);
-    copy->record.kept.cut.kind = VNOR_CUT_NONE;
+    copy->record.nv.cut.kind = VNOR_CUT_NONE;
     struct bytes first = encode(copy);
-    copy->record.kept.cut.operation++;
-    copy->record.kept.faults[5].id = 9;
+    copy->record.nv.cut.operation++;
+    copy->record.nv.faults[5].id = 9;
     copy->record.history.samples[5].time_ns = 9;
     struct bytes second = encode(copy);
     assert_true(same_bytes(first, second));

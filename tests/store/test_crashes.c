@@ -2,7 +2,7 @@
  * Before each call that the store or SQLite makes to the host, opens every folder that a loss of
  * power could leave. The one in which everything survives is what the death of the process leaves.
  */
-#include "lib/util.h"
+#include "lib/base/numbers.h"
 #include "tests/store/disk.h"
 #include "tests/store/host.h"
 #include "tests/store/scenarios.h"

@@ -1,10 +1,10 @@
 /* What the store makes of a state folder that something else has changed. */
-#include "lib/util.h"
-#include "store/crc.h"
+#include "lib/base/numbers.h"
 #include "tests/store/fixture.h"
 #include "tests/store/host.h"
 
 #include <ftw.h>
+#include <zlib.h>
 
 #define DATABASE STATE "/vnor.db"
 #define IMAGE STATE "/chips/boot.img"
@@ -27,8 +27,8 @@ static int add_file(const char *path, const struct stat *found, int type) {
     (void)found;
     if (type == FTW_F && !strstr(path, "-shm")) {
         struct bytes bytes = read_file(path);
-        folder_sum +=
-            mix(crc_of((const uint8_t *)path, strlen(path)), crc_of(bytes.data, bytes.size));
+        folder_sum += splitmix64(crc32_z(0, (const uint8_t *)path, strlen(path)),
+                                 crc32_z(0, bytes.data, bytes.size));
         free(bytes.data);
     }
     return 0;
@@ -187,9 +187,9 @@ static void a_bad_record_breaks_only_its_chip(void **state) {
         make_two_chips();
         run_sql(changes[i]);
         assert_only_boot_is_broken("its record in state/vnor.db is damaged");
-        const struct chip_kept *kept = &chip_named("boot")->record.kept;
-        assert_int_equal(kept->config.width, strstr(changes[i], "UPDATE chips") ? 0 : 8);
-        assert_int_equal(kept->blocks[0].erases | kept->fault_count, 0);
+        const struct nv_state *nv = &chip_named("boot")->record.nv;
+        assert_int_equal(nv->config.width, strstr(changes[i], "UPDATE chips") ? 0 : 8);
+        assert_int_equal(nv->blocks[0].erases | nv->fault_count, 0);
         assert_replacement_mends();
     }
 }

@@ -2,7 +2,7 @@
  * Makes each call that the store or SQLite makes to the host fail in turn, either once or for good.
  * VNOR_TEST_THOROUGH=1 tries both, and every allocation rather than a sample; it takes minutes.
  */
-#include "lib/util.h"
+#include "lib/base/numbers.h"
 #include "tests/store/disk.h"
 #include "tests/store/host.h"
 #include "tests/store/scenarios.h"
@@ -82,7 +82,7 @@ static void a_failure_changes_nothing_and_can_be_retried(void **state) {
         size_t stride = allocations && !thorough ? calls / MAX_ALLOCATIONS + 1 : 1;
         for (size_t i = 0; i < calls; i += stride)
             for (unsigned way = 0; way <= thorough; way++) {
-                plan.for_good = (mix(1, i) + way) % 2;
+                plan.for_good = (splitmix64(1, i) + way) % 2;
                 check_failure_at(scenario, i, before, after);
             }
     }

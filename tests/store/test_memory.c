@@ -26,13 +26,13 @@ static int release_it(void **state) {
 static void a_shared_scratch_chip_stays_where_it_was(void **state) {
     (void)state;
     int descriptors[2];
-    const uint8_t *cells = chip.memory->cells.bytes, *side = chip.memory->side.bytes;
+    const uint8_t *cells = chip.memory->cells.bytes, *metadata = chip.memory->metadata.bytes;
     assert_chip_equals(&chip, copy);
     assert_ok(memory_share_scratch(chip.memory, descriptors, &error));
     assert_chip_equals(&chip, copy);
     for (size_t i = 0; i < 2; i++) {
         assert_int_equal(pwrite(descriptors[i], "shared", 6, 100), 6);
-        assert_memory_equal((i ? side : cells) + 100, "shared", 6);
+        assert_memory_equal((i ? metadata : cells) + 100, "shared", 6);
         assert_int_equal(ftruncate(descriptors[i], 1), -1);
         assert_int_equal(ftruncate(descriptors[i], 1 << 24), -1);
         close(descriptors[i]);
@@ -85,19 +85,19 @@ static void a_fault_under_guard_ends_harmlessly(void **state) {
     (void)state;
     reopen();
     struct chip_memory *memory = cut_short("boot");
-    struct bytes side = read_file(STATE "/chips/boot.side");
+    struct bytes metadata = read_file(STATE "/chips/boot.side");
     memory_install_guard();
     memory_enter(memory);
     assert_true(memory_leave());
 
     memory_enter(memory);
     memset(memory->cells.bytes, 1, memory->cells.size);
-    memory->side.bytes[SIDE_COUNTERS_OFFSET] = 0;
+    memory->metadata.bytes[METADATA_COUNTERS_OFFSET] = 0;
     assert_false(memory_leave());
     struct bytes after = read_file(STATE "/chips/boot.side");
-    assert_true(same_bytes(side, after));
+    assert_true(same_bytes(metadata, after));
     assert_int_equal(size_of(STATE "/chips/boot.img"), 0);
-    free(side.data), free(after.data);
+    free(metadata.data), free(after.data);
 }
 
 static void a_fault_elsewhere_still_kills(void **state) {

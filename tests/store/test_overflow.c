@@ -8,12 +8,12 @@
 #define OVERFLOW STATE "/vnor.overflow"
 
 static void set_erases(const char *name, uint64_t erases) {
-    chip_named(name)->record.kept.blocks[0].erases = erases;
+    chip_named(name)->record.nv.blocks[0].erases = erases;
     assert_ok(save_chip(chip_named(name)));
 }
 
 static uint64_t erases_of(const char *name) {
-    return chip_named(name)->record.kept.blocks[0].erases;
+    return chip_named(name)->record.nv.blocks[0].erases;
 }
 
 static void start_with_a_full_database(void) {
@@ -30,13 +30,13 @@ static void the_largest_record_survives_restarts_without_room(void **state) {
     assert_ok(store_create(the.store, "boot", copy, &the.chips[the.count++], &error));
     struct chip_record *record = &copy->record;
     record->history.count = MAX_WEAR_SAMPLES;
-    record->kept.fault_count = MAX_FAULTS;
+    record->nv.fault_count = MAX_FAULTS;
     for (uint32_t i = 0; i < MAX_FAULTS; i++)
-        record->kept.faults[i] = (struct chip_fault){i + 1, i, 1, VNOR_FAULT_FLIP, 0};
+        record->nv.faults[i] = (struct chip_fault){i + 1, i, 1, VNOR_FAULT_FLIP, 0};
     host_break("pwrite64", ENOSPC);
     for (uint64_t erases = 1; erases <= 4; erases++) {
         chip_named("boot")->record = *record;
-        set_erases("boot", record->kept.blocks[0].erases = erases);
+        set_erases("boot", record->nv.blocks[0].erases = erases);
         reopen();
         assert_chip_equals(chip_named("boot"), copy);
     }

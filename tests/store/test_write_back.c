@@ -48,7 +48,7 @@ static void a_file_is_written_again_after_a_failed_sync(void **state) {
     assert_ok(create_chip("boot", 1));
     const struct chip_memory *memory = chip_named("boot")->memory;
     for (failing_sync = 0; failing_sync < 2; failing_sync++) {
-        tracked = failing_sync == 0 ? &memory->cells : &memory->side;
+        tracked = failing_sync == 0 ? &memory->cells : &memory->metadata;
         size_t pages = (tracked->size + page_size - 1) / page_size;
         syncs = 0;
         host_set_hook(fail_one_sync);

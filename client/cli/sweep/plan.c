@@ -1,6 +1,7 @@
 #include "client/cli/sweep/plan.h"
 
 #include "client/cli/firmware/input.h"
+#include "lib/base/splitmix.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -11,14 +12,6 @@
 /* An erase zeroes its block from one end until 0.6, raises bits until 0.9, and then looks blank. */
 static const uint32_t inside_erase[] = {100000, 500000, 750000, 950000, 0};
 static const uint32_t inside_program[] = {500000, 0};
-
-/* SplitMix64, so that every machine draws the same sample. */
-static uint64_t next_random(uint64_t *state) {
-    uint64_t mixed = *state += 0x9E3779B97F4A7C15;
-    mixed = (mixed ^ mixed >> 30) * 0xBF58476D1CE4E5B9;
-    mixed = (mixed ^ mixed >> 27) * 0x94D049BB133111EB;
-    return mixed ^ mixed >> 31;
-}
 
 /* The places of one operation, with the usual fractions filled in. */
 struct places {
@@ -52,7 +45,7 @@ bool plan_points(const struct plan *plan, const struct census *census, struct po
     uint64_t left = census->erase_count * erase.count +
                     (census->operations - census->erase_count) * program.count;
     uint64_t wanted = plan->sample && plan->sample < left ? plan->sample : left;
-    uint64_t random = plan->seed, taken = 0;
+    uint64_t draws = 0, taken = 0;
     *out = (struct points){.possible = left};
     for (uint64_t operation = 1, erases = 0; taken < wanted; operation++) {
         bool is_erase = erases < census->erase_count && census->erases[erases] == operation;
@@ -60,7 +53,7 @@ bool plan_points(const struct plan *plan, const struct census *census, struct po
         erases += is_erase;
         /* Taking each with the chance wanted/left draws evenly, and keeps the order. */
         for (size_t i = 0; i < places->count && left > 0; i++, left--)
-            if (next_random(&random) % left < wanted - taken &&
+            if (splitmix64(plan->seed, draws++) % left < wanted - taken &&
                 taken++ % plan->shards == plan->shard &&
                 !add_point(out, (struct point){operation, places->items[i]}))
                 return false;

@@ -1,0 +1,148 @@
+/* The bus level. Every call here is a batch of steps. */
+#include "client/libvnor/call.h"
+#include "client/libvnor/direct/direct.h"
+
+#include <string.h>
+
+static bool gives_data(const vnor_step *step) {
+    return step->kind == VNOR_STEP_READ || step->kind == VNOR_STEP_POLL ||
+           step->kind == VNOR_STEP_READY;
+}
+
+static void take_results(vnor_step *steps, ProtobufCBinaryData results) {
+    for (size_t i = 0; i < results.len / sizeof(struct step_result); i++) {
+        struct step_result result;
+        memcpy(&result, results.data + i * sizeof result, sizeof result);
+        steps[i].status = result.status;
+        if (gives_data(&steps[i]))
+            steps[i].data = result.data;
+    }
+}
+
+static vnor_status run_over_socket(vnor_flash *flash, vnor_step *steps, size_t count,
+                                   uint64_t *time_ns) {
+    vnor_segment bytes = {.size = count * sizeof *steps, .data = steps};
+    struct call call = CALL(KIND(BATCH), batch, NOTHING);
+    call.bulk = (struct bulk){&bytes, 1, bytes.size};
+    vnor_status status = flash_call(flash, &call);
+    if (call.reply)
+        take_results(steps, call.reply->data);
+    if (call.reply && !status && time_ns)
+        *time_ns = call.reply->ran->time_ns;
+    return status;
+}
+
+static bool has_failed_step(const vnor_step *steps, size_t count) {
+    struct error unwanted;
+    return batch_outcome(steps, count, "", &unwanted) != VNOR_OK;
+}
+
+/* The steps come with VNOR_OK for their status. `time_ns`, if given, gets the time after them. */
+static vnor_status run(vnor_flash *flash, vnor_step *steps, size_t count, uint64_t *time_ns) {
+    if (!flash)
+        return missing("flash");
+    struct batch batch = {.steps = steps, .count = count};
+    uint64_t unwanted_ns;
+    vnor_status status = direct_run_batch(flash, &batch, time_ns ? time_ns : &unwanted_ns);
+    if (status == STATUS_DEFERRED) {
+        size_t done = batch.next;
+        status = run_over_socket(flash, done ? steps + done : steps, count - done, time_ns);
+        direct_end_handover(flash);
+        /* A step that has failed here came before any that has failed there. */
+        if (status && (done == count || !has_failed_step(steps + done, count - done)))
+            return status;
+    } else if (status) {
+        return status;
+    }
+    return batch_outcome(steps, count, flash->name, last_error());
+}
+
+/* The outcome of a single cycle that the direct path has run. */
+static vnor_status explain(vnor_flash *flash, vnor_step_kind kind, vnor_status status) {
+    if (status == VNOR_E_CANCELLED)
+        return status;
+    return batch_outcome(&(vnor_step){.kind = kind, .status = status}, 1, flash->name,
+                         last_error());
+}
+
+/* `data`, if given, gets the step's data if it ran, well or badly. */
+static vnor_status run_one(vnor_flash *flash, vnor_step step, uint16_t *data) {
+    vnor_status status = run(flash, &step, 1, NULL);
+    if (data && status == step.status)
+        *data = step.data;
+    return status;
+}
+
+vnor_status vnor_bus_run(vnor_flash *flash, vnor_step *steps, size_t count) {
+    if (!steps && count)
+        return missing("steps");
+    if (count > VNOR_MAX_STEPS)
+        return fail(last_error(), VNOR_E_LIMIT, "a batch of %zu steps is past the limit of %d",
+                    count, VNOR_MAX_STEPS);
+    for (size_t i = 0; i < count; i++)
+        steps[i].status = VNOR_OK;
+    return run(flash, steps, count, NULL);
+}
+
+vnor_status vnor_bus_write(vnor_flash *flash, uint32_t address, uint16_t data) {
+    vnor_status status = flash ? direct_write(flash, address, data) : STATUS_DEFERRED;
+    if (status != STATUS_DEFERRED)
+        return status ? explain(flash, VNOR_STEP_WRITE, status) : VNOR_OK;
+    vnor_step step = {.kind = VNOR_STEP_WRITE, .address = address, .data = data};
+    return run_one(flash, step, NULL);
+}
+
+vnor_status vnor_bus_read(vnor_flash *flash, uint32_t address, uint16_t *data) {
+    if (!data)
+        return missing("data");
+    vnor_status status = flash ? direct_read(flash, address, data) : STATUS_DEFERRED;
+    if (status != STATUS_DEFERRED)
+        return status ? explain(flash, VNOR_STEP_READ, status) : VNOR_OK;
+    return run_one(flash, (vnor_step){.kind = VNOR_STEP_READ, .address = address}, data);
+}
+
+vnor_status vnor_bus_poll(vnor_flash *flash, uint32_t address, uint16_t *data) {
+    return run_one(flash, (vnor_step){.kind = VNOR_STEP_POLL, .address = address}, data);
+}
+
+vnor_status vnor_bus_pulse(vnor_flash *flash, uint32_t address, uint64_t duration_ns) {
+    vnor_step step = {.kind = VNOR_STEP_PULSE, .address = address, .duration_ns = duration_ns};
+    return run_one(flash, step, NULL);
+}
+
+vnor_status vnor_wait(vnor_flash *flash, uint64_t duration_ns) {
+    return run_one(flash, (vnor_step){.kind = VNOR_STEP_WAIT, .duration_ns = duration_ns}, NULL);
+}
+
+vnor_status vnor_wait_ready(vnor_flash *flash) {
+    return run_one(flash, (vnor_step){.kind = VNOR_STEP_WAIT_READY}, NULL);
+}
+
+vnor_status vnor_get_time(vnor_flash *flash, uint64_t *time_ns) {
+    return time_ns ? run(flash, NULL, 0, time_ns) : missing("time_ns");
+}
+
+vnor_status vnor_is_ready(vnor_flash *flash, bool *ready) {
+    if (!ready)
+        return missing("ready");
+    uint16_t released = 0;
+    vnor_status status = run_one(flash, (vnor_step){.kind = VNOR_STEP_READY}, &released);
+    *ready = released;
+    return status;
+}
+
+vnor_status vnor_set_pin(vnor_flash *flash, vnor_pin pin, vnor_level level) {
+    if ((uint32_t)level > UINT16_MAX)
+        return fail(last_error(), VNOR_E_INVALID, "%d is no level of a pin", (int)level);
+    return run_one(flash, (vnor_step){.kind = VNOR_STEP_PIN, .address = pin, .data = level}, NULL);
+}
+
+vnor_status vnor_set_supply(vnor_flash *flash, uint32_t millivolts) {
+    if (millivolts > UINT16_MAX)
+        return fail(last_error(), VNOR_E_INVALID, "no chip takes a supply of %u mV", millivolts);
+    return run_one(flash, (vnor_step){.kind = VNOR_STEP_SUPPLY, .data = millivolts}, NULL);
+}
+
+vnor_status vnor_set_power(vnor_flash *flash, bool on) {
+    return vnor_set_supply(flash, flash && on ? flash->part->supply_mv : 0);
+}

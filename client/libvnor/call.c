@@ -1,0 +1,64 @@
+#include "client/libvnor/call.h"
+
+vnor_status call_send(vnor_client *client, struct call *call, struct error *error) {
+    vnor_status status = client_check(client, error);
+    if (status)
+        return status;
+    call->request.id = ++client->last_id;
+    call->request.timeout_ms = client->timeout_ms;
+    return link_send(&client->link, &call->request.base, call->bulk, error);
+}
+
+vnor_status call_offer(vnor_client *client, struct call *call, struct error *error) {
+    vnor_status status = client_check(client, error);
+    return status ? status : link_offer(&client->link, &call->request.base, error);
+}
+
+vnor_status call_read_reply(vnor_client *client, struct frame frame, struct expected expected,
+                            Vnor__Reply **out, struct error *error) {
+    vnor_status status = reply_read(&client->arena, frame, expected, out, error);
+    /* An error without the request's id is the daemon's last word. */
+    if (status || (*out)->id != expected.id)
+        link_finish(&client->link);
+    return status;
+}
+
+vnor_status call_await(vnor_client *client, struct expected expected,
+                       struct descriptors *descriptors, Vnor__Reply **out, struct error *error) {
+    for (;;) {
+        struct frame frame;
+        Vnor__Reply *reply;
+        vnor_status status = link_receive(&client->link, &frame, descriptors, error);
+        if (!status)
+            status = call_read_reply(client, frame, expected, &reply, error);
+        if (status)
+            return status;
+        if (reply->kind_case != VNOR__REPLY__KIND_PROGRESS) {
+            *out = reply;
+            return reply_status(reply, error);
+        }
+        if (client->progress)
+            client->progress(client->progress_context, reply->progress->done,
+                             reply->progress->total);
+    }
+}
+
+vnor_status call_exchange(vnor_client *client, struct call *call, struct error *error) {
+    call->reply = NULL;
+    vnor_status status = call_send(client, call, error);
+    if (status)
+        return status;
+    struct expected expected = reply_expected(&call->request, call->bulk.size);
+    return call_await(client, expected, call->descriptors, &call->reply, error);
+}
+
+vnor_status client_call(vnor_client *client, struct call *call) {
+    return client ? call_exchange(client, call, last_error()) : missing("client");
+}
+
+vnor_status flash_call(vnor_flash *flash, struct call *call) {
+    if (!flash)
+        return missing("flash");
+    call->request.handle = flash->handle;
+    return call_exchange(flash->client, call, last_error());
+}

@@ -1,0 +1,108 @@
+#include "client/libvnor/direct/attachment.h"
+
+#include "client/libvnor/call.h"
+
+#include <sys/mman.h>
+#include <sys/stat.h>
+
+static void keep_event(void *context, const struct chip_event *event) {
+    struct live *live = context;
+    uint32_t count = live->event_count;
+    if (count >= LIVE_EVENTS || (count && event_merge_status(&live->events[count - 1], event)))
+        return;
+    live->events[count] = *event;
+    /* The daemon reads the notes of a client that is stopped or dead at any instruction. */
+    atomic_signal_fence(memory_order_release);
+    live->event_count = count + 1;
+}
+
+/* NULL unless the file has at least `least` bytes. A forked child does not get the mapping. */
+static void *map(struct attachment *attachment, const struct descriptors *files, int which,
+                 size_t least) {
+    struct stat about;
+    if (fstat(files->fds[which], &about) != 0 || (size_t)about.st_size < least)
+        return NULL;
+    int access = which == SHARED_PULSE ? PROT_READ : PROT_READ | PROT_WRITE;
+    void *start = mmap(NULL, least, access, MAP_SHARED, files->fds[which], 0);
+    if (start == MAP_FAILED)
+        return NULL;
+    madvise(start, least, MADV_DONTFORK);
+    attachment->mappings[which].start = start;
+    attachment->mappings[which].size = least;
+    return start;
+}
+
+/* The last check fails between time namespaces, whose monotonic clocks differ. */
+static bool clock_is_usable(const struct live *live, uint64_t asked_ns) {
+    return live->clock.speed > 0 && live->attached_ns >= asked_ns &&
+           live->attached_ns <= monotonic_ns();
+}
+
+static bool map_all(vnor_flash *flash, const struct descriptors *files, uint64_t asked_ns) {
+    struct attachment *attachment = &flash->attachment;
+    struct live *live = map(attachment, files, SHARED_LIVE, sizeof *live);
+    if (!live)
+        return false;
+    struct chip_config config = live->chip.nv.config;
+    const struct part *part = part_of(flash->part);
+    if (config.part != part - parts || !clock_is_usable(live, asked_ns))
+        return false;
+    uint8_t *cells = map(attachment, files, SHARED_CELLS, config_cells_size(&config));
+    uint8_t *metadata =
+        map(attachment, files, SHARED_METADATA, METADATA_AUX_OFFSET + config_aux_size(&config));
+    attachment->pulse = map(attachment, files, SHARED_PULSE, sizeof *attachment->pulse);
+    if (!cells || !metadata || !attachment->pulse)
+        return false;
+
+    attachment->live = live;
+    attachment->counters = metadata_counters(metadata);
+    attachment->clock = live->clock;
+    attachment->has_real_clock = config.clock == VNOR_CLOCK_REAL;
+    attachment->device = (struct device){.chip = &live->chip,
+                                         .listen = keep_event,
+                                         .context = live,
+                                         .client = flash->client->number,
+                                         .is_direct_client = true};
+    device_set_memory(&attachment->device, part, config.unstable, cells,
+                      metadata + METADATA_AUX_OFFSET);
+    return true;
+}
+
+vnor_status attachment_open(vnor_flash *flash) {
+    vnor_client *client = flash->client;
+    if (flash->attachment.is_refused || client->socket_only || !client->is_unix ||
+        !client->capabilities[KIND(ATTACH)] || !client_is_usable(client))
+        return VNOR_OK;
+    Vnor__Attach attach = VNOR__ATTACH__INIT;
+    attach.layout = live_layout();
+    struct descriptors files = {0};
+    struct call call = CALL(KIND(ATTACH), attach, &attach);
+    call.request.handle = flash->handle;
+    call.descriptors = &files;
+    struct error error;
+    uint64_t asked_ns = monotonic_ns();
+    vnor_status status = call_exchange(client, &call, &error);
+
+    if (!status && files.count == WIRE_ATTACH_DESCRIPTORS && map_all(flash, &files, asked_ns))
+        flash->attachment.generation = call.reply->attached->generation;
+    else
+        attachment_close(flash);
+    descriptors_close(&files);
+    if (status == VNOR_E_TIMEOUT || !client_is_usable(client)) {
+        *last_error() = error;
+        return status;
+    }
+    /* A broken chip may be restored, and VNOR_E_STATE means that the daemon has an error to report
+     * on the socket first. Any other refusal would only come again. */
+    flash->attachment.is_refused =
+        !flash->attachment.live && status != VNOR_E_STORAGE && status != VNOR_E_STATE;
+    return VNOR_OK;
+}
+
+void attachment_close(vnor_flash *flash) {
+    struct attachment *attachment = &flash->attachment;
+    for (int i = 0; i < WIRE_ATTACH_DESCRIPTORS && !client_is_inherited(flash->client); i++)
+        if (attachment->mappings[i].start)
+            munmap(attachment->mappings[i].start, attachment->mappings[i].size);
+    *attachment = (struct attachment){0};
+}

@@ -1,0 +1,52 @@
+/* Faults and power cuts. */
+#include "client/libvnor/argument.h"
+#include "client/libvnor/result.h"
+
+vnor_status vnor_fault_add(vnor_flash *flash, const vnor_fault *fault, uint32_t *id) {
+    vnor_fault copy;
+    vnor_status status =
+        fault ? argument_copy(fault, &copy, sizeof copy, "VNOR_FAULT") : missing("fault");
+    if (status)
+        return status;
+    Vnor__Fault message = wire_from_fault(&copy);
+    struct call call = CALL(KIND(FAULT_ADD), fault_add, &message);
+    status = flash_call(flash, &call);
+    if (!status && id)
+        *id = call.reply->fault->id;
+    return status;
+}
+
+static void fill_fault(struct arena *arena, const void *message, void *out) {
+    (void)arena;
+    *(vnor_fault *)out = wire_to_fault(message);
+}
+
+static void fill_faults(struct arena *arena, const void *reply, void *out) {
+    const Vnor__FaultList *list = ((const Vnor__Reply *)reply)->faults;
+    *(vnor_fault_list *)out =
+        (vnor_fault_list){.count = list->n_faults,
+                          .items = result_list(arena, list->faults, list->n_faults,
+                                               CONVERSION(vnor_fault, fill_fault))};
+}
+
+vnor_status vnor_get_faults(vnor_flash *flash, vnor_fault_list **out) {
+    struct call call = CALL(KIND(FAULTS), faults, NOTHING);
+    return flash_fetch(flash, &call, CONVERSION(vnor_fault_list, fill_faults), out);
+}
+
+vnor_status vnor_fault_clear(vnor_flash *flash, uint32_t id) {
+    Vnor__FaultClear message = VNOR__FAULT_CLEAR__INIT;
+    message.id = id;
+    struct call call = CALL(KIND(FAULT_CLEAR), fault_clear, &message);
+    return flash_call(flash, &call);
+}
+
+vnor_status vnor_arm_cut(vnor_flash *flash, const vnor_cut *cut) {
+    vnor_cut copy;
+    vnor_status status = cut ? argument_copy(cut, &copy, sizeof copy, "VNOR_CUT") : missing("cut");
+    if (status)
+        return status;
+    Vnor__Cut message = wire_from_cut(&copy);
+    struct call call = CALL(KIND(ARM_CUT), arm_cut, &message);
+    return flash_call(flash, &call);
+}

@@ -1,0 +1,163 @@
+#include "client/libvnor/flash.h"
+
+#include "client/libvnor/argument.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* So few that their replies fit the socket while nobody reads them. */
+enum { CLOSES_AT_ONCE = 64 };
+
+/* ---- Closing. It cannot fail, and leaves the last error to the call that did. ---------------- */
+
+static vnor_status send_close(vnor_client *client, uint32_t handle) {
+    struct error ignored;
+    struct call call = CALL(KIND(CLOSE), close, NOTHING);
+    call.request.handle = handle;
+    return call_send(client, &call, &ignored);
+}
+
+static void await_closes(vnor_client *client, size_t count) {
+    struct expected expected = {.id = client->last_id - count + 1, .data_size = ANY_DATA_SIZE};
+    for (; expected.id <= client->last_id && client_is_usable(client); expected.id++) {
+        struct error ignored;
+        Vnor__Reply *reply;
+        call_await(client, expected, NULL, &reply, &ignored);
+    }
+}
+
+static void close_handle(vnor_client *client, uint32_t handle) {
+    if (send_close(client, handle) == VNOR_OK)
+        await_closes(client, 1);
+}
+
+static void flash_free(vnor_flash *flash) {
+    attachment_close(flash);
+    LIST_REMOVE(flash, siblings);
+    free(flash);
+}
+
+void vnor_close(vnor_flash *flash) {
+    if (!flash)
+        return;
+    close_handle(flash->client, flash->handle);
+    flash_free(flash);
+}
+
+void flash_close_all(vnor_client *client) {
+    size_t pending = 0;
+    for (vnor_flash *flash = LIST_FIRST(&client->flashes), *next; flash; flash = next) {
+        next = LIST_NEXT(flash, siblings);
+        pending += send_close(client, flash->handle) == VNOR_OK;
+        flash_free(flash);
+        if (pending == CLOSES_AT_ONCE || !next) {
+            await_closes(client, pending);
+            pending = 0;
+        }
+    }
+}
+
+/* ---- Opening --------------------------------------------------------------------------------- */
+
+static vnor_status flash_new(vnor_client *client, const Vnor__Opened *opened, vnor_flash **out) {
+    const vnor_part *part = vnor_part_find(opened->part->name);
+    if (!part)
+        return fail(last_error(), VNOR_E_UNSUPPORTED,
+                    "cannot open %s: libvnor %s does not know its part, %s", opened->name,
+                    vnor_version(), opened->part->name);
+    size_t name_size = strlen(opened->name) + 1;
+    vnor_flash *flash = calloc(1, sizeof *flash + name_size);
+    if (!flash)
+        return out_of_memory(last_error());
+    flash->client = client;
+    flash->handle = opened->handle;
+    flash->part = part;
+    memcpy(flash->name, opened->name, name_size);
+    LIST_INSERT_HEAD(&client->flashes, flash, siblings);
+    *out = flash;
+    return VNOR_OK;
+}
+
+vnor_status flash_open_by(vnor_client *client, struct call *call, vnor_flash **out) {
+    vnor_status status = client_call(client, call);
+    if (status)
+        return status;
+    if (out)
+        status = flash_new(client, call->reply->opened, out);
+    if (status || !out)
+        close_handle(client, call->reply->opened->handle);
+    return status;
+}
+
+static vnor_status create(vnor_client *client, const char *name, bool scratch,
+                          const vnor_options *given, vnor_flash **out) {
+    flash_clear(out);
+    if (!name && !scratch)
+        return missing("name");
+    if (!given)
+        return missing("options");
+    vnor_options options;
+    vnor_status status = argument_copy(given, &options, sizeof options, "VNOR_OPTIONS");
+    if (status)
+        return status;
+    options.part = argument_text(options.part);
+
+    Vnor__Options wire_options = wire_from_options(&options);
+    Vnor__Create message = VNOR__CREATE__INIT;
+    message.name = argument_text(name);
+    message.scratch = scratch;
+    message.options = &wire_options;
+    struct call call = CALL(KIND(CREATE), create, &message);
+    return flash_open_by(client, &call, out);
+}
+
+vnor_status vnor_create(vnor_client *client, const char *name, const vnor_options *options,
+                        vnor_flash **out) {
+    return create(client, name, false, options, out);
+}
+
+vnor_status vnor_create_scratch(vnor_client *client, const char *name, const vnor_options *options,
+                                vnor_flash **out) {
+    return create(client, name, true, options, out);
+}
+
+vnor_status vnor_open(vnor_client *client, const char *name, vnor_flash **out) {
+    if (!out)
+        return missing("out");
+    *out = NULL;
+    if (!name)
+        name = argument_or_variable(NULL, "VNOR_CHIP");
+    Vnor__Name message = argument_name(name ? name : "flash");
+    struct call call = CALL(KIND(OPEN), open, &message);
+    return flash_open_by(client, &call, out);
+}
+
+vnor_status vnor_delete(vnor_client *client, const char *name) {
+    if (!name)
+        return missing("name");
+    Vnor__Name message = argument_name(name);
+    struct call call = CALL(KIND(DELETE), delete_, &message);
+    return client_call(client, &call);
+}
+
+/* ---- An open chip ---------------------------------------------------------------------------- */
+
+const char *vnor_flash_name(const vnor_flash *flash) {
+    return flash ? flash->name : NULL;
+}
+
+const vnor_part *vnor_flash_part(const vnor_flash *flash) {
+    return flash ? flash->part : NULL;
+}
+
+vnor_status vnor_lock(vnor_flash *flash, uint32_t timeout_ms) {
+    Vnor__Lock lock = VNOR__LOCK__INIT;
+    lock.timeout_ms = timeout_ms;
+    struct call call = CALL(KIND(LOCK), lock, &lock);
+    return flash_call(flash, &call);
+}
+
+vnor_status vnor_unlock(vnor_flash *flash) {
+    struct call call = CALL(KIND(UNLOCK), unlock, NOTHING);
+    return flash_call(flash, &call);
+}

@@ -1,0 +1,163 @@
+#include "client/libvnor/reply.h"
+
+#include "client/libvnor/last_error.h"
+#include "lib/base/numbers.h"
+#include "vnor.h"
+
+#define REQUEST(name) VNOR__REQUEST__KIND_##name
+#define REPLY(name) VNOR__REPLY__KIND_##name
+
+/* By request; the others have no kind. */
+static const uint8_t reply_kinds[] = {
+    [REQUEST(LIST)] = REPLY(CHIPS),
+    [REQUEST(CREATE)] = REPLY(OPENED),
+    [REQUEST(OPEN)] = REPLY(OPENED),
+    [REQUEST(INFO)] = REPLY(INFO),
+    [REQUEST(ATTACH)] = REPLY(ATTACHED),
+    [REQUEST(BATCH)] = REPLY(RAN),
+    [REQUEST(IDENTIFY)] = REPLY(IDENTITY),
+    [REQUEST(WEAR)] = REPLY(WEAR),
+    [REQUEST(AGE)] = REPLY(AGED),
+    [REQUEST(ENDURE_WAIT)] = REPLY(ENDURANCE),
+    [REQUEST(FAULT_ADD)] = REPLY(FAULT),
+    [REQUEST(FAULTS)] = REPLY(FAULTS),
+    [REQUEST(SNAPSHOTS)] = REPLY(SNAPSHOTS),
+    [REQUEST(CLONE)] = REPLY(OPENED),
+    [REQUEST(IMPORT_CHIP)] = REPLY(OPENED),
+    [REQUEST(FINDINGS)] = REPLY(EVENTS),
+    [REQUEST(TRACE)] = REPLY(EVENTS),
+};
+
+static size_t expected_data_size(const Vnor__Request *request, size_t bulk_size) {
+    switch (request->kind_case) {
+    case REQUEST(BATCH):
+        return bulk_size / sizeof(vnor_step) * sizeof(struct step_result);
+    case REQUEST(READ):
+    case REQUEST(EXTENDED_READ):
+    case REQUEST(PEEK):
+        return request->read->size; /* all three are a Range */
+    default:
+        return ANY_DATA_SIZE;
+    }
+}
+
+struct expected reply_expected(const Vnor__Request *request, size_t bulk_size) {
+    size_t kind = request->kind_case;
+    return (struct expected){.id = request->id,
+                             .kind = kind < COUNT_OF(reply_kinds) ? reply_kinds[kind] : 0,
+                             .data_size = expected_data_size(request, bulk_size)};
+}
+
+/* ---- What protobuf-c lets through: any number for an enum, and messages that are missing ------
+ */
+
+static bool is_status(uint32_t number) {
+    return number <= VNOR_E_DENIED;
+}
+
+static bool info_is_sound(const Vnor__Info *info) {
+    for (size_t i = 0; i < info->n_pins; i++)
+        if (info->pins[i] > VNOR_LEVEL_VPP)
+            return false;
+    if (info->cut && (uint32_t)info->cut->kind > VNOR_CUT_TIME)
+        return false;
+    const Vnor__Options *options = info->options;
+    return !options || ((uint32_t)options->clock <= VNOR_CLOCK_SKIP &&
+                        (uint32_t)options->timing <= VNOR_TIMING_RANDOM &&
+                        (uint32_t)options->decode <= VNOR_DECODE_LENIENT);
+}
+
+static bool chips_are_sound(const Vnor__InfoList *list) {
+    for (size_t i = 0; i < list->n_chips; i++)
+        if (!info_is_sound(list->chips[i]))
+            return false;
+    return true;
+}
+
+static bool faults_are_sound(const Vnor__FaultList *list) {
+    for (size_t i = 0; i < list->n_faults; i++)
+        if (!vnor_fault_name((vnor_fault_kind)list->faults[i]->kind))
+            return false;
+    return true;
+}
+
+/* An event's kind may be that of a later release: see vnor_event_kind_name(). */
+static bool events_are_sound(const Vnor__EventList *list) {
+    for (size_t i = 0; i < list->n_events; i++)
+        if ((uint32_t)list->events[i]->cycle > VNOR_CYCLE_WRITE)
+            return false;
+    return true;
+}
+
+static bool steps_are_sound(const Vnor__Reply *reply) {
+    for (size_t at = offsetof(struct step_result, status); at < reply->data.len;
+         at += sizeof(struct step_result)) {
+        uint8_t status = reply->data.data[at];
+        if (status && (!reply->error || !is_status(status)))
+            return false;
+    }
+    return true;
+}
+
+static bool is_sound(const Vnor__Reply *reply) {
+    switch (reply->kind_case) {
+    case REPLY(CHIPS):
+        return chips_are_sound(reply->chips);
+    case REPLY(OPENED):
+        return reply->opened->part != NULL;
+    case REPLY(INFO):
+        return info_is_sound(reply->info);
+    case REPLY(ENDURANCE):
+        return is_status(reply->endurance->status);
+    case REPLY(FAULTS):
+        return faults_are_sound(reply->faults);
+    case REPLY(EVENTS):
+        return events_are_sound(reply->events);
+    default:
+        return true;
+    }
+}
+
+/* What is wrong with a reply, or NULL. */
+static const char *flaw_of(const Vnor__Reply *reply, struct expected expected) {
+    bool is_error = reply->error != NULL;
+    if (reply->id != expected.id && !(is_error && reply->id == 0))
+        return "it answers another request";
+    if (is_error && reply->error->status == VNOR__STATUS__STATUS_OK)
+        return "its error has no status";
+    if (!is_error && reply->kind_case == REPLY(PROGRESS))
+        return NULL;
+    if (reply->kind_case != expected.kind && !(is_error && !reply->kind_case))
+        return "it is of the wrong kind";
+    if (expected.data_size != ANY_DATA_SIZE && reply->data.len != expected.data_size &&
+        !(is_error && reply->data.len == 0))
+        return "its data has the wrong size";
+    if (!is_sound(reply) || (expected.kind == REPLY(RAN) && !steps_are_sound(reply)))
+        return "it holds what this release of libvnor does not know";
+    return NULL;
+}
+
+vnor_status reply_read(struct arena *arena, struct frame frame, struct expected expected,
+                       Vnor__Reply **out, struct error *error) {
+    arena_reset(arena);
+    Vnor__Reply *reply = wire_unpack_reply(arena, frame.bytes, frame.size);
+    if (!reply && arena->exhausted)
+        return out_of_memory(error);
+    if (reply && frame.landed.data)
+        reply->data = frame.landed;
+    const char *flaw = reply ? flaw_of(reply, expected) : "it is no message of the protocol";
+    if (flaw)
+        return fail(error, VNOR_E_PROTOCOL, "cannot read the daemon's reply: %s", flaw);
+    *out = reply;
+    return VNOR_OK;
+}
+
+vnor_status reply_status(const Vnor__Reply *reply, struct error *error) {
+    const Vnor__Error *cause = reply->error;
+    if (!cause)
+        return VNOR_OK;
+    /* A later release's status would mean nothing to the caller, but its sentence does. */
+    vnor_status status = is_status(cause->status) ? (vnor_status)cause->status : VNOR_E_PROTOCOL;
+    return fail_at(error, status, cause->has_offset ? cause->offset : NO_OFFSET, "%s",
+                   *cause->message ? cause->message : vnor_status_name(status));
+}

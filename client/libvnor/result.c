@@ -1,0 +1,81 @@
+#include "client/libvnor/result.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+struct result {
+    struct arena arena;
+    _Alignas(max_align_t) uint8_t body[]; /* what the caller holds */
+};
+
+void vnor_free(void *result) {
+    if (!result)
+        return;
+    struct result *whole = (struct result *)((uint8_t *)result - offsetof(struct result, body));
+    arena_free(&whole->arena);
+    free(whole);
+}
+
+static void hand_out(void *out, void *result) {
+    memcpy(out, &result, sizeof result);
+}
+
+static vnor_status convert(vnor_client *client, const Vnor__Reply *reply,
+                           struct conversion conversion, void *out) {
+    struct result *result = calloc(1, sizeof *result + conversion.size);
+    if (!result)
+        return out_of_memory(last_error());
+    conversion.fill(&client->arena, reply, result->body);
+    if (client->arena.exhausted) {
+        free(result);
+        return out_of_memory(last_error());
+    }
+    result->arena = client->arena;
+    client->arena = (struct arena){.limit = REPLY_MEMORY};
+    hand_out(out, result->body);
+    return VNOR_OK;
+}
+
+vnor_status client_fetch(vnor_client *client, struct call *call, struct conversion conversion,
+                         void *out) {
+    if (!out)
+        return missing("out");
+    hand_out(out, NULL);
+    vnor_status status = client_call(client, call);
+    return status ? status : convert(client, call->reply, conversion, out);
+}
+
+vnor_status flash_fetch(vnor_flash *flash, struct call *call, struct conversion conversion,
+                        void *out) {
+    if (!flash) {
+        if (out)
+            hand_out(out, NULL);
+        return missing("flash");
+    }
+    call->request.handle = flash->handle;
+    return client_fetch(flash->client, call, conversion, out);
+}
+
+const void *result_list(struct arena *arena, const void *messages, size_t count,
+                        struct conversion conversion) {
+    if (!count)
+        return NULL;
+    void **list = arena_allocate(arena, count, sizeof *list);
+    uint8_t *items = arena_allocate(arena, count, conversion.size);
+    if (!list || !items)
+        return NULL;
+    for (size_t i = 0; i < count; i++) {
+        list[i] = items + i * conversion.size;
+        conversion.fill(arena, ((void *const *)messages)[i], list[i]);
+    }
+    return list;
+}
+
+const void *result_copy(struct arena *arena, const void *bytes, size_t size) {
+    void *copy = size ? arena_allocate(arena, 1, size) : NULL;
+    return copy ? memcpy(copy, bytes, size) : NULL;
+}
+
+const char *result_text_or_null(const char *text) {
+    return *text ? text : NULL;
+}

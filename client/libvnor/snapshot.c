@@ -1,0 +1,102 @@
+/* Snapshots, and the chips that are made of them. */
+#include "client/libvnor/argument.h"
+#include "client/libvnor/flash.h"
+#include "client/libvnor/result.h"
+
+static vnor_status call_with_name(vnor_flash *flash, Vnor__Request__KindCase kind,
+                                  const char *snapshot) {
+    if (!snapshot)
+        return missing("snapshot");
+    Vnor__Name name = argument_name(snapshot);
+    struct call call = CALL(kind, restore, &name);
+    return flash_call(flash, &call);
+}
+
+vnor_status vnor_snapshot_save(vnor_flash *flash, const char *snapshot) {
+    return call_with_name(flash, KIND(SNAPSHOT_SAVE), snapshot);
+}
+
+vnor_status vnor_snapshot_delete(vnor_flash *flash, const char *snapshot) {
+    return call_with_name(flash, KIND(SNAPSHOT_DELETE), snapshot);
+}
+
+vnor_status vnor_restore(vnor_flash *flash, const char *snapshot) {
+    return call_with_name(flash, KIND(RESTORE), snapshot);
+}
+
+static void fill_snapshot(struct arena *arena, const void *message, void *out) {
+    (void)arena;
+    const Vnor__Snapshot *snapshot = message;
+    *(vnor_snapshot *)out = (vnor_snapshot){.name = snapshot->name,
+                                            .created = snapshot->created,
+                                            .time_ns = snapshot->time_ns,
+                                            .size = snapshot->size};
+}
+
+static void fill_snapshots(struct arena *arena, const void *reply, void *out) {
+    const Vnor__SnapshotList *list = ((const Vnor__Reply *)reply)->snapshots;
+    *(vnor_snapshot_list *)out =
+        (vnor_snapshot_list){.count = list->n_snapshots,
+                             .items = result_list(arena, list->snapshots, list->n_snapshots,
+                                                  CONVERSION(vnor_snapshot, fill_snapshot))};
+}
+
+vnor_status vnor_get_snapshots(vnor_flash *flash, vnor_snapshot_list **out) {
+    struct call call = CALL(KIND(SNAPSHOTS), snapshots, NOTHING);
+    return flash_fetch(flash, &call, CONVERSION(vnor_snapshot_list, fill_snapshots), out);
+}
+
+static void fill_bytes(struct arena *arena, const void *reply, void *out) {
+    ProtobufCBinaryData data = ((const Vnor__Reply *)reply)->data;
+    *(vnor_bytes *)out = (vnor_bytes){data.len, result_copy(arena, data.data, data.len)};
+}
+
+vnor_status vnor_export(vnor_flash *flash, const char *snapshot, vnor_bytes **out) {
+    Vnor__Name name = argument_name(snapshot);
+    struct call call = CALL(KIND(EXPORT_CHIP), export_chip, &name);
+    return flash_fetch(flash, &call, CONVERSION(vnor_bytes, fill_bytes), out);
+}
+
+static vnor_status describe_copy(const char *name, const vnor_copy_options *given,
+                                 Vnor__Copy *copy) {
+    vnor_copy_options options;
+    vnor_status status = argument_copy(given, &options, sizeof options, "VNOR_COPY_OPTIONS");
+    if (status)
+        return status;
+    if (!name && !options.scratch)
+        return missing("name");
+    copy->name = argument_text(name);
+    copy->scratch = options.scratch;
+    copy->set_clock = options.set_clock;
+    copy->clock = (Vnor__Clock)options.clock;
+    return VNOR_OK;
+}
+
+vnor_status vnor_clone(vnor_flash *flash, const char *snapshot, const char *name,
+                       const vnor_copy_options *options, vnor_flash **out) {
+    flash_clear(out);
+    if (!flash)
+        return missing("flash");
+    Vnor__Copy copy = VNOR__COPY__INIT;
+    copy.snapshot = argument_text(snapshot);
+    struct call call = CALL(KIND(CLONE), clone, &copy);
+    call.request.handle = flash->handle;
+    vnor_status status = describe_copy(name, options, &copy);
+    return status ? status : flash_open_by(flash->client, &call, out);
+}
+
+vnor_status vnor_import(vnor_client *client, const char *name, const void *data, size_t size,
+                        const vnor_copy_options *options, vnor_flash **out) {
+    flash_clear(out);
+    if (!data && size)
+        return missing("data");
+    if (size > WIRE_MAX_FRAME)
+        return fail(last_error(), VNOR_E_LIMIT,
+                    "%zu bytes are too many for a snapshot file, which has at most %d", size,
+                    WIRE_MAX_FRAME);
+    Vnor__Copy copy = VNOR__COPY__INIT;
+    struct call call = CALL(KIND(IMPORT_CHIP), import_chip, &copy);
+    call.bulk = (struct bulk){&(vnor_segment){.size = size, .data = data}, 1, size};
+    vnor_status status = describe_copy(name, options, &copy);
+    return status ? status : flash_open_by(client, &call, out);
+}

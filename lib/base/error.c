@@ -1,0 +1,43 @@
+#include "lib/base/error.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+static vnor_status fill(struct error *error, vnor_status status, uint32_t offset,
+                        const char *format, va_list arguments) {
+    error->status = status;
+    error->offset = offset;
+    vsnprintf(error->text, sizeof error->text, format, arguments);
+    return status;
+}
+
+vnor_status fail(struct error *error, vnor_status status, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    fill(error, status, NO_OFFSET, format, arguments);
+    va_end(arguments);
+    return status;
+}
+
+vnor_status fail_at(struct error *error, vnor_status status, uint32_t offset, const char *format,
+                    ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    fill(error, status, offset, format, arguments);
+    va_end(arguments);
+    return status;
+}
+
+vnor_status error_prefix(struct error *error, const char *format, ...) {
+    struct error cause = *error;
+    va_list arguments;
+    va_start(arguments, format);
+    fill(error, cause.status, cause.offset, format, arguments);
+    va_end(arguments);
+
+    size_t used = strlen(error->text);
+    if (snprintf(error->text + used, sizeof error->text - used, ": %s", cause.text) < 0)
+        *error = cause;
+    return error->status;
+}

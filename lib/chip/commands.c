@@ -1,0 +1,262 @@
+/* What each command does, and when the chip accepts it. */
+#include "lib/chip/model.h"
+
+void enter_rest_mode(struct chip *chip) {
+    chip->bus.mode = pin_is(chip, VNOR_PIN_WP, VNOR_LEVEL_VPP) ? MODE_BYPASS : MODE_READ;
+    chip->bus.bypass_banks = ALL_BANKS;
+    chip->bus.step = 0;
+}
+
+static void reset(const struct device *device, const struct cycle *cycle) {
+    struct bus_state *bus = &device->chip->bus;
+    if (bus->mode == MODE_PROTECTION)
+        protection_end_pulse(device, cycle);
+    if (bus->mode == MODE_CFI && !device->part->traits->reset_leaves_cfi_for_read)
+        bus->mode = bus->mode_before_cfi == MODE_AUTO_SELECT ? MODE_AUTO_SELECT : MODE_READ;
+    else if (bus->mode != MODE_BYPASS)
+        bus->mode = MODE_READ;
+}
+
+static void auto_select(const struct device *device, const struct cycle *cycle) {
+    struct bus_state *bus = &device->chip->bus;
+    uint8_t bank = bank_bit_at(device, cycle->offset);
+    if (bus->mode == MODE_AUTO_SELECT && bus->auto_select_bank != bank) {
+        report_violation(device, VIOLATION_NEEDS_RESET, cycle, 0);
+        return;
+    }
+    bus->mode = MODE_AUTO_SELECT;
+    bus->auto_select_bank = bank;
+}
+
+static void cfi(const struct device *device, const struct cycle *cycle) {
+    (void)cycle;
+    struct bus_state *bus = &device->chip->bus;
+    if (bus->mode != MODE_CFI)
+        bus->mode_before_cfi = bus->mode;
+    bus->mode = MODE_CFI;
+}
+
+static void program(const struct device *device, const struct cycle *cycle) {
+    program_start(device, cycle, cycle->offset, cycle->data, 1 + chip_bus_shift(device->chip));
+}
+
+static void fast_program(const struct device *device, const struct cycle *cycle) {
+    const struct page *page = &device->chip->bus.page;
+    if (!pin_is(device->chip, VNOR_PIN_WP, VNOR_LEVEL_VPP))
+        report_violation(device, VIOLATION_FAST_WITHOUT_VPP, cycle, 0);
+    else if (page->filled != (1U << PAGE_SIZE) - 1)
+        report_violation(device, VIOLATION_FAST_ACROSS_PAGES, cycle, 0);
+    else
+        program_start(device, cycle, cycle->offset - cycle->offset % PAGE_SIZE, page->data,
+                      PAGE_SIZE);
+}
+
+static void bypass(const struct device *device, const struct cycle *cycle) {
+    struct chip *chip = device->chip;
+    if (chip->erase.phase == ERASE_SUSPENDED && !device->part->traits->bypass_in_suspend) {
+        report_violation(device, VIOLATION_IN_SUSPEND, cycle, 0);
+        return;
+    }
+    chip->bus.mode = MODE_BYPASS;
+    chip->bus.bypass_banks =
+        pin_is(chip, VNOR_PIN_WP, VNOR_LEVEL_VPP) ? ALL_BANKS : bank_bit_at(device, cycle->offset);
+}
+
+static void bypass_reset(const struct device *device, const struct cycle *cycle) {
+    (void)cycle;
+    device->chip->bus.mode = MODE_READ;
+}
+
+/* The Extended Block lies in bank A, where nothing may be erased while it is mapped. */
+static bool may_erase(const struct device *device, const struct cycle *cycle, uint8_t banks) {
+    bool refused = device->chip->bus.in_extended_block && banks & 1;
+    if (refused)
+        report_violation(device, VIOLATION_IN_EXTENDED_BLOCK, cycle, 0);
+    return !refused;
+}
+
+static void chip_erase(const struct device *device, const struct cycle *cycle) {
+    if (may_erase(device, cycle, ALL_BANKS))
+        erase_start_chip(device, cycle);
+}
+
+static void block_erase(const struct device *device, const struct cycle *cycle) {
+    if (may_erase(device, cycle, bank_bit_at(device, cycle->offset)))
+        erase_start_block(device, cycle);
+}
+
+static bool is_in_erasing_bank(const struct device *device, const struct cycle *cycle) {
+    bool inside = device->chip->erase.banks & bank_bit_at(device, cycle->offset);
+    if (!inside)
+        report_violation(device, VIOLATION_OTHER_BANK, cycle, 0);
+    return inside;
+}
+
+/* A correct driver's Suspend and Resume can come just after its erase has ended. */
+static void no_erase_to_steer(const struct device *device, const struct cycle *cycle) {
+    if (!device->chip->erase.banks)
+        report_violation(device, VIOLATION_NO_ERASE, cycle, 0);
+}
+
+static void resume(const struct device *device, const struct cycle *cycle) {
+    const struct erase *erase = &device->chip->erase;
+    if (erase->phase != ERASE_SUSPENDED)
+        no_erase_to_steer(device, cycle);
+    else if (is_in_erasing_bank(device, cycle) && may_erase(device, cycle, erase->banks))
+        erase_resume(device);
+}
+
+static void enter_extended(const struct device *device, const struct cycle *cycle) {
+    (void)cycle;
+    device->chip->bus.in_extended_block = true;
+}
+
+/* The first three cycles of Exit Extended Block are those of Auto Select. */
+static void exit_extended(const struct device *device, const struct cycle *cycle) {
+    struct bus_state *bus = &device->chip->bus;
+    if (bus->last_command != COMMAND_AUTO_SELECT) {
+        report_violation(device, VIOLATION_NEEDS_RESET, cycle, 0);
+        return;
+    }
+    bus->in_extended_block = false;
+    bus->mode = MODE_READ;
+}
+
+enum {
+    IN_READ = 1 << MODE_READ,
+    IN_AUTO_SELECT = 1 << MODE_AUTO_SELECT,
+    IN_CFI = 1 << MODE_CFI,
+    IN_BYPASS = 1 << MODE_BYPASS,
+    IN_PROTECTION = 1 << MODE_PROTECTION,
+    IN_ANY_MODE = (1 << MODE_COUNT) - 1,
+    NOT_IN_SUSPEND = 1 << MODE_COUNT,
+    ONLY_IN_DAEMON = 2 << MODE_COUNT,
+};
+
+static const struct {
+    void (*run)(const struct device *device, const struct cycle *cycle);
+    unsigned when;
+} commands[COMMAND_COUNT] = {
+    [COMMAND_RESET] = {reset, IN_ANY_MODE},
+    [COMMAND_AUTO_SELECT] = {auto_select, IN_READ | IN_AUTO_SELECT},
+    [COMMAND_CFI] = {cfi, IN_READ | IN_AUTO_SELECT | IN_CFI},
+    [COMMAND_PROGRAM] = {program, IN_READ | IN_BYPASS},
+    [COMMAND_FAST_PROGRAM] = {fast_program, IN_READ | IN_BYPASS},
+    [COMMAND_BYPASS] = {bypass, IN_READ},
+    [COMMAND_BYPASS_RESET] = {bypass_reset, IN_BYPASS},
+    [COMMAND_CHIP_ERASE] = {chip_erase, IN_READ | NOT_IN_SUSPEND | ONLY_IN_DAEMON},
+    [COMMAND_BLOCK_ERASE] = {block_erase, IN_READ | NOT_IN_SUSPEND | ONLY_IN_DAEMON},
+    [COMMAND_SUSPEND] = {no_erase_to_steer, IN_READ},
+    [COMMAND_RESUME] = {resume, IN_READ | ONLY_IN_DAEMON},
+    [COMMAND_ENTER_EXTENDED] = {enter_extended, IN_READ},
+    [COMMAND_EXIT_EXTENDED] = {exit_extended, IN_AUTO_SELECT},
+    [COMMAND_PROTECT] = {protection_command,
+                         IN_READ | IN_PROTECTION | NOT_IN_SUSPEND | ONLY_IN_DAEMON},
+    [COMMAND_PROTECT_VERIFY] = {protection_verify_command, IN_PROTECTION | ONLY_IN_DAEMON},
+};
+
+bool command_needs_daemon(const struct device *device, enum command command) {
+    const struct chip *chip = device->chip;
+    if (command == COMMAND_PROGRAM)
+        return (chip->nv.cut.kind && cut_spared_operations(chip) == 0) ||
+               (chip->nv.fault_count && faults_have_flip(chip));
+    return commands[command].when & ONLY_IN_DAEMON;
+}
+
+static void announce(const struct device *device, enum command command, const struct cycle *cycle) {
+    if (is_tracing(device))
+        emit_cycle(device, VNOR_EVENT_COMMAND, cycle, command);
+}
+
+void command_run(const struct device *device, enum command command, const struct cycle *cycle) {
+    struct chip *chip = device->chip;
+    struct bus_state *bus = &chip->bus;
+    unsigned when = commands[command].when;
+    if (bus->mode == MODE_AUTO_SELECT && device->part->traits->any_command_ends_auto_select)
+        bus->mode = MODE_READ;
+
+    if (bus->mode >= MODE_COUNT || !(when & 1U << bus->mode)) {
+        report_violation(device,
+                         bus->mode == MODE_READ ? VIOLATION_FOREIGN_COMMAND : VIOLATION_NEEDS_RESET,
+                         cycle, 0);
+    } else if (when & NOT_IN_SUSPEND && chip->erase.phase == ERASE_SUSPENDED) {
+        report_violation(device, VIOLATION_IN_SUSPEND, cycle, 0);
+    } else {
+        bus->last_finding = 0;
+        announce(device, command, cycle);
+        commands[command].run(device, cycle);
+    }
+}
+
+/* ---- While the controller is engaged, sequences are not followed: each cycle stands alone. ----
+ */
+
+static bool is_unlock_cycle(const struct device *device, const struct cycle *cycle) {
+    uint8_t data = cycle->data & 0xFF;
+    uint32_t address = unlock_address(device, data == 0xAA ? 1 : 2);
+    return (data == 0xAA || data == 0x55) && !((cycle->address ^ address) & 0x3FE);
+}
+
+static bool accepts_reset(const struct device *device) {
+    const struct chip *chip = device->chip;
+    enum erase_abort aborts = device->part->traits->reset_aborts;
+    if (controller_has_failed(chip))
+        return true;
+    if (chip->erase.phase == ERASE_TIMEOUT)
+        return aborts != ABORTS_NEVER;
+    return chip->erase.phase == ERASE_RUNNING && !chip->erase.whole_chip && aborts == ABORTS_ALWAYS;
+}
+
+static void reset_controller(const struct device *device) {
+    struct chip *chip = device->chip;
+    struct program *program = &chip->bus.program;
+    uint32_t duration_ns =
+        controller_has_failed(chip) ? device->part->traits->error_reset_ns : ERASE_ABORT_NS;
+    if (program->phase == PROGRAM_FAILED) {
+        program_pause(device, program->banks, program->dq7, duration_ns);
+    } else {
+        erase_interrupt(device);
+        program_pause(device, chip->erase.banks, 0, duration_ns);
+    }
+}
+
+/* Returns whether the cycle was one that a Block Erase listens to. */
+static bool steer_block_erase(const struct device *device, const struct cycle *cycle) {
+    const struct erase *erase = &device->chip->erase;
+    uint8_t data = cycle->data & 0xFF;
+    if ((erase->phase != ERASE_TIMEOUT && erase->phase != ERASE_RUNNING) || erase->whole_chip ||
+        (data != 0xB0 && data != 0x30))
+        return false;
+    if (!is_in_erasing_bank(device, cycle))
+        return true;
+    if (data == 0xB0) {
+        announce(device, COMMAND_SUSPEND, cycle);
+        erase_request_suspend(device);
+    } else if (erase->phase == ERASE_TIMEOUT && erase->is_list_closed) {
+        report_violation(device, VIOLATION_BUSY, cycle, 0);
+    } else if (erase->phase == ERASE_TIMEOUT) {
+        announce(device, COMMAND_BLOCK_ERASE, cycle);
+        erase_add_block(device, cycle);
+    } else {
+        bool is_suspending = device->chip->due_ns[DUE_SUSPEND] != NEVER;
+        report_violation(device, is_suspending ? VIOLATION_BUSY : VIOLATION_LATE_BLOCK, cycle, 0);
+    }
+    return true;
+}
+
+void command_while_busy(const struct device *device, const struct cycle *cycle) {
+    const struct chip *chip = device->chip;
+    if (accepts_reset(device) && (cycle->data & 0xFF) == 0xF0) {
+        announce(device, COMMAND_RESET, cycle);
+        reset_controller(device);
+    } else if ((accepts_reset(device) && is_unlock_cycle(device, cycle)) ||
+               (chip->erase.phase == ERASE_FAILED && (cycle->data & 0xFF) == 0xB0)) {
+        /* No mistake: a three-cycle Read/Reset may open so, and an erase may fail just before its
+         * Erase Suspend comes. */
+    } else if (controller_has_failed(chip)) {
+        report_violation(device, VIOLATION_ERROR_NOT_RESET, cycle, 0);
+    } else if (!steer_block_erase(device, cycle)) {
+        bool is_pausing = chip->bus.program.phase == PROGRAM_PAUSING;
+        report_violation(device, is_pausing ? VIOLATION_BUSY_ABORTING : VIOLATION_BUSY, cycle, 0);
+    }
+}

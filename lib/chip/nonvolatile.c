@@ -1,0 +1,62 @@
+#include "lib/chip/nonvolatile.h"
+
+#include "lib/base/numbers.h"
+#include "lib/part/part.h"
+
+#include <string.h>
+
+enum { FACTORY_NUMBER_SIZE = 16 };
+
+void record_factory(struct nv_state *nv, const struct chip_config *config, uint8_t *cells,
+                    uint8_t *aux) {
+    const vnor_part *part = &parts[config->part].info;
+    *nv = (struct nv_state){.config = *config};
+    memset(cells, 0xFF, part->size);
+    memset(aux, 0, config_aux_size(&nv->config));
+    memset(aux, 0xFF, part->extended_size);
+    if (nv->config.factory_locked) {
+        for (size_t i = 0; i < FACTORY_NUMBER_SIZE; i++)
+            aux[i] = (uint8_t)seeded(&nv->config, SEED_FACTORY_NUMBER, i);
+        nv->blocks[part->block_count].is_protected = true;
+    }
+}
+
+vnor_status fault_check(const vnor_part *part, const struct chip_fault *fault,
+                        struct error *error) {
+    bool of_one_bit = fault->kind <= VNOR_FAULT_FLIP;
+    if (!vnor_fault_name(fault->kind))
+        return fail(error, VNOR_E_INVALID, "there is no such kind of fault");
+    if (fault->bit > 7)
+        return fail(error, VNOR_E_INVALID, "a byte has bits 0 to 7");
+    if (!fault->size || (of_one_bit && fault->size != 1))
+        return fail(error, VNOR_E_INVALID, "a %s fault cannot cover %u bytes",
+                    vnor_fault_name(fault->kind), fault->size);
+    if (fault->offset >= part->size || fault->size > part->size - fault->offset)
+        return fail_at(error, VNOR_E_RANGE, fault->offset,
+                       "the fault lies past the end of the chip, which holds 0x%X bytes",
+                       part->size);
+    return VNOR_OK;
+}
+
+static vnor_status check_fields(const struct chip_record *record, struct error *error) {
+    const struct nv_state *nv = &record->nv;
+    if (config_check(&nv->config, error))
+        return error->status;
+    if (nv->fault_count > MAX_FAULTS || record->history.count > MAX_WEAR_SAMPLES)
+        return fail(error, VNOR_E_LIMIT, "there are too many faults or wear samples");
+    for (uint32_t i = 0; i < nv->fault_count; i++)
+        if (fault_check(&parts[nv->config.part].info, &nv->faults[i], error))
+            return error->status;
+    for (uint32_t block = 0; block < MAX_BLOCKS; block++)
+        if (nv->blocks[block].erases > MAX_ERASES)
+            return fail(error, VNOR_E_LIMIT, "block %u has an impossible erase count", block);
+    if (nv->cut.kind > VNOR_CUT_TIME || nv->cut.millionths > MILLION)
+        return fail(error, VNOR_E_INVALID, "the armed cut makes no sense");
+    return VNOR_OK;
+}
+
+vnor_status record_check(const struct chip_record *record, struct error *error) {
+    if (check_fields(record, error) == VNOR_OK)
+        return VNOR_OK;
+    return error->status = VNOR_E_CORRUPT;
+}

@@ -1,0 +1,142 @@
+/* The control pins and the supply. */
+#include "lib/chip/clock.h"
+#include "lib/chip/model.h"
+
+enum {
+    LOGIC = 1 << VNOR_LEVEL_LOGIC,
+    LOW = 1 << VNOR_LEVEL_LOW,
+    HIGH = 1 << VNOR_LEVEL_HIGH,
+    VID = 1 << VNOR_LEVEL_VID,
+    VPP = 1 << VNOR_LEVEL_VPP,
+    ABSOLUTE_MAX_MARGIN_MV = 500, /* every part's limit is about this far above its range */
+};
+
+static const struct {
+    unsigned levels;
+    const char *in_words;
+} pin_rules[PIN_COUNT] = {
+    [VNOR_PIN_RP] = {LOW | HIGH | VID, "low, high or vid"},
+    [VNOR_PIN_WP] = {LOW | HIGH | VPP, "low, high or vpp"},
+    [VNOR_PIN_BYTE] = {LOW | HIGH, "low or high"},
+    [VNOR_PIN_A9] = {LOGIC | VID, "vid or logic"},
+    [VNOR_PIN_G] = {LOGIC | VID, "vid or logic"},
+    [VNOR_PIN_E] = {LOGIC | VID, "vid or logic"},
+};
+
+vnor_status pin_check(const struct part *part, uint32_t pin, uint32_t level, struct error *error) {
+    if (pin >= PIN_COUNT)
+        return fail(error, VNOR_E_INVALID, "there is no pin %u", pin);
+    if (!part_has_pin(part, pin))
+        return fail(error, VNOR_E_UNSUPPORTED, "%s has no %s pin", part->info.name,
+                    vnor_pin_name(pin));
+    if (level > VNOR_LEVEL_VPP || !(pin_rules[pin].levels & 1U << level))
+        return fail(error, VNOR_E_INVALID, "%s can be %s", vnor_pin_name(pin),
+                    pin_rules[pin].in_words);
+    return VNOR_OK;
+}
+
+vnor_status supply_check(const struct part *part, uint32_t millivolts, struct error *error) {
+    uint32_t limit_mv = (part->traits->max_supply_mv + ABSOLUTE_MAX_MARGIN_MV) / 1000 * 1000;
+    if (millivolts > limit_mv)
+        return fail(error, VNOR_E_INVALID, "%u mV would destroy %s, which stands %u mV at most",
+                    millivolts, part->info.name, limit_mv);
+    return VNOR_OK;
+}
+
+static void set_inhibit_flag(struct chip *chip, enum inhibit_flag inhibit_flag, bool present) {
+    uint8_t *inhibit_flags = &chip->pins.inhibit_flags;
+    *inhibit_flags = present ? *inhibit_flags | inhibit_flag : *inhibit_flags & ~inhibit_flag;
+}
+
+/* Power loss and RP low both end here: operations tear, and every mode is forgotten. */
+static void interrupt(const struct device *device) {
+    struct chip *chip = device->chip;
+    program_interrupt(device);
+    erase_interrupt(device);
+    chip->bus =
+        (struct bus_state){.counters = chip->bus.counters, .traced_busy = chip->bus.traced_busy};
+    enter_rest_mode(chip);
+}
+
+static void sleep_for(struct chip *chip, enum inhibit_flag why, uint32_t duration_ns) {
+    uint64_t *awake_ns = &chip->due_ns[DUE_AWAKE];
+    *awake_ns =
+        max_u64(saturating_add(chip_now(chip), duration_ns), *awake_ns == NEVER ? 0 : *awake_ns);
+    set_inhibit_flag(chip, why, true);
+}
+
+void pins_awake(const struct device *device) {
+    device->chip->due_ns[DUE_AWAKE] = NEVER;
+    set_inhibit_flag(device->chip, INHIBITED_POWERING_UP | INHIBITED_RESETTING, false);
+}
+
+static void change_rp(const struct device *device, vnor_level was, vnor_level level) {
+    struct chip *chip = device->chip;
+    uint64_t low_ns = chip_now(chip) - chip->pins.rp_fell_ns;
+    set_inhibit_flag(chip, INHIBITED_RP_LOW, level == VNOR_LEVEL_LOW);
+    if (!chip_is_powered(chip))
+        return;
+    if (level == VNOR_LEVEL_LOW) {
+        chip->pins.rp_fell_ns = chip_now(chip);
+        chip->disturbances.resets++;
+        interrupt(device);
+        sleep_for(chip, INHIBITED_RESETTING, device->part->traits->reset_ns);
+    } else if (was == VNOR_LEVEL_LOW && chip->pins.inhibit_flags & INHIBITED_RESETTING &&
+               low_ns < MIN_RESET_PULSE_NS) {
+        report_violation(device, VIOLATION_SHORT_RESET, NULL, low_ns);
+    } else if (was == VNOR_LEVEL_VID && chip->bus.mode == MODE_PROTECTION) {
+        protection_end_pulse(device, NULL);
+    }
+}
+
+static void change_wp(const struct device *device, vnor_level was, vnor_level level) {
+    struct chip *chip = device->chip;
+    bool is_reading =
+        chip->bus.mode == MODE_READ && !chip->bus.step && !controller_is_engaged(chip);
+    if (level == VNOR_LEVEL_VPP && !is_reading)
+        report_violation(device, VIOLATION_VPP_OUTSIDE_READ, NULL, 0);
+    if (level == VNOR_LEVEL_VPP || (was == VNOR_LEVEL_VPP && chip->bus.mode == MODE_BYPASS))
+        enter_rest_mode(chip);
+}
+
+void chip_set_pin(const struct device *device, vnor_pin pin, vnor_level level) {
+    struct chip *chip = device->chip;
+    vnor_level was = chip->pins.levels[pin];
+    if (was == level)
+        return;
+    chip->pins.levels[pin] = level;
+    chip->pins.set_by[pin] = device->client;
+    chip->disturbances.pin_changes++;
+    chip->bus.last_finding = 0;
+    emit(device, (struct chip_event){
+                     .kind = VNOR_EVENT_PIN, .code = pin, .data = level, .block = NO_BLOCK});
+    if (pin == VNOR_PIN_RP)
+        change_rp(device, was, level);
+    else if (pin == VNOR_PIN_WP)
+        change_wp(device, was, level);
+    set_inhibit_flag(chip, INHIBITED_BY_VID,
+                     pin_is(chip, VNOR_PIN_A9, VNOR_LEVEL_VID) ||
+                         pin_is(chip, VNOR_PIN_G, VNOR_LEVEL_VID) ||
+                         pin_is(chip, VNOR_PIN_E, VNOR_LEVEL_VID));
+    trace_rb(device);
+}
+
+void chip_set_supply(const struct device *device, uint16_t millivolts) {
+    struct chip *chip = device->chip;
+    bool was_on = chip_is_powered(chip), is_on = millivolts >= device->part->traits->lockout_mv;
+    if (millivolts == chip->pins.supply_mv)
+        return;
+    chip->pins.supply_mv = millivolts;
+    set_inhibit_flag(chip, INHIBITED_UNPOWERED, !is_on);
+    emit(device,
+         (struct chip_event){
+             .kind = VNOR_EVENT_POWER, .code = is_on, .data = millivolts, .block = NO_BLOCK});
+    if (was_on && !is_on) {
+        chip->disturbances.power_losses++;
+        interrupt(device);
+        pins_awake(device);
+    } else if (is_on && !was_on) {
+        sleep_for(chip, INHIBITED_POWERING_UP, POWER_UP_NS);
+    }
+    trace_rb(device);
+}

@@ -1,0 +1,143 @@
+/* Block protection: what it guards, and the techniques that change it. */
+#include "lib/chip/clock.h"
+#include "lib/chip/harness.h"
+#include "lib/chip/model.h"
+
+enum {
+    A1_A0 = 3,
+    A1 = 1 << 1,
+    BLOCKS_UNDER_WP = 2,
+};
+
+static bool is_extended(const struct device *device, uint32_t block) {
+    return block >= device->part->info.block_count;
+}
+
+bool block_is_guarded_by_wp(const struct device *device, uint32_t block) {
+    return pin_is(device->chip, VNOR_PIN_WP, VNOR_LEVEL_LOW) && !is_extended(device, block) &&
+           part_from_boot_end(device->part, block) < BLOCKS_UNDER_WP;
+}
+
+bool block_is_guarded(const struct device *device, uint32_t block) {
+    const struct chip *chip = device->chip;
+    if (!chip->nv.blocks[block].is_protected)
+        return block_is_guarded_by_wp(device, block);
+    bool is_lifted =
+        pin_is(chip, VNOR_PIN_RP, VNOR_LEVEL_VID) || pin_is(chip, VNOR_PIN_WP, VNOR_LEVEL_VPP);
+    return !is_lifted || is_extended(device, block) || block_is_guarded_by_wp(device, block);
+}
+
+static void set_block(const struct device *device, uint32_t block, bool is_protected) {
+    struct chip *chip = device->chip;
+    if (!chip->nv.blocks[block].is_protected == !is_protected)
+        return;
+    chip->nv.blocks[block].is_protected = is_protected;
+    chip->nv_changed = true;
+    emit(device,
+         (struct chip_event){.kind = VNOR_EVENT_PROTECTION, .block = block, .data = is_protected});
+}
+
+static void set_group(const struct device *device, uint32_t block, bool is_protected) {
+    const struct part *part = device->part;
+    uint32_t group = part_group(part, block);
+    uint32_t end = part->info.block_count + (part->info.extended_size != 0);
+    for (block = group; block < end && part_group(part, block) == group; block++)
+        set_block(device, block, is_protected);
+}
+
+void chip_set_protection(const struct device *device, const struct block_set *blocks,
+                         bool is_protected) {
+    for (uint32_t block = 0; block < device->part->info.block_count; block++)
+        if (block_set_has(blocks, block))
+            set_group(device, block, is_protected);
+}
+
+static void protect(const struct device *device, const struct cycle *cycle, uint32_t block,
+                    uint64_t duration_ns) {
+    if (duration_ns < PROTECT_PULSE_NS)
+        report_violation(device, VIOLATION_SHORT_PROTECT, cycle, duration_ns);
+    else
+        set_group(device, block, true);
+}
+
+static void unprotect_chip(const struct device *device, const struct cycle *cycle,
+                           uint64_t duration_ns) {
+    uint32_t count = device->part->info.block_count, protected_count = 0;
+    for (uint32_t block = 0; block < count; block++)
+        protected_count += device->chip->nv.blocks[block].is_protected != 0;
+    if (duration_ns < UNPROTECT_PULSE_NS)
+        report_violation(device, VIOLATION_SHORT_UNPROTECT, cycle, duration_ns);
+    else if (protected_count < count)
+        report_violation(device, VIOLATION_UNPROTECT_INCOMPLETE, cycle, 0);
+    else
+        for (uint32_t block = 0; block < count; block++)
+            set_block(device, block, false);
+}
+
+/* ---- The programmer technique ---- */
+
+void protection_programmer_pulse(const struct device *device, const struct cycle *cycle,
+                                 uint64_t duration_ns) {
+    const struct chip *chip = device->chip;
+    bool unprotects = pin_is(chip, VNOR_PIN_E, VNOR_LEVEL_VID);
+    if (!pin_is(chip, VNOR_PIN_A9, VNOR_LEVEL_VID) || !pin_is(chip, VNOR_PIN_G, VNOR_LEVEL_VID) ||
+        (unprotects && ~address_lines(device, cycle->offset) & A12_A15))
+        report_violation(device, VIOLATION_PULSE_LEVELS, cycle, 0);
+    else if (controller_is_engaged(chip) || chip->erase.phase == ERASE_SUSPENDED)
+        report_violation(
+            device, controller_is_engaged(chip) ? VIOLATION_BUSY : VIOLATION_IN_SUSPEND, cycle, 0);
+    else if (unprotects)
+        unprotect_chip(device, cycle, duration_ns);
+    else
+        protect(device, cycle, block_of(device, locate(device, cycle->offset)), duration_ns);
+}
+
+/* ---- The in-system technique: 60h sets it up, 60h starts a pulse, 40h ends it. ---- */
+
+static void enter_phase(struct chip *chip, enum pulse_phase phase) {
+    chip->pulse.phase = phase;
+    chip->pulse.since_ns = chip_now(chip);
+}
+
+void protection_end_pulse(const struct device *device, const struct cycle *cycle) {
+    struct chip *chip = device->chip;
+    uint64_t duration_ns = chip_now(chip) - chip->pulse.since_ns;
+    if (chip->pulse.phase == PULSE_PROTECTING)
+        protect(device, cycle, chip->pulse.block, duration_ns);
+    else if (chip->pulse.phase == PULSE_UNPROTECTING)
+        unprotect_chip(device, cycle, duration_ns);
+    else
+        return;
+    enter_phase(chip, PULSE_SET_UP);
+}
+
+void protection_command(const struct device *device, const struct cycle *cycle) {
+    struct chip *chip = device->chip;
+    uint32_t lines = address_lines(device, cycle->offset);
+    uint32_t block = block_of(device, locate(device, cycle->offset));
+    bool locks_extended = is_extended(device, block) && !(lines & A6);
+    if (!pin_is(chip, VNOR_PIN_RP, VNOR_LEVEL_VID) && !locks_extended) {
+        report_violation(device, VIOLATION_PROTECT_WITHOUT_VID, cycle, 0);
+    } else if ((lines & A1_A0) != A1) {
+        report_violation(device, VIOLATION_PROTECT_ADDRESS, cycle, 0);
+    } else if (chip->bus.mode != MODE_PROTECTION) {
+        chip->bus.mode = MODE_PROTECTION;
+        enter_phase(chip, PULSE_SET_UP);
+    } else {
+        chip->pulse.block = block;
+        enter_phase(chip, lines & A6 ? PULSE_UNPROTECTING : PULSE_PROTECTING);
+    }
+}
+
+void protection_verify_command(const struct device *device, const struct cycle *cycle) {
+    protection_end_pulse(device, cycle);
+    enter_phase(device->chip, PULSE_VERIFYING);
+}
+
+uint16_t protection_verify_read(const struct device *device, const struct cycle *cycle) {
+    const struct chip *chip = device->chip;
+    uint64_t settled_ns = chip_now(chip) - chip->pulse.since_ns;
+    if (settled_ns < PROTECT_SETTLE_NS)
+        report_violation(device, VIOLATION_EARLY_VERIFY, cycle, settled_ns);
+    return chip->nv.blocks[block_of(device, locate(device, cycle->offset))].is_protected != 0;
+}

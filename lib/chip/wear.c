@@ -1,0 +1,122 @@
+/* Wear and retention. The datasheets give only the ratings; docs/wear.md gives the model. */
+#include "lib/chip/harness.h"
+#include "lib/chip/model.h"
+
+#include <inttypes.h>
+
+enum { HOURS_IN_YEAR = 8766, RATED_HOURS = 20 * HOURS_IN_YEAR, MAX_YEARS = 1000 };
+
+/* One to five times the rating, and most often about three. */
+uint64_t block_life(const struct chip *chip, uint32_t block) {
+    const struct chip_config *config = &chip->nv.config;
+    uint64_t random_bits = seeded(config, SEED_LIFE, block);
+    uint32_t millionths = (uint32_t)random_bits % MILLION + (random_bits >> 32) % MILLION;
+    return config->endurance + scale(2 * (uint64_t)config->endurance, millionths);
+}
+
+uint64_t worn_duration(const struct device *device, uint32_t block, uint64_t typical_ns,
+                       uint64_t max_ns, uint64_t random_bits) {
+    const struct nv_state *nv = &device->chip->nv;
+    if (nv->config.timing == VNOR_TIMING_MAX)
+        return max_ns;
+    uint64_t duration_ns = typical_ns;
+    if (nv->config.timing == VNOR_TIMING_RANDOM) {
+        /* A fourth power keeps most durations near the typical one. */
+        uint32_t square = scale(random_bits % MILLION, random_bits % MILLION);
+        duration_ns += scale(max_ns - typical_ns, scale(square, square));
+    }
+    uint64_t rating = nv->config.endurance;
+    if (block >= MAX_BLOCKS || nv->blocks[block].erases <= rating)
+        return duration_ns;
+    uint32_t worn =
+        millionths_of(nv->blocks[block].erases - rating, block_life(device->chip, block) - rating);
+    return duration_ns + scale(max_ns - duration_ns, worn);
+}
+
+/* The bit that a number picks in a block. */
+static uint8_t *picked_byte(const struct device *device, vnor_extent block, uint64_t pick) {
+    return device->cells + block.offset + pick / 8 % block.size;
+}
+
+void wear_stick_bits(const struct device *device, uint32_t block) {
+    vnor_extent extent = part_block(device->part, block);
+    uint64_t random_bits = seeded(&device->chip->nv.config, SEED_WORN_BITS, block);
+    for (unsigned i = 0; i <= random_bits % 4; i++) {
+        uint64_t pick = splitmix64(random_bits, i);
+        *picked_byte(device, extent, pick) &= ~(1U << pick % 8);
+    }
+}
+
+vnor_status chip_set_erases(const struct device *device, const struct block_set *blocks,
+                            uint64_t erases, struct error *error) {
+    struct chip *chip = device->chip;
+    if (erases > MAX_ERASES)
+        return fail(error, VNOR_E_LIMIT, "an erase count is at most %" PRIu64, MAX_ERASES);
+    for (uint32_t block = 0; block < device->part->info.block_count; block++) {
+        if (!block_set_has(blocks, block))
+            continue;
+        chip->nv.blocks[block].failed &= erases >= chip->nv.blocks[block].erases;
+        chip->nv.blocks[block].erases = erases;
+    }
+    chip->nv_changed = true;
+    return VNOR_OK;
+}
+
+/* Past the rating, data keeps for less by the square of the wear. */
+static uint32_t retention_hours(const struct nv_state *nv, uint32_t block) {
+    uint32_t unworn = millionths_of(nv->config.endurance, nv->blocks[block].erases);
+    return max_u64(scale(RATED_HOURS, scale(unworn, unworn)), 1);
+}
+
+/* How many bits have leaked by an age, were they all 0: a few at first, then by the square. */
+static uint32_t leaks_by(uint32_t age_hours, uint32_t retention_hours, uint32_t block_size) {
+    if (age_hours <= retention_hours)
+        return 0;
+    uint64_t thousandths = (uint64_t)(age_hours - retention_hours) * 1000 / retention_hours;
+    thousandths = min_u64(thousandths, 8000);
+    return 1 + thousandths * thousandths * (block_size / 64) / MILLION;
+}
+
+static uint32_t checksum(const uint8_t *bytes, uint32_t size) {
+    uint64_t sum = 0;
+    for (uint32_t i = 0; i < size; i += 4)
+        sum = splitmix64(sum, load_bytes(bytes + i, 4));
+    return (uint32_t)sum;
+}
+
+/* Programs are not recorded, so a block whose data has changed since it last aged starts afresh. */
+static uint32_t age_block(const struct device *device, uint32_t block, uint32_t hours) {
+    struct nv_state *nv = &device->chip->nv;
+    struct chip_block *state = &nv->blocks[block];
+    vnor_extent extent = part_block(device->part, block);
+    const uint8_t *cells = device->cells + extent.offset;
+    if (state->age_hours && state->age_checksum != checksum(cells, extent.size))
+        state->age_hours = 0;
+
+    uint32_t retention = retention_hours(nv, block), leaked = 0;
+    uint32_t first = leaks_by(state->age_hours, retention, extent.size);
+    state->age_hours = min_u64((uint64_t)state->age_hours + hours, INT32_MAX);
+    uint32_t end = leaks_by(state->age_hours, retention, extent.size);
+    uint64_t random_bits = splitmix64(seeded(&nv->config, SEED_LEAKS, block), state->erases);
+    for (uint32_t i = first; i < end; i++) {
+        uint64_t pick = splitmix64(random_bits, i);
+        uint8_t *byte = picked_byte(device, extent, pick), bit = 1U << pick % 8;
+        if (!(*byte & bit))
+            *byte |= bit, leaked++;
+    }
+    faults_hold_stuck_bits(device, extent);
+    state->age_checksum = checksum(cells, extent.size);
+    return leaked;
+}
+
+vnor_status chip_age(const struct device *device, double years, uint64_t *leaked_bits,
+                     struct error *error) {
+    if (!(years >= 0 && years <= MAX_YEARS))
+        return fail(error, VNOR_E_INVALID, "0 to %d years can pass at once, not %g", MAX_YEARS,
+                    years);
+    *leaked_bits = 0;
+    for (uint32_t block = 0; block < device->part->info.block_count; block++)
+        *leaked_bits += age_block(device, block, (uint32_t)(years * HOURS_IN_YEAR));
+    device->chip->nv_changed = true;
+    return VNOR_OK;
+}

@@ -1,0 +1,186 @@
+/* The course of a job. */
+#include "lib/chip/status.h"
+#include "lib/driver/stages.h"
+#include "lib/driver/waiting.h"
+
+enum phase { PHASE_AWAITING_CHIP, PHASE_ENTERING, PHASE_WORKING, PHASE_LEAVING };
+enum { MAX_STAGES = 5, ENTER_EXTENDED_BLOCK = 0x88 };
+
+static const struct {
+    const char *verb;
+    bool (*next_unit)(const struct device *device, struct job *job);
+    stage_fn *stages[MAX_STAGES + 1];
+} kinds[] = {
+    [JOB_IDENTIFY] = {"identify", next_and_only, {stage_identify}},
+    [JOB_READ] = {"read", next_segment, {stage_read}},
+    [JOB_VERIFY] = {"verify", next_segment, {stage_verify}},
+    [JOB_PROGRAM] = {"program", next_segment, {stage_program}},
+    [JOB_WRITE] = {"write",
+                   next_block_to_write,
+                   {stage_read, stage_merge, stage_erase, stage_program, stage_verify}},
+    [JOB_ERASE] = {"erase", next_bank_to_erase, {stage_erase}},
+    [JOB_ERASE_CHIP] = {"erase", next_bank_to_erase, {stage_erase}},
+    [JOB_PROTECT] = {"protect", next_and_only, {stage_protect}},
+    [JOB_UNPROTECT] = {"unprotect", next_and_only, {stage_unprotect}},
+    [JOB_LOCK_EXTENDED] = {"lock", next_and_only, {stage_lock_extended}},
+    [JOB_ENDURE] = {"go on cycling",
+                    next_block_to_endure,
+                    {stage_erase, stage_program, stage_verify}},
+};
+
+static uint64_t total_bytes(const struct device *device, const struct job *job) {
+    uint64_t total = 0;
+    for (size_t i = 0; i < job->segment_count; i++)
+        total += job->segments[i].size;
+    for (uint32_t block = 0; job->kind == JOB_ERASE && block < MAX_BLOCKS; block++)
+        total += block_set_has(&job->blocks, block) ? part_block(device->part, block).size : 0;
+    return job->kind == JOB_ERASE_CHIP ? device->part->info.size : total;
+}
+
+static vnor_status await_chip(const struct device *device, struct job *job,
+                              struct run_budget *budget) {
+    vnor_status status = wait_ready(device, budget);
+    if (status || (status = job_check(device, job)))
+        return status;
+    job->total = total_bytes(device, job);
+    return VNOR_OK;
+}
+
+static vnor_status enter(const struct device *device, struct job *job, struct run_budget *budget) {
+    vnor_status status = enter_read_mode(device, budget);
+    return status || !job->extended ? status : send_command(device, ENTER_EXTENDED_BLOCK);
+}
+
+static bool only_erases(const struct job *job) {
+    return job->kind == JOB_ERASE || job->kind == JOB_ERASE_CHIP;
+}
+
+/* An erase cannot be called back, and a write that has erased must put back what it keeps. */
+static bool may_stop(const struct job *job) {
+    enum { ERASE_STAGE_OF_WRITE = 3 };
+    if (job->kind == JOB_WRITE)
+        return job->stage < ERASE_STAGE_OF_WRITE;
+    return !only_erases(job) || !job->is_operating;
+}
+
+/* `stage` counts from 1; 0 is between units. */
+static vnor_status work(const struct device *device, struct job *job, struct run_budget *budget) {
+    for (;;) {
+        if (!job->stage && budget->cycles-- <= 0) {
+            budget->wake_ns = 0;
+            return STATUS_PENDING;
+        }
+        if (!job->stage && !kinds[job->kind].next_unit(device, job))
+            return VNOR_OK;
+        job->stage += !job->stage;
+        if (job->is_stopping && may_stop(job))
+            return fail(&job->error, VNOR_E_CANCELLED, "it was cancelled");
+        vnor_status status = kinds[job->kind].stages[job->stage - 1](device, job, budget);
+        if (status)
+            return status;
+        job->cursor = 0;
+        job->stage = kinds[job->kind].stages[job->stage] ? job->stage + 1 : 0;
+    }
+}
+
+static vnor_status leave(const struct device *device, struct job *job, struct run_budget *budget) {
+    (void)job;
+    vnor_status status = enter_read_mode(device, budget);
+    if (!status)
+        enter_rest_mode(device->chip);
+    return status;
+}
+
+static vnor_status check_undisturbed(const struct device *device, struct job *job) {
+    const struct disturbances *now = &device->chip->disturbances, *then = &job->disturbances;
+    if (now->power_losses != then->power_losses)
+        return fail(&job->error, VNOR_E_POWER, "the power was cut (see 'vnor power')");
+    if (now->resets != then->resets)
+        return fail(&job->error, VNOR_E_RESET, "RP went low, which reset the chip");
+    if (now->pin_changes != then->pin_changes)
+        return fail(&job->error, VNOR_E_STATE, "a pin changed in the middle of it");
+    return VNOR_OK;
+}
+
+/* After these the chip still answers, and is put back in Read mode. */
+static bool leaves_chip_usable(vnor_status status) {
+    return status != VNOR_E_POWER && status != VNOR_E_RESET && status != VNOR_E_TIMEOUT;
+}
+
+static vnor_status run_phases(const struct device *device, struct job *job,
+                              struct run_budget *budget) {
+    static stage_fn *const phases[] = {await_chip, enter, work, leave};
+    for (;; job->phase++) {
+        vnor_status status = phases[job->phase](device, job, budget);
+        if (status == STATUS_PENDING)
+            return status;
+        if (status && status != job->error.status)
+            chip_explain(status, &job->error);
+        if (job->phase == PHASE_LEAVING ||
+            (status && (job->phase != PHASE_WORKING || !leaves_chip_usable(status))))
+            return job->error.status;
+    }
+}
+
+vnor_status job_run(const struct device *device, struct job *job, struct run_budget *budget) {
+    if (job->phase == PHASE_AWAITING_CHIP && job->is_stopping)
+        return fail(&job->error, VNOR_E_CANCELLED, "it was cancelled");
+    if (job->phase != PHASE_AWAITING_CHIP && check_undisturbed(device, job))
+        return job->error.status;
+    vnor_status status = run_phases(device, job, budget);
+    job->disturbances = device->chip->disturbances;
+    return status;
+}
+
+void job_cancel(struct job *job) {
+    job->is_stopping = true;
+}
+
+/* How much of the erase in hand is behind it, in bytes. */
+static uint64_t erased_bytes(const struct device *device) {
+    const struct erase *erase = &device->chip->erase;
+    if (erase->phase == ERASE_IDLE || erase->phase == ERASE_FAILED)
+        return device->part->info.size; /* it is over, though the job has yet to see that */
+    if (erase->phase != ERASE_RUNNING || erase->block >= device->part->info.block_count)
+        return 0;
+    uint64_t bytes = scale(
+        part_block(device->part, erase->block).size,
+        millionths_of(chip_now(device->chip) - erase->block_started_ns, erase->block_duration_ns));
+    for (uint32_t block = 0; block < erase->block; block++)
+        bytes += block_set_has(&erase->listed, block) ? part_block(device->part, block).size : 0;
+    return bytes;
+}
+
+/* `done` already counts the unit in hand; this takes off what is left of it. */
+uint64_t job_progress(const struct device *device, const struct job *job) {
+    if (!job->stage)
+        return job->done;
+    stage_fn *stage = kinds[job->kind].stages[job->stage - 1];
+    uint64_t behind = job->cursor;
+    if (only_erases(job))
+        behind = erased_bytes(device);
+    else if (job->kind == JOB_WRITE && stage != stage_program)
+        behind = stage == stage_verify ? job->span.size : 0;
+    return job->done - job->unit_bytes +
+           scale(job->unit_bytes, millionths_of(behind, job->span.size));
+}
+
+vnor_status job_explain(const struct job *job, const char *chip_name, struct error *error) {
+    const char *verb = kinds[job->kind].verb, *area = job->extended ? "the Extended Block of " : "";
+    *error = job->error;
+    if (error->offset == NO_OFFSET)
+        return error_prefix(error, "cannot %s %s%s", verb, area, chip_name);
+    return error_prefix(error, "cannot %s %s%s at 0x%X", verb, area, chip_name, error->offset);
+}
+
+bool job_can_run_in_client(const struct device *device) {
+    const struct chip *chip = device->chip;
+    return !chip->pins.inhibit_flags && chip->erase.phase == ERASE_IDLE && !chip->nv.cut.kind &&
+           chip->bus.mode != MODE_PROTECTION && chip_next_daemon_deadline(chip) == NEVER &&
+           !faults_have_flip(chip);
+}
+
+void job_fill_pattern(const struct chip_config *config, uint8_t buffer[MAX_BLOCK_SIZE]) {
+    for (uint32_t i = 0; i < MAX_BLOCK_SIZE; i++)
+        buffer[i] = seeded(config, SEED_PATTERN, i) % 0xFF;
+}

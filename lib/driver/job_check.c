@@ -1,0 +1,109 @@
+/* What the bus would hide, found before a job changes anything. */
+#include "lib/chip/harness.h"
+#include "lib/driver/stages.h"
+
+vnor_status check_unguarded(const struct device *device, struct job *job, uint32_t block,
+                            uint32_t offset) {
+    if (!block_is_guarded(device, block))
+        return VNOR_OK;
+    if (job->extended)
+        return fail_at(&job->error, VNOR_E_PROTECTED, offset, "it is locked, for ever");
+    if (block_is_guarded_by_wp(device, block))
+        return fail_at(&job->error, VNOR_E_PROTECTED, offset,
+                       "block %u is protected while WP is low (see 'vnor pin')", block);
+    return fail_at(&job->error, VNOR_E_PROTECTED, offset,
+                   "block %u is protected (see 'vnor unprotect')", block);
+}
+
+static vnor_status refuse_in_suspend(struct job *job, uint32_t offset) {
+    return fail_at(&job->error, VNOR_E_STATE, offset,
+                   "an erase is suspended; resume it, or cycle the power");
+}
+
+/* A piece of a segment that lies in one block. */
+static vnor_status check_piece(const struct device *device, struct job *job, struct span piece) {
+    const struct chip *chip = device->chip;
+    uint32_t location = job_location(device, job, piece.offset), block = block_of(device, location);
+    if (erase_holds_suspended(chip, block))
+        return refuse_in_suspend(job, piece.offset);
+    if (job->kind == JOB_READ || job->kind == JOB_VERIFY)
+        return VNOR_OK;
+    if (check_unguarded(device, job, block, piece.offset))
+        return job->error.status;
+    if (job->kind == JOB_WRITE && chip->erase.phase != ERASE_SUSPENDED)
+        return VNOR_OK;
+    if (job->kind == JOB_WRITE && !cells_are_stable(device, location, piece.size))
+        return refuse_in_suspend(job, piece.offset);
+
+    uint32_t at = cells_find_zero_to_one(device, location, piece.data, piece.size);
+    if (at == piece.size)
+        return VNOR_OK;
+    if (job->kind == JOB_WRITE)
+        return refuse_in_suspend(job, piece.offset + at);
+    return fail_at(&job->error, VNOR_E_NEEDS_ERASE, piece.offset + at,
+                   "%02Xh cannot become %02Xh, as a 0 would have to become 1%s",
+                   *cell_bytes(device, location + at), piece.data[at],
+                   job->extended ? "" : " (erase first, or use 'vnor write')");
+}
+
+/* A write also takes in what lies between two segments in one block, which an unstable bit there
+ * would make it erase. `from` is the end of the earlier segment, or 0. */
+static bool gap_needs_erase(const struct device *device, uint32_t from, uint32_t to) {
+    return from && block_of(device, from - 1) == block_of(device, to) &&
+           !cells_are_stable(device, from, to - from);
+}
+
+static vnor_status check_gaps(const struct device *device, struct job *job) {
+    uint32_t end = 0;
+    for (size_t i = 0; i < job->segment_count; i++) {
+        const vnor_segment *segment = &job->segments[i];
+        if (!segment->size)
+            continue;
+        if (gap_needs_erase(device, end, segment->offset))
+            return refuse_in_suspend(job, end);
+        end = segment->offset + segment->size;
+    }
+    return VNOR_OK;
+}
+
+static vnor_status check_segments(const struct device *device, struct job *job) {
+    const vnor_part *part = &device->part->info;
+    if (segments_check(job->segments, job->segment_count,
+                       job->extended ? part->extended_size : part->size, &job->error))
+        return job->error.status;
+    for (size_t i = 0; i < job->segment_count; i++) {
+        const vnor_segment *segment = &job->segments[i];
+        const uint8_t *data = segment->data;
+        for (uint32_t done = 0, size; done < segment->size; done += size) {
+            uint32_t offset = segment->offset + done;
+            size = bytes_in_block(device, job_location(device, job, offset), segment->size - done);
+            const uint8_t *bytes = job->kind == JOB_READ ? NULL : data + done;
+            if (check_piece(device, job, (struct span){offset, size, bytes}))
+                return job->error.status;
+        }
+    }
+    bool is_suspended = device->chip->erase.phase == ERASE_SUSPENDED;
+    return job->kind == JOB_WRITE && is_suspended ? check_gaps(device, job) : VNOR_OK;
+}
+
+static vnor_status check_erasable(const struct device *device, struct job *job) {
+    for (uint32_t block = 0; block < device->part->info.block_count; block++)
+        if ((job->kind == JOB_ERASE_CHIP || block_set_has(&job->blocks, block)) &&
+            check_unguarded(device, job, block, part_block(device->part, block).offset))
+            return job->error.status;
+    return VNOR_OK;
+}
+
+vnor_status job_check(const struct device *device, struct job *job) {
+    const struct chip *chip = device->chip;
+    if (job->extended && !device->part->info.extended_size)
+        return fail(&job->error, VNOR_E_UNSUPPORTED, "%s has none", device->part->info.name);
+    if (chip->pins.inhibit_flags & INHIBITED_BY_VID)
+        return fail(&job->error, VNOR_E_STATE, "A9, G or E is held at VID (see 'vnor pin')");
+    if (job->kind <= JOB_WRITE)
+        return check_segments(device, job);
+    if (chip->erase.phase == ERASE_SUSPENDED)
+        return refuse_in_suspend(job, NO_OFFSET);
+    bool erases = job->kind == JOB_ERASE || job->kind == JOB_ERASE_CHIP || job->kind == JOB_ENDURE;
+    return erases ? check_erasable(device, job) : VNOR_OK;
+}

@@ -1,0 +1,124 @@
+/* Cutting a job into units. */
+#include "lib/driver/stages.h"
+
+#include <string.h>
+
+static bool begin_unit(struct job *job, struct span span, uint32_t unit_bytes) {
+    job->span = span;
+    job->unit_bytes = unit_bytes;
+    job->done += unit_bytes;
+    return true;
+}
+
+uint32_t bytes_in_block(const struct device *device, uint32_t location, uint32_t size) {
+    if (location >= device->part->info.size)
+        return size;
+    vnor_extent block = part_block(device->part, part_block_at(device->part, location));
+    return min_u64(size, block.offset + block.size - location);
+}
+
+bool next_and_only(const struct device *device, struct job *job) {
+    (void)device;
+    return job->next_segment++ == 0;
+}
+
+bool next_segment(const struct device *device, struct job *job) {
+    (void)device;
+    if (job->next_segment == job->segment_count)
+        return false;
+    const vnor_segment *segment = &job->segments[job->next_segment++];
+    return begin_unit(job, (struct span){segment->offset, segment->size, segment->data},
+                      segment->size);
+}
+
+/* A Block Erase takes the blocks of one bank; a Chip Erase takes all. */
+bool next_bank_to_erase(const struct device *device, struct job *job) {
+    const struct part *part = device->part;
+    uint32_t end = part->info.block_count, bytes = 0;
+    bool whole_chip = job->kind == JOB_ERASE_CHIP;
+    uint32_t first =
+        whole_chip ? job->next_block : block_set_next(&job->blocks, job->next_block, end);
+    uint32_t block = first;
+    job->erasing = (struct block_set){0};
+    for (; block < end && (whole_chip || part_bank(part, block) == part_bank(part, first));
+         block++) {
+        if (whole_chip || block_set_has(&job->blocks, block)) {
+            block_set_put(&job->erasing, block, true);
+            bytes += part_block(part, block).size;
+        }
+    }
+    job->next_block = block;
+    return first < end && begin_unit(job, (struct span){.size = bytes}, bytes);
+}
+
+bool next_block_to_endure(const struct device *device, struct job *job) {
+    uint32_t end = device->part->info.block_count;
+    uint32_t block = block_set_next(&job->blocks, job->next_block, end);
+    if (block == end)
+        return false;
+    vnor_extent extent = part_block(device->part, block);
+    job->next_block = block + 1;
+    job->erasing = (struct block_set){0};
+    block_set_put(&job->erasing, block, true);
+    return begin_unit(job, (struct span){extent.offset, extent.size, job->buffer}, 0);
+}
+
+/* The part of a segment that lies in a range; its size is 0 if none does. */
+static struct span clip(const vnor_segment *segment, uint32_t start, uint32_t end) {
+    start = max_u64(start, segment->offset);
+    end = min_u64(end, segment->offset + segment->size);
+    if (start >= end)
+        return (struct span){0};
+    return (struct span){start, end - start,
+                         (const uint8_t *)segment->data + (start - segment->offset)};
+}
+
+/* Passes over the segments that hold nothing from `offset` on. */
+static const vnor_segment *segment_from(struct job *job, uint32_t offset) {
+    for (; job->next_segment < job->segment_count; job->next_segment++)
+        if (clip(&job->segments[job->next_segment], offset, UINT32_MAX).size)
+            return &job->segments[job->next_segment];
+    return NULL;
+}
+
+/* The unit is the whole block if it must be erased, else the stretch that the segments touch. */
+bool next_block_to_write(const struct device *device, struct job *job) {
+    const struct part *part = device->part;
+    uint32_t from = part_block(part, job->next_block).offset;
+    const vnor_segment *segment =
+        job->next_block < part->info.block_count ? segment_from(job, from) : NULL;
+    if (!segment)
+        return false;
+    uint32_t first = max_u64(from, segment->offset), last = first, bytes = 0;
+    uint32_t block = part_block_at(part, first);
+    vnor_extent extent = part_block(part, block);
+    uint32_t end = extent.offset + extent.size;
+    bool must_erase = false;
+    for (; segment < job->segments + job->segment_count && segment->offset < end; segment++) {
+        struct span piece = clip(segment, first, end);
+        must_erase |=
+            cells_find_zero_to_one(device, piece.offset, piece.data, piece.size) < piece.size;
+        last = max_u64(last, piece.offset + piece.size);
+        bytes += piece.size;
+    }
+    must_erase |= !cells_are_stable(device, first, last - first);
+
+    job->next_block = block + 1;
+    job->erasing = (struct block_set){0};
+    block_set_put(&job->erasing, block, must_erase);
+    if (!must_erase)
+        extent = (vnor_extent){first, last - first};
+    return begin_unit(job, (struct span){extent.offset, extent.size, job->buffer}, bytes);
+}
+
+vnor_status stage_merge(const struct device *device, struct job *job, struct run_budget *budget) {
+    (void)device, (void)budget;
+    uint32_t start = job->span.offset, end = start + job->span.size;
+    for (size_t i = job->next_segment; i < job->segment_count && job->segments[i].offset < end;
+         i++) {
+        struct span piece = clip(&job->segments[i], start, end);
+        if (piece.size)
+            memcpy(job->buffer + (piece.offset - start), piece.data, piece.size);
+    }
+    return VNOR_OK;
+}

@@ -1,0 +1,210 @@
+/* The ids and sentences of findings. */
+#include "lib/chip/model.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+
+enum id {
+    BROKEN_SEQUENCE,
+    FOREIGN_COMMAND,
+    UNLOCK_ADDRESS,
+    ZERO_TO_ONE,
+    PROTECTED_BLOCK,
+    SUSPENDED_BLOCK,
+    COMMAND_WHILE_BUSY,
+    LATE_BLOCK,
+    ERROR_NOT_RESET,
+    ACCESS_IN_RESET,
+    ACCESS_IN_POWER_UP,
+    SHORT_RESET,
+    SHORT_PULSE,
+    UNPROTECT_INCOMPLETE,
+    FAST_PROGRAM_WITHOUT_VPP,
+    FAST_PROGRAM_PAGE,
+    VPP_OUTSIDE_READ,
+    WRONG_MODE,
+    WRONG_BANK,
+    PIN_LEVEL,
+    LOW_SUPPLY,
+    INTERLEAVED,
+};
+
+/* These never change. */
+static const char *const ids[FINDING_ID_COUNT] = {
+    [BROKEN_SEQUENCE] = "broken-sequence",
+    [FOREIGN_COMMAND] = "foreign-command",
+    [UNLOCK_ADDRESS] = "unlock-address",
+    [ZERO_TO_ONE] = "zero-to-one",
+    [PROTECTED_BLOCK] = "protected-block",
+    [SUSPENDED_BLOCK] = "suspended-block",
+    [COMMAND_WHILE_BUSY] = "command-while-busy",
+    [LATE_BLOCK] = "late-block",
+    [ERROR_NOT_RESET] = "error-not-reset",
+    [ACCESS_IN_RESET] = "access-in-reset",
+    [ACCESS_IN_POWER_UP] = "access-in-power-up",
+    [SHORT_RESET] = "short-reset",
+    [SHORT_PULSE] = "short-pulse",
+    [UNPROTECT_INCOMPLETE] = "unprotect-incomplete",
+    [FAST_PROGRAM_WITHOUT_VPP] = "fast-program-without-vpp",
+    [FAST_PROGRAM_PAGE] = "fast-program-page",
+    [VPP_OUTSIDE_READ] = "vpp-outside-read",
+    [WRONG_MODE] = "wrong-mode",
+    [WRONG_BANK] = "wrong-bank",
+    [PIN_LEVEL] = "pin-level",
+    [LOW_SUPPLY] = "low-supply",
+    [INTERLEAVED] = "interleaved",
+};
+
+/* What stands between the two halves of a sentence. */
+enum insert { NOTHING, BLOCK, HEX, NUMBER, ADDRESS_AND_WIDTH, EXPECTED_CYCLE };
+
+static const struct {
+    enum id id;
+    const char *before;
+    enum insert insert;
+    const char *after;
+} sentences[VIOLATION_COUNT] = {
+    /* clang-format off */
+    [VIOLATION_BROKEN_SEQUENCE] = {BROKEN_SEQUENCE,
+        "the chip expected ", EXPECTED_CYCLE, ", and has dropped the command"},
+    [VIOLATION_FOREIGN_COMMAND] = {FOREIGN_COMMAND,
+        "no command of this part starts so; the chip expected the unlock cycle AAh, or Read/Reset "
+        "(F0h)", NOTHING, ""},
+    [VIOLATION_UNLOCK_ADDRESS] = {UNLOCK_ADDRESS,
+        "the chip expected this cycle at ", ADDRESS_AND_WIDTH,
+        " (x8 and x16 mode unlock at different addresses)"},
+    [VIOLATION_UNLOCK_OTHER_WIDTH] = {UNLOCK_ADDRESS,
+        "the chip expected this cycle at ", ADDRESS_AND_WIDTH,
+        "; the driver uses the address of another width or part (x8 against x16: see --width, and BYTE where there is one)"},
+    [VIOLATION_UNLOCK_NEAR] = {UNLOCK_ADDRESS,
+        "the chip expected this cycle at ", ADDRESS_AND_WIDTH,
+        ": it compares A-1 to A10, though some chips ignore the outer two ('--decode lenient' "
+        "does too)"},
+    [VIOLATION_UNLOCK_TOLERATED] = {UNLOCK_ADDRESS,
+        "the real chip expects this cycle at ", ADDRESS_AND_WIDTH,
+        "; only lenient decoding let it pass"},
+    [VIOLATION_ZERO_TO_ONE] = {ZERO_TO_ONE,
+        "the cell holds ", HEX, ", and a program cannot turn a 0 into a 1; the chip expected an "
+        "erase first"},
+    [VIOLATION_PROGRAM_PROTECTED] = {PROTECTED_BLOCK,
+        "", BLOCK, " is protected, so the program is ignored; the chip expected it unprotected"},
+    [VIOLATION_ERASE_PROTECTED] = {PROTECTED_BLOCK,
+        "", BLOCK, " is protected, so it is not erased; the chip expected it unprotected"},
+    [VIOLATION_CHIP_PROTECTED] = {PROTECTED_BLOCK,
+        "every block is protected, so Chip Erase does nothing; the chip expected some unprotected",
+        NOTHING, ""},
+    [VIOLATION_PROGRAM_SUSPENDED] = {SUSPENDED_BLOCK,
+        "the erase of ", BLOCK, " is suspended, so the program is ignored; the chip expected "
+        "another block, or Erase Resume"},
+    [VIOLATION_BUSY] = {COMMAND_WHILE_BUSY,
+        "the chip is busy and ignores this; it expected polling until DQ6 stops toggling",
+        NOTHING, ""},
+    [VIOLATION_BUSY_ABORTING] = {COMMAND_WHILE_BUSY,
+        "the chip is still busy aborting and ignores this; it expected a pause of 10 us after "
+        "Read/Reset, or of 1 us after an ignored program", NOTHING, ""},
+    [VIOLATION_LATE_BLOCK] = {LATE_BLOCK,
+        "", BLOCK, " comes after the time-out and is not added; the chip expected it within 50 us "
+        "of the last block, while DQ3 was 0"},
+    [VIOLATION_ERROR_NOT_RESET] = {ERROR_NOT_RESET,
+        "DQ5 is set and the chip ignores this; it expected Read/Reset (F0h) after the error",
+        NOTHING, ""},
+    [VIOLATION_IN_RESET] = {ACCESS_IN_RESET,
+        "the chip is in reset and does nothing; it expected RP high and RB released first",
+        NOTHING, ""},
+    [VIOLATION_IN_POWER_UP] = {ACCESS_IN_POWER_UP,
+        "the chip is powering up and does nothing; it expected 50 us to pass first", NOTHING, ""},
+    [VIOLATION_SHORT_RESET] = {SHORT_RESET,
+        "RP was low for ", NUMBER, " ns; the chip expected at least 500 ns"},
+    [VIOLATION_SHORT_PROTECT] = {SHORT_PULSE,
+        "a protection pulse of ", NUMBER, " ns changes nothing; the chip expected 100 us"},
+    [VIOLATION_SHORT_UNPROTECT] = {SHORT_PULSE,
+        "an unprotection pulse of ", NUMBER, " ns changes nothing; the chip expected 10 ms"},
+    [VIOLATION_EARLY_VERIFY] = {SHORT_PULSE,
+        "protection is verified ", NUMBER, " ns after 40h; the chip expected a pause of 4 us"},
+    [VIOLATION_UNPROTECT_INCOMPLETE] = {UNPROTECT_INCOMPLETE,
+        "the unprotection pulse changes nothing; the chip expected every block protected first",
+        NOTHING, ""},
+    [VIOLATION_FAST_WITHOUT_VPP] = {FAST_PROGRAM_WITHOUT_VPP,
+        "Fast Program is ignored; the chip expected VPP on the VPP/WP pin", NOTHING, ""},
+    [VIOLATION_FAST_ACROSS_PAGES] = {FAST_PROGRAM_PAGE,
+        "Fast Program is ignored; the chip expected each address of one aligned four-byte page",
+        NOTHING, ""},
+    [VIOLATION_VPP_OUTSIDE_READ] = {VPP_OUTSIDE_READ,
+        "VPP/WP rose to VPP, which can leave the real chip in any state; it expected that only in "
+        "Read mode", NOTHING, ""},
+    [VIOLATION_NEEDS_RESET] = {WRONG_MODE,
+        "Auto Select, CFI Query and the protection sequence ignore this command; the chip expected "
+        "Read/Reset (F0h) first", NOTHING, ""},
+    [VIOLATION_IN_BYPASS] = {WRONG_MODE,
+        "Unlock Bypass ignores this; the chip expected its Program (A0h) or its Reset (90h, 00h)",
+        NOTHING, ""},
+    [VIOLATION_IN_SUSPEND] = {WRONG_MODE,
+        "this command is ignored while an erase is suspended; the chip expected Erase Resume (30h) "
+        "and the end of that erase first", NOTHING, ""},
+    [VIOLATION_NO_ERASE] = {WRONG_MODE,
+        "there is no erase to suspend or resume; the chip expected a Block Erase first",
+        NOTHING, ""},
+    [VIOLATION_IN_EXTENDED_BLOCK] = {WRONG_MODE,
+        "bank A cannot be erased in Extended Block mode; the chip expected Exit Extended Block "
+        "first", NOTHING, ""},
+    [VIOLATION_OTHER_BANK] = {WRONG_BANK,
+        "", BLOCK, " is in the other bank, so this is ignored; the chip expected an address in the "
+        "bank of the erase or the Unlock Bypass"},
+    [VIOLATION_PROTECT_WITHOUT_VID] = {PIN_LEVEL,
+        "60h is ignored; the chip expected RP at VID for in-system protection", NOTHING, ""},
+    [VIOLATION_PROTECT_ADDRESS] = {BROKEN_SEQUENCE,
+        "60h is ignored; the chip expected an address with A1 high and A0 low", NOTHING, ""},
+    [VIOLATION_PULSE_LEVELS] = {PIN_LEVEL,
+        "this does nothing; the chip expected A9 and G at VID to protect, also E at VID and A12 "
+        "and A15 high to unprotect, and G and E at logic levels to write", NOTHING, ""},
+    [VIOLATION_CYCLE_AT_VID] = {PIN_LEVEL,
+        "the outputs are off; the chip expected G and E at logic levels for a read", NOTHING, ""},
+    [VIOLATION_LOW_SUPPLY] = {LOW_SUPPLY,
+        "the supply is only ", NUMBER, " mV; the chip expected it within its operating range"},
+    [VIOLATION_INTERLEAVED] = {INTERLEAVED,
+        "this falls into a command of client ", NUMBER, "; the chip expected one command at a "
+        "time, so hold the bus lock or send a batch"},
+    /* clang-format on */
+};
+
+const char *vnor_finding_id_at(size_t index) {
+    return index < FINDING_ID_COUNT ? ids[index] : NULL;
+}
+
+unsigned violation_id(enum violation violation) {
+    return sentences[(unsigned)violation % VIOLATION_COUNT].id;
+}
+
+static const char *inserted(const struct chip_event *event, const struct part *part,
+                            enum insert insert, char words[48]) {
+    switch (insert) {
+    case BLOCK:
+        return block_in_words(part, event->block, words);
+    case EXPECTED_CYCLE:
+        return decoder_expects(event->detail);
+    case HEX:
+        snprintf(words, 48, "%0*" PRIX64 "h", event->width == 16 ? 4 : 2, event->detail);
+        return words;
+    case NUMBER:
+        snprintf(words, 48, "%" PRIu64, event->detail);
+        return words;
+    case ADDRESS_AND_WIDTH:
+        snprintf(words, 48, "%" PRIX64 "h in x%u mode", event->detail, event->width);
+        return words;
+    default:
+        return "";
+    }
+}
+
+void violation_describe(const struct chip_event *event, const struct part *part,
+                        char text[EVENT_TEXT_SIZE]) {
+    unsigned violation = event->code % VIOLATION_COUNT;
+    char cycle[40] = "", words[48];
+    if (event->cycle == VNOR_CYCLE_WRITE)
+        snprintf(cycle, sizeof cycle, "write of %02Xh at %" PRIX32 "h: ", event->data,
+                 event->address);
+    else if (event->cycle == VNOR_CYCLE_READ)
+        snprintf(cycle, sizeof cycle, "read at %" PRIX32 "h: ", event->address);
+    snprintf(text, EVENT_TEXT_SIZE, "%s%s%s%s", cycle, sentences[violation].before,
+             inserted(event, part, sentences[violation].insert, words), sentences[violation].after);
+}
