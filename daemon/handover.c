@@ -46,6 +46,10 @@ vnor_status handover_report_loss(struct handle *handle, struct error *error) {
         return fail(error, loss,
                     "the daemon had to cycle the power after a client's fault, which may have torn "
                     "this client's last program or erase; the power is back on");
+    if (loss == VNOR_E_STATE)
+        return fail(error, loss,
+                    "the chip has left the mode or command that this client had begun, because "
+                    "another client left it while holding the bus; it is in Read mode now");
     if (loss)
         return fail(
             error, loss,
@@ -70,6 +74,15 @@ void handover_cycle_power(struct host *host) {
 
 /* ---- Recovery ---- */
 
+/* A client that is still there would go on as if the chip were as it had left it. */
+static void record_lost_mode(struct host *host) {
+    const struct bus_state *bus = &host->chip.bus;
+    bool is_under_vpp = host->chip.pins.levels[VNOR_PIN_WP] == VNOR_LEVEL_VPP;
+    if (bus->step || bus->in_extended_block ||
+        bus->mode != (is_under_vpp ? MODE_BYPASS : MODE_READ))
+        record_loss(host, bus->writer, VNOR_E_STATE);
+}
+
 /* Read mode hides an error from the client that has yet to poll for it. */
 static void record_failures(struct host *host) {
     const struct chip *chip = &host->chip;
@@ -83,6 +96,7 @@ static void record_failures(struct host *host) {
  * of its own, since the harness may cut the power or reset the chip in between. */
 static bool recover(struct host *host, struct run_budget *budget) {
     const struct device *device = &host->device;
+    record_lost_mode(host);
     chip_drop_command(device->chip);
     chip_release_reset(device, host->abandoned_by);
     do {
@@ -130,6 +144,7 @@ void handover_finish_program(struct host *host) {
     const struct chip *chip = &host->chip;
     uint64_t due_ns = chip->due_ns[DUE_PROGRAM];
     if (due_ns != NEVER && chip->bus.writer != host->device.client &&
-        (due_ns == host->left_program_due_ns || has_gone(chip->bus.writer)))
+        (host->device.owns_bus || due_ns == host->left_program_due_ns ||
+         has_gone(chip->bus.writer)))
         chip_advance(&host->device, due_ns);
 }

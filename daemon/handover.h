@@ -26,8 +26,9 @@ void handover_settle(struct host *host, uint64_t limit_ns);
  * gone. */
 void handover_check_sender(struct host *host);
 /* Before that client gets the lock or writes: ends the program of a client that has unlocked or
- * gone. On a board it would be over long before the bus could change hands, but the virtual clocks
- * keep it running, and the chip would ignore the next command. */
+ * gone, or of any other client if this one owns the bus. On a board it would be over long before
+ * the bus could change hands, but the virtual clocks keep it running, and the chip would ignore the
+ * next command. */
 void handover_finish_program(struct host *host);
 /* Turns the power off and on, and records the loss for each client whose work that tears. */
 void handover_cycle_power(struct host *host);

@@ -66,6 +66,7 @@ static void release_memory(struct host *host) {
 
 void host_break(struct host *host, const struct error *problem) {
     host->problem = *problem;
+    host->has_lost_data = host->stored && host->memory;
     error_prefix(&host->problem, "chip %s is out of service", host->name);
     log_line(LOG_ERR, "%s", host->problem.text);
     sharing_end(host);
@@ -78,6 +79,7 @@ void host_install(struct host *host, const struct loaded_chip *chip) {
     host->stored = chip->stored;
     host->memory = chip->memory;
     host->problem.status = VNOR_OK;
+    host->has_lost_data = false;
     host->chip.nv = chip->record.nv;
     host->history = chip->record.history;
     host->is_unsaved = false;

@@ -29,7 +29,6 @@ struct stall {
     uint64_t alive_ns;   /* when the call was last known not to be abandoned */
     uint64_t device_ns;  /* how far it had come by then */
     uint32_t client;
-    bool is_evicting;
 };
 
 TAILQ_HEAD(task_queue, task);
@@ -41,6 +40,8 @@ struct host {
     /* While its status is not VNOR_OK the chip cannot be used: it is broken, or deleted. */
     struct error problem;
     bool is_deleted;
+    bool has_lost_data; /* It broke while in use, so every sync fails until it is restored or
+                           deleted. */
 
     struct chip chip; /* the true one, whatever the live state says */
     struct device device;

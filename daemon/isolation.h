@@ -1,5 +1,6 @@
 /*
- * Moves a chip out of reach of an earlier daemon's clients, just before its first use.
+ * Moves a chip out of reach of an earlier daemon's clients, or of an evicted client, just before
+ * its next use.
  *
  * Until someone has used the chip, a late write by such a client is no different from one made just
  * before its daemon died. So the copy can wait, and a start with many chips stays quick.

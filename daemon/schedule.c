@@ -39,6 +39,7 @@ static void run_step(struct host *host, struct task *task, uint64_t limit_ns) {
     bool had_bus = host->bus_task == task;
     host->device.client = task->connection ? task->connection->number : 0;
     host->device.event_filter = host->journal.event_filter;
+    host->device.owns_bus = false;
     handover_check_sender(host);
     task->has_started = task->has_moved = true;
     task->status = task->step(task, &host->device, &budget);

@@ -1,12 +1,14 @@
 #include "client/libvnor/call.h"
 
-vnor_status call_send(vnor_client *client, struct call *call, struct error *error) {
-    vnor_status status = client_check(client, error);
-    if (status)
-        return status;
+static vnor_status send_request(vnor_client *client, struct call *call, struct error *error) {
     call->request.id = ++client->last_id;
     call->request.timeout_ms = client->timeout_ms;
     return link_send(&client->link, &call->request.base, call->bulk, error);
+}
+
+vnor_status call_send(vnor_client *client, struct call *call, struct error *error) {
+    vnor_status status = client_check(client, error);
+    return status ? status : send_request(client, call, error);
 }
 
 vnor_status call_offer(vnor_client *client, struct call *call, struct error *error) {
@@ -45,11 +47,16 @@ vnor_status call_await(vnor_client *client, struct expected expected,
 
 vnor_status call_exchange(vnor_client *client, struct call *call, struct error *error) {
     call->reply = NULL;
-    vnor_status status = call_send(client, call, error);
+    vnor_status status = client_check(client, error);
     if (status)
         return status;
-    struct expected expected = reply_expected(&call->request, call->bulk.size);
-    return call_await(client, expected, call->descriptors, &call->reply, error);
+    client->is_in_call = true;
+    status = send_request(client, call, error);
+    if (!status)
+        status = call_await(client, reply_expected(&call->request, call->bulk.size),
+                            call->descriptors, &call->reply, error);
+    client->is_in_call = false;
+    return status;
 }
 
 vnor_status client_call(vnor_client *client, struct call *call) {

@@ -25,10 +25,17 @@ __attribute__((constructor)) static void watch_forks(void) {
     pthread_atfork(NULL, NULL, count_fork);
 }
 
-vnor_status client_check(const vnor_client *client, struct error *error) {
+vnor_status client_check(vnor_client *client, struct error *error) {
     if (client_is_inherited(client))
         return fail(error, VNOR_E_INVALID,
                     "this handle was inherited across fork(): the child must connect for itself");
+    if (client->is_in_call) {
+        link_finish(&client->link);
+        return fail(error, VNOR_E_CONNECTION,
+                    "an earlier call was left, by longjmp() for example, while it was talking to "
+                    "%s: connect anew",
+                    client->link.address);
+    }
     if (client->link.finished)
         return fail(error, VNOR_E_CONNECTION, "the connection to %s is finished: connect anew",
                     client->link.address);

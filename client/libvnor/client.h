@@ -18,6 +18,7 @@ enum {
 struct vnor_client {
     struct link link;
     struct arena arena; /* holds the last reply */
+    bool is_in_call;    /* A call that finds this set follows one that was left by longjmp(). */
     unsigned forks;     /* process_forks when it connected */
     uint64_t last_id;
     uint32_t timeout_ms;
@@ -49,11 +50,11 @@ static inline bool client_is_inherited(const vnor_client *client) {
 }
 
 static inline bool client_is_usable(const vnor_client *client) {
-    return !client_is_inherited(client) && !client->link.finished;
+    return !client_is_inherited(client) && !client->link.finished && !client->is_in_call;
 }
 
-/* Says why a client is not usable. */
-vnor_status client_check(const vnor_client *client, struct error *error);
+/* Says why a client is not usable, and ends a connection that is out of step. */
+vnor_status client_check(vnor_client *client, struct error *error);
 /* Another connection to the daemon of `client`, which never takes the direct path. */
 vnor_status client_connect_beside(const vnor_client *client, vnor_client **out);
 

@@ -63,6 +63,8 @@ STEP(run_batch) {
         budget->wake_ns = chip_now(device->chip);
         return STATUS_PENDING;
     }
+    call->host->device.owns_bus = call->host->bus_locker == call->connection ||
+                                  call->batch.count > 1 || call->task.has_written;
     if (!call->batch.next && call->task.needs_bus && batch_writes(&call->batch))
         handover_finish_program(call->host);
     vnor_status status = batch_run(device, &call->batch, budget);

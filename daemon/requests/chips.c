@@ -97,8 +97,20 @@ static vnor_status write_out(struct call *call) {
     return VNOR_OK;
 }
 
+static void report_lost_data(struct host *host, void *context) {
+    struct error *error = context;
+    if (host->has_lost_data && !error->status) {
+        *error = host->problem;
+        error_prefix(error, "cannot sync until %s is restored or deleted", host->name);
+    }
+}
+
 static vnor_status end_sync(struct call *call, vnor_status status) {
-    return status ? status : sync_finish(call_error(call));
+    if (status)
+        return status;
+    sync_finish(call_error(call));
+    registry_each(report_lost_data, call_error(call));
+    return call_error(call)->status;
 }
 
 const struct request_kind request_sync = {

@@ -1,5 +1,6 @@
 /* Bus cycles. A cycle takes the speed grade's time, and has its effect as it ends. */
 #include "lib/chip/bus.h"
+#include "lib/chip/handover.h"
 #include "lib/chip/model.h"
 #include "lib/chip/status.h"
 
@@ -160,6 +161,16 @@ static vnor_status write_inhibited(const struct device *device, const struct cyc
     return VNOR_OK;
 }
 
+/* Otherwise the chip would take this cycle for the other client's data, or for a block to erase. */
+static void break_others_command(const struct device *device, const struct cycle *cycle) {
+    uint32_t sender = chip_command_sender(device->chip);
+    if (!sender || sender == device->client)
+        return;
+    report_violation(device, VIOLATION_INTERLEAVED, cycle, sender);
+    chip_drop_command(device->chip);
+    device->chip->bus.writer = device->client;
+}
+
 static vnor_status write_in_any_state(const struct device *device, uint32_t address,
                                       uint16_t data) {
     struct chip *chip = device->chip;
@@ -172,6 +183,8 @@ static vnor_status write_in_any_state(const struct device *device, uint32_t addr
     struct cycle cycle = cycle_at(device, VNOR_CYCLE_WRITE, address, data);
     if (inhibit_flags && (inhibit_flags & INHIBITED_ASLEEP || outputs_are_off(chip)))
         return write_inhibited(device, &cycle, inhibit_flags);
+    if (device->owns_bus)
+        break_others_command(device, &cycle);
     if (decoder_write(device, &cycle) == STATUS_DEFERRED)
         return defer(device, start_ns);
     chip->bus.status_reads = 0;

@@ -25,6 +25,8 @@ struct device {
     void *context;
     enum event_filter event_filter;
     uint32_t client; /* who drives the bus */
+    bool owns_bus; /* The client holds the lock or sends a batch, so its commands must get through.
+                    */
     bool is_direct_client;
 };
 

@@ -204,6 +204,36 @@ TEST(half_a_command_is_gone_as_soon_as_its_sender_is) {
     assert_true(is_filled(flash, 0, 2 * TARGET, 0xFF));
 }
 
+TEST(a_lock_or_a_batch_is_safe_from_a_living_clients_half_command) {
+    vnor_flash *flash = SHARED_CHIP(SKIP), *careless = open_beside(flash);
+    vnor_step batch[] = {COMMAND(0xA0), WRITE(INNOCENT, 0x1230), {.kind = VNOR_STEP_WAIT_READY}};
+    assert_ok(driver_command(careless, 0xA0));
+    assert_ok(vnor_bus_run(flash, batch, LENGTH(batch)));
+    assert_string_equal(findings_of(flash)->items[0]->name, "interleaved");
+
+    assert_ok(driver_start_program(careless, TARGET, 0x1212));
+    assert_ok(vnor_lock(flash, 0));
+    assert_ok(driver_program(flash, INNOCENT + 1, 0x12B0));
+    assert_ok(vnor_unlock(flash));
+
+    assert_ok(driver_start_erase(careless, TARGET));
+    assert_ok(vnor_lock(flash, 0));
+    assert_ok(driver_program(flash, INNOCENT + 2, 0x1230));
+    assert_memory_equal(peeked(flash, 2 * INNOCENT, 4), "\x30\x12\xB0\x12", 4);
+    assert_true(is_filled(flash, 0, 2 * TARGET, 0xFF));
+}
+
+TEST(a_lock_whose_holder_does_not_write_leaves_a_half_command_alone) {
+    vnor_flash *flash = SHARED_CHIP(SKIP), *harness = open_beside(flash);
+    assert_ok(driver_command(flash, 0xA0));
+    assert_ok(vnor_lock(harness, 0));
+    bus_read(harness, 0);
+    assert_ok(vnor_unlock(harness));
+    assert_ok(vnor_bus_write(flash, TARGET, 0x1212));
+    assert_ok(driver_poll(flash, TARGET));
+    assert_int_equal(bus_read(flash, TARGET), 0x1212);
+}
+
 /* Each batch leaves the chip in Read mode, but spends nearly all its time in Unlock Bypass. */
 static int send_batches_for_ever(void *batches) {
     static vnor_step steps[100000] = {COMMAND(0x20)};
@@ -255,6 +285,16 @@ TEST(a_client_whose_erase_error_a_recovery_clears_is_told_once) {
     assert_next_holder_is_unharmed(flash);
 }
 
+TEST(a_client_whose_mode_a_recovery_ends_is_told_before_it_programs) {
+    vnor_flash *flash = SHARED_CHIP(SKIP);
+    assert_ok(driver_command(flash, 0x88));
+    run_holder(NULL, 0, DIES);
+    assert_ok(vnor_lock(flash, 20000));
+    assert_fails(driver_program(flash, 0, 0x1234), VNOR_E_STATE, "Read mode");
+    assert_ok(vnor_unlock(flash));
+    assert_next_holder_is_unharmed(flash);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         CASE(a_holder_may_die_after_any_cycle_of_any_command),
@@ -266,6 +306,9 @@ int main(void) {
         CASE(a_program_left_by_an_unlock_ends_before_another_client_writes_without_the_lock),
         CASE(after_an_unlock_an_erase_runs_on_but_takes_no_more_blocks),
         CASE(half_a_command_is_gone_as_soon_as_its_sender_is),
+        CASE(a_lock_or_a_batch_is_safe_from_a_living_clients_half_command),
+        CASE(a_lock_whose_holder_does_not_write_leaves_a_half_command_alone),
+        CASE(a_client_whose_mode_a_recovery_ends_is_told_before_it_programs),
         CASE(a_death_inside_a_batch_leaves_no_mode_behind),
         CASE(a_client_whose_hung_erase_a_recovery_tears_is_told_once),
         CASE(a_client_whose_erase_error_a_recovery_clears_is_told_once),

@@ -177,6 +177,25 @@ TEST(a_client_that_jumps_out_of_a_call_can_make_the_next) {
     assert_null(daemon_log_find(&vnord, "abandoned"));
 }
 
+static void jump_at_progress(void *context, uint64_t done, uint64_t total) {
+    (void)context, (void)done, (void)total;
+    siglongjmp(way_out, 1);
+}
+
+TEST(after_a_jump_out_of_a_request_the_next_call_sends_nothing_and_frees_the_lock) {
+    static vnor_flash *flash, *jumper;
+    flash = STORED("boot", .clock = VNOR_CLOCK_REAL);
+    vnor_client *own = another_client();
+    assert_ok(vnor_open(own, "boot", &jumper));
+    assert_ok(vnor_lock(jumper, 0));
+    vnor_set_progress(own, jump_at_progress, NULL);
+    if (!sigsetjmp(way_out, 1))
+        vnor_wait(jumper, 60 * SECOND);
+    assert_fails(vnor_program(jumper, 0, "ab", 2), VNOR_E_CONNECTION, "longjmp");
+    assert_ok(vnor_lock(flash, 20000));
+    assert_true(is_filled(flash, 0, 2, 0xFF));
+}
+
 static int jump_and_sleep(void *nothing) {
     (void)nothing;
     static vnor_flash *flash;
@@ -236,6 +255,7 @@ int main(void) {
         CASE(a_stopped_client_keeps_the_chip_however_long_others_wait),
         CASE(two_deaths_beside_a_stopped_client_leave_no_half_command),
         CASE(a_client_that_jumps_out_of_a_call_can_make_the_next),
+        CASE(after_a_jump_out_of_a_request_the_next_call_sends_nothing_and_frees_the_lock),
         CASE(a_client_that_jumps_out_of_a_call_does_not_keep_the_chip),
         CASE(a_call_that_goes_on_after_its_eviction_fails_and_cannot_reach_the_files),
         CASE(nor_can_it_reach_a_scratch_chip),

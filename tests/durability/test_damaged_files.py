@@ -136,6 +136,14 @@ def test_sync_reports_an_image_that_was_removed_in_use(daemon):
     assert not daemon.image("boot").exists()
 
 
+def test_syncs_keep_failing_until_a_chip_that_lost_its_image_is_restored(daemon):
+    daemon.image("boot").unlink()
+    for _ in range(3):
+        assert "boot.img is missing" in daemon.vnor("sync", status=1).stderr
+    daemon.vnor("restore", "boot", "kept")
+    daemon.vnor("sync")
+
+
 def test_a_damaged_snapshot_is_not_restored(daemon):
     with (daemon.state / "snapshots" / "boot@kept.snap").open("r+b") as file:
         file.seek(5000)

@@ -37,11 +37,12 @@ UNLOCK = [(0x555, 0xAA), (0x2AA, 0x55)]
 @pytest.mark.parametrize("cycles", [
     [*UNLOCK, (0x555, 0xA0)], [*UNLOCK, (0x555, 0x20)],
     [*UNLOCK, (0x555, 0x80), *UNLOCK, (0x10000, 0x30)]])
-def test_ctrl_c_inside_a_lock_leaves_the_chip_ready_for_the_next_holder(chip, other, cycles):
-    with pytest.raises(KeyboardInterrupt), chip.lock():
+@pytest.mark.parametrize("exception", [KeyboardInterrupt, AssertionError])
+def test_an_exception_in_a_lock_leaves_the_chip_ready_for_the_next(chip, other, cycles, exception):
+    with pytest.raises(exception), chip.lock():
         for address, data in cycles:
             chip.bus_write(address, data)
-        raise KeyboardInterrupt
+        raise exception
     with other.open("boot").lock() as theirs:
         assert (theirs.info().mode, theirs.is_ready()) == ("Read", True)
         for address, data in [*UNLOCK, (0x555, 0xA0), (0x8000, 0x1230)]:

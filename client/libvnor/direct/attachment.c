@@ -54,7 +54,6 @@ static bool map_all(vnor_flash *flash, const struct descriptors *files, uint64_t
     if (!cells || !metadata || !attachment->pulse)
         return false;
 
-    attachment->live = live;
     attachment->counters = metadata_counters(metadata);
     attachment->clock = live->clock;
     attachment->has_real_clock = config.clock == VNOR_CLOCK_REAL;
@@ -65,6 +64,10 @@ static bool map_all(vnor_flash *flash, const struct descriptors *files, uint64_t
                                          .is_direct_client = true};
     device_set_memory(&attachment->device, part, config.unstable, cells,
                       metadata + METADATA_AUX_OFFSET);
+    /* The handle must stay usable if a signal handler jumps out of this call, so this comes last.
+     */
+    atomic_signal_fence(memory_order_seq_cst);
+    attachment->live = live;
     return true;
 }
 
@@ -100,9 +103,12 @@ vnor_status attachment_open(vnor_flash *flash) {
 }
 
 void attachment_close(vnor_flash *flash) {
-    struct attachment *attachment = &flash->attachment;
+    /* The handle forgets the mappings before they go, for the reason given in map_all(). */
+    struct attachment old = flash->attachment;
+    flash->attachment.live = NULL;
+    atomic_signal_fence(memory_order_seq_cst);
+    flash->attachment = (struct attachment){0};
     for (int i = 0; i < WIRE_ATTACH_DESCRIPTORS && !client_is_inherited(flash->client); i++)
-        if (attachment->mappings[i].start)
-            munmap(attachment->mappings[i].start, attachment->mappings[i].size);
-    *attachment = (struct attachment){0};
+        if (old.mappings[i].start)
+            munmap(old.mappings[i].start, old.mappings[i].size);
 }

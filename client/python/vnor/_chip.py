@@ -336,8 +336,8 @@ class BusLock:
     def __exit__(self, kind: object, problem: BaseException | None, traceback: object) -> None:
         # What went wrong inside says more than a failure to unlock after it.
         with contextlib.suppress(Error) if problem else contextlib.nullcontext():
-            # A program that is being ended will not come back to the mode or erase that it leaves.
-            if isinstance(problem, (KeyboardInterrupt, SystemExit)):
+            # The work has broken off, and may have left the chip in a mode or an erase running.
+            if problem:
                 self._abandon()
             else:
                 self._chip.unlock()
