@@ -5,6 +5,7 @@
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -129,8 +130,26 @@ vnor_status folder_furnish(struct folder *folder, struct error *error) {
     return VNOR_OK;
 }
 
+vnor_status folder_check_in_place(const struct folder *folder, enum subfolder subfolder,
+                                  struct error *error) {
+    char path[PATH_MAX];
+    snprintf(path, sizeof path, "%s/%s", folder->path, subfolder_names[subfolder]);
+    struct stat in_use, found;
+    bool exists = stat(path, &found) == 0;
+    if ((!exists && errno != ENOENT) || fstat(folder->subfolders[subfolder], &in_use) != 0)
+        return fail_errno(error, "could not look for %s", path);
+    if (exists && found.st_dev == in_use.st_dev && found.st_ino == in_use.st_ino)
+        return VNOR_OK;
+    return fail(error, VNOR_E_STORAGE,
+                "%s was %s while in use: move the original folder back, or export the chips that "
+                "matter and restart vnord",
+                path, exists ? "replaced" : "removed");
+}
+
 vnor_status folder_sync(const struct folder *folder, enum subfolder subfolder,
                         struct error *error) {
+    if (folder_check_in_place(folder, subfolder, error))
+        return error->status;
     if (faccessat(folder->subfolders[subfolder], ".", W_OK, 0) != 0 ||
         fsync(folder->subfolders[subfolder]) != 0)
         return fail_errno(error, "could not write to %s/%s", folder->path,

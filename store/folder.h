@@ -37,7 +37,11 @@ vnor_status folder_has_files(const struct folder *folder, bool *answer, struct e
 /* Makes and opens the subfolders, makes them and our files in them private, and brings the
  * folder's own entries to the disk. */
 vnor_status folder_furnish(struct folder *folder, struct error *error);
-/* Brings a subfolder's entries to the disk; fails too if they could not be changed. */
+/* Fails if the subfolder's path no longer leads to the directory that is in use. */
+vnor_status folder_check_in_place(const struct folder *folder, enum subfolder subfolder,
+                                  struct error *error);
+/* Brings a subfolder's entries to the disk. It also fails if the subfolder is read-only, or is no
+ * longer in place. */
 vnor_status folder_sync(const struct folder *folder, enum subfolder subfolder, struct error *error);
 void folder_close(struct folder *folder);
 

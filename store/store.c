@@ -42,6 +42,9 @@ static vnor_status merge_overflow(struct store *store, struct error *error) {
 vnor_status store_sync(struct store *store, struct error *error) {
     if (merge_overflow(store, error) || db_sync(store->db, error) || change_make_safe(store, error))
         return error->status;
+    for (enum subfolder subfolder = 0; subfolder < SUBFOLDERS; subfolder++)
+        if (folder_check_in_place(&store->folder, subfolder, error))
+            return error->status;
     /* Outside readers need not wait for the next sync to see what was saved during this one. */
     struct error left_to_the_next_call;
     if (!db_needs_checkpoint(store->db))

@@ -1,6 +1,8 @@
 """Something else has changed the daemon's files."""
 
 import os
+import shutil
+import signal
 
 import pytest
 
@@ -142,6 +144,34 @@ def test_syncs_keep_failing_until_a_chip_that_lost_its_image_is_restored(daemon)
         assert "boot.img is missing" in daemon.vnor("sync", status=1).stderr
     daemon.vnor("restore", "boot", "kept")
     daemon.vnor("sync")
+
+
+@pytest.mark.parametrize("words", ["removed", "replaced"])
+@pytest.mark.parametrize("name", ["chips", "snapshots"])
+def test_nothing_is_called_safe_until_a_subfolder_that_was_moved_is_back(daemon, name, words):
+    folder, moved = daemon.state / name, daemon.state / "moved"
+    folder.rename(moved)
+    if words == "replaced":
+        shutil.copytree(moved, folder)
+    daemon.vnor("write", "boot", "-", input="late")
+    change = ["clone", "boot", "new"] if name == "chips" else ["snapshot", "boot", "new"]
+    for command in ["sync"], ["sync"], change:
+        assert f"{folder} was {words} while in use" in daemon.vnor(*command, status=1).stderr
+    daemon.vnor("snapshot", "export", "boot", "-o", daemon.folder / "rescued")
+
+    shutil.rmtree(folder, ignore_errors=True)
+    moved.rename(folder)
+    daemon.vnor("sync")
+    daemon.restart()
+    assert daemon.vnor("read", "boot", "--length", 4).stdout == "late"
+
+
+def test_a_stop_fails_if_the_chips_were_written_to_a_folder_that_has_been_replaced(daemon):
+    (daemon.state / "chips").rename(daemon.state / "moved")
+    shutil.copytree(daemon.state / "moved", daemon.state / "chips")
+    process, daemon.process = daemon.process, None
+    process.send_signal(signal.SIGTERM)
+    assert process.wait(30) == 1 and "chips was replaced" in daemon.log.read_text()
 
 
 def test_a_damaged_snapshot_is_not_restored(daemon):
