@@ -38,6 +38,13 @@ vnor_status file_open(const struct file *file, int access, size_t size, int *out
     return status;
 }
 
+vnor_status file_check_size(const struct file *file, size_t size, struct error *error) {
+    struct stat found;
+    if (fstatat(file->parent, file->name, &found, 0) != 0)
+        return fail_to_find(file, error);
+    return check_size(file, &found, size, error);
+}
+
 vnor_status file_check_mapped(const struct file *file, const struct mapping *mapping,
                               struct error *error) {
     struct stat found;

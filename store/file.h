@@ -7,6 +7,8 @@
 /* Opens a file that must exist and have that size. The caller closes it. */
 vnor_status file_open(const struct file *file, int access, size_t size, int *out,
                       struct error *error);
+/* Fails unless the file exists and has that size. */
+vnor_status file_check_size(const struct file *file, size_t size, struct error *error);
 /* Fails unless the file is still the one that `mapping` shows, whole. */
 vnor_status file_check_mapped(const struct file *file, const struct mapping *mapping,
                               struct error *error);

@@ -147,3 +147,56 @@ void snapshots_delete_all(struct store *store, const struct stored_chip *stored)
     for (size_t i = 0; i < count; i++)
         delete_one(store, stored, entries[i].name);
 }
+
+/* ---- Checking that the files are still there ---- */
+
+/* The rows are read a batch at a time, and the files are looked at between the transactions, so
+ * that the event loop never waits long for the database. */
+enum { CHECK_BATCH = 128 };
+
+struct listed_snapshot {
+    char chip[MAX_NAME + 1], name[MAX_NAME + 1];
+    uint64_t size;
+};
+
+/* Reads the snapshots that follow the row `last_id`, advances it, and returns their number. */
+static size_t read_batch(struct database *db, int64_t *last_id,
+                         struct listed_snapshot batch[CHECK_BATCH]) {
+    db_query(db, "SELECT snapshots.id, chips.name, snapshots.name, size FROM snapshots"
+                 " JOIN chips ON chips.id = chip WHERE snapshots.id > ? ORDER BY snapshots.id");
+    db_bind_integer(db, *last_id);
+    size_t count = 0;
+    for (; count < CHECK_BATCH && db_step(db); count++) {
+        *last_id = db_take_integer(db);
+        snprintf(batch[count].chip, sizeof batch[count].chip, "%s", db_take_text(db));
+        snprintf(batch[count].name, sizeof batch[count].name, "%s", db_take_text(db));
+        batch[count].size = db_take_integer(db);
+    }
+    return count;
+}
+
+static vnor_status check_file(const struct store *store, const struct listed_snapshot *snapshot,
+                              struct error *error) {
+    struct stem stem = snapshot_stem(snapshot->chip, snapshot->name);
+    struct file file = folder_file(&store->folder, FILE_SNAPSHOT, stem.text);
+    if (tombstone_exists(store, snapshot->chip) || tombstone_exists(store, stem.text) ||
+        file_check_size(&file, snapshot->size, error) == VNOR_OK)
+        return VNOR_OK;
+    return error_prefix(error, "cannot sync until snapshot %s of %s is deleted or its file is back",
+                        snapshot->name, snapshot->chip);
+}
+
+vnor_status store_check_snapshots(struct store *store, struct error *error) {
+    int64_t last_id = INT64_MIN;
+    for (size_t count = CHECK_BATCH; count == CHECK_BATCH;) {
+        struct listed_snapshot batch[CHECK_BATCH];
+        db_begin(store->db);
+        count = read_batch(store->db, &last_id, batch);
+        if (db_end(store->db, error))
+            return error->status;
+        for (size_t i = 0; i < count; i++)
+            if (check_file(store, &batch[i], error))
+                return error->status;
+    }
+    return VNOR_OK;
+}

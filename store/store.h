@@ -91,6 +91,9 @@ vnor_status store_snapshot_load(struct store *store, struct stored_chip *stored,
                                 uint8_t **bytes, size_t *size, struct error *error);
 vnor_status store_snapshot_delete(struct store *store, struct stored_chip *stored, const char *name,
                                   struct error *error);
+/* Fails if the file of any chip's snapshot is missing or has the wrong size. store_sync() does not
+ * look at those files, because it has nothing to write to them. */
+vnor_status store_check_snapshots(struct store *store, struct error *error);
 /* Oldest first. */
 vnor_status store_snapshot_list(struct store *store, struct stored_chip *stored,
                                 struct snapshot_entry entries[MAX_SNAPSHOTS], size_t *count,

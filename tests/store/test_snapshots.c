@@ -1,4 +1,5 @@
 #include "tests/store/fixture.h"
+#include "tests/store/host.h"
 
 static struct snapshot_entry entries[MAX_SNAPSHOTS];
 
@@ -85,6 +86,39 @@ static void a_snapshot_without_its_file_says_so_and_can_be_deleted(void **state)
     assert_int_equal(list("boot"), 0);
 }
 
+static void a_lost_file_is_reported_until_it_is_back_or_its_snapshot_is_deleted(void **state) {
+    (void)state;
+    assert_ok(create_chip("data", 2));
+    for (int i = 0; i < 200; i++) /* This is more than the store checks at once. */
+        assert_ok(save_snapshot("boot", TEXT("s%d", i)));
+    assert_ok(save_snapshot("data", "one"));
+    assert_ok(store_check_snapshots(the.store, &error));
+
+    const char *path = STATE "/snapshots/data@one.snap";
+    write_text(path, "o");
+    assert_fails(store_check_snapshots(the.store, &error), VNOR_E_STORAGE, "has the wrong size");
+    write_text(path, "one");
+    assert_ok(store_check_snapshots(the.store, &error));
+    unlink(path);
+    reopen();
+    assert_ok(store_sync(the.store, &error));
+    assert_fails(store_check_snapshots(the.store, &error), VNOR_E_STORAGE, "one.snap is missing");
+    assert_ok(delete_snapshot("data", "one"));
+    assert_ok(store_check_snapshots(the.store, &error));
+}
+
+static void a_snapshot_that_was_deleted_on_a_full_disk_is_not_missed(void **state) {
+    (void)state;
+    assert_ok(create_chip("data", 2));
+    assert_ok(save_snapshot("boot", "one"));
+    assert_ok(save_snapshot("data", "one"));
+    host_break("pwrite64", ENOSPC);
+    assert_ok(delete_snapshot("boot", "one"));
+    assert_ok(delete_chip("data"));
+    assert_string_equal(listing(STATE "/snapshots"), "");
+    assert_ok(store_check_snapshots(the.store, &error));
+}
+
 #define CHIP_TEST(test) cmocka_unit_test_setup_teardown(test, with_a_chip, leave_scratch)
 
 int main(void) {
@@ -94,6 +128,8 @@ int main(void) {
         CHIP_TEST(a_name_in_use_or_unknown_is_refused),
         CHIP_TEST(the_limit_is_refused_and_all_below_it_go_with_the_chip),
         CHIP_TEST(a_snapshot_without_its_file_says_so_and_can_be_deleted),
+        CHIP_TEST(a_lost_file_is_reported_until_it_is_back_or_its_snapshot_is_deleted),
+        CHIP_TEST(a_snapshot_that_was_deleted_on_a_full_disk_is_not_missed),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
