@@ -268,3 +268,37 @@ vnor_status db_start_writing(struct database *db, struct error *error) {
         reserve_room(db);
     return db_unlock(db, error);
 }
+
+/* ---- The end ---- */
+
+static void close_file(struct database_file *file) {
+    if (file->descriptor >= 0)
+        close(file->descriptor);
+    file->descriptor = -1;
+}
+
+/* Closing makes SQLite delete the log and cut the database to size, which frees both reserves. An
+ * empty log means the same to SQLite as none, so one is left behind to hold its reserve. */
+static void restore_reserves(struct database *db, const char *log_path) {
+    db->log.descriptor = open(log_path, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, PRIVATE_FILE_MODE);
+    fstat(db->main.descriptor, &db->main.known);
+    reserve_room(db);
+}
+
+void db_close_files(struct database *db) {
+    bool was_refused = db->log.descriptor < 0;
+    bool leaves_log = db->connection && (db->had_log || !was_refused);
+    char log_path[PATH_MAX] = "";
+    if (leaves_log)
+        snprintf(log_path, sizeof log_path, "%s", db_log_path(db));
+    /* An empty log has nothing to keep, and SQLite removes its -shm file only along with it. */
+    struct stat log;
+    if (was_refused && leaves_log && stat(log_path, &log) == 0 && log.st_size == 0)
+        db_keep_log_on_close(db, false);
+    sqlite3_close(db->connection);
+    close_file(&db->log);
+    if (leaves_log)
+        restore_reserves(db, log_path);
+    close_file(&db->log);
+    close_file(&db->main);
+}

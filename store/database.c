@@ -219,7 +219,8 @@ static vnor_status open_connection(struct database *db, const char *path, struct
     }
     sqlite3_busy_timeout(db->connection, BUSY_TIMEOUT_MS);
     sqlite3_wal_hook(db->connection, on_commit, db);
-    db_keep_log_on_close(db, access(db_log_path(db), F_OK) == 0);
+    db->had_log = access(db_log_path(db), F_OK) == 0;
+    db_keep_log_on_close(db, db->had_log);
     return VNOR_OK;
 }
 
@@ -231,6 +232,7 @@ static vnor_status open_even_if_full(struct database *db, const char *path, stru
     if (!is_lack_of_room(db, sqlite3_exec(db->connection, "PRAGMA user_version", NULL, NULL, NULL)))
         return VNOR_OK;
     sqlite3_close(db->connection);
+    db->had_log = false; /* The next connection looks again. */
     if (open_connection(db, path, error))
         return error->status;
     db_lock(db);
@@ -270,10 +272,6 @@ void db_close(struct database *db) {
         return;
     for (size_t i = 0; i < MAX_STATEMENTS; i++)
         sqlite3_finalize(db->prepared[i].statement);
-    sqlite3_close(db->connection);
-    if (db->main.descriptor >= 0)
-        close(db->main.descriptor);
-    if (db->log.descriptor >= 0)
-        close(db->log.descriptor);
+    db_close_files(db);
     free(db);
 }

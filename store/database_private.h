@@ -27,6 +27,7 @@ struct database_file {
 struct database {
     sqlite3 *connection;
     struct database_file main, log;
+    bool had_log;           /* whether the log existed before the database was opened */
     bool write_back_failed; /* only the thread that syncs uses this */
 
     pthread_mutex_t checkpoint_mutex; /* taken before `mutex` by work that waits on the disk */
@@ -55,5 +56,7 @@ bool db_check(struct database *db, int result);
 /* Sets `failure` if a later daemon would not find what is committed now. Needs `mutex`. */
 bool db_check_files(struct database *db);
 void db_keep_log_on_close(struct database *db, bool keep);
+/* Closes the connection and the files, and leaves the reserves of disk space to the next daemon. */
+void db_close_files(struct database *db);
 
 #endif

@@ -91,11 +91,16 @@ static void keep_entry(struct overflow *overflow, struct entry *entry, const str
 
 /* ---- Writing entries ---- */
 
+/* The reserve is only a help, so a disk without room for it is no error. */
+static void reserve_room(const struct overflow *overflow) {
+    fallocate(overflow->descriptor, FALLOC_FL_KEEP_SIZE, 0, RESERVED_SLOTS * SLOT_SIZE);
+}
+
 static void create_file(struct overflow *overflow) {
     overflow->descriptor =
         openat(overflow->folder->root, FILE_NAME, O_RDWR | O_CREAT | O_CLOEXEC, PRIVATE_FILE_MODE);
     if (overflow->descriptor >= 0)
-        fallocate(overflow->descriptor, FALLOC_FL_KEEP_SIZE, 0, RESERVED_SLOTS * SLOT_SIZE);
+        reserve_room(overflow);
 }
 
 /* An entry in a file that has been removed would not survive the process. */
@@ -263,15 +268,29 @@ vnor_status overflow_open(const struct folder *folder, struct database *db, stru
         create_file(overflow);
     else if (read_entries(overflow, error))
         return error->status;
+    else
+        reserve_room(overflow);
     overflow->is_read = true;
     return VNOR_OK;
+}
+
+/* Merged entries must go, or they would be applied to an older copy of the database that someone
+ * puts back. The file stays, so that the next daemon has a reserve even on a full disk. */
+static void empty_file(const struct overflow *overflow) {
+    struct stat found;
+    if (fstat(overflow->descriptor, &found) == 0 && found.st_size == 0)
+        return;
+    if (ftruncate(overflow->descriptor, 0) == 0)
+        reserve_room(overflow);
+    else
+        unlinkat(overflow->folder->root, FILE_NAME, 0);
 }
 
 void overflow_close(struct overflow *overflow) {
     if (!overflow)
         return;
-    if (overflow->is_read && LIST_EMPTY(&overflow->entries))
-        unlinkat(overflow->folder->root, FILE_NAME, 0);
+    if (overflow->is_read && overflow->descriptor >= 0 && LIST_EMPTY(&overflow->entries))
+        empty_file(overflow);
     if (overflow->descriptor >= 0)
         close(overflow->descriptor);
     free_entries(overflow);

@@ -21,7 +21,7 @@ struct stored_chip;
 /* Reads the entries that an earlier daemon did not merge. Close `out` even if this fails. */
 vnor_status overflow_open(const struct folder *folder, struct database *db, struct overflow **out,
                           struct error *error);
-/* Removes the file, unless it has entries that are not merged. */
+/* Empties the file, unless it has entries that are not merged. */
 void overflow_close(struct overflow *overflow);
 
 /* Saves `record`, of which `stored->saved` is the last version, in the database or the file. */

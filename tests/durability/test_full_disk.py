@@ -24,6 +24,34 @@ def test_erases_go_on_long_after_the_log_has_used_its_reserve(daemon):
     assert erases(daemon, "boot", 5) == 1000
 
 
+def remove_reserves(daemon):
+    """Leaves the folder of a daemon that has stopped cleanly as release 1.0.0 would."""
+    for name in "vnor.db-wal", "vnor.overflow":
+        (daemon.state / name).unlink(missing_ok=True)
+
+
+def test_the_reserves_outlast_a_clean_stop(daemon):
+    daemon.stop()
+    with daemon.full():
+        with daemon.start().connect() as client, client.open("boot") as chip:
+            for _ in range(1000):
+                chip.erase([5])
+            client.sync()
+        daemon.crash_and_restart()
+        assert erases(daemon, "boot", 5) == 1000
+
+
+def test_a_clean_stop_leaves_nothing_to_apply_to_a_database_that_is_put_back(daemon):
+    daemon.stop()
+    backup = (daemon.state / "vnor.db").read_bytes()
+    with daemon.start().connect() as client, client.open("boot") as chip, daemon.full():
+        for _ in range(1000):
+            chip.erase([5])
+    daemon.stop()
+    (daemon.state / "vnor.db").write_bytes(backup)
+    assert erases(daemon.start(), "boot", 5) == 0
+
+
 @pytest.mark.parametrize("how", [signal.SIGTERM, signal.SIGKILL], ids=["stopped", "killed"])
 def test_a_daemon_with_no_room_at_all_starts_reads_exports_and_deletes(daemon, how):
     with daemon.connect() as client:
@@ -32,6 +60,8 @@ def test_a_daemon_with_no_room_at_all_starts_reads_exports_and_deletes(daemon, h
         client.open("other").snapshot_save("first")
         expected, snapshot = contents(client), boot.export("kept")
     daemon.stop(how)
+    if how == signal.SIGTERM:
+        remove_reserves(daemon)
 
     with daemon.full():
         with daemon.start().connect() as client:
@@ -70,6 +100,7 @@ def test_a_daemon_with_no_room_at_all_starts_reads_exports_and_deletes(daemon, h
 
 def test_a_chip_whose_erase_could_not_be_saved_can_be_read_exported_and_deleted(daemon):
     daemon.stop()
+    remove_reserves(daemon)
     with daemon.full(), daemon.start().connect() as client:
         boot = client.open("boot")
         with pytest.raises(vnor.StorageError, match="full"):

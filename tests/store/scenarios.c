@@ -260,7 +260,7 @@ uint64_t outcome_of(unsigned survivors) {
 
     names -= strlen(listing("copy/chips"));
     assert_int_equal(strlen(listing("copy/snapshots")), names);
-    assert_string_equal(listing("copy"), "chips snapshots vnor.db ");
+    assert_string_equal(listing("copy"), "chips snapshots vnor.db vnor.db-wal vnor.overflow ");
     remove_tree("copy");
     return sum;
 }

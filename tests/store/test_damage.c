@@ -54,7 +54,8 @@ static void a_folder_is_made_with_its_parents_and_for_its_user_alone(void **stat
     assert_int_equal(stat("file:a?b/c/d", &found), 0);
     assert_int_equal(found.st_mode & 0777, 0700);
     close_opened(&the);
-    assert_string_equal(listing("file:a?b/c/d"), "chips snapshots vnor.db ");
+    assert_string_equal(listing("file:a?b/c/d"),
+                        "chips snapshots vnor.db vnor.db-wal vnor.overflow ");
 }
 
 static void a_folder_that_cannot_be_made_is_refused(void **state) {

@@ -43,7 +43,7 @@ static void the_largest_record_survives_restarts_without_room(void **state) {
     host_set_hook(NULL);
     assert_ok(store_sync(the.store, &error));
     close_opened(&the);
-    assert_int_equal(size_of(OVERFLOW), -1);
+    assert_int_equal(size_of(OVERFLOW), 0);
     reopen();
     assert_chip_equals(chip_named("boot"), copy);
     free(copy);
