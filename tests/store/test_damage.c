@@ -286,7 +286,7 @@ static void holes_in_an_image_are_filled(void **state) {
     assert_true(found.st_blocks * S_BLKSIZE >= size);
 }
 
-static void recovery_leaves_other_files_alone(void **state) {
+static void a_start_leaves_other_files_alone(void **state) {
     (void)state;
     make_two_chips();
     write_text(STATE "/chips/orphan.img", "precious");
@@ -317,7 +317,7 @@ int main(void) {
         STORE_TEST(a_file_changed_while_in_use_is_noticed),
         STORE_TEST(a_failed_sync_is_not_taken_for_a_lost_file),
         STORE_TEST(holes_in_an_image_are_filled),
-        STORE_TEST(recovery_leaves_other_files_alone),
+        STORE_TEST(a_start_leaves_other_files_alone),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
