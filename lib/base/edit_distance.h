@@ -1,4 +1,4 @@
-/* How far a mistyped word is from a known one. */
+/* The edit distance measures how far a mistyped word is from a known one. */
 #ifndef LIB_BASE_EDIT_DISTANCE_H
 #define LIB_BASE_EDIT_DISTANCE_H
 

@@ -1,4 +1,5 @@
-/* The stable words for the public enums. */
+/* These are the release's name and the names of the public enums' values. Scripts and JSON output
+ * depend on the latter, so they never change. */
 #include "lib/base/numbers.h"
 #include "vnor-common.h"
 

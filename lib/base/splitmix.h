@@ -1,4 +1,4 @@
-/* The source of every seeded choice, which gives the same numbers on every machine. */
+/* Every seeded choice comes from SplitMix64, which gives the same numbers on every machine. */
 #ifndef LIB_BASE_SPLITMIX_H
 #define LIB_BASE_SPLITMIX_H
 

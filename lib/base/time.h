@@ -1,4 +1,4 @@
-/* Times and durations, which are nanoseconds in a uint64_t. */
+/* Times and durations are nanoseconds in a uint64_t. */
 #ifndef LIB_BASE_TIME_H
 #define LIB_BASE_TIME_H
 
@@ -11,7 +11,7 @@
 #define NEVER UINT64_MAX
 #define MAX_TIME_NS ((uint64_t)INT64_MAX) /* 292 years; device time stops here */
 
-/* A time plus a duration, held at the end of device time. */
+/* Adds a duration to a time. The result is at most MAX_TIME_NS. */
 static inline uint64_t saturating_add(uint64_t time_ns, uint64_t duration_ns) {
     return min_u64(time_ns + min_u64(duration_ns, MAX_TIME_NS), MAX_TIME_NS);
 }

@@ -1,19 +1,19 @@
-/* Bus cycles. A cycle takes the speed grade's time, and has its effect as it ends. */
+/* A bus cycle lasts as long as the chip's speed grade says, and takes effect when it ends. */
 #include "lib/chip/bus.h"
+#include "lib/chip/cells.h"
+#include "lib/chip/commands.h"
+#include "lib/chip/controller.h"
+#include "lib/chip/emit.h"
 #include "lib/chip/handover.h"
-#include "lib/chip/model.h"
+#include "lib/chip/protection.h"
 #include "lib/chip/status.h"
 
 enum { STATUS_READS_BEFORE_SKIP = 4 };
 
-vnor_status inhibit_status(uint8_t inhibit_flags) {
-    if (inhibit_flags & INHIBITED_UNPOWERED)
-        return VNOR_E_POWER;
-    return inhibit_flags & INHIBITED_RP_LOW ? VNOR_E_RESET : VNOR_OK;
-}
-
-vnor_status refuse_cycle(const struct device *device, const struct cycle *cycle,
-                         uint8_t inhibit_flags) {
+/* Reports a cycle that came while the chip was off, in reset or powering up, and returns its
+ * status. */
+static vnor_status refuse_cycle(const struct device *device, const struct cycle *cycle,
+                                uint8_t inhibit_flags) {
     if (inhibit_flags & INHIBITED_UNPOWERED)
         return VNOR_E_POWER;
     report_violation(
@@ -22,19 +22,20 @@ vnor_status refuse_cycle(const struct device *device, const struct cycle *cycle,
     return inhibit_status(inhibit_flags);
 }
 
-/* Lets one cycle time pass. False if that is deferred. */
-static inline bool tick(const struct device *device) {
+/* Lets one cycle time pass, and runs any deadline within it. Returns false if a direct client must
+ * defer that. */
+static inline bool pass_one_cycle(const struct device *device) {
     struct chip *chip = device->chip;
     uint64_t end_ns = chip_now(chip) + chip->nv.config.grade_ns;
     if (end_ns >= min_u64(chip_next_deadline(chip), MAX_TIME_NS))
         return chip_advance(device, end_ns);
-    chip->bus.counters.now_ns = end_ns;
+    chip_clock_add(chip, chip->nv.config.grade_ns);
     return true;
 }
 
-/* Gives back the time of a cycle that the host will run instead. */
+/* Takes back the time of a cycle that the daemon will run instead. */
 static vnor_status defer(const struct device *device, uint64_t start_ns) {
-    device->chip->bus.counters.now_ns = start_ns;
+    chip_clock_rewind_to(device->chip, start_ns);
     return STATUS_DEFERRED;
 }
 
@@ -42,11 +43,16 @@ static bool outputs_are_off(const struct chip *chip) {
     return pin_is(chip, VNOR_PIN_G, VNOR_LEVEL_VID) || pin_is(chip, VNOR_PIN_E, VNOR_LEVEL_VID);
 }
 
+/* `inhibit_flags` are those that the chip had at the cycle's start or has at its end. */
+static bool ignores_cycle(const struct chip *chip, uint8_t inhibit_flags) {
+    return inhibit_flags && (inhibit_flags & INHIBITED_OFF_OR_IN_RESET || outputs_are_off(chip));
+}
+
 static vnor_status read_inhibited(const struct device *device, struct cycle *cycle,
                                   uint8_t inhibit_flags) {
     cycle->data = all_ones(device->chip);
     emit_cycle(device, VNOR_EVENT_READ, cycle, 0);
-    if (inhibit_flags & INHIBITED_ASLEEP)
+    if (inhibit_flags & INHIBITED_OFF_OR_IN_RESET)
         return refuse_cycle(device, cycle, inhibit_flags);
     report_violation(device, VIOLATION_CYCLE_AT_VID, cycle, 0);
     return VNOR_OK;
@@ -61,6 +67,8 @@ static void count_status_read(struct bus_state *bus) {
     bus->status_reads += bus->status_reads < UINT8_MAX;
 }
 
+/* Reads the status register. On the skip clock, the fourth read in a row also jumps to the next
+ * deadline. */
 static vnor_status read_status(const struct device *device, struct cycle *cycle) {
     struct chip *chip = device->chip;
     bool skips = is_last_read_before_skip(chip) && chip_is_working(chip);
@@ -86,13 +94,13 @@ static vnor_status read_data(const struct device *device, struct cycle *cycle, u
     return VNOR_OK;
 }
 
-/* The sources of a read, in their order of precedence. */
-static vnor_status read_awake(const struct device *device, struct cycle *cycle) {
+/* Picks what a read returns. The sources are tried in their order of precedence. */
+static vnor_status read_uninhibited(const struct device *device, struct cycle *cycle) {
     struct chip *chip = device->chip;
     const struct bus_state *bus = &chip->bus;
     uint32_t offset = cycle->offset;
     chip->bus.last_finding = 0;
-    if (controller_is_engaged(chip) && status_shows_at(device, offset))
+    if (controller_is_busy_or_failed(chip) && status_shows_at(device, offset))
         return read_status(device, cycle);
     if (pin_is(chip, VNOR_PIN_A9, VNOR_LEVEL_VID) ||
         (bus->mode == MODE_AUTO_SELECT && bus->auto_select_bank == bank_bit_at(device, offset)))
@@ -103,13 +111,14 @@ static vnor_status read_awake(const struct device *device, struct cycle *cycle) 
         return read_data(device, cycle, protection_verify_read(device, cycle));
     uint32_t location = locate(device, offset);
     if (chip->erase.phase == ERASE_SUSPENDED &&
-        erase_holds_suspended(chip, block_of(device, location)))
+        block_is_erase_suspended(chip, block_of(device, location)))
         return read_status(device, cycle);
     return read_data(device, cycle, cells_read(device, location, 1 + chip_bus_shift(chip)));
 }
 
-/* Most other reads poll a program, on a part with one bank, and need none of the above. */
-static bool read_program_status(const struct device *device, uint16_t *data) {
+/* This is a fast path for polling a running program on a part with one bank. It returns false, and
+ * does nothing, in every other case. */
+static bool try_fast_status_read(const struct device *device, uint16_t *data) {
     struct chip *chip = device->chip;
     struct bus_state *bus = &chip->bus;
     uint64_t end_ns = chip_now(chip) + chip->nv.config.grade_ns;
@@ -117,33 +126,35 @@ static bool read_program_status(const struct device *device, uint16_t *data) {
         chip->pins.inhibit_flags | bus->last_finding || is_tracing(device) ||
         is_last_read_before_skip(chip) || end_ns >= min_u64(chip_next_deadline(chip), MAX_TIME_NS))
         return false;
-    bus->counters.now_ns = end_ns;
+    chip_clock_add(chip, chip->nv.config.grade_ns);
     count_status_read(bus);
     *data = program_status_read(bus);
     return true;
 }
 
-vnor_status chip_read_in_any_state(const struct device *device, uint32_t address, uint16_t *data) {
-    if (read_program_status(device, data))
+vnor_status chip_read_slow_path(const struct device *device, uint32_t address, uint16_t *data) {
+    if (try_fast_status_read(device, data))
         return VNOR_OK;
     struct chip *chip = device->chip;
     uint64_t start_ns = chip_now(chip);
     uint8_t inhibit_flags = chip->pins.inhibit_flags;
-    if (!tick(device))
+    if (!pass_one_cycle(device))
         return STATUS_DEFERRED;
     inhibit_flags |= chip->pins.inhibit_flags;
 
     struct cycle cycle = cycle_at(device, VNOR_CYCLE_READ, address, 0);
-    vnor_status status =
-        inhibit_flags && (inhibit_flags & INHIBITED_ASLEEP || outputs_are_off(chip))
-            ? read_inhibited(device, &cycle, inhibit_flags)
-            : read_awake(device, &cycle);
+    vnor_status status;
+    if (ignores_cycle(chip, inhibit_flags))
+        status = read_inhibited(device, &cycle, inhibit_flags);
+    else
+        status = read_uninhibited(device, &cycle);
     *data = cycle.data;
     return status == STATUS_DEFERRED ? defer(device, start_ns) : status;
 }
 
-/* A guest's write could end in a change that is the host's to make. And only the host knows whether
- * the sender of a half-sent command or of a running program is still there. */
+/* Returns true if a direct client must defer this write. The write might change state that only the
+ * daemon may change. Also, only the daemon knows whether the client that sent an unfinished command
+ * or a running program is still alive. */
 static bool write_needs_daemon(const struct device *device) {
     const struct chip *chip = device->chip;
     return device->is_direct_client &&
@@ -155,14 +166,15 @@ static bool write_needs_daemon(const struct device *device) {
 static vnor_status write_inhibited(const struct device *device, const struct cycle *cycle,
                                    uint8_t inhibit_flags) {
     emit_cycle(device, VNOR_EVENT_WRITE, cycle, 0);
-    if (inhibit_flags & INHIBITED_ASLEEP)
+    if (inhibit_flags & INHIBITED_OFF_OR_IN_RESET)
         return refuse_cycle(device, cycle, inhibit_flags);
     protection_programmer_pulse(device, cycle, cycle_ns(device->chip));
     return VNOR_OK;
 }
 
-/* Otherwise the chip would take this cycle for the other client's data, or for a block to erase. */
-static void break_others_command(const struct device *device, const struct cycle *cycle) {
+/* Drops a command that another client left unfinished. The chip would otherwise take the bus
+ * owner's cycle for that command's data, or for a block to erase. */
+static void drop_other_clients_command(const struct device *device, const struct cycle *cycle) {
     uint32_t sender = chip_command_sender(device->chip);
     if (!sender || sender == device->client)
         return;
@@ -171,20 +183,19 @@ static void break_others_command(const struct device *device, const struct cycle
     device->chip->bus.writer = device->client;
 }
 
-static vnor_status write_in_any_state(const struct device *device, uint32_t address,
-                                      uint16_t data) {
+static vnor_status write_slow_path(const struct device *device, uint32_t address, uint16_t data) {
     struct chip *chip = device->chip;
     uint64_t start_ns = chip_now(chip);
     uint8_t inhibit_flags = chip->pins.inhibit_flags;
-    if (write_needs_daemon(device) || !tick(device))
+    if (write_needs_daemon(device) || !pass_one_cycle(device))
         return STATUS_DEFERRED;
     inhibit_flags |= chip->pins.inhibit_flags;
 
     struct cycle cycle = cycle_at(device, VNOR_CYCLE_WRITE, address, data);
-    if (inhibit_flags && (inhibit_flags & INHIBITED_ASLEEP || outputs_are_off(chip)))
+    if (ignores_cycle(chip, inhibit_flags))
         return write_inhibited(device, &cycle, inhibit_flags);
     if (device->owns_bus)
-        break_others_command(device, &cycle);
+        drop_other_clients_command(device, &cycle);
     if (decoder_write(device, &cycle) == STATUS_DEFERRED)
         return defer(device, start_ns);
     chip->bus.status_reads = 0;
@@ -195,10 +206,20 @@ static vnor_status write_in_any_state(const struct device *device, uint32_t addr
 
 vnor_status chip_write(const struct device *device, uint32_t address, uint16_t data) {
     struct chip *chip = device->chip;
-    if (!chip_is_at_rest(chip) || is_tracing(device) ||
-        !decoder_follow_program(device, address, data))
-        return write_in_any_state(device, address, data);
-    chip->bus.counters.now_ns += chip->nv.config.grade_ns;
+    if (!chip_is_idle(chip) || is_tracing(device) || !decoder_follow_program(device, address, data))
+        return write_slow_path(device, address, data);
+    chip_clock_add(chip, chip->nv.config.grade_ns);
     chip->bus.status_reads = 0;
+    return VNOR_OK;
+}
+
+vnor_status chip_end_w_pulse(const struct device *device, uint32_t address, uint64_t duration_ns,
+                             uint8_t inhibit_flags) {
+    inhibit_flags |= device->chip->pins.inhibit_flags;
+    struct cycle cycle = cycle_at(device, VNOR_CYCLE_WRITE, address, 0);
+    emit_cycle(device, VNOR_EVENT_WRITE, &cycle, 0);
+    if (inhibit_flags & INHIBITED_OFF_OR_IN_RESET)
+        return refuse_cycle(device, &cycle, inhibit_flags);
+    protection_programmer_pulse(device, &cycle, duration_ns);
     return VNOR_OK;
 }

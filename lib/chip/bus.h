@@ -1,4 +1,5 @@
-/* Read and write cycles. */
+/* These functions run read and write cycles. Each returns VNOR_OK, VNOR_E_POWER, VNOR_E_RESET, or
+ * in a direct client STATUS_DEFERRED. */
 #ifndef LIB_CHIP_BUS_H
 #define LIB_CHIP_BUS_H
 
@@ -6,21 +7,27 @@
 #include "lib/chip/pins.h"
 
 vnor_status chip_write(const struct device *device, uint32_t address, uint16_t data);
+/* Applies a W pulse that has lasted `duration_ns` and ends now. `inhibit_flags` are those that the
+ * chip had when the pulse began. */
+vnor_status chip_end_w_pulse(const struct device *device, uint32_t address, uint64_t duration_ns,
+                             uint8_t inhibit_flags);
 
-/* Most cycles find a chip at rest: in Read mode, with nothing going on or due before they end. */
-static inline bool chip_is_at_rest(const struct chip *chip) {
+/* Returns true if the chip is in Read mode, has no operation in progress, and has no deadline
+ * within the next cycle. Most cycles find it so, and can take a fast path. */
+static inline bool chip_is_idle(const struct chip *chip) {
     const struct bus_state *bus = &chip->bus;
     return !(chip->pins.inhibit_flags | chip->erase.phase | bus->program.phase | bus->mode |
              bus->in_extended_block | bus->last_finding) &&
            chip_now(chip) + chip->nv.config.grade_ns < min_u64(chip->due_ns[DUE_CUT], MAX_TIME_NS);
 }
 
-/* chip_read() for that case alone, on stable cells and with no trace. False if it is not so. */
-static inline bool chip_read_at_rest(struct chip *chip, const uint8_t *cells, uint32_t size,
-                                     uint32_t address, uint16_t *data) {
-    if (!chip_is_at_rest(chip))
+/* This is the fast path of chip_read(). It returns false, and does nothing, unless the chip is
+ * idle. The caller must make sure that the chip has no unstable bits and is not being traced. */
+static inline bool chip_try_fast_read(struct chip *chip, const uint8_t *cells, uint32_t size,
+                                      uint32_t address, uint16_t *data) {
+    if (!chip_is_idle(chip))
         return false;
-    chip->bus.counters.now_ns += chip->nv.config.grade_ns;
+    chip_clock_add(chip, chip->nv.config.grade_ns);
     if (chip_bus_shift(chip)) {
         const uint8_t *word = cells + (2 * address & (size - 1));
         *data = word[0] | word[1] << 8;
@@ -30,13 +37,13 @@ static inline bool chip_read_at_rest(struct chip *chip, const uint8_t *cells, ui
     return true;
 }
 
-vnor_status chip_read_in_any_state(const struct device *device, uint32_t address, uint16_t *data);
+vnor_status chip_read_slow_path(const struct device *device, uint32_t address, uint16_t *data);
 
 static inline vnor_status chip_read(const struct device *device, uint32_t address, uint16_t *data) {
     if (!device->unstable && device->event_filter != WANTS_TRACE &&
-        chip_read_at_rest(device->chip, device->cells, device->part->info.size, address, data))
+        chip_try_fast_read(device->chip, device->cells, device->part->info.size, address, data))
         return VNOR_OK;
-    return chip_read_in_any_state(device, address, data);
+    return chip_read_slow_path(device, address, data);
 }
 
 #endif

@@ -1,14 +1,17 @@
-/* The cells. The loops over whole blocks are plain enough for the compiler to vectorise. */
-#include "lib/chip/model.h"
+/* These functions read and change the cells. The loops over whole blocks are kept simple so that
+ * the compiler can vectorise them. */
+#include "lib/chip/cells.h"
+#include "lib/chip/faults.h"
+#include "lib/chip/harness.h"
 
 #include <string.h>
 
-enum { STRIDE = 1024 }; /* bytes that a search looks at in one go */
+enum { STRIDE = 1024 }; /* the bytes that a search tests at once */
 
 uint32_t cells_read(const struct device *device, uint32_t location, unsigned size) {
     uint32_t data = load_bytes(cell_bytes(device, location), size);
     uint32_t unstable = unstable_bits(device, location, size);
-    return unstable ? data ^ (next_random(device->chip) & unstable) : data;
+    return unstable ? data ^ (chip_next_random(device->chip) & unstable) : data;
 }
 
 void cells_program(const struct device *device, uint32_t location, uint32_t data, unsigned size) {
@@ -27,7 +30,7 @@ void cells_set(const struct device *device, vnor_extent range, const uint8_t *da
         memset(device->cells + range.offset, 0xFF, range.size);
     if (!cells_are_stable(device, range.offset, range.size))
         memset(device->unstable + range.offset, 0, range.size);
-    faults_forget_flips(device->chip, range);
+    faults_remove_flips(device->chip, range);
 }
 
 bool cells_are_stable(const struct device *device, uint32_t location, uint32_t size) {
@@ -66,7 +69,9 @@ uint32_t cells_find_zero_to_one(const struct device *device, uint32_t location, 
 #define WIDEST_VECTORS
 #endif
 
-/* The counters are as narrow as the cells, which keeps every lane of a vector at work. */
+/* These two return how many cells differed from their data. Their counters are as narrow as the
+ * cells, so that a vector holds as many counters as cells. The caller must keep `size` small enough
+ * that they do not overflow. */
 WIDEST_VECTORS static uint16_t program_words(uint8_t *restrict cells, const uint8_t *restrict data,
                                              size_t size) {
     uint16_t same = 0;
@@ -91,13 +96,29 @@ WIDEST_VECTORS static uint8_t program_bytes(uint8_t *restrict cells, const uint8
     return size - same;
 }
 
+enum { MAX_WORD_RUN_BYTES = 0x8000, MAX_BYTE_RUN_BYTES = 0xE0 };
+
 uint32_t cells_program_run(uint8_t *restrict cells, const uint8_t *restrict data, uint32_t size,
                            unsigned cell_size) {
-    uint32_t differing = 0, most = cell_size == 2 ? 0x8000 : 0xE0;
-    for (uint32_t done = 0; done < size; done += most) {
-        uint32_t now = min_u64(most, size - done);
-        differing += cell_size == 2 ? program_words(cells + done, data + done, now)
-                                    : program_bytes(cells + done, data + done, now);
+    uint32_t differing = 0, max_run = cell_size == 2 ? MAX_WORD_RUN_BYTES : MAX_BYTE_RUN_BYTES;
+    for (uint32_t done = 0; done < size; done += max_run) {
+        uint32_t run = min_u64(max_run, size - done);
+        if (cell_size == 2)
+            differing += program_words(cells + done, data + done, run);
+        else
+            differing += program_bytes(cells + done, data + done, run);
     }
     return differing;
+}
+
+vnor_status chip_load(const struct device *device, const vnor_segment *segments, size_t count,
+                      struct error *error) {
+    if (segments_check(segments, count, device->part->info.size, error))
+        return error->status;
+    for (size_t i = 0; i < count; i++)
+        if (segments[i].size)
+            cells_set(device, (vnor_extent){segments[i].offset, segments[i].size},
+                      segments[i].data);
+    faults_hold_stuck_bits(device, (vnor_extent){0, device->part->info.size});
+    return VNOR_OK;
 }

@@ -1,10 +1,16 @@
-/* An operation is a state with a deadline; here deadlines are met. */
+/* An operation in progress is a state with a deadline. This file runs the deadlines, in order, as
+ * device time passes them. */
 #include "lib/chip/clock.h"
-#include "lib/chip/model.h"
+#include "lib/chip/controller.h"
+#include "lib/chip/cut.h"
+#include "lib/chip/emit.h"
 
-static void (*const settle[DUE_COUNT])(const struct device *) = {
-    [DUE_CUT] = cut_fire,       [DUE_AWAKE] = pins_awake,      [DUE_PROGRAM] = program_settle,
-    [DUE_ERASE] = erase_settle, [DUE_SUSPEND] = erase_suspend,
+static void (*const on_deadline[DUE_COUNT])(const struct device *) = {
+    [DUE_CUT] = cut_fire,
+    [DUE_AWAKE] = pins_on_deadline,
+    [DUE_PROGRAM] = program_on_deadline,
+    [DUE_ERASE] = erase_on_deadline,
+    [DUE_SUSPEND] = erase_suspend,
 };
 
 uint64_t chip_next_daemon_deadline(const struct chip *chip) {
@@ -19,20 +25,19 @@ uint64_t chip_next_daemon_deadline(const struct chip *chip) {
 
 bool chip_advance(const struct device *device, uint64_t time_ns) {
     struct chip *chip = device->chip;
-    uint64_t *now_ns = &chip->bus.counters.now_ns;
     time_ns = min_u64(time_ns, MAX_TIME_NS);
     if (device->is_direct_client && chip_next_daemon_deadline(chip) <= time_ns)
         return false;
     for (uint64_t due_ns; (due_ns = chip_next_deadline(chip)) <= time_ns;) {
-        enum due event = DUE_CUT;
-        while (event < DUE_COUNT - 1 && chip->due_ns[event] != due_ns)
-            event++;
-        chip->due_ns[event] = NEVER;
-        *now_ns = max_u64(*now_ns, due_ns);
-        settle[event](device);
+        enum due which = DUE_CUT;
+        while (which < DUE_COUNT - 1 && chip->due_ns[which] != due_ns)
+            which++;
+        chip->due_ns[which] = NEVER;
+        chip_clock_forward_to(chip, due_ns);
+        on_deadline[which](device);
         if (is_tracing(device))
             trace_rb(device);
     }
-    *now_ns = max_u64(*now_ns, time_ns);
+    chip_clock_forward_to(chip, time_ns);
     return true;
 }

@@ -1,12 +1,26 @@
-/* What each command does, and when the chip accepts it. */
-#include "lib/chip/model.h"
+/*
+ * This file says what each command does, and in which modes the chip accepts it.
+ *
+ * The section numbers in the comments are the same in the M29F010B, M29F400B and M29FxxxF
+ * datasheets. M29F800D writes 4.0.1 for 4.1, and M29DW323D has sections with the same titles but no
+ * numbers.
+ */
+#include "lib/chip/commands.h"
+#include "lib/chip/controller.h"
+#include "lib/chip/cut.h"
+#include "lib/chip/emit.h"
+#include "lib/chip/faults.h"
+#include "lib/chip/protection.h"
+#include "lib/part/timing.h"
 
-void enter_rest_mode(struct chip *chip) {
+void enter_default_mode(struct chip *chip) {
     chip->bus.mode = pin_is(chip, VNOR_PIN_WP, VNOR_LEVEL_VPP) ? MODE_BYPASS : MODE_READ;
     chip->bus.bypass_banks = ALL_BANKS;
-    chip->bus.step = 0;
+    chip->bus.step = SEQ_START;
 }
 
+/* Read/Reset returns to Read mode (section 4.1). It does not leave Unlock Bypass (4.5), and on some
+ * parts it leaves CFI for the previous mode (4.11 of M29FxxxF). */
 static void reset(const struct device *device, const struct cycle *cycle) {
     struct bus_state *bus = &device->chip->bus;
     if (bus->mode == MODE_PROTECTION)
@@ -17,6 +31,8 @@ static void reset(const struct device *device, const struct cycle *cycle) {
         bus->mode = MODE_READ;
 }
 
+/* Auto Select (section 4.2) answers in the bank of its third cycle. By a ruling, it moves to the
+ * other bank only after a Read/Reset. */
 static void auto_select(const struct device *device, const struct cycle *cycle) {
     struct bus_state *bus = &device->chip->bus;
     uint8_t bank = bank_bit_at(device, cycle->offset);
@@ -28,6 +44,7 @@ static void auto_select(const struct device *device, const struct cycle *cycle) 
     bus->auto_select_bank = bank;
 }
 
+/* Read CFI Query is section 4.11 of M29FxxxF. */
 static void cfi(const struct device *device, const struct cycle *cycle) {
     (void)cycle;
     struct bus_state *bus = &device->chip->bus;
@@ -36,10 +53,13 @@ static void cfi(const struct device *device, const struct cycle *cycle) {
     bus->mode = MODE_CFI;
 }
 
+/* Program and Unlock Bypass Program (sections 4.3 and 4.5) differ only in their opening cycles. */
 static void program(const struct device *device, const struct cycle *cycle) {
     program_start(device, cycle, cycle->offset, cycle->data, 1 + chip_bus_shift(device->chip));
 }
 
+/* Double Word and Quadruple Byte Program need VPP, and addresses within one page (M29DW323D, "Fast
+ * Program Commands"). That the chip ignores them otherwise is a ruling. */
 static void fast_program(const struct device *device, const struct cycle *cycle) {
     const struct page *page = &device->chip->bus.page;
     if (!pin_is(device->chip, VNOR_PIN_WP, VNOR_LEVEL_VPP))
@@ -51,6 +71,8 @@ static void fast_program(const struct device *device, const struct cycle *cycle)
                       PAGE_SIZE);
 }
 
+/* Unlock Bypass (section 4.4) holds for the addressed bank, or by a ruling for both banks under
+ * VPP. */
 static void bypass(const struct device *device, const struct cycle *cycle) {
     struct chip *chip = device->chip;
     if (chip->erase.phase == ERASE_SUSPENDED && !device->part->traits->bypass_in_suspend) {
@@ -62,12 +84,14 @@ static void bypass(const struct device *device, const struct cycle *cycle) {
         pin_is(chip, VNOR_PIN_WP, VNOR_LEVEL_VPP) ? ALL_BANKS : bank_bit_at(device, cycle->offset);
 }
 
+/* Unlock Bypass Reset is section 4.6. */
 static void bypass_reset(const struct device *device, const struct cycle *cycle) {
     (void)cycle;
     device->chip->bus.mode = MODE_READ;
 }
 
-/* The Extended Block lies in bank A, where nothing may be erased while it is mapped. */
+/* Returns false, with a finding, for an erase in bank A while the Extended Block is mapped there
+ * (M29DW323D, "Enter Extended Block Command"). */
 static bool may_erase(const struct device *device, const struct cycle *cycle, uint8_t banks) {
     bool refused = device->chip->bus.in_extended_block && banks & 1;
     if (refused)
@@ -75,16 +99,20 @@ static bool may_erase(const struct device *device, const struct cycle *cycle, ui
     return !refused;
 }
 
+/* Chip Erase is section 4.7. */
 static void chip_erase(const struct device *device, const struct cycle *cycle) {
     if (may_erase(device, cycle, ALL_BANKS))
         erase_start_chip(device, cycle);
 }
 
+/* Block Erase is section 4.8. */
 static void block_erase(const struct device *device, const struct cycle *cycle) {
     if (may_erase(device, cycle, bank_bit_at(device, cycle->offset)))
         erase_start_block(device, cycle);
 }
 
+/* Added blocks, Erase Suspend and Erase Resume must address the erasing bank (M29DW323D, "Block
+ * Erase Command" and Table 5). This returns false, with a finding, if the cycle does not. */
 static bool is_in_erasing_bank(const struct device *device, const struct cycle *cycle) {
     bool inside = device->chip->erase.banks & bank_bit_at(device, cycle->offset);
     if (!inside)
@@ -92,26 +120,30 @@ static bool is_in_erasing_bank(const struct device *device, const struct cycle *
     return inside;
 }
 
-/* A correct driver's Suspend and Resume can come just after its erase has ended. */
-static void no_erase_to_steer(const struct device *device, const struct cycle *cycle) {
+/* Handles an Erase Suspend or Erase Resume that finds no erase. A correct driver can send one just
+ * after its erase has ended, so this is a finding only if the chip has started no erase at all. */
+static void ignore_without_erase(const struct device *device, const struct cycle *cycle) {
     if (!device->chip->erase.banks)
         report_violation(device, VIOLATION_NO_ERASE, cycle, 0);
 }
 
+/* Erase Resume is section 4.10. */
 static void resume(const struct device *device, const struct cycle *cycle) {
     const struct erase *erase = &device->chip->erase;
     if (erase->phase != ERASE_SUSPENDED)
-        no_erase_to_steer(device, cycle);
+        ignore_without_erase(device, cycle);
     else if (is_in_erasing_bank(device, cycle) && may_erase(device, cycle, erase->banks))
         erase_resume(device);
 }
 
+/* This follows M29DW323D, "Enter Extended Block Command". */
 static void enter_extended(const struct device *device, const struct cycle *cycle) {
     (void)cycle;
     device->chip->bus.in_extended_block = true;
 }
 
-/* The first three cycles of Exit Extended Block are those of Auto Select. */
+/* The first three cycles of Exit Extended Block are those of Auto Select (M29DW323D Table 5), so
+ * the decoder sees its last cycle as a command in Auto Select mode. */
 static void exit_extended(const struct device *device, const struct cycle *cycle) {
     struct bus_state *bus = &device->chip->bus;
     if (bus->last_command != COMMAND_AUTO_SELECT) {
@@ -133,6 +165,9 @@ enum {
     ONLY_IN_DAEMON = 2 << MODE_COUNT,
 };
 
+/* This table gives each command's handler, and when the chip accepts the command. The modes come
+ * from sections 4.2 (Auto Select), 4.4 (Unlock Bypass) and 4.9 (Erase Suspend), and M29DW323D Table
+ * 10. */
 static const struct {
     void (*run)(const struct device *device, const struct cycle *cycle);
     unsigned when;
@@ -146,7 +181,7 @@ static const struct {
     [COMMAND_BYPASS_RESET] = {bypass_reset, IN_BYPASS},
     [COMMAND_CHIP_ERASE] = {chip_erase, IN_READ | NOT_IN_SUSPEND | ONLY_IN_DAEMON},
     [COMMAND_BLOCK_ERASE] = {block_erase, IN_READ | NOT_IN_SUSPEND | ONLY_IN_DAEMON},
-    [COMMAND_SUSPEND] = {no_erase_to_steer, IN_READ},
+    [COMMAND_SUSPEND] = {ignore_without_erase, IN_READ},
     [COMMAND_RESUME] = {resume, IN_READ | ONLY_IN_DAEMON},
     [COMMAND_ENTER_EXTENDED] = {enter_extended, IN_READ},
     [COMMAND_EXIT_EXTENDED] = {exit_extended, IN_AUTO_SELECT},
@@ -157,13 +192,16 @@ static const struct {
 
 bool command_needs_daemon(const struct device *device, enum command command) {
     const struct chip *chip = device->chip;
+    /* A program changes the non-volatile state if it triggers the armed cut or overwrites a flip
+     * fault. */
     if (command == COMMAND_PROGRAM)
-        return (chip->nv.cut.kind && cut_spared_operations(chip) == 0) ||
+        return (chip->nv.cut.kind && cut_operations_before(chip) == 0) ||
                (chip->nv.fault_count && faults_have_flip(chip));
     return commands[command].when & ONLY_IN_DAEMON;
 }
 
-static void announce(const struct device *device, enum command command, const struct cycle *cycle) {
+static void trace_command(const struct device *device, enum command command,
+                          const struct cycle *cycle) {
     if (is_tracing(device))
         emit_cycle(device, VNOR_EVENT_COMMAND, cycle, command);
 }
@@ -183,20 +221,22 @@ void command_run(const struct device *device, enum command command, const struct
         report_violation(device, VIOLATION_IN_SUSPEND, cycle, 0);
     } else {
         bus->last_finding = 0;
-        announce(device, command, cycle);
+        trace_command(device, command, cycle);
         commands[command].run(device, cycle);
     }
 }
 
-/* ---- While the controller is engaged, sequences are not followed: each cycle stands alone. ----
- */
+/* ---- While the controller is busy or has failed, the chip looks at each cycle alone. ---- */
 
 static bool is_unlock_cycle(const struct device *device, const struct cycle *cycle) {
     uint8_t data = cycle->data & 0xFF;
-    uint32_t address = unlock_address(device, data == 0xAA ? 1 : 2);
-    return (data == 0xAA || data == 0x55) && !((cycle->address ^ address) & 0x3FE);
+    uint32_t address = unlock_address(device, data == CODE_UNLOCK_1 ? 1 : 2);
+    return (data == CODE_UNLOCK_1 || data == CODE_UNLOCK_2) &&
+           !((cycle->address ^ address) & 0x3FE);
 }
 
+/* Read/Reset always clears an error. Whether it aborts a Block Erase depends on the part (section
+ * 4.1), and it never aborts a Program or a Chip Erase (sections 4.3 and 4.7). */
 static bool accepts_reset(const struct device *device) {
     const struct chip *chip = device->chip;
     enum erase_abort aborts = device->part->traits->reset_aborts;
@@ -213,29 +253,30 @@ static void reset_controller(const struct device *device) {
     uint32_t duration_ns =
         controller_has_failed(chip) ? device->part->traits->error_reset_ns : ERASE_ABORT_NS;
     if (program->phase == PROGRAM_FAILED) {
-        program_pause(device, program->banks, program->dq7, duration_ns);
+        program_show_busy(device, program->banks, program->dq7, duration_ns);
     } else {
         erase_interrupt(device);
-        program_pause(device, chip->erase.banks, 0, duration_ns);
+        program_show_busy(device, chip->erase.banks, 0, duration_ns);
     }
 }
 
-/* Returns whether the cycle was one that a Block Erase listens to. */
-static bool steer_block_erase(const struct device *device, const struct cycle *cycle) {
+/* Handles an Erase Suspend (section 4.9) or an added block (4.8) during a Block Erase. Returns
+ * false if the cycle is neither. */
+static bool write_during_block_erase(const struct device *device, const struct cycle *cycle) {
     const struct erase *erase = &device->chip->erase;
     uint8_t data = cycle->data & 0xFF;
     if ((erase->phase != ERASE_TIMEOUT && erase->phase != ERASE_RUNNING) || erase->whole_chip ||
-        (data != 0xB0 && data != 0x30))
+        (data != CODE_SUSPEND && data != CODE_BLOCK_ERASE))
         return false;
     if (!is_in_erasing_bank(device, cycle))
         return true;
-    if (data == 0xB0) {
-        announce(device, COMMAND_SUSPEND, cycle);
+    if (data == CODE_SUSPEND) {
+        trace_command(device, COMMAND_SUSPEND, cycle);
         erase_request_suspend(device);
     } else if (erase->phase == ERASE_TIMEOUT && erase->is_list_closed) {
         report_violation(device, VIOLATION_BUSY, cycle, 0);
     } else if (erase->phase == ERASE_TIMEOUT) {
-        announce(device, COMMAND_BLOCK_ERASE, cycle);
+        trace_command(device, COMMAND_BLOCK_ERASE, cycle);
         erase_add_block(device, cycle);
     } else {
         bool is_suspending = device->chip->due_ns[DUE_SUSPEND] != NEVER;
@@ -246,17 +287,17 @@ static bool steer_block_erase(const struct device *device, const struct cycle *c
 
 void command_while_busy(const struct device *device, const struct cycle *cycle) {
     const struct chip *chip = device->chip;
-    if (accepts_reset(device) && (cycle->data & 0xFF) == 0xF0) {
-        announce(device, COMMAND_RESET, cycle);
+    if (accepts_reset(device) && (cycle->data & 0xFF) == CODE_READ_RESET) {
+        trace_command(device, COMMAND_RESET, cycle);
         reset_controller(device);
     } else if ((accepts_reset(device) && is_unlock_cycle(device, cycle)) ||
-               (chip->erase.phase == ERASE_FAILED && (cycle->data & 0xFF) == 0xB0)) {
-        /* No mistake: a three-cycle Read/Reset may open so, and an erase may fail just before its
-         * Erase Suspend comes. */
+               (chip->erase.phase == ERASE_FAILED && (cycle->data & 0xFF) == CODE_SUSPEND)) {
+        /* Neither is a violation. A three-cycle Read/Reset starts with unlock cycles, and an erase
+         * may fail just before the driver's Erase Suspend arrives. */
     } else if (controller_has_failed(chip)) {
         report_violation(device, VIOLATION_ERROR_NOT_RESET, cycle, 0);
-    } else if (!steer_block_erase(device, cycle)) {
-        bool is_pausing = chip->bus.program.phase == PROGRAM_PAUSING;
-        report_violation(device, is_pausing ? VIOLATION_BUSY_ABORTING : VIOLATION_BUSY, cycle, 0);
+    } else if (!write_during_block_erase(device, cycle)) {
+        bool is_aborting = chip->bus.program.phase == PROGRAM_ABORTING;
+        report_violation(device, is_aborting ? VIOLATION_BUSY_ABORTING : VIOLATION_BUSY, cycle, 0);
     }
 }

@@ -1,21 +1,26 @@
-/* From what a user asks for to what a chip is. */
+/* These functions check a user's options, and turn them into a chip's configuration. */
 #include "lib/chip/nonvolatile.h"
 #include "lib/part/part.h"
 
 #include <stdio.h>
 #include <string.h>
 
+/* Every part is rated for this many erases of a block (M29F010B Table 5, M29F400B Table 8, M29F800D
+ * Table 6, M29FxxxF Tables 6 to 9, M29DW323D Table 7). */
 enum { RATED_ERASES = 100000 };
 static const double min_speed = 0.001, max_speed = 1e6;
 
 static vnor_status unknown_part(const char *name, struct error *error) {
     const vnor_part *nearest = vnor_part_suggest(name);
-    if (!name || !*name)
-        return fail(error, VNOR_E_INVALID, "no part is named (see 'vnor parts')");
+    if (!name || !*name) {
+        fail(error, VNOR_E_INVALID, "no part is named");
+        return add_cli_advice(error, "see 'vnor parts'");
+    }
     if (nearest)
         return fail(error, VNOR_E_NOT_FOUND, "unknown part '%.40s' (did you mean %s?)", name,
                     nearest->name);
-    return fail(error, VNOR_E_NOT_FOUND, "unknown part '%.40s' (see 'vnor parts')", name);
+    fail(error, VNOR_E_NOT_FOUND, "unknown part '%.40s'", name);
+    return add_cli_advice(error, "see 'vnor parts'");
 }
 
 static vnor_status check_grade(const vnor_part *part, uint32_t grade_ns, struct error *error) {
@@ -65,8 +70,10 @@ static vnor_options with_defaults(const struct part *part, vnor_options options)
         options.grade_ns = part->info.grades_ns[0];
     if (!options.endurance)
         options.endurance = RATED_ERASES;
-    if (!options.maker && !options.device)
-        options.maker = part->info.maker, options.device = part->info.device;
+    if (!options.maker && !options.device) {
+        options.maker = part->info.maker;
+        options.device = part->info.device;
+    }
     return options;
 }
 

@@ -1,15 +1,14 @@
-/* A chip's options, which are fixed when it is created, and what its seed decides. */
+/* A chip's configuration is the options that it was created with. They never change. */
 #ifndef LIB_CHIP_CONFIG_H
 #define LIB_CHIP_CONFIG_H
 
 #include "lib/base/error.h"
 #include "lib/base/splitmix.h"
 
-/*
- * Every option but the part, as X(type, name). The name is the same in vnor_options and in the
- * protocol's Options message. The conversions among the three, and the store's list of fields, are
- * made from this list. Its order and types belong to the stored formats (docs/storage.md).
- */
+/* This lists every option but the part, as X(type, name). The name is the same in chip_config, in
+ * vnor_options and in the protocol's Options message. The conversions among the three, and the
+ * store's list of fields, are made from this list. Its order and types belong to the stored formats
+ * (docs/storage.md). */
 #define CHIP_OPTIONS(X)                                                                            \
     X(uint8_t, width)                                                                              \
     X(uint8_t, clock)                                                                              \
@@ -35,14 +34,17 @@ struct chip_config {
     CHIP_OPTIONS(DECLARE_OPTION)
 };
 
+/* Checks a user's options, and fills `config` from them. */
 vnor_status config_from_options(struct chip_config *config, const vnor_options *options,
                                 struct error *error);
 vnor_options config_to_options(const struct chip_config *from);
+/* Checks a configuration that came from a file or another process. */
 vnor_status config_check(const struct chip_config *config, struct error *error);
+/* These two return the sizes in bytes of the array and of the auxiliary memory. */
 size_t config_cells_size(const struct chip_config *config);
 size_t config_aux_size(const struct chip_config *config);
 
-/* What a chip's seed decides. Stored chips depend on these numbers. */
+/* Each use of a chip's seed has its own random sequence. Stored chips depend on these numbers. */
 enum seed_use {
     SEED_RANDOM = 1,
     SEED_SECURITY_CODE = 2,
@@ -53,6 +55,7 @@ enum seed_use {
     SEED_PATTERN = 7,
 };
 
+/* Returns the number at `index` in the random sequence for one use. */
 static inline uint64_t seeded(const struct chip_config *config, enum seed_use use, uint64_t index) {
     return splitmix64(splitmix64(config->seed, use), index);
 }

@@ -1,7 +1,8 @@
-/* The armed power cut. */
+/* These functions arm a power cut, and make it happen at the right moment. */
+#include "lib/chip/cut.h"
 #include "lib/chip/clock.h"
 #include "lib/chip/harness.h"
-#include "lib/chip/model.h"
+#include "lib/chip/pins.h"
 
 #include <inttypes.h>
 
@@ -20,17 +21,18 @@ void cut_fire(const struct device *device) {
     chip_set_supply(device, 0);
 }
 
-uint64_t cut_spared_operations(const struct chip *chip) {
+uint64_t cut_operations_before(const struct chip *chip) {
     const struct chip_cut *cut = &chip->nv.cut;
     uint64_t started = chip->bus.counters.operations;
-    return aims_at_operation(cut) && cut->operation > started ? cut->operation - started - 1
-                                                              : NEVER;
+    if (!aims_at_operation(cut) || cut->operation <= started)
+        return NEVER;
+    return cut->operation - started - 1;
 }
 
-uint64_t cut_admit_operation(const struct device *device, uint64_t duration_ns) {
+uint64_t cut_begin_operation(const struct device *device, uint64_t duration_ns) {
     struct chip *chip = device->chip;
     const struct chip_cut *cut = &chip->nv.cut;
-    if (cut_spared_operations(chip) == 0) {
+    if (cut_operations_before(chip) == 0) {
         if (cut->kind == VNOR_CUT_BEFORE) {
             cut_fire(device);
             return 0;
@@ -42,14 +44,14 @@ uint64_t cut_admit_operation(const struct device *device, uint64_t duration_ns) 
     return ++chip->bus.counters.operations;
 }
 
-/* This also catches a cut inside an erase that turned out shorter than planned. */
+/* A cut inside an erase also happens here, if the erase ended earlier than planned. */
 void cut_after_operation(const struct device *device, uint64_t number) {
     const struct chip_cut *cut = &device->chip->nv.cut;
     if (aims_at_operation(cut) && cut->operation == number)
         cut_fire(device);
 }
 
-void cut_forget_operation(struct chip *chip, uint64_t number) {
+void cut_disarm_for_operation(struct chip *chip, uint64_t number) {
     if (aims_at_operation(&chip->nv.cut) && chip->nv.cut.operation == number)
         set_cut(chip, (struct chip_cut){0});
 }
@@ -83,10 +85,10 @@ vnor_status chip_arm_cut(const struct device *device, const vnor_cut *cut, struc
 
 vnor_cut chip_armed_cut(const struct chip *chip) {
     const struct chip_cut *cut = &chip->nv.cut;
-    uint64_t spared = cut_spared_operations(chip);
+    uint64_t operations_before = cut_operations_before(chip);
     return (vnor_cut){.struct_size = sizeof(vnor_cut),
                       .kind = cut->kind,
-                      .operation = spared == NEVER ? 0 : spared + 1,
+                      .operation = operations_before == NEVER ? 0 : operations_before + 1,
                       .fraction = (double)cut->millionths / MILLION,
                       .time_ns = cut->time_ns};
 }

@@ -1,88 +1,85 @@
-/* The command interface: follows write cycles through the datasheets' command tables. */
-#include "lib/chip/model.h"
+/* The decoder is a state machine that follows write cycles through the datasheets' command tables.
+ * It passes each complete command to commands.c. */
+#include "lib/chip/commands.h"
+#include "lib/chip/controller.h"
+#include "lib/chip/emit.h"
+#include "lib/chip/protection.h"
 
-/* How far a command has come. Each mode has one step at which its commands begin. */
-enum step {
-    STEP_FIRST,
-    STEP_UNLOCK,
-    STEP_COMMAND,
-    STEP_PROGRAM_DATA,
-    STEP_PAGE_DATA,
-    STEP_ERASE_UNLOCK_1,
-    STEP_ERASE_UNLOCK_2,
-    STEP_ERASE_KIND,
-    STEP_BYPASS_RESET,
-    STEP_UNLOCK_IN_BYPASS, /* these two lead only to Read/Reset */
-    STEP_RESET_IN_BYPASS,
-    STEP_FIRST_IN_BYPASS,
-    STEP_FIRST_IN_PROTECTION,
-    STEP_ANY,
-};
+/* This says where a cycle must be written. The names give the address in x16 mode. */
+enum command_address { AT_555, AT_2AA, AT_55, ANYWHERE };
 
-/* Where a cycle must be written, named as in x16 mode. */
-enum place { AT_555, AT_2AA, AT_55, ANYWHERE };
-
-/* What the chip must have for a row to be in its table. */
+/* This says what a chip must have for a transition to apply to it. */
 enum need { ALWAYS, IF_CFI, IF_RP, IF_EXTENDED, IF_FAST_X16, IF_FAST_X8 };
 
-static const struct row {
-    uint8_t step, data, place, next, command, need;
-} rows[] = {
-    /* clang-format off */
-    /* A Program's rows come first, each at the number of its step. */
-    {STEP_FIRST,               0xAA, AT_555,   STEP_UNLOCK,         0, ALWAYS},
-    {STEP_UNLOCK,              0x55, AT_2AA,   STEP_COMMAND,        0, ALWAYS},
-    {STEP_COMMAND,             0xA0, AT_555,   STEP_PROGRAM_DATA,   0, ALWAYS},
-    {STEP_FIRST_IN_BYPASS,     0xA0, ANYWHERE, STEP_PROGRAM_DATA,   0, ALWAYS},
-    {STEP_FIRST_IN_BYPASS,     0x90, ANYWHERE, STEP_BYPASS_RESET,   0, ALWAYS},
-    {STEP_COMMAND,             0x80, AT_555,   STEP_ERASE_UNLOCK_1, 0, ALWAYS},
-    {STEP_ERASE_UNLOCK_1,      0xAA, AT_555,   STEP_ERASE_UNLOCK_2, 0, ALWAYS},
-    {STEP_ERASE_UNLOCK_2,      0x55, AT_2AA,   STEP_ERASE_KIND,     0, ALWAYS},
-    {STEP_FIRST,               0x50, AT_555,   STEP_PAGE_DATA,      0, IF_FAST_X16},
-    {STEP_FIRST_IN_BYPASS,     0x50, AT_555,   STEP_PAGE_DATA,      0, IF_FAST_X16},
-    {STEP_FIRST,               0x55, AT_555,   STEP_PAGE_DATA,      0, IF_FAST_X8},
-    {STEP_FIRST_IN_BYPASS,     0x55, AT_555,   STEP_PAGE_DATA,      0, IF_FAST_X8},
-
-    {STEP_FIRST_IN_PROTECTION, 0xAA, AT_555,   STEP_UNLOCK,           0, ALWAYS},
-    {STEP_FIRST_IN_BYPASS,     0xAA, AT_555,   STEP_UNLOCK_IN_BYPASS, 0, ALWAYS},
-    {STEP_UNLOCK_IN_BYPASS,    0x55, AT_2AA,   STEP_RESET_IN_BYPASS,  0, ALWAYS},
-
-    {STEP_ANY,                 0xF0, ANYWHERE, 0, COMMAND_RESET,          ALWAYS},
-    {STEP_ERASE_KIND,          0x30, ANYWHERE, 0, COMMAND_BLOCK_ERASE,    ALWAYS},
-    {STEP_ERASE_KIND,          0x10, AT_555,   0, COMMAND_CHIP_ERASE,     ALWAYS},
-    {STEP_COMMAND,             0x90, AT_555,   0, COMMAND_AUTO_SELECT,    ALWAYS},
-    {STEP_COMMAND,             0x20, AT_555,   0, COMMAND_BYPASS,         ALWAYS},
-    {STEP_BYPASS_RESET,        0x00, ANYWHERE, 0, COMMAND_BYPASS_RESET,   ALWAYS},
-    {STEP_FIRST,               0xB0, ANYWHERE, 0, COMMAND_SUSPEND,        ALWAYS},
-    {STEP_FIRST,               0x30, ANYWHERE, 0, COMMAND_RESUME,         ALWAYS},
-    {STEP_FIRST,               0x98, AT_55,    0, COMMAND_CFI,            IF_CFI},
-    {STEP_COMMAND,             0x88, AT_555,   0, COMMAND_ENTER_EXTENDED, IF_EXTENDED},
-    {STEP_FIRST,               0x00, ANYWHERE, 0, COMMAND_EXIT_EXTENDED,  IF_EXTENDED},
-    {STEP_FIRST,               0x60, ANYWHERE, 0, COMMAND_PROTECT,        IF_RP},
-    {STEP_FIRST_IN_PROTECTION, 0x60, ANYWHERE, 0, COMMAND_PROTECT,        ALWAYS},
-    {STEP_FIRST_IN_PROTECTION, 0x40, ANYWHERE, 0, COMMAND_PROTECT_VERIFY, ALWAYS},
-    /* clang-format on */
+/* In `state`, a write of `code` at `place` leads to the state `next`, or completes `command`. */
+struct transition {
+    uint8_t state, code, place, next, command, need;
 };
 
-const char *decoder_expects(unsigned step) {
-    static const char *const expected[] = {
-        [STEP_UNLOCK] = "55h, the second unlock cycle",
-        [STEP_COMMAND] = "a command of this part, such as 90h, A0h, 80h or 20h",
-        [STEP_ERASE_UNLOCK_1] = "AAh, as an erase unlocks twice",
-        [STEP_ERASE_UNLOCK_2] = "55h, as an erase unlocks twice",
-        [STEP_ERASE_KIND] = "30h for Block Erase or 10h for Chip Erase",
-        [STEP_BYPASS_RESET] = "00h, to complete Unlock Bypass Reset",
-        [STEP_FIRST_IN_PROTECTION] = "60h, 40h or Read/Reset, in the protection sequence",
-    };
-    return step < COUNT_OF(expected) && expected[step] ? expected[step] : "another cycle";
-}
+/* clang-format off */
 
-/* A-1 is the lowest address line. */
+/* The three cycles that open a Program are by far the most common writes. They have their own
+ * table, indexed by state, so that decoder_follow_program() needs no search. */
+#define FROM(state, code, place, next) [state] = {state, code, place, next, 0, ALWAYS}
+static const struct transition program_transitions[] = {
+    FROM(SEQ_START,    CODE_UNLOCK_1, AT_555, SEQ_UNLOCK_2),
+    FROM(SEQ_UNLOCK_2, CODE_UNLOCK_2, AT_2AA, SEQ_COMMAND),
+    FROM(SEQ_COMMAND,  CODE_PROGRAM,  AT_555, SEQ_PROGRAM_DATA),
+};
+_Static_assert(COUNT_OF(program_transitions) == 3, "these states must have the values 0 to 2");
+
+/* No two transitions have the same state and code, so the order of these rows does not matter.
+ * lib/part/command_set.h names the datasheets' tables. */
+#define GO_TO(state, code, place, next, need) {state, code, place, next, COMMAND_NONE, need}
+#define ISSUE(state, code, place, command, need) {state, code, place, SEQ_START, command, need}
+static const struct transition other_transitions[] = {
+    /* Read/Reset may come between any two cycles ("Read/Reset command" in M29F800D, M29FxxxF and
+     * M29DW323D). Accepting its three-cycle form in the two special modes is a ruling. */
+    ISSUE(SEQ_ANY,                 CODE_READ_RESET,     ANYWHERE, COMMAND_RESET,          ALWAYS),
+    GO_TO(SEQ_START_IN_PROTECTION, CODE_UNLOCK_1,       AT_555,   SEQ_UNLOCK_2,           ALWAYS),
+    GO_TO(SEQ_START_IN_BYPASS,     CODE_UNLOCK_1,       AT_555,   SEQ_UNLOCK_2_IN_BYPASS, ALWAYS),
+    GO_TO(SEQ_UNLOCK_2_IN_BYPASS,  CODE_UNLOCK_2,       AT_2AA,   SEQ_RESET_IN_BYPASS,    ALWAYS),
+
+    /* Every datasheet's command table has these. */
+    ISSUE(SEQ_COMMAND,             CODE_AUTO_SELECT,    AT_555,   COMMAND_AUTO_SELECT,    ALWAYS),
+    ISSUE(SEQ_COMMAND,             CODE_BYPASS,         AT_555,   COMMAND_BYPASS,         ALWAYS),
+    GO_TO(SEQ_START_IN_BYPASS,     CODE_PROGRAM,        ANYWHERE, SEQ_PROGRAM_DATA,       ALWAYS),
+    GO_TO(SEQ_START_IN_BYPASS,     CODE_BYPASS_RESET_1, ANYWHERE, SEQ_BYPASS_RESET,       ALWAYS),
+    ISSUE(SEQ_BYPASS_RESET,        CODE_BYPASS_RESET_2, ANYWHERE, COMMAND_BYPASS_RESET,   ALWAYS),
+    GO_TO(SEQ_COMMAND,             CODE_ERASE_SETUP,    AT_555,   SEQ_ERASE_UNLOCK_1,     ALWAYS),
+    GO_TO(SEQ_ERASE_UNLOCK_1,      CODE_UNLOCK_1,       AT_555,   SEQ_ERASE_UNLOCK_2,     ALWAYS),
+    GO_TO(SEQ_ERASE_UNLOCK_2,      CODE_UNLOCK_2,       AT_2AA,   SEQ_ERASE_KIND,         ALWAYS),
+    ISSUE(SEQ_ERASE_KIND,          CODE_BLOCK_ERASE,    ANYWHERE, COMMAND_BLOCK_ERASE,    ALWAYS),
+    ISSUE(SEQ_ERASE_KIND,          CODE_CHIP_ERASE,     AT_555,   COMMAND_CHIP_ERASE,     ALWAYS),
+    ISSUE(SEQ_START,               CODE_SUSPEND,        ANYWHERE, COMMAND_SUSPEND,        ALWAYS),
+    ISSUE(SEQ_START,               CODE_RESUME,         ANYWHERE, COMMAND_RESUME,         ALWAYS),
+
+    /* The command tables of M29F800D, M29FxxxF and M29DW323D add this one. */
+    ISSUE(SEQ_START,               CODE_CFI_QUERY,      AT_55,    COMMAND_CFI,            IF_CFI),
+
+    /* M29DW323D Tables 5 and 6 add these. Fast Program needs VPP, and VPP enters Unlock Bypass
+     * mode, so the model accepts it in that mode too. */
+    GO_TO(SEQ_START,           CODE_DOUBLE_WORD,    AT_555,   SEQ_PAGE_DATA,          IF_FAST_X16),
+    GO_TO(SEQ_START_IN_BYPASS, CODE_DOUBLE_WORD,    AT_555,   SEQ_PAGE_DATA,          IF_FAST_X16),
+    GO_TO(SEQ_START,           CODE_QUAD_BYTE,      AT_555,   SEQ_PAGE_DATA,          IF_FAST_X8),
+    GO_TO(SEQ_START_IN_BYPASS, CODE_QUAD_BYTE,      AT_555,   SEQ_PAGE_DATA,          IF_FAST_X8),
+    ISSUE(SEQ_COMMAND,         CODE_ENTER_EXTENDED, AT_555,   COMMAND_ENTER_EXTENDED, IF_EXTENDED),
+    ISSUE(SEQ_START,           CODE_EXIT_EXTENDED,  ANYWHERE, COMMAND_EXIT_EXTENDED,  IF_EXTENDED),
+
+    /* In-system protection follows ST's flowcharts for sibling parts. */
+    ISSUE(SEQ_START,               CODE_PROTECT,        ANYWHERE, COMMAND_PROTECT,        IF_RP),
+    ISSUE(SEQ_START_IN_PROTECTION, CODE_PROTECT,        ANYWHERE, COMMAND_PROTECT,        ALWAYS),
+    ISSUE(SEQ_START_IN_PROTECTION, CODE_PROTECT_VERIFY, ANYWHERE, COMMAND_PROTECT_VERIFY, ALWAYS),
+};
+
+/* clang-format on */
+
+/* Returns true if A-1 is the lowest address line, as it is on an x16 part in x8 mode. */
 static bool has_a_minus_1(const struct device *device) {
     return device->part->info.max_width == 16 && !chip_bus_shift(device->chip);
 }
 
-static uint32_t address_of(enum place place, bool with_a_minus_1) {
+static uint32_t address_of(enum command_address place, bool with_a_minus_1) {
     static const uint16_t addresses[][2] = {
         [AT_555] = {0x555, 0xAAA}, [AT_2AA] = {0x2AA, 0x555}, [AT_55] = {0x55, 0xAA}};
     return addresses[place][with_a_minus_1];
@@ -96,7 +93,7 @@ uint32_t cfi_query_address(const struct device *device) {
     return address_of(AT_55, has_a_minus_1(device));
 }
 
-static bool is_met(const struct device *device, enum need need) {
+static bool chip_has(const struct device *device, enum need need) {
     const struct part *part = device->part;
     switch (need) {
     case IF_CFI:
@@ -113,56 +110,65 @@ static bool is_met(const struct device *device, enum need need) {
     }
 }
 
-static enum step present_step(const struct bus_state *bus) {
+static enum sequence_state current_state(const struct bus_state *bus) {
     if (bus->step)
         return bus->step;
     if (bus->mode == MODE_BYPASS)
-        return STEP_FIRST_IN_BYPASS;
-    return bus->mode == MODE_PROTECTION ? STEP_FIRST_IN_PROTECTION : STEP_FIRST;
+        return SEQ_START_IN_BYPASS;
+    return bus->mode == MODE_PROTECTION ? SEQ_START_IN_PROTECTION : SEQ_START;
 }
 
-static const struct row *find_row(const struct device *device, enum step step, uint8_t data) {
-    for (const struct row *row = rows; row < rows + COUNT_OF(rows); row++)
-        if (row->data == data && (row->step == step || row->step == STEP_ANY) &&
-            (!row->need || is_met(device, row->need)))
+static const struct transition *find_transition(const struct device *device,
+                                                enum sequence_state state, uint8_t code) {
+    if (state < COUNT_OF(program_transitions) && program_transitions[state].code == code)
+        return &program_transitions[state];
+    const struct transition *end = other_transitions + COUNT_OF(other_transitions);
+    for (const struct transition *row = other_transitions; row < end; row++)
+        if (row->code == code && (row->state == state || row->state == SEQ_ANY) &&
+            (!row->need || chip_has(device, row->need)))
             return row;
     return NULL;
 }
 
-static bool is_exactly_at(const struct device *device, uint32_t address, enum place place) {
+static bool is_exactly_at(const struct device *device, uint32_t address,
+                          enum command_address place) {
     bool x8 = has_a_minus_1(device);
     return !((address ^ address_of(place, x8)) & (x8 ? 0xFFF : 0x7FF));
 }
 
-/* The address is right on all lines that commands compare but the two outermost. */
-static bool is_near(const struct device *device, const struct cycle *cycle, enum place place) {
+/* Returns true if the address is right on all compared lines, except perhaps A-1 and A10. */
+static bool is_near(const struct device *device, const struct cycle *cycle,
+                    enum command_address place) {
     bool x8 = has_a_minus_1(device);
     return !((cycle->address ^ address_of(place, x8)) & (x8 ? 0x7FE : 0x3FF));
 }
 
-/* Commands compare A-1 to A10. Lenient decoding lets the two outermost of those lines pass. */
-static bool takes_address(const struct device *device, const struct cycle *cycle,
-                          enum place place) {
+/* Returns whether the chip accepts the cycle's address, and reports a wrong one. Commands compare
+ * A-1 to A10, as the notes under each datasheet's command tables say. Lenient decoding ignores A-1
+ * and A10. */
+static bool accepts_address(const struct device *device, const struct cycle *cycle,
+                            enum command_address place) {
     if (place == ANYWHERE || is_exactly_at(device, cycle->address, place))
         return true;
     bool x8 = has_a_minus_1(device);
     uint32_t right = address_of(place, x8), lines = x8 ? 0xFFF : 0x7FF;
-    bool near = is_near(device, cycle, place);
-    bool passes = near && device->chip->nv.config.decode == VNOR_DECODE_LENIENT;
-    enum violation violation = passes ? VIOLATION_UNLOCK_TOLERATED : VIOLATION_UNLOCK_NEAR;
-    if (!near)
-        violation = (cycle->address ^ address_of(place, !x8)) & lines
-                        ? VIOLATION_UNLOCK_ADDRESS
-                        : VIOLATION_UNLOCK_OTHER_WIDTH;
+    enum violation violation = VIOLATION_UNLOCK_ADDRESS;
+    if (is_near(device, cycle, place)) {
+        bool is_lenient = device->chip->nv.config.decode == VNOR_DECODE_LENIENT;
+        violation = is_lenient ? VIOLATION_UNLOCK_TOLERATED : VIOLATION_UNLOCK_NEAR;
+    } else if (!((cycle->address ^ address_of(place, !x8)) & lines)) {
+        violation = VIOLATION_UNLOCK_OTHER_WIDTH;
+    }
     report_violation(device, violation, cycle, right);
-    return passes;
+    return violation == VIOLATION_UNLOCK_TOLERATED;
 }
 
-/* A cycle that fits no command. Only Auto Select on the later parts, CFI and Unlock Bypass last
- * through one. */
+/* Handles a cycle that fits no command. The chip returns to Read mode (each datasheet's "Command
+ * Interface"). By a ruling, the modes that need a command to leave them stay: CFI, Unlock Bypass,
+ * and Auto Select on all but the B parts. */
 static void break_sequence(const struct device *device, const struct cycle *cycle) {
     struct bus_state *bus = &device->chip->bus;
-    bus->step = 0;
+    bus->step = SEQ_START;
     bus->last_command = COMMAND_NONE;
     if (bus->mode == MODE_PROTECTION)
         protection_end_pulse(device, cycle);
@@ -172,15 +178,17 @@ static void break_sequence(const struct device *device, const struct cycle *cycl
 }
 
 static void report_stray_cycle(const struct device *device, const struct cycle *cycle,
-                               enum step step) {
-    if (step == STEP_FIRST)
+                               enum sequence_state state) {
+    if (state == SEQ_START)
         report_violation(device, VIOLATION_FOREIGN_COMMAND, cycle, 0);
-    else if (step == STEP_FIRST_IN_BYPASS)
+    else if (state == SEQ_START_IN_BYPASS)
         report_violation(device, VIOLATION_IN_BYPASS, cycle, 0);
     else
-        report_violation(device, VIOLATION_BROKEN_SEQUENCE, cycle, step);
+        report_violation(device, VIOLATION_BROKEN_SEQUENCE, cycle, state);
 }
 
+/* Latches a data cycle of a Fast Program, and returns that command once it has had four bytes. Data
+ * outside the first cycle's page leaves a gap in `filled`, so the command will be refused. */
 static enum command latch_page_data(struct chip *chip, const struct cycle *cycle) {
     struct page *page = &chip->bus.page;
     unsigned size = 1 + chip_bus_shift(chip), slot = cycle->offset % PAGE_SIZE;
@@ -194,39 +202,44 @@ static enum command latch_page_data(struct chip *chip, const struct cycle *cycle
     return page->written >= PAGE_SIZE ? COMMAND_FAST_PROGRAM : COMMAND_NONE;
 }
 
-/* Returns the command that the cycle completes, if any. */
-static enum command follow(const struct device *device, const struct cycle *cycle, enum step step,
-                           const struct row *row) {
+/* Moves to the next state, and returns the command that the cycle completes, or COMMAND_NONE. `row`
+ * is NULL if no transition matches. */
+static enum command next_state(const struct device *device, const struct cycle *cycle,
+                               enum sequence_state state, const struct transition *row) {
     struct bus_state *bus = &device->chip->bus;
-    if (step == STEP_PROGRAM_DATA)
+    if (state == SEQ_PROGRAM_DATA)
         return COMMAND_PROGRAM;
-    if (step == STEP_PAGE_DATA)
+    if (state == SEQ_PAGE_DATA)
         return latch_page_data(device->chip, cycle);
-    if (!row && (step == STEP_UNLOCK_IN_BYPASS || step == STEP_RESET_IN_BYPASS)) {
-        /* It was no Read/Reset, so the unlock cycles count for nothing and this one is a first. */
+    if (!row && (state == SEQ_UNLOCK_2_IN_BYPASS || state == SEQ_RESET_IN_BYPASS)) {
+        /* The unlock cycles did not lead to a Read/Reset, so they are ignored, and this cycle
+         * starts a new command. */
         report_violation(device, VIOLATION_IN_BYPASS, cycle, 0);
-        step = STEP_FIRST_IN_BYPASS;
-        row = find_row(device, step, cycle->data & 0xFF);
+        state = SEQ_START_IN_BYPASS;
+        row = find_transition(device, state, cycle->data & 0xFF);
     }
-    /* Elsewhere, 55h is likelier a stray unlock cycle and 50h another command set's. */
-    if (row && row->next == STEP_PAGE_DATA && !is_near(device, cycle, row->place))
+    /* At a quite different address, 55h is more likely a stray unlock cycle, and 50h a command of
+     * another chip family, than a Fast Program. */
+    if (row && row->next == SEQ_PAGE_DATA && !is_near(device, cycle, row->place))
         row = NULL;
     if (!row)
-        report_stray_cycle(device, cycle, step);
-    if (!row || !takes_address(device, cycle, row->place)) {
+        report_stray_cycle(device, cycle, state);
+    if (!row || !accepts_address(device, cycle, row->place)) {
         break_sequence(device, cycle);
         return COMMAND_NONE;
     }
     bus->step = row->next;
-    if (row->next == STEP_PAGE_DATA)
+    if (row->next == SEQ_PAGE_DATA)
         bus->page = (struct page){0};
     return row->command;
 }
 
-static void notice_writer(const struct device *device, const struct cycle *cycle) {
+/* Records which client is writing, and reports a write that falls into another client's command. A
+ * first unlock cycle starts a new command, which may have its own findings. */
+static void record_writer(const struct device *device, const struct cycle *cycle) {
     struct chip *chip = device->chip;
     struct bus_state *bus = &chip->bus;
-    if (!bus->step && (cycle->data & 0xFF) == 0xAA)
+    if (!bus->step && (cycle->data & 0xFF) == CODE_UNLOCK_1)
         bus->last_finding = 0;
     if (bus->writer != device->client && (bus->step || chip->erase.phase == ERASE_TIMEOUT))
         report_violation(device, VIOLATION_INTERLEAVED, cycle, bus->writer);
@@ -235,33 +248,37 @@ static void notice_writer(const struct device *device, const struct cycle *cycle
 
 bool decoder_follow_program(const struct device *device, uint32_t address, uint16_t data) {
     struct bus_state *bus = &device->chip->bus;
-    uint8_t step = bus->step;
-    if (step >= STEP_PROGRAM_DATA || (data & 0xFF) != rows[step].data ||
-        bus->writer != device->client || !is_exactly_at(device, address, rows[step].place))
+    uint8_t state = bus->step;
+    if (state >= COUNT_OF(program_transitions))
         return false;
-    bus->step = rows[step].next;
+    const struct transition *row = &program_transitions[state];
+    if ((data & 0xFF) != row->code || bus->writer != device->client ||
+        !is_exactly_at(device, address, row->place))
+        return false;
+    bus->step = row->next;
     return true;
 }
 
 vnor_status decoder_write(const struct device *device, const struct cycle *cycle) {
     struct chip *chip = device->chip;
-    enum step step = present_step(&chip->bus);
-    bool is_data = step == STEP_PROGRAM_DATA || step == STEP_PAGE_DATA;
-    const struct row *row = is_data ? NULL : find_row(device, step, cycle->data & 0xFF);
+    enum sequence_state state = current_state(&chip->bus);
+    bool is_data = state == SEQ_PROGRAM_DATA || state == SEQ_PAGE_DATA;
+    const struct transition *row =
+        is_data ? NULL : find_transition(device, state, cycle->data & 0xFF);
     if (device->is_direct_client && (is_data || (row && row->command)) &&
         command_needs_daemon(device, row ? row->command : COMMAND_PROGRAM))
         return STATUS_DEFERRED;
 
     if (is_tracing(device))
         emit_cycle(device, VNOR_EVENT_WRITE, cycle, 0);
-    notice_writer(device, cycle);
-    if (controller_is_engaged(chip)) {
+    record_writer(device, cycle);
+    if (controller_is_busy_or_failed(chip)) {
         command_while_busy(device, cycle);
         return VNOR_OK;
     }
-    enum command command = follow(device, cycle, step, row);
+    enum command command = next_state(device, cycle, state, row);
     if (command) {
-        chip->bus.step = 0;
+        chip->bus.step = SEQ_START;
         command_run(device, command, cycle);
         chip->bus.last_command = command;
     }

@@ -1,35 +1,42 @@
-/* The chip model as its hosts see it: the daemon, a direct client, and libvnor-chip. */
+/* A device is what the model's functions work on. The model has three callers that set one up: the
+ * daemon, a direct client, and libvnor-chip. */
 #ifndef LIB_CHIP_DEVICE_H
 #define LIB_CHIP_DEVICE_H
 
 #include "lib/chip/state.h"
 #include "lib/report/event.h"
 
-/* Two more results, which never leave the process. */
-#define STATUS_PENDING ((vnor_status)100)  /* not over yet: call again, see struct run_budget */
-#define STATUS_DEFERRED ((vnor_status)101) /* a guest may not do this; nothing has been done */
+/* The model has two more results than the public API. They never leave the process. STATUS_PENDING
+ * means that the run budget ended before the work did, so the caller must call again.
+ * STATUS_DEFERRED means that nothing was done, because a direct client must ask the daemon to do
+ * it. */
+#define STATUS_PENDING ((vnor_status)100)
+#define STATUS_DEFERRED ((vnor_status)101)
 
 /*
- * A chip with what surrounds it. The host fills this in and the model trusts it, so it is `part`,
- * and not the state, that says how large the memories are.
+ * A device joins a chip's state to its memory and its event callback. The caller fills it in, and
+ * the model trusts it. The sizes of the memories therefore come from `part`, and never from the
+ * state.
  *
- * A guest runs the model on behalf of the real host. It reads and programs; what would change
- * anything but the bus_state, such as an erase, protection or a cut, is deferred to the host.
+ * A direct client runs the model in its own process, on the daemon's behalf. It may read and
+ * program. Anything that would change more than the bus_state, such as an erase, a change of
+ * protection or a power cut, is deferred to the daemon.
  */
 struct device {
     struct chip *chip;
     const struct part *part;
     uint8_t *cells, *extended;
-    uint8_t *unstable; /* a mask by location; NULL if the chip's bits are never unstable */
-    void (*listen)(void *context, const struct chip_event *event);
+    uint8_t *unstable; /* the unstable bits at each location, or NULL if that option is off */
+    void (*listen)(void *context, const struct chip_event *event); /* receives the events */
     void *context;
     enum event_filter event_filter;
-    uint32_t client; /* who drives the bus */
-    bool owns_bus; /* The client holds the lock or sends a batch, so its commands must get through.
-                    */
+    uint32_t client; /* the client that is driving the bus */
+    /* The client holds the bus lock or is sending a batch, so its commands must get through. */
+    bool owns_bus;
     bool is_direct_client;
 };
 
+/* Points the device at its cells and auxiliary memory, which the caller continues to own. */
 static inline void device_set_memory(struct device *device, const struct part *part, bool unstable,
                                      uint8_t *cells, uint8_t *aux) {
     device->part = part;
@@ -37,8 +44,5 @@ static inline void device_set_memory(struct device *device, const struct part *p
     device->extended = aux;
     device->unstable = unstable ? aux + part->info.extended_size : NULL;
 }
-
-/* Gives a chip whose `kept` is set the state of one that has been on for a while. */
-void chip_start(struct chip *chip, const struct chip_counters *counters);
 
 #endif

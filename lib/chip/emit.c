@@ -1,6 +1,7 @@
-/* Making notes. */
+/* These functions build events and pass them to the caller. */
+#include "lib/chip/emit.h"
+#include "lib/chip/cells.h"
 #include "lib/chip/clock.h"
-#include "lib/chip/model.h"
 #include "lib/chip/status.h"
 
 void emit(const struct device *device, struct chip_event event) {
@@ -44,7 +45,8 @@ void emit_program(const struct device *device, vnor_event_kind kind, uint32_t lo
                                      .detail = number});
 }
 
-/* Once a command has gone wrong its other cycles fit nothing either, which is no news. */
+/* After one cycle of a command has gone wrong, its remaining cycles fit no command either. They are
+ * not reported again. */
 void report_violation(const struct device *device, enum violation violation,
                       const struct cycle *cycle, uint64_t detail) {
     uint8_t *last = &device->chip->bus.last_finding, id = 1 + violation_id(violation);
@@ -68,13 +70,4 @@ void trace_rb(const struct device *device) {
                                      .code = PIN_RB,
                                      .data = is_busy ? VNOR_LEVEL_LOW : VNOR_LEVEL_HIGH,
                                      .block = NO_BLOCK});
-}
-
-bool event_merge_status(struct chip_event *last, const struct chip_event *next) {
-    if (last->kind != VNOR_EVENT_STATUS || next->kind != VNOR_EVENT_STATUS ||
-        last->client != next->client || last->address != next->address)
-        return false;
-    last->count += next->count;
-    last->data = next->data;
-    return true;
 }

@@ -1,7 +1,15 @@
-/* The controller's Block Erase and Chip Erase. It takes the listed blocks one after another, lowest
- * first; each one's cells change as it ends, or as it is cut. */
+/* These are the controller's Chip Erase and Block Erase (sections 4.7 to 4.10 of the datasheets;
+ * 4.0.7 to 4.0.10 in M29F800D; the same titles in M29DW323D). By a ruling, it erases the listed
+ * blocks one after another, lowest first. A block's cells change only when its erase ends or is
+ * interrupted. */
+#include "lib/chip/cells.h"
 #include "lib/chip/clock.h"
-#include "lib/chip/model.h"
+#include "lib/chip/controller.h"
+#include "lib/chip/cut.h"
+#include "lib/chip/emit.h"
+#include "lib/chip/faults.h"
+#include "lib/chip/protection.h"
+#include "lib/part/timing.h"
 
 static uint32_t block_count(const struct device *device) {
     return device->part->info.block_count;
@@ -20,13 +28,16 @@ static void emit_erase(const struct device *device, vnor_event_kind kind, uint32
              .detail = erase->number});
 }
 
-static bool is_doomed(const struct device *device, uint32_t block, uint64_t erases) {
+/* Returns true if the block's erase number `erases` fails, through wear or an injected fault. */
+static bool erase_fails(const struct device *device, uint32_t block, uint64_t erases) {
     const struct chip *chip = device->chip;
     return (erases > chip->nv.config.endurance && erases > block_life(chip, block)) ||
            fault_touches(chip, VNOR_FAULT_ERASE, part_block(device->part, block));
 }
 
-/* A chip erases faster the less there is to program to 0 first. */
+/* Returns the typical Chip Erase time for a chip that is filled like this block. The B parts are
+ * faster if all bits are 0 (M29F010B Table 5, M29F400B Table 8); the line between the two times is
+ * a ruling. */
 static uint64_t typical_chip_erase_ns(const struct device *device, vnor_extent block) {
     const struct part *part = device->part;
     if (!part->zeroed_chip_erase_ns)
@@ -38,7 +49,8 @@ static uint64_t typical_chip_erase_ns(const struct device *device, vnor_extent b
            (part->info.chip_erase_ns - part->zeroed_chip_erase_ns) * zeros / block.size;
 }
 
-/* Of a block that has not been counted yet: its share, by size, of the datasheet's figure. */
+/* Returns how long the block's next erase takes, before that erase is counted. By a ruling, a block
+ * takes its share by size of the datasheet's time. */
 static uint64_t block_duration(const struct device *device, uint32_t block) {
     const struct chip *chip = device->chip;
     const vnor_part *part = &device->part->info;
@@ -46,16 +58,16 @@ static uint64_t block_duration(const struct device *device, uint32_t block) {
     bool whole_chip = chip->erase.whole_chip;
     uint64_t typical_ns = whole_chip ? typical_chip_erase_ns(device, extent) : part->block_erase_ns;
     uint64_t max_ns = whole_chip ? part->chip_erase_max_ns : part->block_erase_max_ns;
-    uint64_t figure_ns = max_ns;
-    if (!is_doomed(device, block, chip->nv.blocks[block].erases + 1) &&
+    uint64_t datasheet_ns = max_ns;
+    if (!erase_fails(device, block, chip->nv.blocks[block].erases + 1) &&
         !fault_touches(chip, VNOR_FAULT_HANG, extent))
-        figure_ns = worn_duration(device, block, typical_ns, max_ns,
-                                  splitmix64(chip->erase.random_bits, block));
+        datasheet_ns = worn_duration(device, block, typical_ns, max_ns,
+                                     splitmix64(chip->erase.random_bits, block));
     uint32_t whole = whole_chip ? part->size : part_largest_block(device->part);
-    return (figure_ns * extent.size + whole - 1) / whole;
+    return (datasheet_ns * extent.size + whole - 1) / whole;
 }
 
-static void work_on(struct chip *chip, uint32_t block, uint64_t duration_ns) {
+static void set_current_block(struct chip *chip, uint32_t block, uint64_t duration_ns) {
     chip->erase.phase = ERASE_RUNNING;
     chip->erase.block = block;
     chip->erase.block_started_ns = chip_now(chip);
@@ -71,45 +83,53 @@ static void finish(const struct device *device) {
     chip->due_ns[DUE_SUSPEND] = NEVER;
     if (!erase->number)
         return;
-    emit_erase(device, failed ? VNOR_EVENT_FAILED : VNOR_EVENT_FINISHED,
-               block_set_next(failed ? &erase->failed : &erase->listed, 0, block_count(device)));
+    uint32_t end = block_count(device);
+    if (failed)
+        emit_erase(device, VNOR_EVENT_FAILED, block_set_next(&erase->failed, 0, end));
+    else
+        emit_erase(device, VNOR_EVENT_FINISHED, block_set_next(&erase->listed, 0, end));
     cut_after_operation(device, erase->number);
 }
 
-/* Starts on the lowest listed block from `block` on, which counts as an erase of it. */
+/* Starts to erase the lowest listed block from `block` on, and counts that erase. It finishes the
+ * operation if no block is left. */
 static void start_next_block(const struct device *device, uint32_t block) {
     struct chip *chip = device->chip;
     uint32_t end = block_count(device);
-    while ((block = block_set_next(&chip->erase.listed, block, end)) < end &&
-           block_is_guarded(device, block))
-        block++;
+    block = block_set_next(&chip->erase.listed, block, end);
+    while (block < end && block_is_write_protected(device, block))
+        block = block_set_next(&chip->erase.listed, block + 1, end);
     if (block == end) {
         finish(device);
         return;
     }
-    work_on(chip, block, block_duration(device, block));
+    set_current_block(chip, block, block_duration(device, block));
     chip->nv.blocks[block].erases = min_u64(chip->nv.blocks[block].erases + 1, MAX_ERASES);
     chip->nv_changed = true;
     emit_erase(device, VNOR_EVENT_STARTED, block);
 }
 
-/* With only protected blocks listed, it shows status for `idle_ns` and is no operation. */
+/* Starts the controller on the listed blocks. If they are all protected, the chip only shows status
+ * for `idle_ns`, and no operation is counted. */
 static void start_controller(const struct device *device, uint32_t idle_ns) {
     struct chip *chip = device->chip;
     struct erase *erase = &chip->erase;
     uint32_t end = block_count(device);
-    for (uint32_t block = 0; (block = block_set_next(&erase->listed, block, end)) < end; block++)
-        block_set_put(&erase->listed, block, !block_is_guarded(device, block));
+    for (uint32_t block = 0; block < end; block++)
+        if (block_set_has(&erase->listed, block) && block_is_write_protected(device, block))
+            block_set_put(&erase->listed, block, false);
     if (block_set_is_empty(&erase->listed)) {
-        work_on(chip, NO_BLOCK, idle_ns);
+        set_current_block(chip, NO_BLOCK, idle_ns);
         return;
     }
-    erase->random_bits = chip->nv.config.timing == VNOR_TIMING_RANDOM ? next_random(chip) : 0;
+    erase->random_bits = chip->nv.config.timing == VNOR_TIMING_RANDOM ? chip_next_random(chip) : 0;
+    /* The whole duration is needed only to place a power cut inside this erase. */
     uint64_t total_ns = 0;
-    if (cut_spared_operations(chip) == 0)
+    if (cut_operations_before(chip) == 0)
         for (uint32_t block = 0; block < end; block++)
-            total_ns += block_set_has(&erase->listed, block) ? block_duration(device, block) : 0;
-    erase->number = cut_admit_operation(device, total_ns);
+            if (block_set_has(&erase->listed, block))
+                total_ns += block_duration(device, block);
+    erase->number = cut_begin_operation(device, total_ns);
     if (erase->number)
         start_next_block(device, 0);
 }
@@ -125,7 +145,7 @@ void erase_add_block(const struct device *device, const struct cycle *cycle) {
     struct chip *chip = device->chip;
     uint32_t block = part_block_at(device->part, cycle->offset);
     chip->bus.last_finding = 0;
-    if (block_is_guarded(device, block))
+    if (block_is_write_protected(device, block))
         report_violation(device, VIOLATION_ERASE_PROTECTED, cycle, 0);
     else
         block_set_put(&chip->erase.listed, block, true);
@@ -143,7 +163,7 @@ void erase_start_chip(const struct device *device, const struct cycle *cycle) {
     begin(device, cycle, ALL_BANKS);
     erase->whole_chip = true;
     for (uint32_t block = 0; block < block_count(device); block++)
-        block_set_put(&erase->listed, block, !block_is_guarded(device, block));
+        block_set_put(&erase->listed, block, !block_is_write_protected(device, block));
     if (block_set_is_empty(&erase->listed))
         report_violation(device, VIOLATION_CHIP_PROTECTED, cycle, 0);
     start_controller(device, ERASE_OF_NOTHING_NS);
@@ -153,22 +173,24 @@ static void end_block(const struct device *device, uint32_t block) {
     struct chip *chip = device->chip;
     struct chip_block *nv = &chip->nv.blocks[block];
     vnor_extent extent = part_block(device->part, block);
-    bool doomed = is_doomed(device, block, nv->erases);
+    bool fails_to_erase = erase_fails(device, block, nv->erases);
     cells_set(device, extent, NULL);
-    if (doomed)
+    if (fails_to_erase)
         wear_stick_bits(device, block);
     faults_hold_stuck_bits(device, extent);
 
-    bool failed = doomed || fault_touches(chip, VNOR_FAULT_STUCK_0, extent);
+    bool failed = fails_to_erase || fault_touches(chip, VNOR_FAULT_STUCK_0, extent);
     block_set_put(&chip->erase.failed, block, failed);
     chip->nv_changed |= nv->failed != failed || nv->age_hours;
     nv->failed = failed;
     nv->age_hours = 0;
 }
 
-void erase_settle(const struct device *device) {
+void erase_on_deadline(const struct device *device) {
     struct chip *chip = device->chip;
     uint32_t block = chip->erase.block;
+    /* The deadline ends the time-out, an erase that had no block, or a block's erase. A block with
+     * a hang fault gets no new deadline, so the chip stays busy for ever. */
     if (chip->erase.phase == ERASE_TIMEOUT) {
         start_controller(device, ERASE_OF_NOTHING_NS - ERASE_TIMEOUT_NS);
     } else if (block >= block_count(device)) {
@@ -209,6 +231,7 @@ void erase_request_suspend(const struct device *device) {
 void erase_resume(const struct device *device) {
     struct chip *chip = device->chip;
     struct erase *erase = &chip->erase;
+    /* An erase that was suspended in its time-out starts at once. */
     if (!erase->block_duration_ns) {
         start_controller(device, ERASE_OF_NOTHING_NS - ERASE_TIMEOUT_NS);
         return;
@@ -232,7 +255,7 @@ void erase_interrupt(const struct device *device) {
         tear_erase(device, extent, millionths_of(worked_ns, erase->block_duration_ns));
         faults_hold_stuck_bits(device, extent);
         emit_erase(device, VNOR_EVENT_INTERRUPTED, erase->block);
-        cut_forget_operation(chip, erase->number);
+        cut_disarm_for_operation(chip, erase->number);
     }
     erase->phase = ERASE_IDLE;
     chip->due_ns[DUE_ERASE] = chip->due_ns[DUE_SUSPEND] = NEVER;

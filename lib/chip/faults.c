@@ -1,6 +1,6 @@
-/* Faults that a harness has put in. */
+/* These functions keep the list of injected faults, and apply them to the cells. */
+#include "lib/chip/faults.h"
 #include "lib/chip/harness.h"
-#include "lib/chip/model.h"
 
 #include <string.h>
 
@@ -51,13 +51,13 @@ static void remove_fault(struct chip *chip, uint32_t index) {
     chip->nv_changed = true;
 }
 
-void faults_forget_flips(struct chip *chip, vnor_extent range) {
+void faults_remove_flips(struct chip *chip, vnor_extent range) {
     for (uint32_t i = fault_count(chip); i-- > 0;)
         if (chip->nv.faults[i].kind == VNOR_FAULT_FLIP && overlaps(&chip->nv.faults[i], range))
             remove_fault(chip, i);
 }
 
-void faults_forget_cleared_flips(struct chip *chip, vnor_extent range, uint32_t data) {
+void faults_remove_cleared_flips(struct chip *chip, vnor_extent range, uint32_t data) {
     for (uint32_t i = fault_count(chip); i-- > 0;) {
         const struct chip_fault *fault = &chip->nv.faults[i];
         uint32_t byte = fault->offset - range.offset;
@@ -107,8 +107,10 @@ vnor_status chip_clear_fault(const struct device *device, uint32_t id, struct er
         remove_fault(chip, i);
         faults_hold_stuck_bits(device, (vnor_extent){fault.offset, 1});
     }
-    if (id && fault_count(chip) == count)
-        return fail(error, VNOR_E_NOT_FOUND, "there is no fault %u (see 'vnor fault list')", id);
+    if (id && fault_count(chip) == count) {
+        fail(error, VNOR_E_NOT_FOUND, "there is no fault %u", id);
+        return add_cli_advice(error, "see 'vnor fault list'");
+    }
     return VNOR_OK;
 }
 

@@ -1,9 +1,12 @@
-/* What the model does when one user of a shared chip gives way to another. */
+/* These functions clean up a shared chip after a client; handover.h describes each. */
 #include "lib/chip/handover.h"
 #include "lib/chip/clock.h"
-#include "lib/chip/model.h"
+#include "lib/chip/commands.h"
+#include "lib/chip/controller.h"
+#include "lib/chip/emit.h"
+#include "lib/part/timing.h"
 
-/* ---- A command that its sender will not complete ---- */
+/* ---- Dropping a command that its sender will not complete ---- */
 
 uint32_t chip_command_sender(const struct chip *chip) {
     if (chip->bus.step)
@@ -13,11 +16,11 @@ uint32_t chip_command_sender(const struct chip *chip) {
 }
 
 void chip_drop_command(struct chip *chip) {
-    chip->bus.step = 0;
+    chip->bus.step = SEQ_START;
     chip->erase.is_list_closed = true;
 }
 
-/* ---- Back to Read mode ---- */
+/* ---- Returning to Read mode ---- */
 
 static bool has_set(const struct chip *chip, uint32_t client, vnor_pin pin, vnor_level level) {
     return chip->pins.set_by[pin] == client && pin_is(chip, pin, level);
@@ -49,7 +52,7 @@ void chip_release_high_voltages(const struct device *device, uint32_t client) {
 
 bool chip_leave_modes(const struct device *device) {
     struct chip *chip = device->chip;
-    enter_rest_mode(chip);
+    enter_default_mode(chip);
     chip->bus.in_extended_block = false;
     chip->bus.last_finding = 0;
     if (chip->bus.program.phase == PROGRAM_FAILED)
@@ -63,42 +66,46 @@ bool chip_leave_modes(const struct device *device) {
     return resumes;
 }
 
-/* ---- A guest's copy of the state ---- */
+/* ---- Taking over a direct client's copy of the state ---- */
 
-void chip_repair(struct chip *guests, const struct chip *hosts) {
-    const struct program *program = &guests->bus.program;
-    struct chip_counters *counters = &guests->bus.counters;
-    /* A 32-bit guest stores a time in two halves, so a deadline may be half NEVER, and the clock
-     * may lack a carry. */
-    uint64_t due_ns = guests->due_ns[DUE_PROGRAM];
+void chip_repair(struct chip *copy, const struct chip *trusted) {
+    const struct program *program = &copy->bus.program;
+    struct chip_counters *counters = &copy->bus.counters;
+    /* A 32-bit client stores a time in two halves. If it stopped between them, one half of a
+     * deadline may still be that of NEVER, and the clock may lack a carry. */
+    uint64_t due_ns = copy->due_ns[DUE_PROGRAM];
     if ((uint32_t)due_ns == UINT32_MAX || due_ns >> 32 == UINT32_MAX)
-        guests->due_ns[DUE_PROGRAM] = NEVER;
-    counters->now_ns = max_u64(counters->now_ns, chip_now(hosts));
+        copy->due_ns[DUE_PROGRAM] = NEVER;
+    chip_clock_forward_to(copy, chip_now(trusted));
     /* A program that was starting or ending lacks its deadline. It is harmless to end it twice. */
-    bool is_busy = program->phase == PROGRAM_RUNNING || program->phase == PROGRAM_PAUSING;
-    if (is_busy && guests->due_ns[DUE_PROGRAM] == NEVER)
-        guests->due_ns[DUE_PROGRAM] =
+    bool is_busy = program->phase == PROGRAM_RUNNING || program->phase == PROGRAM_ABORTING;
+    if (is_busy && copy->due_ns[DUE_PROGRAM] == NEVER)
+        copy->due_ns[DUE_PROGRAM] =
             max_u64(counters->now_ns, saturating_add(program->started_ns, program->duration_ns));
-    /* Operations may have been counted before their time was. */
-    counters->operations = min_u64(counters->operations, hosts->bus.counters.operations +
-                                                             (counters->now_ns - chip_now(hosts)));
+    /* The client may have counted operations without yet adding their time, and chip_adopt() would
+     * refuse that. */
+    counters->operations =
+        min_u64(counters->operations,
+                trusted->bus.counters.operations + (counters->now_ns - chip_now(trusted)));
 }
 
-bool chip_adopt(struct chip *chip, const struct chip *guests, uint64_t latest_ns) {
-    struct bus_state bus = guests->bus;
-    uint64_t due_ns = guests->due_ns[DUE_PROGRAM];
-    const struct chip_counters *was = &chip->bus.counters, *is = &bus.counters;
+bool chip_adopt(struct chip *chip, const struct chip *copy, uint64_t latest_ns) {
+    struct bus_state bus = copy->bus;
+    uint64_t due_ns = copy->due_ns[DUE_PROGRAM];
+    const struct chip_counters *before = &chip->bus.counters, *after = &bus.counters;
     uint64_t longest_ns = parts[chip->nv.config.part].info.program_max_ns;
-    /* A guest stops short of the host's events, and an operation takes it more than a nanosecond.
-     */
+    /* A direct client never passes a deadline of the daemon's, and each of its operations takes
+     * more than a nanosecond. */
     latest_ns = min_u64(latest_ns, chip_next_daemon_deadline(chip));
-    bool counters_fit =
-        is->now_ns >= was->now_ns &&
-        is->now_ns <= min_u64(max_u64(latest_ns, was->now_ns), MAX_TIME_NS) &&
-        is->operations >= was->operations && is->random_count >= was->random_count &&
-        (is->operations - was->operations <= is->now_ns - was->now_ns || is->now_ns == MAX_TIME_NS);
-    bool program_fits = bus.program.phase <= PROGRAM_PAUSING &&
-                        (due_ns == NEVER || due_ns <= saturating_add(is->now_ns, 2 * longest_ns));
+    bool counters_fit = after->now_ns >= before->now_ns &&
+                        after->now_ns <= min_u64(max_u64(latest_ns, before->now_ns), MAX_TIME_NS) &&
+                        after->operations >= before->operations &&
+                        after->random_count >= before->random_count &&
+                        (after->operations - before->operations <= after->now_ns - before->now_ns ||
+                         after->now_ns == MAX_TIME_NS);
+    bool program_fits =
+        bus.program.phase <= PROGRAM_ABORTING &&
+        (due_ns == NEVER || due_ns <= saturating_add(after->now_ns, 2 * longest_ns));
     if (!counters_fit || !program_fits || bus.mode >= MODE_COUNT || bus.in_extended_block > 1)
         return false;
     chip->bus = bus;

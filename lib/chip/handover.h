@@ -1,12 +1,12 @@
-/* What the model does when one user of a shared chip gives way to another. None of it takes a bus
- * cycle or raises a finding. */
+/* The daemon uses these functions when one client of a shared chip gives way to another. None of
+ * them takes a bus cycle or raises a finding. */
 #ifndef LIB_CHIP_HANDOVER_H
 #define LIB_CHIP_HANDOVER_H
 
 #include "lib/chip/device.h"
 
-/* The client whose command the chip is in the middle of, or 0. A Block Erase counts as that for as
- * long as it takes further blocks. */
+/* Returns the client whose command is unfinished, or 0. A Block Erase is unfinished for as long as
+ * blocks can be added to it. */
 uint32_t chip_command_sender(const struct chip *chip);
 /* Forgets a half-sent command. A Block Erase goes on with the blocks that it has, and no more. */
 void chip_drop_command(struct chip *chip);
@@ -18,11 +18,13 @@ void chip_release_high_voltages(const struct device *device, uint32_t client);
  * resumed a suspended erase, which the caller must then wait for. */
 bool chip_leave_modes(const struct device *device);
 
-/* Makes a copy of a guest's state consistent, at whichever instruction the guest has stopped. Each
- * of its programs has then either not begun, or will end as usual. */
-void chip_repair(struct chip *guests, const struct chip *hosts);
-/* Takes over what a guest may have changed in its copy, where it cannot have let time pass beyond
- * `latest_ns`. False if that makes no sense. */
-bool chip_adopt(struct chip *chip, const struct chip *guests, uint64_t latest_ns);
+/* Makes a copy of a direct client's state consistent, at whichever instruction the client stopped.
+ * Each of its programs has then either not begun, or will end as usual. `trusted` is the daemon's
+ * own state of the chip. */
+void chip_repair(struct chip *copy, const struct chip *trusted);
+/* Copies into `chip` what a direct client may change in its state. `latest_ns` is the latest device
+ * time that the client can have reached. It returns false, and copies nothing, if no correct client
+ * could have left that state. */
+bool chip_adopt(struct chip *chip, const struct chip *copy, uint64_t latest_ns);
 
 #endif

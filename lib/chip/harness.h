@@ -1,29 +1,33 @@
-/* What a test harness can do to a chip, without a bus cycle and in no time. */
+/* These functions are what a test harness can do to a chip without the bus, and in no device time.
+ * Each is defined beside the state that it changes, in the file that its comment names. */
 #ifndef LIB_CHIP_HARNESS_H
 #define LIB_CHIP_HARNESS_H
 
 #include "lib/chip/device.h"
 
-vnor_status range_check(uint32_t offset, size_t size, uint32_t end, struct error *error);
-vnor_status segments_check(const vnor_segment *segments, size_t count, uint32_t end,
-                           struct error *error);
-
+/* Copies data into the array, ignoring protection and causing no wear (cells.c). */
 vnor_status chip_load(const struct device *device, const vnor_segment *segments, size_t count,
                       struct error *error);
+/* Protects or unprotects the whole group of each block in the set (protection.c). */
 void chip_set_protection(const struct device *device, const struct block_set *blocks,
                          bool is_protected);
+/* Sets the erase count of each block in the set (wear.c). */
 vnor_status chip_set_erases(const struct device *device, const struct block_set *blocks,
                             uint64_t erases, struct error *error);
+/* Ages the data by `years`, and gives the number of bits that leaked from 0 to 1 (wear.c). */
 vnor_status chip_age(const struct device *device, double years, uint64_t *leaked_bits,
                      struct error *error);
 
+/* Injects a fault, and gives its new id (faults.c). */
 vnor_status chip_add_fault(const struct device *device, const vnor_fault *fault, uint32_t *id,
                            struct error *error);
-/* `id` 0 clears all. */
+/* Removes the fault with this id, or all faults if `id` is 0 (faults.c). */
 vnor_status chip_clear_fault(const struct device *device, uint32_t id, struct error *error);
 vnor_fault fault_to_public(const struct chip_fault *fault);
 
+/* Arms a power cut in place of any earlier one (cut.c). */
 vnor_status chip_arm_cut(const struct device *device, const vnor_cut *cut, struct error *error);
+/* Returns the armed cut, with its operation counted from now (cut.c). */
 vnor_cut chip_armed_cut(const struct chip *chip);
 
 #endif

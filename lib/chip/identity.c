@@ -1,12 +1,14 @@
-/* What a chip says about itself: Auto Select and the Common Flash Interface. */
-#include "lib/chip/model.h"
+/* A chip identifies itself through Auto Select and the Common Flash Interface (CFI). */
+#include "lib/chip/cells.h"
+#include "lib/chip/commands.h"
 
 enum {
     CFI_REGIONS = 0x2D,
     CFI_END = 0x50,
-    CFI_LINES = 0xFFF, /* those above pick a block, and every block answers alike */
+    CFI_LINES = 0xFFF, /* a ruling: the higher lines are ignored */
 };
 
+/* A1 and A0 select the code (each datasheet's "Auto Select command"). */
 uint16_t auto_select_read(const struct device *device, uint32_t offset) {
     const struct nv_state *nv = &device->chip->nv;
     uint32_t lines = address_lines(device, offset);
@@ -17,7 +19,7 @@ uint16_t auto_select_read(const struct device *device, uint32_t offset) {
         return nv->config.device;
     case 2:
         return nv->blocks[block_of(device, locate(device, offset))].is_protected != 0;
-    default: /* the Extended Block Verify Code */
+    default: /* the Extended Block Verify Code (M29DW323D Table 4) */
         if (!device->part->info.extended_size || lines & A6)
             return 0;
         return nv->config.factory_locked ? 0x81 : 0x01;
@@ -28,7 +30,8 @@ static uint8_t volts_and_tenths(unsigned millivolts) {
     return millivolts / 1000 << 4 | millivolts / 100 % 10;
 }
 
-/* The regions stand in bottom-boot order on top-boot parts too. */
+/* Writes the erase block regions, and returns their number. The datasheets list them in bottom-boot
+ * order for top-boot parts too. */
 static unsigned put_regions(const struct part *part, uint8_t *entry) {
     unsigned count = 0;
     for (; count < MAX_REGIONS && part->regions[count].count; count++, entry += 4) {
@@ -40,6 +43,8 @@ static unsigned put_regions(const struct part *part, uint8_t *entry) {
     return count;
 }
 
+/* Returns one entry of the CFI table (M29F800D Tables 22 to 25, M29FxxxF Tables 32 to 35, M29DW323D
+ * Tables 26 to 29). */
 static uint8_t cfi_entry(const struct part *part, unsigned index) {
     const struct traits *traits = part->traits;
     uint8_t min_vpp = traits->has_vpp ? 0xB5 : 0, max_vpp = traits->has_vpp ? 0xC5 : 0;
@@ -47,16 +52,16 @@ static uint8_t cfi_entry(const struct part *part, unsigned index) {
     uint8_t table[CFI_END] = {
         /* clang-format off */
         [0x10] = 'Q', 'R', 'Y',
-        [0x13] = 0x02,  /* AMD's command set */
-        [0x15] = 0x40,  /* where the "PRI" table is */
+        [0x13] = 0x02,  /* the command set: AMD's */
+        [0x15] = 0x40,  /* the address of the "PRI" table */
         [0x1B] = volts_and_tenths(traits->min_supply_mv), volts_and_tenths(traits->max_supply_mv),
         [0x1D] = min_vpp, max_vpp,
         [0x1F] = traits->cfi_program_log2_us,
-        [0x21] = 10,    /* a block erases in 2^n ms */
-        [0x23] = 4,     /* a program takes at most 2^n times its typical time */
-        [0x25] = 3,     /* and so does an erase */
+        [0x21] = 10,    /* the typical block erase time: 2^n ms */
+        [0x23] = 4,     /* the maximum program time: 2^n times the typical one */
+        [0x25] = 3,     /* the same factor for a block erase */
         [0x27] = __builtin_ctz(part->info.size),
-        [0x28] = 2,     /* x8 and x16 */
+        [0x28] = 2,     /* the interface: x8 and x16 */
         [0x40] = 'P', 'R', 'I', '1', '0',
         [0x46] = 2,     /* read and program in Erase Suspend */
         [0x47] = 1,     /* block protection */

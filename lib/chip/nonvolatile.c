@@ -1,10 +1,14 @@
+/* These functions create and check a chip's non-volatile state, and start a chip from it. */
 #include "lib/chip/nonvolatile.h"
 
 #include "lib/base/numbers.h"
+#include "lib/chip/clock.h"
+#include "lib/chip/cut.h"
 #include "lib/part/part.h"
 
 #include <string.h>
 
+/* A factory-locked Extended Block starts with a number of this many bytes (M29DW323D Table 31). */
 enum { FACTORY_NUMBER_SIZE = 16 };
 
 void record_factory(struct nv_state *nv, const struct chip_config *config, uint8_t *cells,
@@ -58,5 +62,29 @@ static vnor_status check_fields(const struct chip_record *record, struct error *
 vnor_status record_check(const struct chip_record *record, struct error *error) {
     if (check_fields(record, error) == VNOR_OK)
         return VNOR_OK;
-    return error->status = VNOR_E_CORRUPT;
+    error->status = VNOR_E_CORRUPT;
+    return error->status;
+}
+
+void chip_start(struct chip *chip, const struct chip_counters *counters) {
+    const struct nv_state *nv = &chip->nv;
+    const struct part *part = &parts[nv->config.part];
+    memset(chip, 0, offsetof(struct chip, nv));
+    chip->bus.counters = *counters;
+    if (chip_now(chip) > MAX_TIME_NS)
+        chip_clock_rewind_to(chip, MAX_TIME_NS);
+    for (enum due which = 0; which < DUE_COUNT; which++)
+        chip->due_ns[which] = NEVER;
+
+    chip->pins.supply_mv = part->info.supply_mv;
+    for (vnor_pin pin = VNOR_PIN_RP; pin <= VNOR_PIN_BYTE; pin++)
+        chip->pins.levels[pin] = part_has_pin(part, pin) ? VNOR_LEVEL_HIGH : VNOR_LEVEL_LOGIC;
+    if (nv->config.width < part->info.max_width)
+        chip->pins.levels[VNOR_PIN_BYTE] = VNOR_LEVEL_LOW;
+
+    /* An armed cut survives a restart, unless its operation had already started and is now lost. */
+    if (nv->cut.kind == VNOR_CUT_TIME)
+        chip->due_ns[DUE_CUT] = nv->cut.time_ns;
+    else if (nv->cut.operation <= counters->operations)
+        cut_disarm_for_operation(chip, nv->cut.operation);
 }

@@ -1,17 +1,17 @@
 /*
- * All that a chip keeps without power. These structs are how the layers hand it to each other;
- * none of them is a file format.
+ * This is a chip's non-volatile state, apart from its cells. The layers pass these structs to each
+ * other, but none of them is a file format.
  *
- * Flags are bytes rather than bools, since any bytes may turn up in shared memory.
+ * Flags are bytes rather than bools, because shared memory may hold any value.
  */
 #ifndef LIB_CHIP_NONVOLATILE_H
 #define LIB_CHIP_NONVOLATILE_H
 
 #include "lib/base/time.h"
 #include "lib/chip/config.h"
+#include "lib/part/limits.h"
 
 enum {
-    MAX_BLOCKS = 72, /* of the largest part, with its Extended Block */
     MAX_FAULTS = 64,
     MAX_WEAR_SAMPLES = 64,
 };
@@ -20,8 +20,8 @@ enum {
 
 struct chip_block {
     uint64_t erases;
-    uint32_t age_hours;    /* how long its data has lain */
-    uint32_t age_checksum; /* of the data that lay so long */
+    uint32_t age_hours;    /* the simulated age of its data */
+    uint32_t age_checksum; /* the checksum of that data, to notice a rewrite */
     uint8_t is_protected, failed;
 };
 
@@ -31,13 +31,13 @@ struct chip_fault {
 };
 
 struct chip_cut {
-    uint64_t operation; /* a value of chip_counters.operations, not counted from now */
+    uint64_t operation; /* an absolute value of chip_counters.operations */
     uint64_t time_ns;
     uint32_t millionths;
     uint8_t kind;
 };
 
-/* What changes rarely, and only in the chip's host. */
+/* This state changes rarely, and a direct client never changes it. */
 struct nv_state {
     struct chip_config config;
     struct chip_cut cut;
@@ -46,11 +46,11 @@ struct nv_state {
     struct chip_fault faults[MAX_FAULTS];
 };
 
-/* What any bus cycle may change. */
+/* Any bus cycle may change these counters. */
 struct chip_counters {
     uint64_t now_ns;
-    uint64_t random_count; /* the seed's position */
-    uint64_t operations;
+    uint64_t random_count; /* the number of random values used so far */
+    uint64_t operations;   /* the number of programs and erases started */
 };
 
 struct wear_sample {
@@ -68,18 +68,26 @@ struct chip_record {
 };
 
 /*
- * Beside its cells a chip has side memory: the counters at METADATA_COUNTERS_OFFSET, and from
- * METADATA_AUX_OFFSET on the spare memory. What stands before the counters is the store's.
- * The spare memory is the Extended Block, if the part has one; then, on an unstable chip, a bit
- * for each bit of the cells and of the Extended Block, set where that one is unstable.
+ * Beside its cells, a hosted chip has a metadata file. The store's header comes first, the counters
+ * are at METADATA_COUNTERS_OFFSET, and the auxiliary memory starts at METADATA_AUX_OFFSET.
+ *
+ * The auxiliary memory holds the Extended Block, if the part has one. With the `unstable` option, a
+ * mask follows that has a 1 for each unstable bit of the array and of the Extended Block.
  */
 enum { METADATA_COUNTERS_OFFSET = 32, METADATA_AUX_OFFSET = 64 };
 
-/* Makes `kept`, the cells and the spare memory those of a chip new from the factory. */
+/* Sets `nv`, the cells and the auxiliary memory to those of a chip new from the factory. */
 void record_factory(struct nv_state *nv, const struct chip_config *config, uint8_t *cells,
                     uint8_t *aux);
+/* Fails unless the fault is of a known kind and lies within the part. */
 vnor_status fault_check(const vnor_part *part, const struct chip_fault *fault, struct error *error);
-/* For a record read from outside: VNOR_E_CORRUPT unless every field is in its range. */
+/* Checks a record that was read from a file, and returns VNOR_E_CORRUPT if a field is out of
+ * range. */
 vnor_status record_check(const struct chip_record *record, struct error *error);
+
+struct chip;
+/* Initialises the volatile state of a chip whose `nv` is filled in. The chip is then powered, ready
+ * and in Read mode, and its clock and counters continue from `counters`. */
+void chip_start(struct chip *chip, const struct chip_counters *counters);
 
 #endif

@@ -1,6 +1,11 @@
-/* The control pins and the supply. */
+/* The control pins and the supply follow each datasheet's "Signal descriptions". */
+#include "lib/chip/pins.h"
 #include "lib/chip/clock.h"
-#include "lib/chip/model.h"
+#include "lib/chip/commands.h"
+#include "lib/chip/controller.h"
+#include "lib/chip/emit.h"
+#include "lib/chip/protection.h"
+#include "lib/part/timing.h"
 
 enum {
     LOGIC = 1 << VNOR_LEVEL_LOGIC,
@@ -8,7 +13,7 @@ enum {
     HIGH = 1 << VNOR_LEVEL_HIGH,
     VID = 1 << VNOR_LEVEL_VID,
     VPP = 1 << VNOR_LEVEL_VPP,
-    ABSOLUTE_MAX_MARGIN_MV = 500, /* every part's limit is about this far above its range */
+    ABSOLUTE_MAX_MARGIN_MV = 500, /* see supply_check() */
 };
 
 static const struct {
@@ -35,6 +40,9 @@ vnor_status pin_check(const struct part *part, uint32_t pin, uint32_t level, str
     return VNOR_OK;
 }
 
+/* The absolute maximum supply is 6 V on the 5 V parts (Table 7 of M29F010B and M29F400B, M29F800D
+ * Table 8, M29FxxxF Table 11), and 4 V on M29DW323D (Table 11). Both are the top of the operating
+ * range plus the margin, rounded down to whole volts. */
 vnor_status supply_check(const struct part *part, uint32_t millivolts, struct error *error) {
     uint32_t limit_mv = (part->traits->max_supply_mv + ABSOLUTE_MAX_MARGIN_MV) / 1000 * 1000;
     if (millivolts > limit_mv)
@@ -43,29 +51,41 @@ vnor_status supply_check(const struct part *part, uint32_t millivolts, struct er
     return VNOR_OK;
 }
 
-static void set_inhibit_flag(struct chip *chip, enum inhibit_flag inhibit_flag, bool present) {
-    uint8_t *inhibit_flags = &chip->pins.inhibit_flags;
-    *inhibit_flags = present ? *inhibit_flags | inhibit_flag : *inhibit_flags & ~inhibit_flag;
+vnor_status inhibit_status(uint8_t inhibit_flags) {
+    if (inhibit_flags & INHIBITED_UNPOWERED)
+        return VNOR_E_POWER;
+    return inhibit_flags & INHIBITED_RP_LOW ? VNOR_E_RESET : VNOR_OK;
 }
 
-/* Power loss and RP low both end here: operations tear, and every mode is forgotten. */
+static void set_inhibit_flag(struct chip *chip, enum inhibit_flag inhibit_flag, bool present) {
+    if (present)
+        chip->pins.inhibit_flags |= inhibit_flag;
+    else
+        chip->pins.inhibit_flags &= ~inhibit_flag;
+}
+
+/* Handles a power loss or a reset. Operations stop where they are, and the chip forgets every
+ * mode. */
 static void interrupt(const struct device *device) {
     struct chip *chip = device->chip;
     program_interrupt(device);
     erase_interrupt(device);
     chip->bus =
         (struct bus_state){.counters = chip->bus.counters, .traced_busy = chip->bus.traced_busy};
-    enter_rest_mode(chip);
+    enter_default_mode(chip);
 }
 
-static void sleep_for(struct chip *chip, enum inhibit_flag why, uint32_t duration_ns) {
+/* Makes the chip ignore the bus for `duration_ns`, or for longer if an earlier power-up or reset
+ * needs that. */
+static void inhibit_for(struct chip *chip, enum inhibit_flag why, uint32_t duration_ns) {
     uint64_t *awake_ns = &chip->due_ns[DUE_AWAKE];
-    *awake_ns =
-        max_u64(saturating_add(chip_now(chip), duration_ns), *awake_ns == NEVER ? 0 : *awake_ns);
+    uint64_t end_ns = saturating_add(chip_now(chip), duration_ns);
+    if (*awake_ns == NEVER || *awake_ns < end_ns)
+        *awake_ns = end_ns;
     set_inhibit_flag(chip, why, true);
 }
 
-void pins_awake(const struct device *device) {
+void pins_on_deadline(const struct device *device) {
     device->chip->due_ns[DUE_AWAKE] = NEVER;
     set_inhibit_flag(device->chip, INHIBITED_POWERING_UP | INHIBITED_RESETTING, false);
 }
@@ -80,7 +100,7 @@ static void change_rp(const struct device *device, vnor_level was, vnor_level le
         chip->pins.rp_fell_ns = chip_now(chip);
         chip->disturbances.resets++;
         interrupt(device);
-        sleep_for(chip, INHIBITED_RESETTING, device->part->traits->reset_ns);
+        inhibit_for(chip, INHIBITED_RESETTING, device->part->traits->reset_ns);
     } else if (was == VNOR_LEVEL_LOW && chip->pins.inhibit_flags & INHIBITED_RESETTING &&
                low_ns < MIN_RESET_PULSE_NS) {
         report_violation(device, VIOLATION_SHORT_RESET, NULL, low_ns);
@@ -89,14 +109,16 @@ static void change_rp(const struct device *device, vnor_level was, vnor_level le
     }
 }
 
+/* VPP enters Unlock Bypass mode, and may be applied only in Read mode (M29DW323D, "VPP/Write
+ * Protect"). */
 static void change_wp(const struct device *device, vnor_level was, vnor_level level) {
     struct chip *chip = device->chip;
     bool is_reading =
-        chip->bus.mode == MODE_READ && !chip->bus.step && !controller_is_engaged(chip);
+        chip->bus.mode == MODE_READ && !chip->bus.step && !controller_is_busy_or_failed(chip);
     if (level == VNOR_LEVEL_VPP && !is_reading)
         report_violation(device, VIOLATION_VPP_OUTSIDE_READ, NULL, 0);
     if (level == VNOR_LEVEL_VPP || (was == VNOR_LEVEL_VPP && chip->bus.mode == MODE_BYPASS))
-        enter_rest_mode(chip);
+        enter_default_mode(chip);
 }
 
 void chip_set_pin(const struct device *device, vnor_pin pin, vnor_level level) {
@@ -134,9 +156,9 @@ void chip_set_supply(const struct device *device, uint16_t millivolts) {
     if (was_on && !is_on) {
         chip->disturbances.power_losses++;
         interrupt(device);
-        pins_awake(device);
+        pins_on_deadline(device);
     } else if (is_on && !was_on) {
-        sleep_for(chip, INHIBITED_POWERING_UP, POWER_UP_NS);
+        inhibit_for(chip, INHIBITED_POWERING_UP, POWER_UP_NS);
     }
     trace_rb(device);
 }

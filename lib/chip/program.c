@@ -1,6 +1,12 @@
-/* The controller's Program operation. The cells change as it ends, or as it is cut. */
+/* This is the controller's Program operation (section 4.3 of the datasheets; 4.0.3 in M29F800D;
+ * M29DW323D, "Program Command"). The cells change only when it ends or is interrupted. */
+#include "lib/chip/cells.h"
 #include "lib/chip/clock.h"
-#include "lib/chip/model.h"
+#include "lib/chip/controller.h"
+#include "lib/chip/cut.h"
+#include "lib/chip/emit.h"
+#include "lib/chip/faults.h"
+#include "lib/chip/protection.h"
 
 #include <stdatomic.h>
 
@@ -8,8 +14,9 @@ static uint32_t mask_of(unsigned size) {
     return UINT32_MAX >> 8 * (4 - size);
 }
 
-/* The program's bytes, forced to lie within the chip and to be a whole cell or page. */
-static vnor_extent target(const struct device *device) {
+/* Returns the bytes that the program writes. Even in a corrupt state they lie within the chip, and
+ * are a whole cell or page. */
+static vnor_extent program_extent(const struct device *device) {
     const struct program *program = &device->chip->bus.program;
     const vnor_part *part = &device->part->info;
     uint32_t size = program->size == 2 || program->size == PAGE_SIZE ? program->size : 1;
@@ -17,7 +24,9 @@ static vnor_extent target(const struct device *device) {
     return (vnor_extent){location < part->size + part->extended_size ? location : 0, size};
 }
 
-static uint32_t zeros_asked_to_rise(const struct device *device, vnor_extent at, uint32_t data) {
+/* Returns the bits that are 1 in `data` but a stable 0 in the cells. No program can set them, and
+ * trying sets DQ5 (each datasheet's "Error Bit"). */
+static uint32_t zero_to_one_bits(const struct device *device, vnor_extent at, uint32_t data) {
     uint32_t ones = load_bytes(cell_bytes(device, at.offset), at.size) |
                     unstable_bits(device, at.offset, at.size);
     return data & ~ones & mask_of(at.size);
@@ -38,13 +47,14 @@ static uint64_t planned_duration(const struct device *device, vnor_extent at, ui
         (fault_touches(chip, VNOR_FAULT_PROGRAM, at) || fault_touches(chip, VNOR_FAULT_HANG, at)))
         return device->part->info.program_max_ns;
     return duration(device, block,
-                    chip->nv.config.timing == VNOR_TIMING_RANDOM ? next_random(chip) : 0);
+                    chip->nv.config.timing == VNOR_TIMING_RANDOM ? chip_next_random(chip) : 0);
 }
 
-void program_pause(const struct device *device, uint8_t banks, uint8_t dq7, uint32_t duration_ns) {
+void program_show_busy(const struct device *device, uint8_t banks, uint8_t dq7,
+                       uint32_t duration_ns) {
     struct chip *chip = device->chip;
     chip->bus.program = (struct program){
-        .phase = duration_ns ? PROGRAM_PAUSING : PROGRAM_IDLE, .banks = banks, .dq7 = dq7};
+        .phase = duration_ns ? PROGRAM_ABORTING : PROGRAM_IDLE, .banks = banks, .dq7 = dq7};
     chip->due_ns[DUE_PROGRAM] = duration_ns ? saturating_add(chip_now(chip), duration_ns) : NEVER;
 }
 
@@ -58,26 +68,26 @@ void program_start(const struct device *device, const struct cycle *cycle, uint3
         report_violation(device, VIOLATION_OTHER_BANK, cycle, 0);
         return;
     }
-    bool is_suspended = erase_holds_suspended(chip, block);
-    if (is_suspended || block_is_guarded(device, block)) {
+    bool is_suspended = block_is_erase_suspended(chip, block);
+    if (is_suspended || block_is_write_protected(device, block)) {
         report_violation(device,
                          is_suspended ? VIOLATION_PROGRAM_SUSPENDED : VIOLATION_PROGRAM_PROTECTED,
                          cycle, 0);
-        program_pause(device, bank, dq7, device->part->traits->ignored_program_ns);
+        program_show_busy(device, bank, dq7, device->part->traits->ignored_program_ns);
         return;
     }
-    if (zeros_asked_to_rise(device, at, data))
+    if (zero_to_one_bits(device, at, data))
         report_violation(device, VIOLATION_ZERO_TO_ONE, cycle,
                          load_bytes(cell_bytes(device, at.offset), size));
     if (supply_is_low(device))
         report_violation(device, VIOLATION_LOW_SUPPLY, cycle, chip->pins.supply_mv);
 
     uint64_t duration_ns = planned_duration(device, at, block);
-    uint64_t number = cut_admit_operation(device, duration_ns);
+    uint64_t number = cut_begin_operation(device, duration_ns);
     if (!number)
         return;
     if (chip->nv.fault_count)
-        faults_forget_cleared_flips(chip, at, data);
+        faults_remove_cleared_flips(chip, at, data);
     chip->bus.program = (struct program){.number = number,
                                          .started_ns = chip_now(chip),
                                          .duration_ns = duration_ns,
@@ -86,8 +96,8 @@ void program_start(const struct device *device, const struct cycle *cycle, uint3
                                          .size = size,
                                          .banks = bank,
                                          .dq7 = dq7};
-    /* A guest may die at any instruction, so the program must be whole before it counts as running.
-     * See chip_repair(). */
+    /* A direct client may die at any instruction, so every field must be stored before the phase
+     * says that the program is running. See chip_repair(). */
     atomic_signal_fence(memory_order_release);
     chip->bus.program.phase = PROGRAM_RUNNING;
     chip->due_ns[DUE_PROGRAM] = saturating_add(chip_now(chip), duration_ns);
@@ -95,8 +105,8 @@ void program_start(const struct device *device, const struct cycle *cycle, uint3
         emit_program(device, VNOR_EVENT_STARTED, at.offset, 1, number);
 }
 
-/* A failing program always misses the same bit: the lowest that it should clear. Returns whether
- * the cell took its data. */
+/* Programs cells on a chip that has faults, and returns whether they took their data. A program
+ * fault always makes it miss the same bit, which is the lowest that it should clear. */
 static bool program_despite_faults(const struct device *device, vnor_extent at, uint32_t data) {
     const uint8_t *cell = cell_bytes(device, at.offset);
     bool is_failing = fault_touches(device->chip, VNOR_FAULT_PROGRAM, at);
@@ -106,16 +116,15 @@ static bool program_despite_faults(const struct device *device, vnor_extent at, 
     return !is_failing && !(load_bytes(cell, at.size) & ~data);
 }
 
-void program_settle(const struct device *device) {
+void program_on_deadline(const struct device *device) {
     struct chip *chip = device->chip;
     struct program *program = &chip->bus.program;
     if (program->phase != PROGRAM_RUNNING) {
         program->phase = PROGRAM_IDLE;
         return;
     }
-    vnor_extent at = target(device);
-    bool is_good =
-        !zeros_asked_to_rise(device, at, program->data) || chip->nv.config.silent_overwrite;
+    vnor_extent at = program_extent(device);
+    bool is_good = !zero_to_one_bits(device, at, program->data) || chip->nv.config.silent_overwrite;
     if (!chip->nv.fault_count)
         cells_program(device, at.offset, program->data, at.size);
     else if (fault_touches(chip, VNOR_FAULT_HANG, at))
@@ -123,7 +132,9 @@ void program_settle(const struct device *device) {
     else
         is_good &= program_despite_faults(device, at, program->data);
 
-    atomic_signal_fence(memory_order_release); /* Likewise, the cells change before it is over. */
+    /* For chip_repair(), the cells must be stored before the phase says that the program is over.
+     */
+    atomic_signal_fence(memory_order_release);
     program->phase = is_good ? PROGRAM_IDLE : PROGRAM_FAILED;
     if (device->event_filter)
         emit_program(device, is_good ? VNOR_EVENT_FINISHED : VNOR_EVENT_FAILED, at.offset, 1,
@@ -135,12 +146,12 @@ void program_interrupt(const struct device *device) {
     struct chip *chip = device->chip;
     const struct program *program = &chip->bus.program;
     if (program->phase == PROGRAM_RUNNING) {
-        vnor_extent at = target(device);
+        vnor_extent at = program_extent(device);
         tear_program(device, at.offset, program->data, at.size,
                      millionths_of(chip_now(chip) - program->started_ns, program->duration_ns));
         faults_hold_stuck_bits(device, at);
         emit_program(device, VNOR_EVENT_INTERRUPTED, at.offset, 1, program->number);
-        cut_forget_operation(chip, program->number);
+        cut_disarm_for_operation(chip, program->number);
     }
-    program_pause(device, 0, 0, 0);
+    program_show_busy(device, 0, 0, 0);
 }

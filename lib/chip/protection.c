@@ -1,30 +1,39 @@
-/* Block protection: what it guards, and the techniques that change it. */
+/* Block protection follows Appendix C of M29F800D and M29FxxxF, and Appendix D of M29DW323D. The B
+ * parts' datasheets only refer to an application note, so by a ruling they behave alike. The cycles
+ * and pulse widths come from ST's flowcharts for sibling parts (docs/chips.md, "Protection"). */
+#include "lib/chip/protection.h"
+#include "lib/chip/cells.h"
 #include "lib/chip/clock.h"
+#include "lib/chip/controller.h"
+#include "lib/chip/emit.h"
 #include "lib/chip/harness.h"
-#include "lib/chip/model.h"
+#include "lib/part/timing.h"
 
 enum {
     A1_A0 = 3,
     A1 = 1 << 1,
-    BLOCKS_UNDER_WP = 2,
+    BLOCKS_UNDER_WP = 2, /* M29DW323D, "VPP/Write Protect" */
 };
 
 static bool is_extended(const struct device *device, uint32_t block) {
     return block >= device->part->info.block_count;
 }
 
-bool block_is_guarded_by_wp(const struct device *device, uint32_t block) {
+bool block_is_protected_by_wp(const struct device *device, uint32_t block) {
     return pin_is(device->chip, VNOR_PIN_WP, VNOR_LEVEL_LOW) && !is_extended(device, block) &&
            part_from_boot_end(device->part, block) < BLOCKS_UNDER_WP;
 }
 
-bool block_is_guarded(const struct device *device, uint32_t block) {
+/* RP at VID lifts the stored protection (each datasheet's "Reset/Block Temporary Unprotect"), and
+ * so does VPP (M29DW323D, "Fast Program Commands"). Neither overrides WP low, or the Extended
+ * Block's lock (M29DW323D Appendix C). */
+bool block_is_write_protected(const struct device *device, uint32_t block) {
     const struct chip *chip = device->chip;
     if (!chip->nv.blocks[block].is_protected)
-        return block_is_guarded_by_wp(device, block);
+        return block_is_protected_by_wp(device, block);
     bool is_lifted =
         pin_is(chip, VNOR_PIN_RP, VNOR_LEVEL_VID) || pin_is(chip, VNOR_PIN_WP, VNOR_LEVEL_VPP);
-    return !is_lifted || is_extended(device, block) || block_is_guarded_by_wp(device, block);
+    return !is_lifted || is_extended(device, block) || block_is_protected_by_wp(device, block);
 }
 
 static void set_block(const struct device *device, uint32_t block, bool is_protected) {
@@ -60,6 +69,7 @@ static void protect(const struct device *device, const struct cycle *cycle, uint
         set_group(device, block, true);
 }
 
+/* The chip unprotects all blocks together, and only if all of them are protected first. */
 static void unprotect_chip(const struct device *device, const struct cycle *cycle,
                            uint64_t duration_ns) {
     uint32_t count = device->part->info.block_count, protected_count = 0;
@@ -74,7 +84,7 @@ static void unprotect_chip(const struct device *device, const struct cycle *cycl
             set_block(device, block, false);
 }
 
-/* ---- The programmer technique ---- */
+/* ---- The programmer technique (M29F800D Table 27, M29FxxxF Table 37, M29DW323D Table 32) ---- */
 
 void protection_programmer_pulse(const struct device *device, const struct cycle *cycle,
                                  uint64_t duration_ns) {
@@ -83,9 +93,10 @@ void protection_programmer_pulse(const struct device *device, const struct cycle
     if (!pin_is(chip, VNOR_PIN_A9, VNOR_LEVEL_VID) || !pin_is(chip, VNOR_PIN_G, VNOR_LEVEL_VID) ||
         (unprotects && ~address_lines(device, cycle->offset) & A12_A15))
         report_violation(device, VIOLATION_PULSE_LEVELS, cycle, 0);
-    else if (controller_is_engaged(chip) || chip->erase.phase == ERASE_SUSPENDED)
-        report_violation(
-            device, controller_is_engaged(chip) ? VIOLATION_BUSY : VIOLATION_IN_SUSPEND, cycle, 0);
+    else if (controller_is_busy_or_failed(chip))
+        report_violation(device, VIOLATION_BUSY, cycle, 0);
+    else if (chip->erase.phase == ERASE_SUSPENDED)
+        report_violation(device, VIOLATION_IN_SUSPEND, cycle, 0);
     else if (unprotects)
         unprotect_chip(device, cycle, duration_ns);
     else
@@ -115,6 +126,7 @@ void protection_command(const struct device *device, const struct cycle *cycle) 
     struct chip *chip = device->chip;
     uint32_t lines = address_lines(device, cycle->offset);
     uint32_t block = block_of(device, locate(device, cycle->offset));
+    /* The Extended Block can be locked without RP at VID (M29DW323D Appendix C). */
     bool locks_extended = is_extended(device, block) && !(lines & A6);
     if (!pin_is(chip, VNOR_PIN_RP, VNOR_LEVEL_VID) && !locks_extended) {
         report_violation(device, VIOLATION_PROTECT_WITHOUT_VID, cycle, 0);

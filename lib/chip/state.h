@@ -1,17 +1,22 @@
 /*
- * The state of a chip: a plain struct without pointers. The model stays within its memory, and
- * ends, whatever bytes it holds; so no field is a bool or an enum, and none is trusted as an index.
+ * The state of a chip is a plain struct without pointers, so that it can be copied and shared
+ * between processes. Another process may corrupt it, so the model never reads or writes out of
+ * bounds and never loops for ever, whatever the struct holds. That is why no field is a bool or an
+ * enum, and why none is trusted as an index.
  *
- * A `location` is an offset, except that the Extended Block's follow the array's last one.
+ * An "address" is the value on the address pins, and an "offset" counts bytes in the array. A
+ * "location" is like an offset, but also covers the Extended Block, whose bytes are numbered after
+ * the array's last one.
  */
 #ifndef LIB_CHIP_STATE_H
 #define LIB_CHIP_STATE_H
 
 #include "lib/chip/nonvolatile.h"
-#include "lib/part/block_set.h"
 #include "lib/part/part.h"
+#include "lib/part/ranges.h"
 
-enum { PIN_COUNT = VNOR_PIN_E + 1, NO_BLOCK = 0xFF, PAGE_SIZE = 4 /* of Fast Program */ };
+/* A Fast Program writes this many bytes (M29DW323D, "Fast Program Commands"). */
+enum { PAGE_SIZE = 4 };
 
 enum mode { MODE_READ, MODE_AUTO_SELECT, MODE_CFI, MODE_BYPASS, MODE_PROTECTION, MODE_COUNT };
 
@@ -19,42 +24,43 @@ enum program_phase {
     PROGRAM_IDLE,
     PROGRAM_RUNNING,
     PROGRAM_FAILED,
-    PROGRAM_PAUSING, /* busy with nothing: an ignored Program, or the abort after a Read/Reset */
+    PROGRAM_ABORTING, /* busy, but changing no cell; see program_show_busy() */
 };
 
 struct program {
-    uint64_t number; /* among the chip's operations */
+    uint64_t number; /* its value of chip_counters.operations */
     uint64_t started_ns, duration_ns;
     uint32_t location;
     uint32_t data; /* low byte first */
     uint8_t size;
     uint8_t phase;
     uint8_t banks; /* a bit for each bank that shows its status */
-    uint8_t dq7;
+    uint8_t dq7;   /* the Data Polling bit while it runs */
 };
 
-/* The cycles of a Fast Program so far. */
+/* A page collects the data cycles of a Fast Program. */
 struct page {
     uint32_t offset, data;
-    uint8_t written; /* bytes */
+    uint8_t written; /* the number of bytes written so far */
     uint8_t filled;  /* a bit for each byte of the page */
 };
 
-/* What reads and programs change. A guest may change nothing else; see struct device. */
+/* This is the state that reads and programs change. A direct client may change only this and the
+ * program's deadline; see struct device. */
 struct bus_state {
     struct chip_counters counters;
     struct program program;
     struct page page;
     uint32_t writer; /* the client of the last write */
     uint8_t mode, mode_before_cfi;
-    uint8_t step;         /* how far a command has come; 0 between commands */
-    uint8_t last_command; /* COMMAND_NONE after a cycle that fitted none */
-    uint8_t auto_select_bank;
-    uint8_t bypass_banks;
+    uint8_t step;             /* an enum sequence_state; 0 between commands */
+    uint8_t last_command;     /* COMMAND_NONE after a cycle that fitted no command */
+    uint8_t auto_select_bank; /* a mask, as from bank_bit_at() */
+    uint8_t bypass_banks;     /* the same kind of mask */
     uint8_t in_extended_block;
-    uint8_t toggles;      /* DQ6 and DQ2 */
-    uint8_t status_reads; /* since the last write, for the skip clock */
-    uint8_t last_finding; /* 1 + the id of the finding that the present command has had */
+    uint8_t toggles;      /* the present values of DQ6 and DQ2 */
+    uint8_t status_reads; /* status reads since the last write, for the skip clock */
+    uint8_t last_finding; /* 1 + the id of this command's last finding, or 0 */
     uint8_t traced_busy;  /* RB as the trace last showed it */
 };
 
@@ -62,26 +68,29 @@ enum erase_phase { ERASE_IDLE, ERASE_TIMEOUT, ERASE_RUNNING, ERASE_SUSPENDED, ER
 
 struct erase {
     struct block_set listed, failed;
-    uint64_t number;      /* among the chip's operations; 0 until the controller starts */
-    uint64_t random_bits; /* decides its random timing */
+    uint64_t number;      /* as in struct program; 0 until the controller starts */
+    uint64_t random_bits; /* the source of its random timing */
     uint64_t block_started_ns, block_duration_ns;
     uint64_t suspended_ns;
-    uint64_t held_cut_ns; /* a cut inside it, which waits while it is suspended */
-    uint32_t client;      /* who started it */
+    uint64_t held_cut_ns; /* the cut's deadline, saved during Erase Suspend */
+    uint32_t client;      /* the client that started it */
     uint8_t phase;
-    uint8_t block; /* the one in hand, or NO_BLOCK */
+    uint8_t block; /* the block being erased, or NO_BLOCK */
     uint8_t banks;
     uint8_t whole_chip;
-    uint8_t is_list_closed; /* it takes no more blocks, as its sender has given up the bus */
+    uint8_t is_list_closed; /* its sender gave up the bus, so no block can be added */
 };
 
-/* Why the chip does not take plain bus cycles. */
+/* Each inhibit flag is a reason why the chip does not take ordinary bus cycles. */
 enum inhibit_flag {
     INHIBITED_UNPOWERED = 1 << 0,
     INHIBITED_RP_LOW = 1 << 1,
     INHIBITED_POWERING_UP = 1 << 2,
     INHIBITED_RESETTING = 1 << 3,
-    INHIBITED_BY_VID = 1 << 4, /* on A9, G or E */
+    INHIBITED_BY_VID = 1 << 4, /* VID on A9, G or E */
+    /* Under any of these flags, the chip ignores the bus altogether. */
+    INHIBITED_OFF_OR_IN_RESET =
+        INHIBITED_UNPOWERED | INHIBITED_RP_LOW | INHIBITED_POWERING_UP | INHIBITED_RESETTING,
 };
 
 struct pins {
@@ -94,29 +103,35 @@ struct pins {
 
 enum pulse_phase { PULSE_SET_UP, PULSE_PROTECTING, PULSE_UNPROTECTING, PULSE_VERIFYING };
 
-/* The in-system protection technique, in MODE_PROTECTION. */
+/* This is the state of the in-system protection technique, in MODE_PROTECTION. */
 struct pulse {
     uint64_t since_ns;
     uint8_t phase, block;
 };
 
-/* What has happened to the chip from outside, counted so that a job can tell. */
+/* These count the outside influences on the chip. A job compares them to learn whether it was
+ * disturbed between two of its slices. */
 struct disturbances {
     uint32_t power_losses, resets, pin_changes;
 };
 
-/* What can be due. Of events due at the same time the first listed comes first. */
+/* These are the chip's deadlines. If two fall at the same time, the one listed first runs first. */
 enum due { DUE_CUT, DUE_AWAKE, DUE_PROGRAM, DUE_ERASE, DUE_SUSPEND, DUE_COUNT };
 
 struct chip {
-    uint64_t due_ns[DUE_COUNT]; /* or NEVER */
+    uint64_t due_ns[DUE_COUNT]; /* each deadline's device time, or NEVER */
     struct pins pins;
     struct bus_state bus;
     struct erase erase;
     struct pulse pulse;
     struct disturbances disturbances;
-    uint8_t nv_changed; /* set with every change to `kept`; the host clears it */
+    uint8_t nv_changed; /* set whenever `nv` changes; the daemon clears it */
     struct nv_state nv;
 };
+
+/* Returns the next number of the chip's seeded random sequence. */
+static inline uint64_t chip_next_random(struct chip *chip) {
+    return seeded(&chip->nv.config, SEED_RANDOM, chip->bus.counters.random_count++);
+}
 
 #endif

@@ -1,27 +1,32 @@
-/* The status register and the RB pin. Bits that the datasheets leave open read 0. */
+/* The status register and the RB pin follow the datasheets' table "Status Register Bits": Table 6
+ * of M29F010B and M29F400B, M29F800D Table 7, M29FxxxF Table 10, and M29DW323D Table 8. By a
+ * ruling, the bits that those tables leave open read 0. */
 #include "lib/chip/status.h"
-#include "lib/chip/model.h"
+#include "lib/chip/controller.h"
 
 bool chip_is_working(const struct chip *chip) {
-    return controller_is_engaged(chip) && !controller_has_failed(chip);
+    return controller_is_busy_or_failed(chip) && !controller_has_failed(chip);
 }
 
+/* RB is the last column of those tables. It is also low during a reset (each datasheet's
+ * "Ready/Busy Output"). */
 bool chip_is_ready(const struct device *device) {
     const struct chip *chip = device->chip;
     if (chip->pins.inhibit_flags & INHIBITED_RESETTING)
         return false;
     if (controller_has_failed(chip))
         return device->part->traits->ready_after_error;
-    return !controller_is_engaged(chip);
+    return !controller_is_busy_or_failed(chip);
 }
 
-/* While the controller is engaged. */
 bool status_shows_at(const struct device *device, uint32_t offset) {
     const struct chip *chip = device->chip;
     uint8_t banks = chip->bus.program.phase ? chip->bus.program.banks : chip->erase.banks;
     return banks & bank_bit_at(device, offset);
 }
 
+/* These are the erase rows of those tables: the bits that read 1, and those that toggle at any
+ * address. DQ2 depends on the address, and status_read() adds it. */
 static const struct {
     uint8_t bits, toggling;
 } erase_rows[] = {
@@ -31,6 +36,7 @@ static const struct {
     [ERASE_FAILED] = {VNOR_DQ5 | VNOR_DQ3, VNOR_DQ6},
 };
 
+/* This gives the rows "Program", "Program During Erase Suspend" and "Program Error". */
 uint16_t program_status_read(struct bus_state *bus) {
     bus->toggles ^= VNOR_DQ6;
     return (bus->program.dq7 & VNOR_DQ7) | (bus->toggles & VNOR_DQ6) |
@@ -43,9 +49,47 @@ uint16_t status_read(const struct device *device, uint32_t offset) {
         return program_status_read(bus);
     const struct erase *erase = &device->chip->erase;
     unsigned phase = erase->phase % COUNT_OF(erase_rows);
+    /* DQ2 toggles in the blocks being erased, or after an error in those that failed (each
+     * datasheet's "Alternative Toggle Bit"). */
     const struct block_set *named = phase == ERASE_FAILED ? &erase->failed : &erase->listed;
     bus->toggles ^= erase_rows[phase].toggling;
     if (block_set_has(named, part_block_at(device->part, offset)))
         bus->toggles ^= VNOR_DQ2;
     return erase_rows[phase].bits | (bus->toggles & (VNOR_DQ6 | VNOR_DQ2));
+}
+
+const char *chip_mode_in_words(const struct chip *chip) {
+    static const char *const programs[] = {NULL, "Program", "Program error", "aborting"};
+    static const char *const erases[] = {NULL, "Block Erase time-out", "Block Erase",
+                                         "Erase Suspend", "Erase error"};
+    static const char *const modes[MODE_COUNT] = {"Read", "Auto Select", "CFI Query",
+                                                  "Unlock Bypass", "in-system protection"};
+    uint8_t inhibit_flags = chip->pins.inhibit_flags;
+    if (inhibit_flags & INHIBITED_UNPOWERED)
+        return "off";
+    if (inhibit_flags & INHIBITED_OFF_OR_IN_RESET)
+        return inhibit_flags & INHIBITED_POWERING_UP ? "power-up" : "reset";
+    if (chip->bus.program.phase % COUNT_OF(programs))
+        return programs[chip->bus.program.phase % COUNT_OF(programs)];
+    if (chip->bus.mode)
+        return modes[chip->bus.mode % MODE_COUNT];
+    if (chip->erase.phase == ERASE_RUNNING && chip->erase.whole_chip)
+        return "Chip Erase";
+    if (chip->erase.phase % COUNT_OF(erases))
+        return erases[chip->erase.phase % COUNT_OF(erases)];
+    return chip->bus.in_extended_block ? "Extended Block" : "Read";
+}
+
+vnor_status chip_explain(vnor_status status, struct error *error) {
+    if (status == VNOR_E_POWER) {
+        fail(error, status, "the power is off");
+        return add_cli_advice(error, "see 'vnor power'");
+    }
+    if (status == VNOR_E_RESET) {
+        fail(error, status, "RP is low, which holds the chip in reset");
+        return add_cli_advice(error, "see 'vnor pin'");
+    }
+    return fail(error, status,
+                "the chip is still busy after the datasheet's maximum time; only a reset or a "
+                "power cycle will end that");
 }

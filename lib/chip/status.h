@@ -1,15 +1,17 @@
-/* What a chip is doing, for those who ask without a bus cycle. */
+/* These functions say what a chip is doing, without a bus cycle. */
 #ifndef LIB_CHIP_STATUS_H
 #define LIB_CHIP_STATUS_H
 
 #include "lib/chip/device.h"
 
-/* RB is released. */
+/* Returns true if the RB pin is released. */
 bool chip_is_ready(const struct device *device);
-/* The controller is at work, as opposed to idle, suspended or failed. */
+/* Returns true if the controller is at work, and not idle, suspended or failed. */
 bool chip_is_working(const struct chip *chip);
+/* Returns a static string such as "Read" or "Erase Suspend". */
 const char *chip_mode_in_words(const struct chip *chip);
-/* Why a cycle or a wait gave `status`. */
+/* Fills `error` with the message for a status that a cycle or a wait returned, and returns that
+ * status. */
 vnor_status chip_explain(vnor_status status, struct error *error);
 
 #endif

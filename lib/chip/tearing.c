@@ -1,12 +1,15 @@
-/* What an operation leaves when it is stopped part of the way. docs/wear.md gives the model. */
-#include "lib/chip/model.h"
+/* An operation that is stopped part of the way leaves its cells "torn". The datasheets say only
+ * that the data is then invalid, so everything here is a ruling. docs/wear.md describes it. */
+#include "lib/chip/cells.h"
+#include "lib/chip/faults.h"
 
 #include <string.h>
 
-/* An erase programs every bit to 0, raises them, and goes on until they are safely erased. */
+/* An erase first programs every bit to 0, then raises the bits to 1, and then goes on until they
+ * are safely erased. These are the millionths of its duration at which the first two parts end. */
 enum { ZEROED_AT = 600000, LOOKS_BLANK_AT = 900000 };
 
-/* Eight bits, each set with a chance of so many millionths. */
+/* Returns eight bits, each of which is 1 with a probability of `millionths`. */
 static uint8_t chance_bits(uint64_t random_bits, uint32_t millionths) {
     unsigned threshold = scale(256, millionths);
     uint8_t bits = 0;
@@ -20,7 +23,7 @@ void tear_program(const struct device *device, uint32_t location, uint32_t data,
     if (!millionths)
         return;
     uint8_t *cell = cell_bytes(device, location);
-    uint64_t random_bits = next_random(device->chip);
+    uint64_t random_bits = chip_next_random(device->chip);
     for (unsigned i = 0; i < size; i++, data >>= 8) {
         uint8_t to_clear = cell[i] & ~data;
         cell[i] &= ~(to_clear & chance_bits(splitmix64(random_bits, i), millionths));
@@ -30,6 +33,8 @@ void tear_program(const struct device *device, uint32_t location, uint32_t data,
     }
 }
 
+/* Programs a fraction of the block to 0, from a random end. The byte at the boundary is left half
+ * programmed. */
 static void zero_from_one_end(const struct device *device, vnor_extent block, uint32_t millionths,
                               uint64_t random_bits) {
     uint32_t zeroed = scale(block.size, millionths);
@@ -39,30 +44,31 @@ static void zero_from_one_end(const struct device *device, vnor_extent block, ui
     if (device->unstable)
         memset(device->unstable + start, 0, zeroed);
     if (zeroed)
-        faults_forget_flips(device->chip, (vnor_extent){start, zeroed});
+        faults_remove_flips(device->chip, (vnor_extent){start, zeroed});
     if (zeroed < block.size && millionths)
         tear_program(device, from_top ? start - 1 : start + zeroed, 0, 1, MILLION / 2);
 }
 
-/* `unsure` is the share of bits that lie too near the threshold to read alike each time. */
+/* Sets `raised` millionths of the block's bits to 1, and the rest to 0. It marks `unstable`
+ * millionths of them as too near the threshold to read the same each time. */
 static void raise_bits(const struct device *device, vnor_extent block, uint32_t raised,
-                       uint32_t unsure, uint64_t random_bits) {
+                       uint32_t unstable, uint64_t random_bits) {
     for (uint32_t i = 0; i < block.size; i++) {
         device->cells[block.offset + i] = chance_bits(splitmix64(random_bits, i), raised);
         if (device->unstable)
-            device->unstable[block.offset + i] = chance_bits(splitmix64(~random_bits, i), unsure);
+            device->unstable[block.offset + i] = chance_bits(splitmix64(~random_bits, i), unstable);
     }
 }
 
 void tear_erase(const struct device *device, vnor_extent block, uint32_t millionths) {
-    enum { UNSURE_WHILE_RISING = MILLION / 8, UNSURE_WHEN_BLANK = MILLION / 64 };
-    uint64_t random_bits = next_random(device->chip);
+    enum { UNSTABLE_WHILE_RISING = MILLION / 8, UNSTABLE_WHEN_BLANK = MILLION / 64 };
+    uint64_t random_bits = chip_next_random(device->chip);
     if (millionths < ZEROED_AT) {
         zero_from_one_end(device, block, millionths_of(millionths, ZEROED_AT), random_bits);
         return;
     }
     uint32_t raised = millionths_of(millionths - ZEROED_AT, LOOKS_BLANK_AT - ZEROED_AT);
-    raise_bits(device, block, raised, raised < MILLION ? UNSURE_WHILE_RISING : UNSURE_WHEN_BLANK,
-               random_bits);
-    faults_forget_flips(device->chip, block);
+    raise_bits(device, block, raised,
+               raised < MILLION ? UNSTABLE_WHILE_RISING : UNSTABLE_WHEN_BLANK, random_bits);
+    faults_remove_flips(device->chip, block);
 }

@@ -1,12 +1,16 @@
-/* Wear and retention. The datasheets give only the ratings; docs/wear.md gives the model. */
+/* This file models wear and data retention. The datasheets give only the ratings, and the rest is a
+ * ruling that docs/wear.md describes. */
+#include "lib/chip/cells.h"
+#include "lib/chip/faults.h"
 #include "lib/chip/harness.h"
-#include "lib/chip/model.h"
 
 #include <inttypes.h>
 
+/* Data is rated to last 20 years (the feature lists of M29F010B and M29F400B, M29F800D Table 6,
+ * M29FxxxF Tables 6 to 9, M29DW323D Table 7). */
 enum { HOURS_IN_YEAR = 8766, RATED_HOURS = 20 * HOURS_IN_YEAR, MAX_YEARS = 1000 };
 
-/* One to five times the rating, and most often about three. */
+/* A block lasts one to five times its rating, and most often about three times. */
 uint64_t block_life(const struct chip *chip, uint32_t block) {
     const struct chip_config *config = &chip->nv.config;
     uint64_t random_bits = seeded(config, SEED_LIFE, block);
@@ -33,7 +37,8 @@ uint64_t worn_duration(const struct device *device, uint32_t block, uint64_t typ
     return duration_ns + scale(max_ns - duration_ns, worn);
 }
 
-/* The bit that a number picks in a block. */
+/* Returns the byte of the block that holds the bit which the random number `pick` selects. The bit
+ * is `pick % 8`. */
 static uint8_t *picked_byte(const struct device *device, vnor_extent block, uint64_t pick) {
     return device->cells + block.offset + pick / 8 % block.size;
 }
@@ -55,6 +60,7 @@ vnor_status chip_set_erases(const struct device *device, const struct block_set 
     for (uint32_t block = 0; block < device->part->info.block_count; block++) {
         if (!block_set_has(blocks, block))
             continue;
+        /* A lower count makes the block younger, so its last failure no longer applies. */
         chip->nv.blocks[block].failed &= erases >= chip->nv.blocks[block].erases;
         chip->nv.blocks[block].erases = erases;
     }
@@ -62,13 +68,15 @@ vnor_status chip_set_erases(const struct device *device, const struct block_set 
     return VNOR_OK;
 }
 
-/* Past the rating, data keeps for less by the square of the wear. */
+/* Returns how long a block keeps its data. Past the rated erases, that time falls with the square
+ * of the erase count. */
 static uint32_t retention_hours(const struct nv_state *nv, uint32_t block) {
     uint32_t unworn = millionths_of(nv->config.endurance, nv->blocks[block].erases);
     return max_u64(scale(RATED_HOURS, scale(unworn, unworn)), 1);
 }
 
-/* How many bits have leaked by an age, were they all 0: a few at first, then by the square. */
+/* Returns how many bits of an all-zero block have leaked to 1 by an age. The number grows with the
+ * square of the time past the retention. */
 static uint32_t leaks_by(uint32_t age_hours, uint32_t retention_hours, uint32_t block_size) {
     if (age_hours <= retention_hours)
         return 0;
@@ -84,7 +92,8 @@ static uint32_t checksum(const uint8_t *bytes, uint32_t size) {
     return (uint32_t)sum;
 }
 
-/* Programs are not recorded, so a block whose data has changed since it last aged starts afresh. */
+/* Ages a block, and returns how many bits leaked. The model does not record programs, so it uses a
+ * checksum to notice new data, whose age starts again from 0. */
 static uint32_t age_block(const struct device *device, uint32_t block, uint32_t hours) {
     struct nv_state *nv = &device->chip->nv;
     struct chip_block *state = &nv->blocks[block];
@@ -101,8 +110,10 @@ static uint32_t age_block(const struct device *device, uint32_t block, uint32_t 
     for (uint32_t i = first; i < end; i++) {
         uint64_t pick = splitmix64(random_bits, i);
         uint8_t *byte = picked_byte(device, extent, pick), bit = 1U << pick % 8;
-        if (!(*byte & bit))
-            *byte |= bit, leaked++;
+        if (!(*byte & bit)) {
+            *byte |= bit;
+            leaked++;
+        }
     }
     faults_hold_stuck_bits(device, extent);
     state->age_checksum = checksum(cells, extent.size);

@@ -1,7 +1,6 @@
 #include "lib/driver/batch.h"
 
 #include "lib/chip/bus.h"
-#include "lib/chip/model.h"
 #include "lib/chip/status.h"
 #include "lib/driver/waiting.h"
 
@@ -9,6 +8,7 @@
 
 typedef vnor_status step_fn(const struct device *device, struct batch *batch, vnor_step *step,
                             struct run_budget *budget);
+/* STEP() defines a step_fn, which need not use all of its parameters. */
 #define STEP(name)                                                                                 \
     static vnor_status name(const struct device *device,                                           \
                             __attribute__((unused)) struct batch *batch,                           \
@@ -53,13 +53,7 @@ STEP(run_pulse) {
     vnor_status status = run_wait(device, batch, step, budget);
     if (status)
         return status;
-    inhibit_flags |= device->chip->pins.inhibit_flags;
-    struct cycle cycle = cycle_at(device, VNOR_CYCLE_WRITE, step->address, 0);
-    emit_cycle(device, VNOR_EVENT_WRITE, &cycle, 0);
-    if (inhibit_flags & INHIBITED_ASLEEP)
-        return refuse_cycle(device, &cycle, inhibit_flags);
-    protection_programmer_pulse(device, &cycle, step->duration_ns);
-    return VNOR_OK;
+    return chip_end_w_pulse(device, step->address, step->duration_ns, inhibit_flags);
 }
 
 STEP(run_ready) {

@@ -1,28 +1,29 @@
-/* Running vnor_steps. */
+/* A batch is a list of vnor_steps that run in order. */
 #ifndef LIB_DRIVER_BATCH_H
 #define LIB_DRIVER_BATCH_H
 
 #include "lib/chip/clock.h"
 #include "lib/chip/device.h"
 
-/* Starts as (struct batch){.steps = ..., .count = ...}. */
+/* The caller sets `steps` and `count`, and zeroes the rest. */
 struct batch {
     vnor_step *steps;
     size_t count;
-    size_t next;       /* the step in hand */
-    uint64_t until_ns; /* the end of its wait */
+    size_t next;       /* the index of the current step */
+    uint64_t until_ns; /* the time at which that step's wait ends */
     bool is_waiting;
-    bool has_written; /* from here on, nobody may come between its steps */
+    bool has_written; /* once set, no other client may come between its steps */
 };
 
-/* Refuses senseless steps. */
+/* Fails if a step is invalid for the part. A batch must pass this check before it runs. */
 vnor_status batch_check(const struct part *part, const vnor_step *steps, size_t count,
                         struct error *error);
-/* Whether any of its steps can change the chip's mode or cells. */
+/* Returns true if any step can change the chip's mode or cells. */
 bool batch_writes(const struct batch *batch);
-/* VNOR_OK when all steps have run, whatever their own statuses; or pending, or deferred. */
+/* Runs the remaining steps, and stores each one's status in it. Returns VNOR_OK when all have run,
+ * even if some failed; otherwise STATUS_PENDING or STATUS_DEFERRED. */
 vnor_status batch_run(const struct device *device, struct batch *batch, struct run_budget *budget);
-/* The first status of a step that is not VNOR_OK, with its sentence. */
+/* Returns the status of the first step that failed, with a message in `error`, or VNOR_OK. */
 vnor_status batch_outcome(const vnor_step *steps, size_t count, const char *chip_name,
                           struct error *error);
 

@@ -1,26 +1,24 @@
-/* The stages that send commands: identify, erase, and protection. */
+/* These are the stages that send commands: identify, erase and protection. */
 #include "lib/chip/bus.h"
+#include "lib/chip/commands.h"
+#include "lib/chip/controller.h"
 #include "lib/driver/batch.h"
 #include "lib/driver/stages.h"
 #include "lib/driver/waiting.h"
+#include "lib/part/timing.h"
 
 enum {
-    READ_RESET = 0xF0,
-    AUTO_SELECT = 0x90,
-    CFI_QUERY = 0x98,
-    ERASE = 0x80,
-    CHIP_ERASE = 0x10,
-    BLOCK_ERASE = 0x30,
-    FACTORY_LOCKED = 0x80,
+    FACTORY_LOCKED = 0x80, /* DQ7 of the verify code (M29DW323D Appendix C) */
     UNPROTECT_LINES = A12_A15 | A6,
 };
 
 static vnor_status unlock(const struct device *device) {
-    chip_write(device, unlock_address(device, 1), 0xAA);
-    return chip_write(device, unlock_address(device, 2), 0x55);
+    chip_write(device, unlock_address(device, 1), CODE_UNLOCK_1);
+    return chip_write(device, unlock_address(device, 2), CODE_UNLOCK_2);
 }
 
-/* Once the power is gone every cycle says so; so the last one speaks for a sequence. */
+/* Only the last cycle's status is returned. That is enough, because every cycle fails once the
+ * power is gone. */
 vnor_status send_command(const struct device *device, uint8_t code) {
     unlock(device);
     return chip_write(device, unlock_address(device, 1), code);
@@ -36,19 +34,20 @@ vnor_status await_operation(const struct device *device, struct job *job,
 
 vnor_status enter_read_mode(const struct device *device, struct run_budget *budget) {
     struct bus_state *bus = &device->chip->bus;
-    bus->step = 0; /* after half a Program, even Read/Reset would be taken for data */
+    /* No cycle can cancel an unfinished Program, which would take even Read/Reset for its data. */
+    bus->step = SEQ_START;
     for (int tries = 0; tries < MODE_COUNT; tries++) {
         vnor_status status = wait_ready(device, budget);
         if (status)
             return status;
         if (controller_has_failed(device->chip) || (bus->mode && bus->mode != MODE_BYPASS)) {
-            chip_write(device, 0, READ_RESET);
+            chip_write(device, 0, CODE_READ_RESET);
         } else if (bus->mode == MODE_BYPASS) {
-            chip_write(device, 0, AUTO_SELECT);
-            chip_write(device, 0, 0);
+            chip_write(device, 0, CODE_BYPASS_RESET_1);
+            chip_write(device, 0, CODE_BYPASS_RESET_2);
         } else if (bus->in_extended_block) {
-            send_command(device, AUTO_SELECT);
-            chip_write(device, 0, 0);
+            send_command(device, CODE_AUTO_SELECT);
+            chip_write(device, 0, CODE_EXIT_EXTENDED);
         } else {
             break;
         }
@@ -56,7 +55,7 @@ vnor_status enter_read_mode(const struct device *device, struct run_budget *budg
     return VNOR_OK;
 }
 
-/* The bus address that puts `lines` on A0 and up. */
+/* Returns the bus address that puts `lines` on A0 and up. */
 static uint32_t address_of_lines(const struct device *device, uint32_t lines) {
     return lines << (device->part->info.max_width == 16) >> chip_bus_shift(device->chip);
 }
@@ -64,13 +63,13 @@ static uint32_t address_of_lines(const struct device *device, uint32_t lines) {
 static uint64_t read_security_code(const struct device *device) {
     unsigned width = 8 << chip_bus_shift(device->chip);
     uint64_t code = 0;
-    chip_write(device, cfi_query_address(device), CFI_QUERY);
+    chip_write(device, cfi_query_address(device), CODE_CFI_QUERY);
     for (unsigned i = 0; i < 64 / width; i++) {
         uint16_t data;
         chip_read(device, address_of_lines(device, CFI_SECURITY_CODE) + i, &data);
         code |= (uint64_t)data << i * width;
     }
-    chip_write(device, 0, READ_RESET);
+    chip_write(device, 0, CODE_READ_RESET);
     return code;
 }
 
@@ -78,13 +77,13 @@ vnor_status stage_identify(const struct device *device, struct job *job,
                            struct run_budget *budget) {
     (void)budget;
     uint16_t verify_code = 0;
-    send_command(device, AUTO_SELECT);
+    send_command(device, CODE_AUTO_SELECT);
     chip_read(device, address_of_lines(device, 0), &job->identity.maker);
     chip_read(device, address_of_lines(device, 1), &job->identity.device);
     if (device->part->info.extended_size)
         chip_read(device, address_of_lines(device, 3), &verify_code);
     job->identity.factory_locked = verify_code & FACTORY_LOCKED;
-    chip_write(device, 0, READ_RESET);
+    chip_write(device, 0, CODE_READ_RESET);
     if (device->part->info.has_cfi)
         job->identity.security_code = read_security_code(device);
     return inhibit_status(device->chip->pins.inhibit_flags);
@@ -99,14 +98,14 @@ static uint32_t block_address(const struct device *device, uint32_t block) {
 static void start_erase(const struct device *device, struct job *job, uint32_t first) {
     uint32_t end = device->part->info.block_count;
     job->poll_address = block_address(device, first);
-    send_command(device, ERASE);
+    send_command(device, CODE_ERASE_SETUP);
     if (job->kind == JOB_ERASE_CHIP) {
-        send_command(device, CHIP_ERASE);
+        send_command(device, CODE_CHIP_ERASE);
         return;
     }
     unlock(device);
     for (uint32_t block = first; block < end; block = block_set_next(&job->erasing, block + 1, end))
-        chip_write(device, block_address(device, block), BLOCK_ERASE);
+        chip_write(device, block_address(device, block), CODE_BLOCK_ERASE);
 }
 
 vnor_status stage_erase(const struct device *device, struct job *job, struct run_budget *budget) {
@@ -126,15 +125,17 @@ vnor_status stage_erase(const struct device *device, struct job *job, struct run
         return fail_at(&job->error, VNOR_E_FAILED, part_block(device->part, block).offset,
                        "block %u failed to erase (DQ5); it is worn out or faulty", block);
     }
-    /* The harness may have protected a block meanwhile, which the chip passes over in silence. */
+    /* A test may have protected a block since the job was checked, and the chip would have skipped
+     * it silently. */
     for (; !status && block < end; block = block_set_next(&job->erasing, block + 1, end))
-        status = check_unguarded(device, job, block, part_block(device->part, block).offset);
+        status = check_writable(device, job, block, part_block(device->part, block).offset);
     return status;
 }
 
-/* ---- Protection, by the programmer technique, which every part has. It runs in one go, so that
- * nothing sees the other blocks unprotected on the way. ---- */
+/* ---- Protection ---- */
 
+/* These stages use the programmer technique, because every part has it. They run in one slice, so
+ * that no client can see the blocks that are unprotected only on the way. */
 static void set_programmer_levels(const struct device *device, vnor_level level, bool with_e) {
     chip_set_pin(device, VNOR_PIN_A9, level);
     chip_set_pin(device, VNOR_PIN_G, level);
@@ -153,7 +154,7 @@ static void pulse(const struct device *device, uint32_t address, uint64_t durati
     set_programmer_levels(device, VNOR_LEVEL_LOGIC, unprotects);
 }
 
-/* One pulse for each group that has a block in `blocks` and is not protected yet. */
+/* Sends one pulse to each group that has a block in `blocks` and is not protected yet. */
 static vnor_status protect_groups(const struct device *device, const struct block_set *blocks) {
     for (uint32_t block = 0; block < device->part->info.block_count; block++)
         if (block_set_has(blocks, block) && !device->chip->nv.blocks[block].is_protected)
@@ -166,7 +167,8 @@ vnor_status stage_protect(const struct device *device, struct job *job, struct r
     return protect_groups(device, &job->blocks);
 }
 
-/* The chip unprotects only as a whole, and only when every block is protected. */
+/* The chip unprotects only as a whole, and only when every block is protected. So this protects all
+ * blocks, unprotects the chip, and then protects again the groups that were not named. */
 vnor_status stage_unprotect(const struct device *device, struct job *job,
                             struct run_budget *budget) {
     (void)budget;

@@ -1,17 +1,19 @@
-/* The course of a job. */
+/* This file takes a job through its phases, units and stages. */
+#include "lib/chip/commands.h"
+#include "lib/chip/faults.h"
 #include "lib/chip/status.h"
 #include "lib/driver/stages.h"
 #include "lib/driver/waiting.h"
 
 enum phase { PHASE_AWAITING_CHIP, PHASE_ENTERING, PHASE_WORKING, PHASE_LEAVING };
-enum { MAX_STAGES = 5, ENTER_EXTENDED_BLOCK = 0x88 };
+enum { MAX_STAGES = 5 };
 
 static const struct {
     const char *verb;
     bool (*next_unit)(const struct device *device, struct job *job);
     stage_fn *stages[MAX_STAGES + 1];
 } kinds[] = {
-    [JOB_IDENTIFY] = {"identify", next_and_only, {stage_identify}},
+    [JOB_IDENTIFY] = {"identify", next_single_unit, {stage_identify}},
     [JOB_READ] = {"read", next_segment, {stage_read}},
     [JOB_VERIFY] = {"verify", next_segment, {stage_verify}},
     [JOB_PROGRAM] = {"program", next_segment, {stage_program}},
@@ -20,9 +22,9 @@ static const struct {
                    {stage_read, stage_merge, stage_erase, stage_program, stage_verify}},
     [JOB_ERASE] = {"erase", next_bank_to_erase, {stage_erase}},
     [JOB_ERASE_CHIP] = {"erase", next_bank_to_erase, {stage_erase}},
-    [JOB_PROTECT] = {"protect", next_and_only, {stage_protect}},
-    [JOB_UNPROTECT] = {"unprotect", next_and_only, {stage_unprotect}},
-    [JOB_LOCK_EXTENDED] = {"lock", next_and_only, {stage_lock_extended}},
+    [JOB_PROTECT] = {"protect", next_single_unit, {stage_protect}},
+    [JOB_UNPROTECT] = {"unprotect", next_single_unit, {stage_unprotect}},
+    [JOB_LOCK_EXTENDED] = {"lock", next_single_unit, {stage_lock_extended}},
     [JOB_ENDURE] = {"go on cycling",
                     next_block_to_endure,
                     {stage_erase, stage_program, stage_verify}},
@@ -33,7 +35,8 @@ static uint64_t total_bytes(const struct device *device, const struct job *job) 
     for (size_t i = 0; i < job->segment_count; i++)
         total += job->segments[i].size;
     for (uint32_t block = 0; job->kind == JOB_ERASE && block < MAX_BLOCKS; block++)
-        total += block_set_has(&job->blocks, block) ? part_block(device->part, block).size : 0;
+        if (block_set_has(&job->blocks, block))
+            total += part_block(device->part, block).size;
     return job->kind == JOB_ERASE_CHIP ? device->part->info.size : total;
 }
 
@@ -46,16 +49,20 @@ static vnor_status await_chip(const struct device *device, struct job *job,
     return VNOR_OK;
 }
 
-static vnor_status enter(const struct device *device, struct job *job, struct run_budget *budget) {
+static vnor_status enter_job_mode(const struct device *device, struct job *job,
+                                  struct run_budget *budget) {
     vnor_status status = enter_read_mode(device, budget);
-    return status || !job->extended ? status : send_command(device, ENTER_EXTENDED_BLOCK);
+    if (status || !job->extended)
+        return status;
+    return send_command(device, CODE_ENTER_EXTENDED);
 }
 
 static bool only_erases(const struct job *job) {
     return job->kind == JOB_ERASE || job->kind == JOB_ERASE_CHIP;
 }
 
-/* An erase cannot be called back, and a write that has erased must put back what it keeps. */
+/* Returns true if a cancelled job can stop now. A running erase cannot be stopped, and a write that
+ * has begun to erase a block must first restore the data that it preserves. */
 static bool may_stop(const struct job *job) {
     enum { ERASE_STAGE_OF_WRITE = 3 };
     if (job->kind == JOB_WRITE)
@@ -63,7 +70,7 @@ static bool may_stop(const struct job *job) {
     return !only_erases(job) || !job->is_operating;
 }
 
-/* `stage` counts from 1; 0 is between units. */
+/* Runs each unit through its stages. `job->stage` counts from 1, and is 0 between units. */
 static vnor_status work(const struct device *device, struct job *job, struct run_budget *budget) {
     for (;;) {
         if (!job->stage && budget->cycles-- <= 0) {
@@ -72,7 +79,8 @@ static vnor_status work(const struct device *device, struct job *job, struct run
         }
         if (!job->stage && !kinds[job->kind].next_unit(device, job))
             return VNOR_OK;
-        job->stage += !job->stage;
+        if (!job->stage)
+            job->stage = 1;
         if (job->is_stopping && may_stop(job))
             return fail(&job->error, VNOR_E_CANCELLED, "it was cancelled");
         vnor_status status = kinds[job->kind].stages[job->stage - 1](device, job, budget);
@@ -83,18 +91,22 @@ static vnor_status work(const struct device *device, struct job *job, struct run
     }
 }
 
-static vnor_status leave(const struct device *device, struct job *job, struct run_budget *budget) {
+static vnor_status leave_job_mode(const struct device *device, struct job *job,
+                                  struct run_budget *budget) {
     (void)job;
     vnor_status status = enter_read_mode(device, budget);
     if (!status)
-        enter_rest_mode(device->chip);
+        enter_default_mode(device->chip);
     return status;
 }
 
+/* Fails if the chip lost power, was reset or had a pin changed since the job's last slice. */
 static vnor_status check_undisturbed(const struct device *device, struct job *job) {
     const struct disturbances *now = &device->chip->disturbances, *then = &job->disturbances;
-    if (now->power_losses != then->power_losses)
-        return fail(&job->error, VNOR_E_POWER, "the power was cut (see 'vnor power')");
+    if (now->power_losses != then->power_losses) {
+        fail(&job->error, VNOR_E_POWER, "the power was cut");
+        return add_cli_advice(&job->error, "see 'vnor power'");
+    }
     if (now->resets != then->resets)
         return fail(&job->error, VNOR_E_RESET, "RP went low, which reset the chip");
     if (now->pin_changes != then->pin_changes)
@@ -102,14 +114,15 @@ static vnor_status check_undisturbed(const struct device *device, struct job *jo
     return VNOR_OK;
 }
 
-/* After these the chip still answers, and is put back in Read mode. */
+/* Returns true if the chip still answers after this failure, so that the job can return it to Read
+ * mode. */
 static bool leaves_chip_usable(vnor_status status) {
     return status != VNOR_E_POWER && status != VNOR_E_RESET && status != VNOR_E_TIMEOUT;
 }
 
 static vnor_status run_phases(const struct device *device, struct job *job,
                               struct run_budget *budget) {
-    static stage_fn *const phases[] = {await_chip, enter, work, leave};
+    static stage_fn *const phases[] = {await_chip, enter_job_mode, work, leave_job_mode};
     for (;; job->phase++) {
         vnor_status status = phases[job->phase](device, job, budget);
         if (status == STATUS_PENDING)
@@ -136,33 +149,35 @@ void job_cancel(struct job *job) {
     job->is_stopping = true;
 }
 
-/* How much of the erase in hand is behind it, in bytes. */
+/* Returns how many bytes of the current erase are done. */
 static uint64_t erased_bytes(const struct device *device) {
     const struct erase *erase = &device->chip->erase;
     if (erase->phase == ERASE_IDLE || erase->phase == ERASE_FAILED)
-        return device->part->info.size; /* it is over, though the job has yet to see that */
+        return device->part->info
+            .size; /* The erase is over, though the job has not seen that yet. */
     if (erase->phase != ERASE_RUNNING || erase->block >= device->part->info.block_count)
         return 0;
     uint64_t bytes = scale(
         part_block(device->part, erase->block).size,
         millionths_of(chip_now(device->chip) - erase->block_started_ns, erase->block_duration_ns));
     for (uint32_t block = 0; block < erase->block; block++)
-        bytes += block_set_has(&erase->listed, block) ? part_block(device->part, block).size : 0;
+        if (block_set_has(&erase->listed, block))
+            bytes += part_block(device->part, block).size;
     return bytes;
 }
 
-/* `done` already counts the unit in hand; this takes off what is left of it. */
+/* `job->done` already includes the whole current unit, so this subtracts what is left of it. */
 uint64_t job_progress(const struct device *device, const struct job *job) {
     if (!job->stage)
         return job->done;
     stage_fn *stage = kinds[job->kind].stages[job->stage - 1];
-    uint64_t behind = job->cursor;
+    uint64_t unit_done = job->cursor;
     if (only_erases(job))
-        behind = erased_bytes(device);
+        unit_done = erased_bytes(device);
     else if (job->kind == JOB_WRITE && stage != stage_program)
-        behind = stage == stage_verify ? job->span.size : 0;
+        unit_done = stage == stage_verify ? job->span.size : 0;
     return job->done - job->unit_bytes +
-           scale(job->unit_bytes, millionths_of(behind, job->span.size));
+           scale(job->unit_bytes, millionths_of(unit_done, job->span.size));
 }
 
 vnor_status job_explain(const struct job *job, const char *chip_name, struct error *error) {

@@ -1,9 +1,11 @@
 /*
- * The high-level operations: a driver that runs in steps, so that its host never blocks.
+ * A job is one high-level operation, such as a write or an erase, carried out over the bus as a
+ * flash driver would. It runs in slices that a run budget limits, so that the daemon never blocks.
  *
- * A job waits until the chip is ready, checks what it is asked, brings the chip to Read mode, and
- * then works through its units (a segment, a block, a bank's blocks), each in the stages of its
- * kind. docs/chips.md gives the bus sequences.
+ * A job has four phases: it waits for the chip and checks the request, enters Read mode, does its
+ * work, and returns to Read mode. The work is divided into units, such as a segment or a block.
+ * Each unit goes through the stages of the job's kind, such as erase, program and verify.
+ * docs/chips.md gives the bus sequences.
  */
 #ifndef LIB_DRIVER_JOB_H
 #define LIB_DRIVER_JOB_H
@@ -22,7 +24,7 @@ enum job_kind {
     JOB_PROTECT,
     JOB_UNPROTECT,
     JOB_LOCK_EXTENDED,
-    JOB_ENDURE, /* one cycle of each block: erase, program `buffer`, verify */
+    JOB_ENDURE, /* erases each block once, programs `buffer` into it, and verifies */
 };
 
 struct identity {
@@ -31,51 +33,59 @@ struct identity {
     bool factory_locked;
 };
 
-/* Bytes that a stage works through. */
+/* A span is the bytes that a stage works through. */
 struct span {
     uint32_t offset, size;
     const uint8_t *data;
 };
 
-/* Set the first group, and zero the rest. */
+/* The caller sets the fields down to `buffer`, and zeroes the rest. It owns `segments` and
+ * `buffer`, which must last as long as the job. */
 struct job {
     enum job_kind kind;
-    bool extended;                /* offsets are the Extended Block's */
-    const vnor_segment *segments; /* for a read, one, without data */
+    bool extended;                /* the offsets are in the Extended Block */
+    const vnor_segment *segments; /* a read has one, without data */
     size_t segment_count;
     struct block_set blocks;
-    uint8_t *buffer; /* a read's result; for write and endure, MAX_BLOCK_SIZE bytes */
+    uint8_t
+        *buffer; /* a read's result; or MAX_BLOCK_SIZE bytes for a write or an endurance cycle */
 
     struct identity identity; /* the result of JOB_IDENTIFY */
-    struct error error;       /* of a job that has failed */
+    struct error error;       /* the cause, if the job has failed */
     uint64_t done, total;     /* progress in bytes; see job_progress() */
 
+    /* The remaining fields record where the job continues in its next slice. */
     uint8_t phase, stage;
     bool is_stopping, is_operating, is_polling;
     size_t next_segment;
     uint32_t next_block;
-    struct span span;    /* of the unit in hand... */
-    uint32_t cursor;     /* ...and how far into it the stage has come */
-    uint32_t unit_bytes; /* its share of `total` */
+    struct span span;    /* the bytes of the current unit */
+    uint32_t cursor;     /* the bytes of `span` that the current stage has done */
+    uint32_t unit_bytes; /* the current unit's share of `total` */
     struct block_set erasing;
     uint32_t poll_address;
     uint16_t polled;
     struct disturbances disturbances;
 };
 
-/* Returns STATUS_PENDING until the job is over. A failure's sentence comes from job_explain(). */
+/* Runs one slice, and returns STATUS_PENDING until the job is over. job_explain() gives the message
+ * for a failure. */
 vnor_status job_run(const struct device *device, struct job *job, struct run_budget *budget);
-/* Makes the next steps end the job as soon as no data would be lost. */
+/* Asks the job to end as soon as it can without losing data. The caller must keep running it until
+ * then. */
 void job_cancel(struct job *job);
-/* Of `job->total`. */
+/* Returns how many of `job->total` bytes are done. */
 uint64_t job_progress(const struct device *device, const struct job *job);
+/* Copies a failed job's error to `error`, with a prefix such as "cannot erase boot", and returns
+ * its status. */
 vnor_status job_explain(const struct job *job, const char *chip_name, struct error *error);
-/* What job_run() would refuse about a ready chip. It changes only `job->error`. */
+/* Fails if job_run() would refuse the job on a chip that is ready. It changes only `job->error`. */
 vnor_status job_check(const struct device *device, struct job *job);
 
-/* Whether a guest can run a read or program from start to end without meeting its host. */
+/* Returns true if a direct client can run a read or program job to its end, with nothing to defer
+ * to the daemon. */
 bool job_can_run_in_client(const struct device *device);
-/* Seeded data for JOB_ENDURE, in which no cell is blank. */
+/* Fills `buffer` with seeded data for JOB_ENDURE. No byte is FFh, so every cell gets programmed. */
 void job_fill_pattern(const struct chip_config *config, uint8_t buffer[MAX_BLOCK_SIZE]);
 
 #endif

@@ -1,18 +1,23 @@
-/* What the bus would hide, found before a job changes anything. */
-#include "lib/chip/harness.h"
+/* The chip ignores some requests silently, such as a program of a protected block. These checks
+ * find them before a job changes anything. */
+#include "lib/chip/cells.h"
+#include "lib/chip/controller.h"
+#include "lib/chip/protection.h"
 #include "lib/driver/stages.h"
 
-vnor_status check_unguarded(const struct device *device, struct job *job, uint32_t block,
-                            uint32_t offset) {
-    if (!block_is_guarded(device, block))
+vnor_status check_writable(const struct device *device, struct job *job, uint32_t block,
+                           uint32_t offset) {
+    if (!block_is_write_protected(device, block))
         return VNOR_OK;
     if (job->extended)
         return fail_at(&job->error, VNOR_E_PROTECTED, offset, "it is locked, for ever");
-    if (block_is_guarded_by_wp(device, block))
-        return fail_at(&job->error, VNOR_E_PROTECTED, offset,
-                       "block %u is protected while WP is low (see 'vnor pin')", block);
-    return fail_at(&job->error, VNOR_E_PROTECTED, offset,
-                   "block %u is protected (see 'vnor unprotect')", block);
+    if (block_is_protected_by_wp(device, block)) {
+        fail_at(&job->error, VNOR_E_PROTECTED, offset, "block %u is protected while WP is low",
+                block);
+        return add_cli_advice(&job->error, "see 'vnor pin'");
+    }
+    fail_at(&job->error, VNOR_E_PROTECTED, offset, "block %u is protected", block);
+    return add_cli_advice(&job->error, "see 'vnor unprotect'");
 }
 
 static vnor_status refuse_in_suspend(struct job *job, uint32_t offset) {
@@ -20,15 +25,15 @@ static vnor_status refuse_in_suspend(struct job *job, uint32_t offset) {
                    "an erase is suspended; resume it, or cycle the power");
 }
 
-/* A piece of a segment that lies in one block. */
+/* Checks a piece of a segment that lies within one block. */
 static vnor_status check_piece(const struct device *device, struct job *job, struct span piece) {
     const struct chip *chip = device->chip;
     uint32_t location = job_location(device, job, piece.offset), block = block_of(device, location);
-    if (erase_holds_suspended(chip, block))
+    if (block_is_erase_suspended(chip, block))
         return refuse_in_suspend(job, piece.offset);
     if (job->kind == JOB_READ || job->kind == JOB_VERIFY)
         return VNOR_OK;
-    if (check_unguarded(device, job, block, piece.offset))
+    if (check_writable(device, job, block, piece.offset))
         return job->error.status;
     if (job->kind == JOB_WRITE && chip->erase.phase != ERASE_SUSPENDED)
         return VNOR_OK;
@@ -40,14 +45,16 @@ static vnor_status check_piece(const struct device *device, struct job *job, str
         return VNOR_OK;
     if (job->kind == JOB_WRITE)
         return refuse_in_suspend(job, piece.offset + at);
-    return fail_at(&job->error, VNOR_E_NEEDS_ERASE, piece.offset + at,
-                   "%02Xh cannot become %02Xh, as a 0 would have to become 1%s",
-                   *cell_bytes(device, location + at), piece.data[at],
-                   job->extended ? "" : " (erase first, or use 'vnor write')");
+    fail_at(&job->error, VNOR_E_NEEDS_ERASE, piece.offset + at,
+            "%02Xh cannot become %02Xh, as a 0 would have to become 1",
+            *cell_bytes(device, location + at), piece.data[at]);
+    if (!job->extended)
+        add_cli_advice(&job->error, "erase first, or use 'vnor write'");
+    return VNOR_E_NEEDS_ERASE;
 }
 
-/* A write also takes in what lies between two segments in one block, which an unstable bit there
- * would make it erase. `from` is the end of the earlier segment, or 0. */
+/* Returns true if the gap between two segments in one block has an unstable bit, which makes a
+ * write erase that block. `from` is the end of the earlier segment, or 0 if there is none. */
 static bool gap_needs_erase(const struct device *device, uint32_t from, uint32_t to) {
     return from && block_of(device, from - 1) == block_of(device, to) &&
            !cells_are_stable(device, from, to - from);
@@ -89,7 +96,7 @@ static vnor_status check_segments(const struct device *device, struct job *job) 
 static vnor_status check_erasable(const struct device *device, struct job *job) {
     for (uint32_t block = 0; block < device->part->info.block_count; block++)
         if ((job->kind == JOB_ERASE_CHIP || block_set_has(&job->blocks, block)) &&
-            check_unguarded(device, job, block, part_block(device->part, block).offset))
+            check_writable(device, job, block, part_block(device->part, block).offset))
             return job->error.status;
     return VNOR_OK;
 }
@@ -98,8 +105,10 @@ vnor_status job_check(const struct device *device, struct job *job) {
     const struct chip *chip = device->chip;
     if (job->extended && !device->part->info.extended_size)
         return fail(&job->error, VNOR_E_UNSUPPORTED, "%s has none", device->part->info.name);
-    if (chip->pins.inhibit_flags & INHIBITED_BY_VID)
-        return fail(&job->error, VNOR_E_STATE, "A9, G or E is held at VID (see 'vnor pin')");
+    if (chip->pins.inhibit_flags & INHIBITED_BY_VID) {
+        fail(&job->error, VNOR_E_STATE, "A9, G or E is held at VID");
+        return add_cli_advice(&job->error, "see 'vnor pin'");
+    }
     if (job->kind <= JOB_WRITE)
         return check_segments(device, job);
     if (chip->erase.phase == ERASE_SUSPENDED)

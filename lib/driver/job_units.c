@@ -1,4 +1,5 @@
-/* Cutting a job into units. */
+/* These functions divide a job into units. */
+#include "lib/chip/cells.h"
 #include "lib/driver/stages.h"
 
 #include <string.h>
@@ -17,7 +18,7 @@ uint32_t bytes_in_block(const struct device *device, uint32_t location, uint32_t
     return min_u64(size, block.offset + block.size - location);
 }
 
-bool next_and_only(const struct device *device, struct job *job) {
+bool next_single_unit(const struct device *device, struct job *job) {
     (void)device;
     return job->next_segment++ == 0;
 }
@@ -31,7 +32,8 @@ bool next_segment(const struct device *device, struct job *job) {
                       segment->size);
 }
 
-/* A Block Erase takes the blocks of one bank; a Chip Erase takes all. */
+/* A unit is the chosen blocks of one bank, since a Block Erase cannot span banks. For a Chip Erase
+ * it is all blocks. */
 bool next_bank_to_erase(const struct device *device, struct job *job) {
     const struct part *part = device->part;
     uint32_t end = part->info.block_count, bytes = 0;
@@ -63,7 +65,8 @@ bool next_block_to_endure(const struct device *device, struct job *job) {
     return begin_unit(job, (struct span){extent.offset, extent.size, job->buffer}, 0);
 }
 
-/* The part of a segment that lies in a range; its size is 0 if none does. */
+/* Returns the part of a segment that lies between `start` and `end`. Its size is 0 if there is
+ * none. */
 static struct span clip(const vnor_segment *segment, uint32_t start, uint32_t end) {
     start = max_u64(start, segment->offset);
     end = min_u64(end, segment->offset + segment->size);
@@ -73,7 +76,7 @@ static struct span clip(const vnor_segment *segment, uint32_t start, uint32_t en
                          (const uint8_t *)segment->data + (start - segment->offset)};
 }
 
-/* Passes over the segments that hold nothing from `offset` on. */
+/* Skips to the first segment that has data at or after `offset`, and returns it, or NULL. */
 static const vnor_segment *segment_from(struct job *job, uint32_t offset) {
     for (; job->next_segment < job->segment_count; job->next_segment++)
         if (clip(&job->segments[job->next_segment], offset, UINT32_MAX).size)
@@ -81,7 +84,8 @@ static const vnor_segment *segment_from(struct job *job, uint32_t offset) {
     return NULL;
 }
 
-/* The unit is the whole block if it must be erased, else the stretch that the segments touch. */
+/* The unit is the whole block if that must be erased. Otherwise it is only the range that the
+ * segments touch. */
 bool next_block_to_write(const struct device *device, struct job *job) {
     const struct part *part = device->part;
     uint32_t from = part_block(part, job->next_block).offset;

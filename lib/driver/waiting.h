@@ -1,4 +1,5 @@
-/* Letting time pass. Each of these may return STATUS_PENDING, to be called again. */
+/* These functions let device time pass. Each returns STATUS_PENDING at the budget's time limit, and
+ * must then be called again. In a direct client each may return STATUS_DEFERRED. */
 #ifndef LIB_DRIVER_WAITING_H
 #define LIB_DRIVER_WAITING_H
 
@@ -6,14 +7,14 @@
 #include "lib/chip/device.h"
 
 vnor_status wait_until(const struct device *device, uint64_t time_ns, struct run_budget *budget);
-/* Until the chip is up and its controller has stopped. VNOR_E_TIMEOUT if that will never be. */
+/* Waits until the chip is up and its controller has stopped. Returns VNOR_E_TIMEOUT if that will
+ * never happen. */
 vnor_status wait_ready(const struct device *device, struct run_budget *budget);
 
-/*
- * The toggle algorithm: two reads, and if DQ6 toggles without DQ5, more of them up to the chip's
- * next event and then two again. So it ends two cycles after the operation does.
- * `is_waiting` starts false and carries the state between calls.
- */
+/* Polls by the datasheets' Data Toggle flowchart, and leaves the last read in `data`. It reads
+ * twice. While DQ6 toggles with no error, it skips to the chip's next deadline and reads twice
+ * again, so it ends two cycles after the operation does. `is_waiting` must start false, and carries
+ * the state from one call to the next. */
 vnor_status poll_toggle(const struct device *device, uint32_t address, bool *is_waiting,
                         uint16_t *data, struct run_budget *budget);
 

@@ -1,4 +1,5 @@
-/* libvnor-chip's public calls: the smallest host that the model can have. */
+/* These are the public functions of libvnor-chip. Each sets up a struct device over the caller's
+ * chip and memory, and runs the model on it. */
 #include "vnor-chip.h"
 
 #include "lib/base/sized_struct.h"
@@ -10,29 +11,30 @@
 #include <stdio.h>
 #include <string.h>
 
-enum { KEPT_FINDINGS = 32 };
+enum { MAX_FINDINGS = 32 };
 
-/* What a vnor_chip holds. */
+/* This is what the opaque bytes of a vnor_chip hold. */
 struct __attribute__((may_alias)) embedded {
     struct chip chip;
     struct error error;
     uint32_t finding_count;
-    struct chip_event findings[KEPT_FINDINGS];
+    struct chip_event findings[MAX_FINDINGS];
 };
 
 _Static_assert(sizeof(struct embedded) <= sizeof(vnor_chip), "vnor_chip cannot grow");
 
-static struct embedded *inside(const vnor_chip *chip) {
+static struct embedded *embedded_of(const vnor_chip *chip) {
     return (struct embedded *)chip;
 }
 
-static void keep_finding(void *context, const struct chip_event *event) {
+static void store_finding(void *context, const struct chip_event *event) {
     struct embedded *self = context;
-    if (self->finding_count < KEPT_FINDINGS)
+    if (self->finding_count < MAX_FINDINGS)
         self->findings[self->finding_count++] = *event;
 }
 
-/* NULL if the memory is too small for what the chip claims to be. */
+/* Returns the chip's part, or NULL if the chip is not initialised or the memory is too small for
+ * it. */
 static inline const struct part *part_in(const struct chip_config *config, vnor_memory memory) {
     if (config->part >= PART_COUNT || !memory.bytes)
         return NULL;
@@ -41,25 +43,27 @@ static inline const struct part *part_in(const struct chip_config *config, vnor_
     return memory.size >= (config->unstable ? 2 * size : size) ? part : NULL;
 }
 
-static inline bool connect(struct device *device, vnor_chip *chip, vnor_memory memory) {
-    const struct chip_config *config = &inside(chip)->chip.nv.config;
+static inline bool set_up_device(struct device *device, vnor_chip *chip, vnor_memory memory) {
+    const struct chip_config *config = &embedded_of(chip)->chip.nv.config;
     const struct part *part = part_in(config, memory);
     if (!part)
         return false;
-    *device = (struct device){.chip = &inside(chip)->chip, .listen = keep_finding, .context = chip};
+    *device =
+        (struct device){.chip = &embedded_of(chip)->chip, .listen = store_finding, .context = chip};
     device_set_memory(device, part, config->unstable, memory.bytes, memory.bytes + part->info.size);
     return true;
 }
 
-static vnor_status misfit(vnor_chip *chip) {
-    return fail(&inside(chip)->error, VNOR_E_INVALID,
+static vnor_status fail_bad_memory(vnor_chip *chip) {
+    return fail(&embedded_of(chip)->error, VNOR_E_INVALID,
                 "the memory is too small for the chip, or the chip is not initialised");
 }
 
-#define CONNECT(device, chip, memory)                                                              \
+/* This declares `device` and sets it up. It returns from the calling function if that fails. */
+#define DEVICE_OR_RETURN(device, chip, memory)                                                     \
     struct device device;                                                                          \
-    if (!connect(&(device), chip, memory))                                                         \
-    return misfit(chip)
+    if (!set_up_device(&(device), chip, memory))                                                   \
+    return fail_bad_memory(chip)
 
 static vnor_status configure(struct chip_config *config, const vnor_options *given,
                              struct error *error) {
@@ -82,9 +86,9 @@ vnor_status vnor_chip_init(vnor_chip *chip, vnor_memory memory, const vnor_optio
     struct chip_config *config = &self->chip.nv.config;
     struct device device;
     vnor_status status = configure(config, options, &self->error);
-    if (status || !connect(&device, chip, memory)) {
+    if (status || !set_up_device(&device, chip, memory)) {
         config->part = PART_COUNT;
-        return status ? status : misfit(chip);
+        return status ? status : fail_bad_memory(chip);
     }
     record_factory(&self->chip.nv, config, device.cells, device.extended);
     chip_start(&self->chip, &(struct chip_counters){0});
@@ -92,50 +96,52 @@ vnor_status vnor_chip_init(vnor_chip *chip, vnor_memory memory, const vnor_optio
 }
 
 const char *vnor_chip_last_error(vnor_chip *chip) {
-    struct error *error = &inside(chip)->error;
+    struct error *error = &embedded_of(chip)->error;
     error->text[sizeof error->text - 1] = '\0';
+    remove_cli_advice(error);
     return error->text;
 }
 
 uint64_t vnor_chip_time(const vnor_chip *chip) {
-    return chip_now(&inside(chip)->chip);
+    return chip_now(&embedded_of(chip)->chip);
 }
 
 uint64_t vnor_chip_next_event(const vnor_chip *chip) {
-    return chip_next_deadline(&inside(chip)->chip);
+    return chip_next_deadline(&embedded_of(chip)->chip);
 }
 
 vnor_status vnor_chip_advance(vnor_chip *chip, vnor_memory memory, uint64_t time_ns) {
-    CONNECT(device, chip, memory);
+    DEVICE_OR_RETURN(device, chip, memory);
     chip_advance(&device, time_ns);
     return VNOR_OK;
 }
 
 vnor_status vnor_chip_bus_write(vnor_chip *chip, vnor_memory memory, uint32_t address,
                                 uint16_t data) {
-    CONNECT(device, chip, memory);
+    DEVICE_OR_RETURN(device, chip, memory);
     return chip_write(&device, address, data);
 }
 
-__attribute__((noinline)) static vnor_status read_anything(vnor_chip *chip, vnor_memory memory,
-                                                           uint32_t address, uint16_t *data) {
-    CONNECT(device, chip, memory);
+/* This is kept out of line so that the fast path below needs no stack frame for a struct device. */
+__attribute__((noinline)) static vnor_status read_slow_path(vnor_chip *chip, vnor_memory memory,
+                                                            uint32_t address, uint16_t *data) {
+    DEVICE_OR_RETURN(device, chip, memory);
     return chip_read(&device, address, data);
 }
 
 vnor_status vnor_chip_bus_read(vnor_chip *chip, vnor_memory memory, uint32_t address,
                                uint16_t *data) {
-    struct chip *state = &inside(chip)->chip;
+    struct chip *state = &embedded_of(chip)->chip;
     const struct part *part = part_in(&state->nv.config, memory);
     if (part && !state->nv.config.unstable &&
-        chip_read_at_rest(state, memory.bytes, part->info.size, address, data))
+        chip_try_fast_read(state, memory.bytes, part->info.size, address, data))
         return VNOR_OK;
-    return read_anything(chip, memory, address, data);
+    return read_slow_path(chip, memory, address, data);
 }
 
 vnor_status vnor_chip_bus_run(vnor_chip *chip, vnor_memory memory, vnor_step *steps, size_t count) {
-    CONNECT(device, chip, memory);
-    struct error *error = &inside(chip)->error;
+    DEVICE_OR_RETURN(device, chip, memory);
+    struct error *error = &embedded_of(chip)->error;
     if (batch_check(device.part, steps, count, error))
         return error->status;
     batch_run(&device, &(struct batch){.steps = steps, .count = count}, &UNLIMITED_BUDGET);
@@ -144,17 +150,18 @@ vnor_status vnor_chip_bus_run(vnor_chip *chip, vnor_memory memory, vnor_step *st
 
 static vnor_status run(const struct device *device, struct job *job) {
     struct embedded *self = device->context;
-    return job_run(device, job, &UNLIMITED_BUDGET) ? job_explain(job, "the chip", &self->error)
-                                                   : VNOR_OK;
+    if (job_run(device, job, &UNLIMITED_BUDGET))
+        return job_explain(job, "the chip", &self->error);
+    return VNOR_OK;
 }
 
 static vnor_status transfer(vnor_chip *chip, vnor_memory memory, struct job job, uint32_t offset,
                             const void *data, size_t size) {
-    CONNECT(device, chip, memory);
-    if (range_check(offset, size, device.part->info.size, &inside(chip)->error))
+    DEVICE_OR_RETURN(device, chip, memory);
+    if (range_check(offset, size, device.part->info.size, &embedded_of(chip)->error))
         return VNOR_E_RANGE;
     if (size && !(job.kind == JOB_READ ? job.buffer : data))
-        return fail(&inside(chip)->error, VNOR_E_INVALID, "the data is NULL");
+        return fail(&embedded_of(chip)->error, VNOR_E_INVALID, "the data is NULL");
     job.segments = &(vnor_segment){offset, size, data};
     job.segment_count = 1;
     return run(&device, &job);
@@ -180,19 +187,19 @@ vnor_status vnor_chip_write(vnor_chip *chip, vnor_memory memory, uint32_t offset
 
 vnor_status vnor_chip_erase(vnor_chip *chip, vnor_memory memory, const uint32_t *blocks,
                             size_t count) {
-    CONNECT(device, chip, memory);
+    DEVICE_OR_RETURN(device, chip, memory);
     struct job job = {.kind = JOB_ERASE};
     vnor_status status =
-        block_set_from_list(device.part, blocks, count, &job.blocks, &inside(chip)->error);
+        block_set_from_list(device.part, blocks, count, &job.blocks, &embedded_of(chip)->error);
     return status ? status : run(&device, &job);
 }
 
 vnor_status vnor_chip_set_protection(vnor_chip *chip, vnor_memory memory, const uint32_t *blocks,
                                      size_t count, bool is_protected) {
-    CONNECT(device, chip, memory);
+    DEVICE_OR_RETURN(device, chip, memory);
     struct block_set set;
     vnor_status status =
-        block_set_from_list(device.part, blocks, count, &set, &inside(chip)->error);
+        block_set_from_list(device.part, blocks, count, &set, &embedded_of(chip)->error);
     if (!status)
         chip_set_protection(&device, &set, is_protected);
     return status;
@@ -200,47 +207,47 @@ vnor_status vnor_chip_set_protection(vnor_chip *chip, vnor_memory memory, const 
 
 vnor_status vnor_chip_set_erases(vnor_chip *chip, vnor_memory memory, const uint32_t *blocks,
                                  size_t count, uint64_t erases) {
-    CONNECT(device, chip, memory);
-    struct error *error = &inside(chip)->error;
+    DEVICE_OR_RETURN(device, chip, memory);
+    struct error *error = &embedded_of(chip)->error;
     struct block_set set;
     vnor_status status = block_set_from_list(device.part, blocks, count, &set, error);
     return status ? status : chip_set_erases(&device, &set, erases, error);
 }
 
 uint64_t vnor_chip_erases(const vnor_chip *chip, uint32_t block) {
-    return block < MAX_BLOCKS ? inside(chip)->chip.nv.blocks[block].erases : 0;
+    return block < MAX_BLOCKS ? embedded_of(chip)->chip.nv.blocks[block].erases : 0;
 }
 
 vnor_status vnor_chip_fault_add(vnor_chip *chip, vnor_memory memory, const vnor_fault *fault,
                                 uint32_t *id) {
-    CONNECT(device, chip, memory);
-    struct error *error = &inside(chip)->error;
-    vnor_fault whole;
-    if (sized_struct_copy(fault, &whole, sizeof whole, "VNOR_FAULT", error))
+    DEVICE_OR_RETURN(device, chip, memory);
+    struct error *error = &embedded_of(chip)->error;
+    vnor_fault full;
+    if (sized_struct_copy(fault, &full, sizeof full, "VNOR_FAULT", error))
         return error->status;
-    return chip_add_fault(&device, &whole, id ? id : &(uint32_t){0}, error);
+    return chip_add_fault(&device, &full, id ? id : &(uint32_t){0}, error);
 }
 
 vnor_status vnor_chip_fault_clear(vnor_chip *chip, vnor_memory memory, uint32_t id) {
-    CONNECT(device, chip, memory);
-    return chip_clear_fault(&device, id, &inside(chip)->error);
+    DEVICE_OR_RETURN(device, chip, memory);
+    return chip_clear_fault(&device, id, &embedded_of(chip)->error);
 }
 
 vnor_status vnor_chip_arm_cut(vnor_chip *chip, vnor_memory memory, const vnor_cut *cut) {
-    CONNECT(device, chip, memory);
-    struct error *error = &inside(chip)->error;
-    vnor_cut whole;
-    if (sized_struct_copy(cut, &whole, sizeof whole, "VNOR_CUT", error))
+    DEVICE_OR_RETURN(device, chip, memory);
+    struct error *error = &embedded_of(chip)->error;
+    vnor_cut full;
+    if (sized_struct_copy(cut, &full, sizeof full, "VNOR_CUT", error))
         return error->status;
-    return chip_arm_cut(&device, &whole, error);
+    return chip_arm_cut(&device, &full, error);
 }
 
 const char *vnor_chip_take_finding(vnor_chip *chip, char *text, size_t text_size) {
-    struct embedded *self = inside(chip);
+    struct embedded *self = embedded_of(chip);
     if (!self->finding_count)
         return NULL;
     struct chip_event oldest = self->findings[0];
-    self->finding_count = min_u64(self->finding_count, KEPT_FINDINGS) - 1;
+    self->finding_count = min_u64(self->finding_count, MAX_FINDINGS) - 1;
     memmove(self->findings, self->findings + 1, self->finding_count * sizeof oldest);
 
     char sentence[EVENT_TEXT_SIZE];

@@ -1,4 +1,4 @@
-/* Finding a part by what a user typed. */
+/* These functions find a part by the name that a user typed. */
 #include "lib/base/edit_distance.h"
 #include "lib/part/part.h"
 
@@ -7,13 +7,14 @@
 #include <string.h>
 #include <strings.h>
 
-enum { LONGEST_NAME = 15, FARTHEST_SUGGESTION = 3 };
+enum { MAX_SUGGESTION_DISTANCE = 3 };
 
-/* An ordering code goes on with the speed; what follows that (package, temperature, packing) makes
- * no difference to the model. Automotive parts write 5A for 55. */
+/* In an ordering code the speed follows the name, and the rest (package, temperature, packing)
+ * makes no difference to the model. Automotive parts write 5A for 55 (M29FxxxF Table 22). */
 uint32_t part_grade_in_name(const struct part *part, const char *name) {
     const char *speed = name + strlen(part->info.name);
-    speed += *speed == '-';
+    if (*speed == '-')
+        speed++;
     for (const uint16_t *grade = part->info.grades_ns; *grade; grade++) {
         char digits[8];
         int length = snprintf(digits, sizeof digits, "%u", *grade);
@@ -35,21 +36,24 @@ const vnor_part *vnor_part_find(const char *name) {
     return NULL;
 }
 
-/* An ordering code may follow the name, so the start of the text that comes nearest counts. */
+/* Returns the edit distance from `name` to the nearest prefix of `typed`. Only a prefix counts,
+ * because the rest of an ordering code may follow the name. */
 static size_t distance(const char *typed, const char *name) {
     size_t best = strlen(name);
-    for (size_t length = 1; length <= LONGEST_NAME && typed[length - 1]; length++)
+    for (size_t length = 1; length <= MAX_PART_NAME_LENGTH && typed[length - 1]; length++)
         best = min_u64(best, edit_distance(typed, length, name, strlen(name), 2));
     return best;
 }
 
 const vnor_part *vnor_part_suggest(const char *name) {
     const vnor_part *nearest = NULL;
-    size_t best = FARTHEST_SUGGESTION + 1;
+    size_t best = MAX_SUGGESTION_DISTANCE + 1;
     for (const struct part *part = parts; name && part < parts + PART_COUNT; part++) {
         size_t edits = distance(name, part->info.name);
-        if (edits < best)
-            best = edits, nearest = &part->info;
+        if (edits < best) {
+            best = edits;
+            nearest = &part->info;
+        }
     }
     return nearest;
 }

@@ -1,5 +1,6 @@
-/* The ids and sentences of findings. */
-#include "lib/chip/model.h"
+/* This file gives each violation its public id and its sentence. */
+#include "lib/report/findings.h"
+#include "lib/report/event.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -29,7 +30,7 @@ enum id {
     INTERLEAVED,
 };
 
-/* These never change. */
+/* Users' tests match on these ids, so they never change. */
 static const char *const ids[FINDING_ID_COUNT] = {
     [BROKEN_SEQUENCE] = "broken-sequence",
     [FOREIGN_COMMAND] = "foreign-command",
@@ -55,7 +56,7 @@ static const char *const ids[FINDING_ID_COUNT] = {
     [INTERLEAVED] = "interleaved",
 };
 
-/* What stands between the two halves of a sentence. */
+/* This says which value is inserted between the two halves of a sentence. */
 enum insert { NOTHING, BLOCK, HEX, NUMBER, ADDRESS_AND_WIDTH, EXPECTED_CYCLE };
 
 static const struct {
@@ -75,11 +76,10 @@ static const struct {
         " (x8 and x16 mode unlock at different addresses)"},
     [VIOLATION_UNLOCK_OTHER_WIDTH] = {UNLOCK_ADDRESS,
         "the chip expected this cycle at ", ADDRESS_AND_WIDTH,
-        "; the driver uses the address of another width or part (x8 against x16: see --width, and BYTE where there is one)"},
+        "; the driver uses the address of another width or part"},
     [VIOLATION_UNLOCK_NEAR] = {UNLOCK_ADDRESS,
         "the chip expected this cycle at ", ADDRESS_AND_WIDTH,
-        ": it compares A-1 to A10, though some chips ignore the outer two ('--decode lenient' "
-        "does too)"},
+        ": it compares A-1 to A10, though some chips ignore the outer two"},
     [VIOLATION_UNLOCK_TOLERATED] = {UNLOCK_ADDRESS,
         "the real chip expects this cycle at ", ADDRESS_AND_WIDTH,
         "; only lenient decoding let it pass"},
@@ -171,8 +171,33 @@ const char *vnor_finding_id_at(size_t index) {
     return index < FINDING_ID_COUNT ? ids[index] : NULL;
 }
 
+const char *violation_cli_advice(enum violation violation) {
+    switch ((unsigned)violation % VIOLATION_COUNT) {
+    case VIOLATION_UNLOCK_OTHER_WIDTH:
+        return " (x8 against x16: see --width, and BYTE where there is one)";
+    case VIOLATION_UNLOCK_NEAR:
+        return " ('--decode lenient' does too)";
+    default:
+        return "";
+    }
+}
+
 unsigned violation_id(enum violation violation) {
     return sentences[(unsigned)violation % VIOLATION_COUNT].id;
+}
+
+/* Names the cycle that the chip expects in a state of the command sequence. */
+static const char *expected_cycle(unsigned state) {
+    static const char *const expected[] = {
+        [SEQ_UNLOCK_2] = "55h, the second unlock cycle",
+        [SEQ_COMMAND] = "a command of this part, such as 90h, A0h, 80h or 20h",
+        [SEQ_ERASE_UNLOCK_1] = "AAh, as an erase unlocks twice",
+        [SEQ_ERASE_UNLOCK_2] = "55h, as an erase unlocks twice",
+        [SEQ_ERASE_KIND] = "30h for Block Erase or 10h for Chip Erase",
+        [SEQ_BYPASS_RESET] = "00h, to complete Unlock Bypass Reset",
+        [SEQ_START_IN_PROTECTION] = "60h, 40h or Read/Reset, in the protection sequence",
+    };
+    return state < COUNT_OF(expected) && expected[state] ? expected[state] : "another cycle";
 }
 
 static const char *inserted(const struct chip_event *event, const struct part *part,
@@ -181,7 +206,7 @@ static const char *inserted(const struct chip_event *event, const struct part *p
     case BLOCK:
         return block_in_words(part, event->block, words);
     case EXPECTED_CYCLE:
-        return decoder_expects(event->detail);
+        return expected_cycle(event->detail);
     case HEX:
         snprintf(words, 48, "%0*" PRIX64 "h", event->width == 16 ? 4 : 2, event->detail);
         return words;

@@ -1,6 +1,7 @@
 add_library(chip_rig OBJECT bus.c chaos.c rig.c runner.c sheets.c)
 target_link_libraries(chip_rig PUBLIC vnor_model PkgConfig::CMOCKA)
 add_c_tests(chip_rig vnor_model)
+add_python_tests()
 
 target_sources(test_chip_jobs_match_bus PRIVATE reference.c)
 target_sources(test_chip_any_state PRIVATE ../fuzz/chip.c)

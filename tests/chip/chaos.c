@@ -18,7 +18,7 @@ uint32_t roll(struct dice *dice, uint32_t sides) {
     return splitmix64(dice->seed, dice->throws++) % sides;
 }
 
-/* Here and below no expression rolls twice, since compilers differ in the order. */
+/* No expression in this file rolls twice, because compilers differ in the order of evaluation. */
 vnor_options random_options(const struct rig *rig, struct dice *dice) {
     vnor_options options = {.seed = roll(dice, 1000)};
     options.clock = one_in(dice, 3) ? VNOR_CLOCK_SKIP : VNOR_CLOCK_VIRTUAL;
@@ -130,7 +130,7 @@ static size_t random_command(const struct rig *rig, struct dice *dice, vnor_step
     return count;
 }
 
-/* Pins and the supply are mostly at rest, or little else would happen. */
+/* The pins and the supply mostly keep their usual levels, or the chip would do little else. */
 static size_t random_levels(const struct rig *rig, struct dice *dice, vnor_step *steps) {
     static const uint8_t changes[][2] = {
         {VNOR_PIN_RP, VNOR_LEVEL_LOW},   {VNOR_PIN_RP, VNOR_LEVEL_VID},

@@ -1,4 +1,5 @@
-/* Seeded mischief for the property tests. VNOR_TEST_ROUNDS=N makes them N times as long. */
+/* The property tests get their seeded random input here. VNOR_TEST_ROUNDS=N makes them N times as
+ * long. */
 #ifndef TESTS_CHIP_CHAOS_H
 #define TESTS_CHIP_CHAOS_H
 
@@ -8,10 +9,11 @@ struct dice {
     uint64_t seed, throws;
 };
 
-/* For one round on the rig's part and width, whose names in a failure are enough to replay it. */
+/* Returns the dice for one round. They depend only on the round, the part and the width, so a
+ * failure can be replayed. */
 struct dice dice_for(const struct rig *rig, unsigned round);
 unsigned rounds(unsigned usual);
-/* 0 to `sides` - 1. */
+/* Returns a number from 0 to `sides` - 1. */
 uint32_t roll(struct dice *dice, uint32_t sides);
 
 static inline bool one_in(struct dice *dice, uint32_t sides) {
@@ -19,7 +21,8 @@ static inline bool one_in(struct dice *dice, uint32_t sides) {
 }
 
 vnor_options random_options(const struct rig *rig, struct dice *dice);
-/* Mischief keeps to a few small blocks, so that its parts meet: these, and the last or first. */
+/* Random actions keep to a few small blocks, so that they affect each other. These are the blocks
+ * at the boot end, and the one at the other end. */
 enum { PLAYGROUND_BLOCKS = 3 };
 uint32_t playground_start(const struct rig *rig);
 uint32_t random_block(const struct rig *rig, struct dice *dice);
@@ -27,10 +30,11 @@ uint32_t random_block(const struct rig *rig, struct dice *dice);
 void meddle(struct rig *rig, struct dice *dice);
 
 enum { MAX_BURST = 12 };
-/* A command, sometimes spoilt; or reads, a wait, or a change of a pin or the supply. */
+/* Fills `steps` with a command that is sometimes wrong, or with reads, a wait, or a change of a pin
+ * or the supply. Returns their number. */
 size_t random_burst(const struct rig *rig, struct dice *dice, vnor_step steps[MAX_BURST]);
 
-/* The cells, the Extended Block and the marks of unstable bits. */
+/* Compares the cells, the Extended Block and the marks of unstable bits. */
 void assert_same_memory(const struct rig *one, const struct rig *other);
 
 #endif

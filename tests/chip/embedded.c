@@ -122,6 +122,56 @@ TEST(the_harness_protects_wears_breaks_and_cuts) {
     assert_memory_equal(memory.bytes + 0x8000, "ab\xFF\xFF", 4);
 }
 
+static void assert_ends_with(const char *text, const char *end) {
+    assert_true(strlen(text) >= strlen(end));
+    assert_string_equal(text + strlen(text) - strlen(end), end);
+}
+
+static void assert_fails_with(vnor_status status, const char *end) {
+    assert_int_not_equal(status, VNOR_OK);
+    /* Asking for the message a second time must not shorten it. */
+    for (int asked = 0; asked < 2; asked++)
+        assert_ends_with(vnor_chip_last_error(&chip), end);
+}
+
+static vnor_status run_step(vnor_step step) {
+    return vnor_chip_bus_run(&chip, memory, &step, 1);
+}
+
+static void set_pin(vnor_pin pin, vnor_level level) {
+    assert_ok(run_step((vnor_step){.kind = VNOR_STEP_PIN, .address = pin, .data = level}));
+}
+
+TEST(no_error_gives_advice_for_the_command_line) {
+    uint32_t block = 0;
+    assert_fails_with(vnor_chip_fault_clear(&chip, memory, 9), "there is no fault 9");
+    assert_ok(vnor_chip_program(&chip, memory, 0, "a", 1));
+    assert_fails_with(vnor_chip_program(&chip, memory, 0, "b", 1), "would have to become 1");
+    assert_ok(vnor_chip_set_protection(&chip, memory, &block, 1, true));
+    assert_fails_with(vnor_chip_erase(&chip, memory, &block, 1), "block 0 is protected");
+    set_pin(VNOR_PIN_A9, VNOR_LEVEL_VID);
+    assert_fails_with(vnor_chip_erase(&chip, memory, &block, 1), "is held at VID");
+    set_pin(VNOR_PIN_RP, VNOR_LEVEL_LOW);
+    assert_fails_with(run_step((vnor_step){.kind = VNOR_STEP_READ}), "holds the chip in reset");
+    assert_ok(run_step((vnor_step){.kind = VNOR_STEP_SUPPLY}));
+    assert_fails_with(vnor_chip_erase(&chip, memory, &block, 1), "the power is off");
+    assert_fails_with(vnor_chip_init(&chip, memory, NULL), "no part is named");
+    options.part = "toaster";
+    assert_fails_with(vnor_chip_init(&chip, memory, &options), "unknown part 'toaster'");
+}
+
+TEST(no_finding_gives_advice_for_the_command_line) {
+    char text[400];
+    uint16_t data;
+    vnor_chip_bus_write(&chip, memory, 0xAAA, 0xAA);
+    assert_non_null(vnor_chip_take_finding(&chip, text, sizeof text));
+    assert_ends_with(text, "the address of another width or part");
+    vnor_chip_bus_read(&chip, memory, 0, &data);
+    vnor_chip_bus_write(&chip, memory, 0x155, 0xAA);
+    assert_non_null(vnor_chip_take_finding(&chip, text, sizeof text));
+    assert_ends_with(text, "some chips ignore the outer two");
+}
+
 TEST(the_oldest_32_findings_are_kept) {
     char text[16];
     uint16_t data;
@@ -190,6 +240,8 @@ int main(void) {
         CASE(a_batch_is_checked_first_and_names_the_step_that_failed),
         CASE(the_high_level_calls_program_write_erase_and_read),
         CASE(the_harness_protects_wears_breaks_and_cuts),
+        CASE(no_error_gives_advice_for_the_command_line),
+        CASE(no_finding_gives_advice_for_the_command_line),
         CASE(the_oldest_32_findings_are_kept),
         CASE(a_chip_that_could_not_be_made_refuses_every_call),
         CASE(structs_of_older_and_newer_releases_are_taken_for_what_they_say),

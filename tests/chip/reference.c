@@ -52,7 +52,7 @@ static vnor_status to_read_mode(struct rig *rig) {
     }
 }
 
-/* Where offsets lead: the array, or the Extended Block. */
+/* An area is what a job's offsets refer to: the array, or the Extended Block. */
 struct area {
     uint32_t bus_offset;
     const uint8_t *cells, *unstable;

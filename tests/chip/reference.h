@@ -4,7 +4,8 @@
 
 #include "tests/chip/rig.h"
 
-/* Does what an accepted job stands for, and returns what that should. A read fills its buffer. */
+/* Runs the bus sequence of an accepted job, and returns the status that the job should have. A read
+ * fills its buffer. */
 vnor_status run_on_bus(struct rig *rig, const struct job *job);
 
 #endif

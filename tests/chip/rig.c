@@ -20,14 +20,14 @@ static void listen(void *context, const struct chip_event *event) {
         if (!rig->findings[0])
             event_describe(event, rig->device.part, rig->sentence);
         append(rig->findings, sizeof rig->findings, " ", event_name(event));
-    } else if (rig->tells_story) {
+    } else if (rig->records_trace) {
         char text[EVENT_TEXT_SIZE];
         event_describe(event, rig->device.part, text);
-        append(rig->story, sizeof rig->story, "\n", text);
+        append(rig->trace, sizeof rig->trace, "\n", text);
     }
 }
 
-/* Of the exact size, so that a sanitizer sees any access past the end. */
+/* Returns memory of exactly the wanted size, so that a sanitizer sees any access past its end. */
 static uint8_t *resize(uint8_t *memory, size_t *size, size_t wanted) {
     if (memory && *size == wanted)
         return memory;
@@ -56,8 +56,8 @@ void renew_with(struct rig *rig, vnor_options options) {
 
     rig->ones = rig->width == 16 ? 0xFFFF : 0xFF;
     rig->cycle_ns = options.grade_ns ? options.grade_ns : rig->sheet->grades_ns[0];
-    rig->story[0] = '\0';
-    rig->tells_story = false;
+    rig->trace[0] = '\0';
+    rig->records_trace = false;
     rig->digest = 0;
 }
 

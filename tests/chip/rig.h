@@ -1,7 +1,9 @@
 /*
- * A chip on the bench. CHIP_TEST(name, families) { ... } runs on a new chip, `rig`, for each part
- * of those families in each of its widths. A test fails if it leaves a finding that it has not
- * claimed with assert_findings(): so every test also shows that a correct driver raises none.
+ * A rig is a chip under test. CHIP_TEST(name, families) { ... } runs on a new rig for each part of
+ * those families, in each of its widths.
+ *
+ * A test fails if it leaves a finding that it has not claimed with assert_findings(). So every test
+ * also shows that a correct driver raises none.
  */
 #ifndef TESTS_CHIP_RIG_H
 #define TESTS_CHIP_RIG_H
@@ -30,15 +32,15 @@ struct rig {
     struct device device;
     size_t cells_size, aux_size;
     char findings[1024];            /* their ids, oldest first, with spaces between */
-    char sentence[EVENT_TEXT_SIZE]; /* of the first of them */
-    char story[2048];               /* if `tells_story`: the other notes, a line each */
-    bool tells_story;
-    uint64_t digest; /* of all notes */
+    char sentence[EVENT_TEXT_SIZE]; /* the sentence of the first finding */
+    char trace[2048];               /* if `records_trace`: the other events, one on each line */
+    bool records_trace;
+    uint64_t digest; /* a hash of all events */
 };
 
 /* ---- runner.c ---- */
 
-enum { ONE_PART = 1 << 8 }; /* for what no part changes: M29F800DB in x16 mode */
+enum { ONE_PART = 1 << 8 }; /* only M29F800DB in x16 mode, where the part makes no difference */
 
 void register_test(const char *name, unsigned families, void (*run)(struct rig *));
 
@@ -49,7 +51,7 @@ void register_test(const char *name, unsigned families, void (*run)(struct rig *
     }                                                                                              \
     static void name(struct rig *rig)
 
-/* Up to two more chips of the rig's part and width, by index. Renew one before use. */
+/* Returns one of two more rigs with the same part and width. Renew it before use. */
 struct rig *twin_of(const struct rig *rig, unsigned index);
 
 /* ---- rig.c: the harness ---- */
@@ -86,10 +88,10 @@ static inline uint64_t operations(const struct rig *rig) {
     return rig->chip.bus.counters.operations;
 }
 
-/* A block's share, by size, of the time that is given for the largest block. */
+/* Returns a block's share, by size, of the time that is given for the largest block. */
 uint64_t erase_time(const struct rig *rig, const struct times *times, uint32_t block);
 void fill(struct rig *rig, uint32_t block, uint8_t byte);
-/* How many of the block's bytes are `byte`. */
+/* Returns how many of the block's bytes are `byte`. */
 uint32_t count_bytes(const struct rig *rig, uint32_t block, uint8_t byte);
 #define assert_filled(rig, block, byte)                                                            \
     assert_int_equal(count_bytes(rig, block, byte), extent_of(rig, block).size)
@@ -109,25 +111,26 @@ static inline void forget_findings(struct rig *rig) {
 
 #define assert_findings(rig, ids) (assert_string_equal((rig)->findings, ids), forget_findings(rig))
 #define assert_says(text, words) assert_string_equal(strstr(text, words) ? (words) : (text), words)
-/* There has been one finding, and its sentence has these words. */
+/* Asserts that there has been one finding, and that its sentence has these words. */
 #define assert_finding(rig, id, words)                                                             \
     (assert_findings(rig, id), assert_says((rig)->sentence, words))
 
 /* ---- bus.c: the datasheets' cycles ---- */
 
-/* The bus address of an offset; of a block's first cell; and of that with `lines` on A0 and up. */
+/* These return the bus address of an offset, of a block's first cell, and of that cell with `lines`
+ * on A0 and up. */
 uint32_t address_of(const struct rig *rig, uint32_t offset);
 uint32_t at(const struct rig *rig, uint32_t block);
 uint32_t on_lines(const struct rig *rig, uint32_t block, uint32_t lines);
-/* The address that a command table gives for x16 mode, or the one for x8 mode. */
+/* Picks a command table's address for x16 mode or for x8 mode, as the rig needs. */
 uint32_t by_width(const struct rig *rig, uint32_t x16, uint32_t x8);
 
 vnor_step run_step(struct rig *rig, vnor_step step);
 vnor_status put(struct rig *rig, uint32_t address, uint16_t data);
 uint16_t get(struct rig *rig, uint32_t address);
-/* The bits that differ between two reads. */
+/* Reads twice, and returns the bits that differ. */
 uint16_t toggling(struct rig *rig, uint32_t address);
-/* The toggle algorithm. Returns its last read. */
+/* Polls by the toggle algorithm, and returns the last read. */
 uint16_t poll_at(struct rig *rig, uint32_t address);
 void let_pass(struct rig *rig, uint64_t duration_ns);
 /* Lets the chip finish what it does, and returns how long that took. */
@@ -143,7 +146,8 @@ bool rb_is_low(struct rig *rig);
 #define assert_rb_low(rig, is_low) assert_true(is(rig, M29F010B) || rb_is_low(rig) == (is_low))
 
 void unlock(struct rig *rig);
-/* Three cycles, the last one in a block (which names a bank), or in block 0. */
+/* These send a three-cycle command. The last cycle goes to `block`, which picks a bank, or to block
+ * 0. */
 void command_in(struct rig *rig, uint32_t block, uint8_t code);
 void command(struct rig *rig, uint8_t code);
 void read_reset(struct rig *rig);
@@ -161,9 +165,9 @@ uint16_t erase(struct rig *rig, uint32_t block);
 void suspend_erase_of(struct rig *rig, uint32_t block);
 /* Programs 00h and then 01h, so that DQ5 is set. */
 void fail_program(struct rig *rig, uint32_t address);
-/* As Auto Select shows it. */
+/* Returns the block's protection as Auto Select shows it. */
 bool reads_protected(struct rig *rig, uint32_t block);
-/* The block answers as one whose erase is suspended. */
+/* Asserts that the block answers as one whose erase is suspended. */
 #define assert_suspended(rig, block)                                                               \
     (assert_int_equal(toggling(rig, at(rig, block)), DQ2),                                         \
      assert_int_equal(get(rig, at(rig, block)) & (DQ7 | DQ5), DQ7))

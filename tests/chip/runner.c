@@ -17,7 +17,7 @@ static struct test_case {
     char name[128];
 } cases[MAX_CASES];
 
-/* They last from case to case, since fresh memory would cost more than most tests. */
+/* The rigs are reused from case to case, because fresh memory would cost more than most tests. */
 static struct rig rigs[3];
 
 void register_test(const char *name, unsigned families, void (*run)(struct rig *)) {

@@ -1,4 +1,5 @@
-/* The parts as their datasheets give them. Nothing here comes from lib/'s tables. */
+/* These are the parts as their datasheets give them, written down apart from lib/part/table.c so
+ * that each checks the other. That file names the tables. */
 #ifndef TESTS_CHIP_SHEETS_H
 #define TESTS_CHIP_SHEETS_H
 

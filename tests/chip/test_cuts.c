@@ -214,3 +214,15 @@ CHIP_TEST(senseless_cuts_are_refused, ONE_PART) {
         assert_int_equal(chip_arm_cut(&rig->device, &cuts[i], &(struct error){0}), VNOR_E_INVALID);
     assert_int_equal(chip_armed_cut(&rig->chip).kind, VNOR_CUT_NONE);
 }
+
+CHIP_TEST(an_erase_cut_early_removes_only_the_flips_that_it_has_zeroed, ONE_PART) {
+    vnor_extent block = extent_of(rig, THERE);
+    fill(rig, THERE, 0x5A);
+    add_fault(rig, VNOR_FAULT_FLIP, block.offset, 0);
+    add_fault(rig, VNOR_FAULT_FLIP, block.offset + block.size - 1, 0);
+    cut_erase_at(rig, THERE, 0.3);
+    assert_int_equal(rig->chip.nv.fault_count, 1);
+    assert_int_equal(chip_clear_fault(&rig->device, 0, &(struct error){0}), VNOR_OK);
+    uint8_t first = cells_of(rig, THERE)[0], last = cells_of(rig, THERE)[block.size - 1];
+    assert_true((first == 0x00 && last == 0x5A) || (first == 0x5A && last == 0x00));
+}

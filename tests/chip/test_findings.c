@@ -1,12 +1,13 @@
-/* Each finding comes with its mistake, once, and in words; the trace tells the same story. */
+/* Each violation raises one finding with a clear sentence, and the trace shows what the chip
+ * did. */
 #include "lib/chip/status.h"
 #include "tests/chip/rig.h"
 
 CHIP_TEST(the_ids_never_change, ONE_PART) {
     for (size_t i = 0; vnor_finding_id_at(i); i++)
-        snprintf(rig->story + strlen(rig->story), 40, "%s ", vnor_finding_id_at(i));
+        snprintf(rig->trace + strlen(rig->trace), 40, "%s ", vnor_finding_id_at(i));
     assert_string_equal(
-        rig->story,
+        rig->trace,
         "broken-sequence foreign-command unlock-address zero-to-one protected-block "
         "suspended-block command-while-busy late-block error-not-reset access-in-reset "
         "access-in-power-up short-reset short-pulse unprotect-incomplete fast-program-without-vpp "
@@ -185,14 +186,14 @@ CHIP_TEST(a_three_cycle_read_reset_raises_none_wherever_one_cycle_does, ALL_PART
 
 static void listen_for(struct rig *rig, enum event_filter event_filter) {
     rig->device.event_filter = event_filter;
-    rig->tells_story = true;
+    rig->records_trace = true;
 }
 
 CHIP_TEST(the_trace_shows_cycles_commands_status_and_rb, ONE_PART) {
     listen_for(rig, WANTS_TRACE);
     program(rig, 0x8000, 0x1234);
     set_pin(rig, VNOR_PIN_RP, VNOR_LEVEL_VID);
-    assert_string_equal(rig->story, "write 00AAh at 555h\n"
+    assert_string_equal(rig->trace, "write 00AAh at 555h\n"
                                     "write 0055h at 2AAh\n"
                                     "write 00A0h at 555h\n"
                                     "write 1234h at 8000h\n"
@@ -221,7 +222,7 @@ CHIP_TEST(events_tell_of_outcomes_power_and_protection, ONE_PART) {
     read_reset(rig);
     suspend_erase_of(rig, 5);
     power_cycle(rig);
-    assert_string_equal(rig->story, "Program x 3 finished, block 0\n"
+    assert_string_equal(rig->trace, "Program x 3 finished, block 0\n"
                                     "Chip Erase finished\n"
                                     "block 3 protected\n"
                                     "Block Erase failed, block 0\n"
@@ -253,4 +254,22 @@ CHIP_TEST(the_mode_has_a_name, DUAL_BANK) {
     assert_string_equal(chip_mode_in_words(&rig->chip), "reset");
     set_supply(rig, 0);
     assert_string_equal(chip_mode_in_words(&rig->chip), "off");
+}
+
+CHIP_TEST(the_trace_shows_the_start_of_each_block_of_an_erase, ONE_PART) {
+    start_erase(rig, HERE);
+    put(rig, at(rig, THERE), 0x30);
+    listen_for(rig, WANTS_TRACE);
+    time_to_rest(rig);
+    assert_says(rig->trace, "Block Erase started, block 2\n");
+    assert_says(rig->trace, "Block Erase started, block 4\nBlock Erase finished, block 2\n");
+}
+
+CHIP_TEST(a_finding_ends_with_its_advice_for_the_command_line, ONE_PART) {
+    put(rig, 0xAAA, 0xAA);
+    assert_finding(rig, "unlock-address",
+                   "or part (x8 against x16: see --width, and BYTE where there is one)");
+    get(rig, 0);
+    put(rig, 0x155, 0xAA);
+    assert_finding(rig, "unlock-address", "the outer two ('--decode lenient' does too)");
 }

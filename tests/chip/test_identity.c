@@ -133,3 +133,9 @@ CHIP_TEST(identify_reads_the_signature_and_the_security_code, ALL_PARTS) {
     assert_int_equal(job.identity.security_code, is(rig, WITH_CFI) ? security_code(rig) : 0);
     assert_false(job.identity.factory_locked);
 }
+
+CHIP_TEST(a0_and_a1_high_read_0_except_for_the_verify_code_with_a6_low, ALL_PARTS) {
+    command(rig, 0x90);
+    assert_int_equal(get(rig, on_lines(rig, 0, 0x03)), is(rig, DUAL_BANK) ? 0x01 : 0);
+    assert_int_equal(get(rig, on_lines(rig, 0, 0x43)), 0);
+}

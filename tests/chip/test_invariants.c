@@ -1,4 +1,4 @@
-/* What no cycles, pins and waits can do. */
+/* These invariants hold after any sequence of cycles, pin changes and waits. */
 #include "tests/chip/chaos.h"
 
 enum { STEPS_IN_ROUND = 1200, WATCHED = 32 /* bytes at the start of a block */ };
@@ -8,8 +8,8 @@ struct watch {
     const uint8_t *cells;
     uint8_t before[WATCHED];
     uint64_t erases;
-    bool erase_is_open;      /* one has begun on it, and may not have ended */
-    bool has_been_unguarded; /* since the controller last had nothing in hand */
+    bool erase_is_open;     /* an erase has begun on it, and may not have ended */
+    bool has_been_writable; /* it has been writable since the controller was last idle */
 };
 
 static bool is_guarded(const struct rig *rig, uint32_t block) {
@@ -28,7 +28,7 @@ static void check_block(const struct rig *rig, uint32_t block, struct watch *wat
     uint64_t erases = erases_of(rig, block);
     watch->erase_is_open |= erases > watch->erases;
     if (erases != watch->erases || memcmp(watch->before, watch->cells, WATCHED) != 0) {
-        assert_true(watch->has_been_unguarded);
+        assert_true(watch->has_been_writable);
         for (int i = 0; i < WATCHED && !watch->erase_is_open; i++)
             assert_int_equal(watch->cells[i] & ~watch->before[i], 0);
         memcpy(watch->before, watch->cells, WATCHED);
@@ -36,9 +36,9 @@ static void check_block(const struct rig *rig, uint32_t block, struct watch *wat
     }
     if (rig->chip.erase.phase == ERASE_IDLE) {
         watch->erase_is_open = false;
-        watch->has_been_unguarded &= rig->chip.bus.program.phase == PROGRAM_RUNNING;
+        watch->has_been_writable &= rig->chip.bus.program.phase == PROGRAM_RUNNING;
     }
-    watch->has_been_unguarded |= !is_guarded(rig, block);
+    watch->has_been_writable |= !is_guarded(rig, block);
 }
 
 static void assert_recovers(struct rig *rig) {
@@ -67,7 +67,7 @@ static void run_round(struct rig *rig, struct dice *dice) {
     for (size_t i = 0; i < watched; i++) {
         watches[i] =
             (struct watch){.cells = i < 4 ? cells_of(rig, blocks[i]) : rig->device.extended,
-                           .has_been_unguarded = !is_guarded(rig, blocks[i])};
+                           .has_been_writable = !is_guarded(rig, blocks[i])};
         memcpy(watches[i].before, watches[i].cells, WATCHED);
     }
     for (size_t done = 0; done < STEPS_IN_ROUND;) {

@@ -4,7 +4,7 @@
 static uint8_t buffer[MAX_BLOCK_SIZE];
 static vnor_segment segment;
 
-/* Good until the next call. */
+/* The result is valid until the next call. */
 static struct job transfer(enum job_kind kind, uint32_t offset, const char *text) {
     segment = (vnor_segment){offset, strlen(text), text};
     return (struct job){.kind = kind, .segments = &segment, .segment_count = 1, .buffer = buffer};
@@ -211,4 +211,14 @@ CHIP_TEST(an_endurance_cycle_programs_every_cell, ALL_PARTS) {
     assert_runs(rig, on_block(JOB_ENDURE, HERE));
     assert_int_equal(count_bytes(rig, HERE, 0xFF), 0);
     assert_int_equal(operations(rig), 1 + address_of(rig, extent_of(rig, HERE).size));
+}
+
+CHIP_TEST(a_refusal_ends_with_its_advice_for_the_command_line, ONE_PART) {
+    struct job job = {.kind = JOB_ERASE, .blocks = set_of(0)};
+    struct error error;
+    protect(rig, 0);
+    assert_int_equal(run_job(rig, &job), VNOR_E_PROTECTED);
+    job_explain(&job, "boot", &error);
+    assert_string_equal(error.text,
+                        "cannot erase boot at 0x0: block 0 is protected (see 'vnor unprotect')");
 }

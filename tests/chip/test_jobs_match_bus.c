@@ -106,7 +106,7 @@ static bool is_refusal(vnor_status status) {
     return status == VNOR_E_PROTECTED || status == VNOR_E_NEEDS_ERASE;
 }
 
-/* A refused job is not run on the bus, so there it is matched against nothing at all. */
+/* A refused job must change nothing, so the reference chip runs no cycle for it. */
 static bool run_order(struct rig *rigs[3], const struct order *order, struct dice *dice) {
     static uint8_t buffers[3][MAX_BLOCK_SIZE];
     struct job jobs[3];

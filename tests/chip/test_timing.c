@@ -138,3 +138,19 @@ CHIP_TEST(the_chip_still_works_when_device_time_has_run_out, ONE_PART) {
     assert_int_equal(erase(rig, 0), 0xFFFF);
     assert_int_equal(now(rig), INT64_MAX);
 }
+
+CHIP_TEST(a_read_gives_data_if_it_ends_with_the_program_and_status_if_any_sooner, ALL_PARTS) {
+    for (uint32_t early_ns = 0; early_ns <= 1; early_ns++) {
+        start_program(rig, early_ns, 0x12);
+        let_pass(rig, rig->sheet->typical.program_ns - rig->cycle_ns - early_ns);
+        assert_int_equal(get(rig, early_ns) & ~DQ6, early_ns ? DQ7 : 0x12);
+    }
+}
+
+CHIP_TEST(on_the_skip_clock_the_fourth_status_read_ends_a_program, ALL_PARTS) {
+    renew(rig, .clock = VNOR_CLOCK_SKIP);
+    start_program(rig, 0, 0x12);
+    for (int reads = 0; reads < 4; reads++)
+        assert_true(get(rig, 0) & DQ7);
+    assert_int_equal(get(rig, 0), 0x12);
+}

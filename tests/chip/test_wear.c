@@ -209,3 +209,36 @@ CHIP_TEST(senseless_faults_counts_and_years_are_refused, ONE_PART) {
     assert_int_equal(chip_set_erases(&rig->device, &(struct block_set){{1}}, UINT64_MAX, &error),
                      VNOR_E_LIMIT);
 }
+
+/* Returns whether the end of an erase, as opposed to its start, gave the daemon something to store.
+ */
+static bool end_of_erase_changes_nv(struct rig *rig) {
+    start_erase(rig, HERE);
+    let_pass(rig, MS(1));
+    rig->chip.nv_changed = false;
+    time_to_rest(rig);
+    read_reset(rig);
+    return rig->chip.nv_changed;
+}
+
+CHIP_TEST(the_end_of_an_erase_is_stored_only_if_it_changes_the_failure_or_the_age, ONE_PART) {
+    assert_false(end_of_erase_changes_nv(rig));
+    uint32_t id = add_fault(rig, VNOR_FAULT_ERASE, extent_of(rig, HERE).offset, 0);
+    assert_true(end_of_erase_changes_nv(rig));
+    assert_false(end_of_erase_changes_nv(rig));
+    assert_int_equal(chip_clear_fault(&rig->device, id, &(struct error){0}), VNOR_OK);
+    assert_true(end_of_erase_changes_nv(rig));
+    age(rig, 1);
+    assert_true(end_of_erase_changes_nv(rig));
+    assert_int_equal(rig->chip.nv.blocks[HERE].age_hours, 0);
+}
+
+CHIP_TEST(only_a_lower_erase_count_clears_a_blocks_failure, ONE_PART) {
+    uint64_t life = find_life(rig, HERE);
+    set_erases(rig, HERE, life + 1);
+    assert_true(rig->chip.nv.blocks[HERE].failed);
+    set_erases(rig, HERE, life + 2);
+    assert_true(rig->chip.nv.blocks[HERE].failed);
+    set_erases(rig, HERE, life + 1);
+    assert_false(rig->chip.nv.blocks[HERE].failed);
+}

@@ -1,7 +1,7 @@
-/*
- * Whatever bytes a chip's state holds, and whatever is done to it, the model stays within its
- * memory and ends. An input is a part, a byte of options, and then actions with their arguments.
- */
+/* The model must never go out of bounds or loop for ever, whatever a chip's state holds and
+ * whatever is done to it. An input is a part, a byte of options, and then actions with their
+ * arguments. */
+#include "tests/fuzz/chip.h"
 #include "lib/chip/bus.h"
 #include "lib/chip/handover.h"
 #include "lib/chip/harness.h"
@@ -19,7 +19,7 @@ struct input {
     size_t left;
 };
 
-/* Zeros once the input has run out. */
+/* Takes `size` bytes of the input as a number. It returns 0 once the input has run out. */
 static uint32_t take(struct input *input, unsigned size) {
     uint32_t value = 0;
     for (; size > 0 && input->left > 0; size--, input->left--)
@@ -27,7 +27,7 @@ static uint32_t take(struct input *input, unsigned size) {
     return value;
 }
 
-/* Near either end of a block, and perhaps just past it. */
+/* Returns an offset near either end of a block, and perhaps just past it. */
 static uint32_t take_offset(const struct device *device, struct input *input) {
     const vnor_part *part = &device->part->info;
     vnor_extent block = vnor_part_block(part, take(input, 1) % part->block_count);
@@ -68,7 +68,8 @@ static void one_cycle(struct device *device, struct input *input) {
         chip_write(device, address, data);
 }
 
-/* A whole erase, or the first three cycles of a command; one_cycle() can add the rest. */
+/* Sends the unlock cycles and code of a command, twice for an erase. one_cycle() can add more
+ * cycles. */
 static void unlocked_command(struct device *device, struct input *input) {
     static const uint8_t codes[] = {0xA0, 0x80, 0x80, 0x90, 0x20, 0x88, 0x10, 0x30};
     bool x8 = device->part->info.max_width == 16 && !chip_bus_shift(device->chip);
@@ -80,15 +81,16 @@ static void unlocked_command(struct device *device, struct input *input) {
     }
 }
 
-/* Mostly before the long tables at the end of the state. */
-static void spoil_byte(struct device *device, struct input *input) {
+/* Corrupts one byte of the state, mostly one before the long tables at its end. */
+static void corrupt_byte(struct device *device, struct input *input) {
     uint32_t place = take(input, 2);
     size_t size = place & 0xC000 ? offsetof(struct chip, nv.blocks) : sizeof(struct chip);
     ((uint8_t *)device->chip)[place % size] = take(input, 1);
 }
 
-/* Small numbers are likelier than others to mean something. */
-static void spoil_all(struct device *device, struct input *input) {
+/* Sometimes corrupts the whole state. The mask favours small numbers, which are more often valid
+ * values. */
+static void corrupt_all(struct device *device, struct input *input) {
     uint32_t seed = take(input, 2);
     uint8_t mask = take(input, 1) | 1;
     if (seed % 4)
@@ -119,7 +121,7 @@ static void run_job(struct device *device, struct input *input) {
             return;
         }
         job_progress(device, &job);
-        spoil_byte(device, input);
+        corrupt_byte(device, input);
     }
 }
 
@@ -176,7 +178,8 @@ static void describe(void *context, const struct chip_event *event) {
     REQUIRE(event_name(event));
 }
 
-/* Each chip's memories are kept for its next input, and have their exact sizes. */
+/* Sets up a new chip. Its memories have their exact sizes, for the sanitizer, and are reused for
+ * later inputs. */
 static void connect(struct device *device, struct chip *chip, struct input *input) {
     static uint8_t *memories[PART_COUNT][3];
     const struct part *part = &parts[take(input, 1) % PART_COUNT];
@@ -199,18 +202,23 @@ static void connect(struct device *device, struct chip *chip, struct input *inpu
     chip_start(chip, &(struct chip_counters){0});
 }
 
-int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
+void run_fuzz_actions(struct device *device, const uint8_t *bytes, size_t size) {
     static void (*const actions[])(struct device *, struct input *) = {
-        any_step,         any_step,         one_cycle,  one_cycle,  one_cycle,
-        unlocked_command, unlocked_command, spoil_byte, spoil_byte, spoil_all,
+        any_step,         any_step,         one_cycle,    one_cycle,    one_cycle,
+        unlocked_command, unlocked_command, corrupt_byte, corrupt_byte, corrupt_all,
         run_job,          use_harness,      change_user};
+    struct input input = {bytes, size};
+    for (int i = 0; i < MAX_ACTIONS && input.left > 0; i++) {
+        actions[take(&input, 1) % COUNT_OF(actions)](device, &input);
+        REQUIRE(chip_mode_in_words(device->chip));
+    }
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
     struct input input = {bytes, size};
     struct device device;
     struct chip chip;
     connect(&device, &chip, &input);
-    for (int i = 0; i < MAX_ACTIONS && input.left > 0; i++) {
-        actions[take(&input, 1) % COUNT_OF(actions)](&device, &input);
-        REQUIRE(chip_mode_in_words(&chip));
-    }
+    run_fuzz_actions(&device, input.bytes, input.left);
     return 0;
 }

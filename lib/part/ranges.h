@@ -1,6 +1,7 @@
-/* A set of a part's blocks. */
-#ifndef LIB_PART_BLOCK_SET_H
-#define LIB_PART_BLOCK_SET_H
+/* Callers name pieces of a part as sets of blocks or as ranges of bytes. These functions hold the
+ * sets, and check both against the part. */
+#ifndef LIB_PART_RANGES_H
+#define LIB_PART_RANGES_H
 
 #include "lib/base/error.h"
 #include "lib/part/part.h"
@@ -8,6 +9,9 @@
 struct block_set {
     uint64_t words[2];
 };
+
+_Static_assert(MAX_BLOCKS <= 8 * sizeof(struct block_set),
+               "a block_set needs a bit for each block");
 
 static inline bool block_set_has(const struct block_set *set, uint32_t block) {
     return set->words[block / 64 % 2] >> block % 64 & 1;
@@ -22,14 +26,20 @@ static inline bool block_set_is_empty(const struct block_set *set) {
     return !(set->words[0] | set->words[1]);
 }
 
-/* The set's lowest block that is at least `from`; `end` if none lies below that. */
+/* Returns the set's lowest block from `from` on, or `end` if there is none below `end`. */
 static inline uint32_t block_set_next(const struct block_set *set, uint32_t from, uint32_t end) {
     while (from < end && !block_set_has(set, from))
         from++;
     return min_u64(from, end);
 }
 
-/* Fails if the list is empty, or names a block that the part lacks. */
+/* Fails with VNOR_E_RANGE if `size` bytes from `offset` would go past `end`. */
+vnor_status range_check(uint32_t offset, size_t size, uint32_t end, struct error *error);
+/* Fails unless the segments end by `end`, come in rising order and do not overlap. */
+vnor_status segments_check(const vnor_segment *segments, size_t count, uint32_t end,
+                           struct error *error);
+
+/* Fills `set` from a list. It fails if the list is empty, or names a block that the part lacks. */
 vnor_status block_set_from_list(const struct part *part, const uint32_t *blocks, size_t count,
                                 struct block_set *set, struct error *error);
 

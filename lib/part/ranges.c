@@ -1,6 +1,5 @@
-/* The ranges and block lists that callers name, and loading data into them. */
-#include "lib/chip/harness.h"
-#include "lib/chip/model.h"
+/* These functions check the byte ranges and block lists that callers name. */
+#include "lib/part/ranges.h"
 
 #include <inttypes.h>
 
@@ -39,17 +38,5 @@ vnor_status block_set_from_list(const struct part *part, const uint32_t *blocks,
                         blocks[i], part->info.name, part->info.block_count - 1);
         block_set_put(set, blocks[i], true);
     }
-    return VNOR_OK;
-}
-
-vnor_status chip_load(const struct device *device, const vnor_segment *segments, size_t count,
-                      struct error *error) {
-    if (segments_check(segments, count, device->part->info.size, error))
-        return error->status;
-    for (size_t i = 0; i < count; i++)
-        if (segments[i].size)
-            cells_set(device, (vnor_extent){segments[i].offset, segments[i].size},
-                      segments[i].data);
-    faults_hold_stuck_bits(device, (vnor_extent){0, device->part->info.size});
     return VNOR_OK;
 }

@@ -1,4 +1,5 @@
-/* A guest runs the model in its own copy of the state, and hands to the host what it may not do. */
+/* A direct client runs the model on its own copy of the state, and defers to the daemon what it may
+ * not do. */
 #include "lib/chip/bus.h"
 #include "lib/chip/handover.h"
 #include "lib/chip/status.h"
@@ -21,25 +22,25 @@ static void assert_only_bus_state_changed(const struct chip *before, const struc
     assert_true(memcmp((const char *)&masked, (const char *)before, sizeof masked) == 0);
 }
 
-static struct device guest_of(const struct rig *host, struct chip *copy) {
-    struct device guest = host->device;
-    guest.chip = memcpy(copy, &host->chip, sizeof *copy);
-    guest.is_direct_client = true;
-    return guest;
+static struct device direct_client_of(const struct rig *daemon_rig, struct chip *copy) {
+    struct device client = daemon_rig->device;
+    client.chip = memcpy(copy, &daemon_rig->chip, sizeof *copy);
+    client.is_direct_client = true;
+    return client;
 }
 
-/* Returns how many of the steps the guest ran. */
-static size_t run_as_guest(struct rig *host, vnor_step *steps, size_t count) {
+/* Returns how many of the steps the direct client ran before it deferred the rest. */
+static size_t run_as_direct_client(struct rig *daemon_rig, vnor_step *steps, size_t count) {
     struct chip copy;
-    struct device guest = guest_of(host, &copy);
+    struct device client = direct_client_of(daemon_rig, &copy);
     struct batch batch = {.steps = steps, .count = count};
-    vnor_status status = batch_run(&guest, &batch, &UNLIMITED_BUDGET);
+    vnor_status status = batch_run(&client, &batch, &UNLIMITED_BUDGET);
     assert_int_equal(status, batch.next < count ? STATUS_DEFERRED : VNOR_OK);
-    assert_only_bus_state_changed(&host->chip, &copy);
-    assert_true(chip_adopt(&host->chip, &copy, NEVER));
+    assert_only_bus_state_changed(&daemon_rig->chip, &copy);
+    assert_true(chip_adopt(&daemon_rig->chip, &copy, NEVER));
 
     struct batch rest = {.steps = steps + batch.next, .count = count - batch.next};
-    assert_int_equal(batch_run(&host->device, &rest, &UNLIMITED_BUDGET), VNOR_OK);
+    assert_int_equal(batch_run(&daemon_rig->device, &rest, &UNLIMITED_BUDGET), VNOR_OK);
     return batch.next;
 }
 
@@ -53,49 +54,50 @@ static void assert_same_state(const struct rig *one, const struct rig *other) {
     assert_int_equal(bus->toggles, other_bus->toggles);
 }
 
-CHIP_TEST(a_guest_with_its_host_does_what_the_host_does_alone, ALL_PARTS) {
-    struct rig *host = twin_of(rig, 0);
-    size_t by_guest = 0, in_all = 0;
+CHIP_TEST(a_direct_client_with_the_daemon_does_what_the_daemon_does_alone, ALL_PARTS) {
+    struct rig *daemon_rig = twin_of(rig, 0);
+    size_t by_client = 0, in_all = 0;
     for (unsigned round = 0; round < rounds(4); round++) {
         struct dice dice = dice_for(rig, round);
         vnor_options options = random_options(rig, &dice);
         renew_with(rig, options);
-        renew_with(host, options);
-        rig->device.event_filter = host->device.event_filter = round % 3;
+        renew_with(daemon_rig, options);
+        rig->device.event_filter = daemon_rig->device.event_filter = round % 3;
         for (int bursts = 0; bursts < BURSTS_IN_ROUND; bursts++) {
             if (one_in(&dice, 20)) {
                 struct dice same = dice;
                 meddle(rig, &dice);
-                meddle(host, &same);
+                meddle(daemon_rig, &same);
             }
             vnor_step steps[MAX_BURST], shared[MAX_BURST];
             size_t count = random_burst(rig, &dice, steps);
             memcpy(shared, steps, count * sizeof *steps);
             batch_run(&rig->device, &(struct batch){.steps = steps, .count = count},
                       &UNLIMITED_BUDGET);
-            by_guest += run_as_guest(host, shared, count);
+            by_client += run_as_direct_client(daemon_rig, shared, count);
             in_all += count;
             assert_memory_equal(shared, steps, count * sizeof *steps);
-            assert_same_state(rig, host);
+            assert_same_state(rig, daemon_rig);
         }
-        assert_same_memory(rig, host);
-        assert_memory_equal(rig->chip.nv.blocks, host->chip.nv.blocks, sizeof rig->chip.nv.blocks);
+        assert_same_memory(rig, daemon_rig);
+        assert_memory_equal(rig->chip.nv.blocks, daemon_rig->chip.nv.blocks,
+                            sizeof rig->chip.nv.blocks);
         forget_findings(rig);
-        forget_findings(host);
+        forget_findings(daemon_rig);
     }
-    assert_in_range(by_guest, in_all / 5, in_all - 1);
+    assert_in_range(by_client, in_all / 5, in_all - 1);
 }
 
-CHIP_TEST(a_guest_runs_a_whole_program_job_unless_something_awaits_the_host, ALL_PARTS) {
+CHIP_TEST(a_direct_client_runs_a_whole_program_job_unless_the_daemon_is_needed, ALL_PARTS) {
     struct chip copy;
-    struct device guest = guest_of(rig, &copy);
-    vnor_segment segment = {1, 5, "guest"};
+    struct device client = direct_client_of(rig, &copy);
+    vnor_segment segment = {1, 5, "hello"};
     struct job job = {.kind = JOB_PROGRAM, .segments = &segment, .segment_count = 1};
-    assert_true(job_can_run_in_client(&guest));
-    assert_int_equal(job_run(&guest, &job, &UNLIMITED_BUDGET), VNOR_OK);
+    assert_true(job_can_run_in_client(&client));
+    assert_int_equal(job_run(&client, &job, &UNLIMITED_BUDGET), VNOR_OK);
     assert_only_bus_state_changed(&rig->chip, &copy);
     assert_true(chip_adopt(&rig->chip, &copy, NEVER));
-    assert_memory_equal(rig->device.cells + 1, "guest", 5);
+    assert_memory_equal(rig->device.cells + 1, "hello", 5);
 
     arm_cut(rig, VNOR_CUT_AFTER, 1000, 0);
     assert_false(job_can_run_in_client(&rig->device));
@@ -104,40 +106,40 @@ CHIP_TEST(a_guest_runs_a_whole_program_job_unless_something_awaits_the_host, ALL
     assert_false(job_can_run_in_client(&rig->device));
 }
 
-CHIP_TEST(a_program_that_may_end_a_flip_is_the_hosts, ALL_PARTS) {
+CHIP_TEST(a_program_that_may_end_a_flip_is_deferred_to_the_daemon, ALL_PARTS) {
     add_fault(rig, VNOR_FAULT_FLIP, 0, 0);
     command(rig, 0xA0);
-    assert_int_equal(run_as_guest(rig, &(vnor_step){.kind = VNOR_STEP_WRITE}, 1), 0);
+    assert_int_equal(run_as_direct_client(rig, &(vnor_step){.kind = VNOR_STEP_WRITE}, 1), 0);
     assert_int_equal(rig->chip.nv.fault_count, 0);
 }
 
-CHIP_TEST(the_host_does_not_adopt_what_no_guest_can_have_done, ONE_PART) {
-    struct chip lies[5];
+CHIP_TEST(the_daemon_does_not_adopt_what_no_direct_client_can_have_done, ONE_PART) {
+    struct chip impossible[5];
     start_erase(rig, HERE);
-    for (size_t i = 0; i < COUNT_OF(lies); i++)
-        lies[i] = rig->chip;
-    lies[0].bus.counters.now_ns--;
-    lies[1].bus.counters.now_ns += US(51);
-    lies[2].bus.counters.operations += 1000;
-    lies[3].bus.mode = MODE_COUNT;
-    lies[4].due_ns[DUE_PROGRAM] = SECONDS(1);
-    for (size_t i = 0; i < COUNT_OF(lies); i++)
-        assert_false(chip_adopt(&rig->chip, &lies[i], NEVER));
+    for (size_t i = 0; i < COUNT_OF(impossible); i++)
+        impossible[i] = rig->chip;
+    impossible[0].bus.counters.now_ns--;
+    impossible[1].bus.counters.now_ns += US(51);
+    impossible[2].bus.counters.operations += 1000;
+    impossible[3].bus.mode = MODE_COUNT;
+    impossible[4].due_ns[DUE_PROGRAM] = SECONDS(1);
+    for (size_t i = 0; i < COUNT_OF(impossible); i++)
+        assert_false(chip_adopt(&rig->chip, &impossible[i], NEVER));
     struct chip ahead = rig->chip;
     ahead.bus.counters.now_ns += US(2);
     assert_false(chip_adopt(&rig->chip, &ahead, US(1)));
     assert_true(chip_adopt(&rig->chip, &ahead, US(3)));
 }
 
-/* ---- A guest that dies inside a call ---- */
+/* ---- A direct client that dies inside a call ---- */
 
-enum { GUEST_CELLS = 3, FIRST_DATA = 0x12 };
+enum { CLIENT_CELLS = 3, FIRST_DATA = 0x12 };
 
-static void program_as_guest(struct rig *rig) {
+static void program_as_direct_client(struct rig *rig) {
     ptrace(PTRACE_TRACEME, 0, NULL, NULL);
     raise(SIGSTOP);
     rig->device.is_direct_client = true;
-    for (uint32_t cell = 0; cell < GUEST_CELLS; cell++) {
+    for (uint32_t cell = 0; cell < CLIENT_CELLS; cell++) {
         uint16_t data = (FIRST_DATA + cell) * 0x101;
         chip_write(&rig->device, 0x555, 0xAA);
         chip_write(&rig->device, 0x2AA, 0x55);
@@ -148,23 +150,23 @@ static void program_as_guest(struct rig *rig) {
     _exit(0);
 }
 
-/* Takes the guest's state and cells as they are now, and lets the chip come to rest. Returns how
+/* Takes over the client's state and cells as they are now, and lets the chip finish. Returns how
  * many cells are programmed; each of the others must be blank. */
-static uint32_t take_over(struct rig *host, const struct chip *before, const struct chip *guests,
-                          const uint8_t *cells) {
-    struct chip copy = *guests;
-    host->chip = *before;
-    memcpy(host->device.cells, cells, 2 * GUEST_CELLS);
-    chip_repair(&copy, &host->chip);
-    assert_true(chip_adopt(&host->chip, &copy, NEVER));
-    chip_drop_command(&host->chip);
-    time_to_rest(host);
-    assert_string_equal(chip_mode_in_words(&host->chip), "Read");
+static uint32_t take_over(struct rig *daemon_rig, const struct chip *before,
+                          const struct chip *client_state, const uint8_t *cells) {
+    struct chip copy = *client_state;
+    daemon_rig->chip = *before;
+    memcpy(daemon_rig->device.cells, cells, 2 * CLIENT_CELLS);
+    chip_repair(&copy, &daemon_rig->chip);
+    assert_true(chip_adopt(&daemon_rig->chip, &copy, NEVER));
+    chip_drop_command(&daemon_rig->chip);
+    time_to_rest(daemon_rig);
+    assert_string_equal(chip_mode_in_words(&daemon_rig->chip), "Read");
     uint32_t done = 0;
-    while (done < GUEST_CELLS && get(host, done) == (FIRST_DATA + done) * 0x101)
+    while (done < CLIENT_CELLS && get(daemon_rig, done) == (FIRST_DATA + done) * 0x101)
         done++;
-    for (uint32_t cell = done; cell < GUEST_CELLS; cell++)
-        assert_int_equal(get(host, cell), 0xFFFF);
+    for (uint32_t cell = done; cell < CLIENT_CELLS; cell++)
+        assert_int_equal(get(daemon_rig, cell), 0xFFFF);
     return done;
 }
 
@@ -174,35 +176,35 @@ static void *shared_copy(const void *bytes, size_t size) {
     return memcpy(copy, bytes, size);
 }
 
-CHIP_TEST(after_any_instruction_a_guests_programs_are_whole_or_not_begun, ONE_PART) {
+CHIP_TEST(after_any_instruction_a_direct_clients_programs_are_whole_or_not_begun, ONE_PART) {
     const struct chip before = rig->chip;
-    struct chip *guests = shared_copy(&before, sizeof before);
+    struct chip *client_state = shared_copy(&before, sizeof before);
     uint8_t *cells = shared_copy(rig->device.cells, rig->cells_size);
-    pid_t guest = fork();
-    if (guest == 0) {
-        rig->device.chip = guests;
+    pid_t client = fork();
+    if (client == 0) {
+        rig->device.chip = client_state;
         rig->device.cells = cells;
-        program_as_guest(rig);
+        program_as_direct_client(rig);
     }
     uint32_t done = 0;
-    for (int status; waitpid(guest, &status, 0) == guest && WIFSTOPPED(status);) {
-        uint32_t now_done = take_over(rig, &before, guests, cells);
+    for (int status; waitpid(client, &status, 0) == client && WIFSTOPPED(status);) {
+        uint32_t now_done = take_over(rig, &before, client_state, cells);
         assert_in_range(now_done, done, done + 1);
         done = now_done;
-        assert_int_equal(ptrace(PTRACE_SINGLESTEP, guest, NULL, NULL), 0);
+        assert_int_equal(ptrace(PTRACE_SINGLESTEP, client, NULL, NULL), 0);
     }
-    assert_int_equal(done, GUEST_CELLS);
-    munmap(guests, sizeof before);
+    assert_int_equal(done, CLIENT_CELLS);
+    munmap(client_state, sizeof before);
     munmap(cells, rig->cells_size);
 }
 
 /* ---- Handing the bus over ---- */
 
-CHIP_TEST(a_guest_leaves_a_write_into_anothers_command_to_the_host, ONE_PART) {
+CHIP_TEST(a_direct_client_defers_a_write_into_another_clients_command, ONE_PART) {
     rig->device.client = 1;
     command(rig, 0xA0);
     rig->device.client = 2;
-    assert_int_equal(run_as_guest(rig, &(vnor_step){.kind = VNOR_STEP_WRITE}, 1), 0);
+    assert_int_equal(run_as_direct_client(rig, &(vnor_step){.kind = VNOR_STEP_WRITE}, 1), 0);
     assert_findings(rig, "interleaved");
 }
 

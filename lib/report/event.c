@@ -1,8 +1,9 @@
-/* Putting notes into words. */
-#include "lib/chip/model.h"
+/* These functions put events into words. */
+#include "lib/report/event.h"
 
 #include <inttypes.h>
 #include <stdio.h>
+#include <string.h>
 
 struct label {
     const char *name, *words;
@@ -28,14 +29,14 @@ static const struct label commands[COMMAND_COUNT] = {
     [COMMAND_PROTECT_VERIFY] = {"protection-verify", "Protection verify", true},
 };
 
-/* Of a command, or of the command behind an operation. */
+/* Returns the label of the event's command, or of the command that started its operation. */
 static const struct label *label_of(const struct chip_event *event) {
     static const uint8_t operations[] = {[OPERATION_PROGRAM] = COMMAND_PROGRAM,
                                          [OPERATION_BLOCK_ERASE] = COMMAND_BLOCK_ERASE,
                                          [OPERATION_CHIP_ERASE] = COMMAND_CHIP_ERASE};
-    return &commands[event->kind == VNOR_EVENT_COMMAND
-                         ? event->code % COMMAND_COUNT
-                         : operations[event->code % COUNT_OF(operations)]];
+    if (event->kind == VNOR_EVENT_COMMAND)
+        return &commands[event->code % COMMAND_COUNT];
+    return &commands[operations[event->code % COUNT_OF(operations)]];
 }
 
 static const char *outcome_of(const struct chip_event *event) {
@@ -115,11 +116,17 @@ static void describe_protection(const struct chip_event *event, const struct par
              event->data ? "protected" : "unprotected");
 }
 
+static void describe_finding(const struct chip_event *event, const struct part *part, char *text) {
+    violation_describe(event, part, text);
+    size_t used = strlen(text);
+    snprintf(text + used, EVENT_TEXT_SIZE - used, "%s", violation_cli_advice(event->code));
+}
+
 void event_describe(const struct chip_event *event, const struct part *part,
                     char text[EVENT_TEXT_SIZE]) {
     static void (*const describers[])(const struct chip_event *, const struct part *, char *) = {
         [VNOR_EVENT_MISSED] = describe_missed,
-        [VNOR_EVENT_FINDING] = violation_describe,
+        [VNOR_EVENT_FINDING] = describe_finding,
         [VNOR_EVENT_FINISHED] = describe_operation,
         [VNOR_EVENT_FAILED] = describe_operation,
         [VNOR_EVENT_INTERRUPTED] = describe_operation,
@@ -135,4 +142,13 @@ void event_describe(const struct chip_event *event, const struct part *part,
     text[0] = '\0';
     if (event->kind < COUNT_OF(describers) && describers[event->kind])
         describers[event->kind](event, part, text);
+}
+
+bool event_merge_status(struct chip_event *last, const struct chip_event *next) {
+    if (last->kind != VNOR_EVENT_STATUS || next->kind != VNOR_EVENT_STATUS ||
+        last->client != next->client || last->address != next->address)
+        return false;
+    last->count += next->count;
+    last->data = next->data;
+    return true;
 }

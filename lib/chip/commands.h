@@ -1,0 +1,33 @@
+/* The command interface turns write cycles into commands (decoder.c), carries them out
+ * (commands.c), and answers reads in Auto Select and CFI mode (identity.c). */
+#ifndef LIB_CHIP_COMMANDS_H
+#define LIB_CHIP_COMMANDS_H
+
+#include "lib/chip/cycle.h"
+
+/* The four words of the security code start at this CFI address (M29F800D Table 26, M29FxxxF
+ * Table 36, M29DW323D Table 30). */
+enum { CFI_SECURITY_CODE = 0x61 };
+
+/* Handles a write cycle on a chip that is taking cycles. Returns VNOR_OK or STATUS_DEFERRED. */
+vnor_status decoder_write(const struct device *device, const struct cycle *cycle);
+/* This is the fast path of a write to an idle chip. It takes the cycle and returns true if that is
+ * a correct one of a Program's first three. Otherwise it does nothing. */
+bool decoder_follow_program(const struct device *device, uint32_t address, uint16_t data);
+/* Returns the address of unlock cycle 1 or 2 at the present bus width. */
+uint32_t unlock_address(const struct device *device, unsigned which);
+uint32_t cfi_query_address(const struct device *device);
+
+/* Returns true if a direct client must defer the command to the daemon. */
+bool command_needs_daemon(const struct device *device, enum command command);
+/* Carries out a complete command, or reports why the chip ignores it. */
+void command_run(const struct device *device, enum command command, const struct cycle *cycle);
+/* Handles a write that comes while the controller is busy or shows an error. */
+void command_while_busy(const struct device *device, const struct cycle *cycle);
+/* Enters Read mode, or Unlock Bypass mode while VPP is applied (M29DW323D, "VPP/Write Protect"). */
+void enter_default_mode(struct chip *chip);
+
+uint16_t auto_select_read(const struct device *device, uint32_t offset);
+uint16_t cfi_read(const struct device *device, uint32_t offset);
+
+#endif

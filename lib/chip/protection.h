@@ -1,0 +1,23 @@
+/* These functions say whether a block is protected, and carry out the two techniques that change
+ * it. */
+#ifndef LIB_CHIP_PROTECTION_H
+#define LIB_CHIP_PROTECTION_H
+
+#include "lib/chip/cycle.h"
+
+/* Returns true if programs and erases skip the block, given its stored protection and the present
+ * pin levels. */
+bool block_is_write_protected(const struct device *device, uint32_t block);
+bool block_is_protected_by_wp(const struct device *device, uint32_t block);
+/* These four are the in-system technique. They handle 60h, 40h, anything else that ends a pulse,
+ * and a verify read. For the third, `cycle` may be NULL. */
+void protection_command(const struct device *device, const struct cycle *cycle);
+void protection_verify_command(const struct device *device, const struct cycle *cycle);
+void protection_end_pulse(const struct device *device, const struct cycle *cycle);
+uint16_t protection_verify_read(const struct device *device, const struct cycle *cycle);
+/* This is the programmer technique. It handles a W pulse that has lasted `duration_ns` and ends
+ * now. */
+void protection_programmer_pulse(const struct device *device, const struct cycle *cycle,
+                                 uint64_t duration_ns);
+
+#endif

@@ -1,0 +1,63 @@
+/* A violation is a driver's breach of the datasheet that the real chip would pass over in silence.
+ * Users see it as a finding, which has a stable id and a sentence. */
+#ifndef LIB_REPORT_FINDINGS_H
+#define LIB_REPORT_FINDINGS_H
+
+#include "lib/part/part.h"
+
+/* Several violations may share one public id. The comments say what the event's `detail` holds. */
+enum violation {
+    VIOLATION_BROKEN_SEQUENCE, /* the sequence_state of the command */
+    VIOLATION_FOREIGN_COMMAND,
+    VIOLATION_UNLOCK_ADDRESS, /* these four: the right address */
+    VIOLATION_UNLOCK_OTHER_WIDTH,
+    VIOLATION_UNLOCK_NEAR,
+    VIOLATION_UNLOCK_TOLERATED,
+    VIOLATION_ZERO_TO_ONE, /* the cell's old value */
+    VIOLATION_PROGRAM_PROTECTED,
+    VIOLATION_ERASE_PROTECTED,
+    VIOLATION_CHIP_PROTECTED,
+    VIOLATION_PROGRAM_SUSPENDED,
+    VIOLATION_BUSY,
+    VIOLATION_BUSY_ABORTING,
+    VIOLATION_LATE_BLOCK,
+    VIOLATION_ERROR_NOT_RESET,
+    VIOLATION_IN_RESET,
+    VIOLATION_IN_POWER_UP,
+    VIOLATION_SHORT_RESET, /* these four: the time that the driver allowed */
+    VIOLATION_SHORT_PROTECT,
+    VIOLATION_SHORT_UNPROTECT,
+    VIOLATION_EARLY_VERIFY,
+    VIOLATION_UNPROTECT_INCOMPLETE,
+    VIOLATION_FAST_WITHOUT_VPP,
+    VIOLATION_FAST_ACROSS_PAGES,
+    VIOLATION_VPP_OUTSIDE_READ,
+    VIOLATION_NEEDS_RESET,
+    VIOLATION_IN_BYPASS,
+    VIOLATION_IN_SUSPEND,
+    VIOLATION_NO_ERASE,
+    VIOLATION_IN_EXTENDED_BLOCK,
+    VIOLATION_OTHER_BANK,
+    VIOLATION_PROTECT_WITHOUT_VID,
+    VIOLATION_PROTECT_ADDRESS,
+    VIOLATION_PULSE_LEVELS,
+    VIOLATION_CYCLE_AT_VID,
+    VIOLATION_LOW_SUPPLY,  /* the supply in millivolts */
+    VIOLATION_INTERLEAVED, /* the other client */
+    VIOLATION_COUNT,
+};
+
+enum { EVENT_TEXT_SIZE = 320, FINDING_ID_COUNT = 22 };
+
+struct chip_event;
+
+/* Returns the index for vnor_finding_id_at() of the violation's public id. */
+unsigned violation_id(enum violation violation);
+/* Writes the sentence for an event of kind VNOR_EVENT_FINDING. */
+void violation_describe(const struct chip_event *event, const struct part *part,
+                        char text[EVENT_TEXT_SIZE]);
+/* Returns the words that follow that sentence for users of the daemon, or "". They name options of
+ * the command line, so libvnor-chip leaves them out. */
+const char *violation_cli_advice(enum violation violation);
+
+#endif
