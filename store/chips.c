@@ -1,15 +1,17 @@
-/* The life of a stored chip. */
+/* Loading, creating, replacing, saving and deleting stored chips. */
 #include "store/change.h"
-#include "store/images.h"
-#include "store/io.h"
-#include "store/rows.h"
+#include "store/database/tables.h"
+#include "store/files/images.h"
+#include "store/files/io.h"
 #include "store/tombstone.h"
 
+#include <assert.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 static struct stored_chip *add_stored(struct store *store, int64_t id, const char *name) {
+    assert(strlen(name) <= MAX_NAME);
     struct stored_chip *stored = calloc(1, sizeof *stored);
     if (!stored)
         return NULL;
@@ -19,12 +21,13 @@ static struct stored_chip *add_stored(struct store *store, int64_t id, const cha
     return stored;
 }
 
-static void drop_stored(struct stored_chip *stored) {
+static void free_stored(struct stored_chip *stored) {
     LIST_REMOVE(stored, link);
     free(stored);
 }
 
-/* With its settings a chip can be opened, and so be restored. */
+/* Clears a damaged record, but keeps its settings if they are valid. A client can then still open
+ * the chip, and restore it from a snapshot. */
 static void keep_only_good_settings(struct chip_record *record) {
     struct error ignored;
     const struct chip_config config = record->nv.config;
@@ -33,13 +36,15 @@ static void keep_only_good_settings(struct chip_record *record) {
         record->nv.config = config;
 }
 
-/* A client that is known to be there is shut out at once. If that fails, the chip stays exposed. */
+/* Maps the chip's files, or sets its `problem`. If a client of an earlier daemon is known to have
+ * them mapped, the chip moves to new files at once; if that fails, the chip stays exposed. */
 static void map_chip(struct store *store, struct loaded_chip *chip) {
     bool has_clients = false;
     struct error ignored;
-    if (!images_map(&store->folder, chip->name, &chip->record.nv.config, &chip->memory,
-                    &has_clients, &chip->problem) &&
-        has_clients)
+    if (images_map(&store->folder, chip->name, &chip->record.nv.config, &chip->memory, &has_clients,
+                   &chip->problem))
+        return;
+    if (has_clients)
         store_isolate(store, chip->stored, chip->memory, &ignored);
 }
 
@@ -91,19 +96,20 @@ static vnor_status commit_chip(struct store *store, const struct stored_chip *st
     if (change_begin(store, IN_CHIPS, error))
         return error->status;
     rows_write(store->db, stored->id, stored->name, record);
-    change_note(store, ACTION_PLACE, FILE_CELLS, stored->name);
-    change_note(store, ACTION_PLACE, FILE_METADATA, stored->name);
+    change_add_pending_file(store, ACTION_PLACE, FILE_CELLS, stored->name);
+    change_add_pending_file(store, ACTION_PLACE, FILE_METADATA, stored->name);
     return change_commit(store, error);
 }
 
+/* Writes all of `copy` to new files and rows, as one change. */
 static vnor_status put_chip(struct store *store, struct stored_chip *stored, bool replacing,
                             const struct chip_copy *copy, struct loaded_chip *out,
                             struct error *error) {
     struct chip_memory *memory = NULL;
-    if (change_settle(store, error))
+    if (change_finish_pending(store, error))
         return error->status;
     if (images_stage(&store->folder, stored->name, replacing, copy, &memory, error))
-        return change_abandon(store, error);
+        return change_abort(store, error);
     if (commit_chip(store, stored, &copy->record, error)) {
         memory_release(memory);
         return error->status;
@@ -117,7 +123,7 @@ static vnor_status put_chip(struct store *store, struct stored_chip *stored, boo
 vnor_status store_create(struct store *store, const char *name, const struct chip_copy *copy,
                          struct loaded_chip *out, struct error *error) {
     /* A deleted chip of that name may still have its rows. */
-    if (change_settle(store, error))
+    if (change_finish_pending(store, error))
         return error->status;
     int64_t id;
     db_begin(store->db);
@@ -133,7 +139,7 @@ vnor_status store_create(struct store *store, const char *name, const struct chi
         return fail_no_memory(error);
     vnor_status status = put_chip(store, stored, false, copy, out, error);
     if (status)
-        drop_stored(stored);
+        free_stored(stored);
     return status;
 }
 
@@ -145,12 +151,12 @@ vnor_status store_replace(struct store *store, struct stored_chip *stored,
 
 static vnor_status commit_deletion(struct store *store, const struct stored_chip *stored,
                                    struct error *error) {
-    if (change_settle(store, error) || change_begin(store, IN_CHIPS | IN_SNAPSHOTS, error))
+    if (change_finish_pending(store, error) || change_begin(store, IN_CHIPS | IN_SNAPSHOTS, error))
         return error->status;
     snapshots_delete_all(store, stored);
     rows_delete(store->db, stored->id);
-    change_note(store, ACTION_REMOVE, FILE_CELLS, stored->name);
-    change_note(store, ACTION_REMOVE, FILE_METADATA, stored->name);
+    change_add_pending_file(store, ACTION_REMOVE, FILE_CELLS, stored->name);
+    change_add_pending_file(store, ACTION_REMOVE, FILE_METADATA, stored->name);
     return change_commit(store, error);
 }
 
@@ -158,7 +164,7 @@ vnor_status store_delete(struct store *store, struct stored_chip *stored, struct
     if (commit_deletion(store, stored, error) &&
         change_delete_without_room(store, stored->name, error))
         return error->status;
-    drop_stored(stored);
+    free_stored(stored);
     return VNOR_OK;
 }
 
@@ -173,10 +179,10 @@ vnor_status store_save(struct store *store, struct stored_chip *stored, const st
 
 vnor_status store_isolate(struct store *store, const struct stored_chip *stored,
                           struct chip_memory *memory, struct error *error) {
-    if (!change_settle(store, error)) {
+    if (!change_finish_pending(store, error)) {
         if (!images_isolate(&store->folder, stored->name, memory, error))
             return VNOR_OK;
-        store->unsettled = true; /* in case a staged file could not be discarded */
+        store->has_pending_files = true; /* A staged file may be left to remove. */
     }
     return error_prefix(error, "a client of an earlier daemon may still have the chip mapped");
 }
@@ -188,12 +194,13 @@ vnor_status store_share(struct store *store, const struct stored_chip *stored,
 
 vnor_status store_sync_chip(struct store *store, const struct stored_chip *stored,
                             struct chip_memory *memory, struct error *error) {
-    /* A change that cannot be settled is this chip's trouble only if its files wait for it. */
-    struct error unsettled;
-    bool settled = change_settle(store, &unsettled) == VNOR_OK;
+    /* An unfinished change is reported only if the sync fails too, since it is then the likely
+     * cause: the chip's new files may not have their names yet. */
+    struct error unfinished;
+    bool is_finished = change_finish_pending(store, &unfinished) == VNOR_OK;
     vnor_status status = images_sync(&store->folder, stored->name, memory, error);
-    if (status && !settled) {
-        *error = unsettled;
+    if (status && !is_finished) {
+        *error = unfinished;
         return error->status;
     }
     return status;
@@ -201,5 +208,7 @@ vnor_status store_sync_chip(struct store *store, const struct stored_chip *store
 
 vnor_status store_check_chip(struct store *store, const struct stored_chip *stored,
                              const struct chip_memory *memory, struct error *error) {
-    return store->unsettled ? VNOR_OK : images_check(&store->folder, stored->name, memory, error);
+    if (store->has_pending_files) /* The chip's new files may not have their names yet. */
+        return VNOR_OK;
+    return images_check(&store->folder, stored->name, memory, error);
 }

@@ -1,4 +1,4 @@
-/* The snapshot file; docs/storage.md gives its bytes. */
+/* Encodes and decodes the snapshot file, whose layout docs/storage.md gives. */
 #include "store/copy.h"
 
 #include "store/fields.h"
@@ -30,7 +30,7 @@ struct chip_copy *copy_allocate(const struct chip_config *config) {
     return copy;
 }
 
-/* Without `bytes` it only measures. */
+/* A writer whose `bytes` are NULL only counts the size. */
 struct writer {
     uint8_t *bytes;
     size_t size;
@@ -106,12 +106,13 @@ vnor_status copy_encode(const struct chip_copy *copy, uint8_t **bytes, size_t *s
         return fail(error, VNOR_E_NO_MEMORY, "out of memory for the snapshot");
     put_copy(&writer, copy);
     put_number(&writer, crc32_z(0, writer.bytes, writer.size), WORD_SIZE);
+    assert(writer.size == measure.size + WORD_SIZE);
     *bytes = writer.bytes;
     *size = writer.size;
     return VNOR_OK;
 }
 
-/* Past the end it gives zeros, and the final check of `left` fails. */
+/* A reader gives zeros past its end, so a short file is found by one check of `left` at the end. */
 struct reader {
     const uint8_t *bytes;
     size_t left;
@@ -131,7 +132,7 @@ static bool take_part(struct reader *reader, const struct field *field, void *ro
     return field_set_part(field, row, name);
 }
 
-/* False if the row names an unknown part. */
+/* Returns false if the row names an unknown part. */
 static bool take_row(struct reader *reader, const struct field *field, void *row) {
     for (; field->size; field++)
         if (field->type != FIELD_PART)
@@ -162,7 +163,8 @@ bool record_decode(const uint8_t *bytes, size_t size, struct chip_record *out) {
     return reader.left == 0 && record_check(out, &ignored) == VNOR_OK;
 }
 
-/* Takes all up to the cells, and checks that they and the spare memory are what is left. */
+/* Reads everything before the cells, and checks that exactly the cells and the auxiliary data are
+ * left. */
 static vnor_status take_record(struct reader *reader, struct chip_record *record,
                                struct chip_counters *counters, struct error *error) {
     const struct chip_config *config = &record->nv.config;
@@ -182,8 +184,9 @@ static vnor_status take_record(struct reader *reader, struct chip_record *record
     return VNOR_OK;
 }
 
-/* Checks what every version of the file has in common, and narrows `reader` to the rest. */
-static vnor_status open_envelope(struct reader *reader, struct error *error) {
+/* Checks the magic number, the version and the checksum, which every version of the file has. It
+ * leaves `reader` with the bytes between the version and the checksum. */
+static vnor_status check_header_and_checksum(struct reader *reader, struct error *error) {
     const struct reader whole = *reader;
     if (whole.left < MAGIC_SIZE || memcmp(whole.bytes, MAGIC, MAGIC_SIZE) != 0)
         return fail(error, VNOR_E_CORRUPT, "the file is not a vnor snapshot");
@@ -210,7 +213,7 @@ vnor_status copy_decode(const uint8_t *bytes, size_t size, struct chip_copy **ou
     struct reader reader = {bytes, size};
     struct chip_record record = {0};
     struct chip_counters counters = {0};
-    if (open_envelope(&reader, error))
+    if (check_header_and_checksum(&reader, error))
         return error->status;
     if (take_record(&reader, &record, &counters, error))
         return error_prefix(error, "the snapshot is damaged");
@@ -220,7 +223,7 @@ vnor_status copy_decode(const uint8_t *bytes, size_t size, struct chip_copy **ou
         return fail(error, VNOR_E_NO_MEMORY, "out of memory for the snapshot");
     copy->record = record;
     copy->counters = counters;
-    memcpy(copy->cells, reader.bytes, reader.left); /* the spare memory follows in both */
+    memcpy(copy->cells, reader.bytes, reader.left); /* The auxiliary data comes along. */
     *out = copy;
     return VNOR_OK;
 }

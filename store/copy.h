@@ -1,4 +1,5 @@
-/* A chip at rest, whole and on the heap; and the snapshot file, which is one of these as bytes. */
+/* A copy on the heap of all that a chip keeps without power, and its encoding as a snapshot
+ * file. */
 #ifndef STORE_COPY_H
 #define STORE_COPY_H
 
@@ -7,17 +8,18 @@
 struct chip_copy {
     struct chip_record record;
     struct chip_counters counters;
-    uint8_t *cells, *aux; /* in the same allocation, so free() frees all */
+    uint8_t *cells, *aux; /* in the struct's own allocation */
 };
 
-/* A copy with only its config set, and its cells and spare memory undefined; NULL without memory.
- */
+/* Allocates a copy and sets its config. Its cells and auxiliary data are undefined, and the rest is
+ * zero. Returns NULL without memory. The caller frees it with one free(). */
 struct chip_copy *copy_allocate(const struct chip_config *config);
 
-/* The caller frees `bytes`. The same chip always gives the same bytes. */
+/* Encodes a snapshot file, which the caller frees. The same chip always gives the same bytes. */
 vnor_status copy_encode(const struct chip_copy *copy, uint8_t **bytes, size_t *size,
                         struct error *error);
-/* Takes any bytes; VNOR_E_CORRUPT says what is wrong with them. The caller frees `out`. */
+/* Decodes a snapshot file into a copy, which the caller frees. It accepts untrusted bytes, and
+ * fails with VNOR_E_CORRUPT and the reason if they are not a valid snapshot. */
 vnor_status copy_decode(const uint8_t *bytes, size_t size, struct chip_copy **out,
                         struct error *error);
 
@@ -25,7 +27,8 @@ enum { MAX_ENCODED_RECORD = 4008 };
 
 /* Encodes a record alone, as in a snapshot file but without the counters. Returns its size. */
 size_t record_encode(const struct chip_record *record, uint8_t bytes[MAX_ENCODED_RECORD]);
-/* Takes any bytes, and returns false unless they are a valid record. */
+/* Decodes what record_encode() wrote. It accepts untrusted bytes, and returns false unless they are
+ * a valid record. */
 bool record_decode(const uint8_t *bytes, size_t size, struct chip_record *out);
 
 #endif

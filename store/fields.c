@@ -1,5 +1,6 @@
 #include "store/fields.h"
 
+#include <assert.h>
 #include <string.h>
 
 #define MEMBER(type, member) offsetof(struct type, member), sizeof(((struct type *)0)->member)
@@ -57,8 +58,9 @@ const struct list record_lists[LIST_COUNT] = {
                       MAX_WEAR_SAMPLES},
 };
 
-/* Where the low bytes of a uint64_t lie. */
+/* Returns the offset, in a uint64_t, of as many low bytes as the field has. */
 static size_t low_bytes(const struct field *field) {
+    assert(field->size <= sizeof(uint64_t));
     return __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? sizeof(uint64_t) - field->size : 0;
 }
 
@@ -85,6 +87,7 @@ bool field_set_part(const struct field *field, void *row, const char *name) {
 }
 
 size_t list_row_offset(enum list_id list, uint32_t position) {
+    assert(list < LIST_COUNT && position < record_lists[list].capacity);
     return record_lists[list].offset + position * record_lists[list].row_size;
 }
 

@@ -1,7 +1,6 @@
-/*
- * A chip's record as data: its settings and four lists, each a row of fields. The database and the
- * snapshot file both walk these tables, so their order and sizes belong to format version 1.
- */
+/* Tables that describe a chip's record: its settings, and four lists whose rows are made of fields.
+ * The code for the database and for the snapshot file both walk these tables, so their order and
+ * sizes are part of format version 1. */
 #ifndef STORE_FIELDS_H
 #define STORE_FIELDS_H
 
@@ -13,7 +12,7 @@ enum field_type {
     FIELD_PART, /* an index in memory, a name on disk */
 };
 
-/* Tables of these end with a size of 0. */
+/* A member of a struct. A table of fields ends with one whose size is 0. */
 struct field {
     uint8_t offset, size;
     enum field_type type;
@@ -21,9 +20,10 @@ struct field {
 
 extern const struct field config_fields[], counter_fields[];
 
-/* A field's bits. field_set() returns false if they do not fit. */
+/* These get and set the bits of a field in `row`. field_set() returns false if they do not fit. */
 uint64_t field_get(const struct field *field, const void *row);
 bool field_set(const struct field *field, void *row, uint64_t value);
+/* These get and set a FIELD_PART by name. field_set_part() returns false for an unknown part. */
 const char *field_get_part(const struct field *field, const void *row);
 bool field_set_part(const struct field *field, void *row, const char *name);
 
@@ -38,10 +38,11 @@ struct list {
 
 extern const struct list record_lists[LIST_COUNT];
 
-/* Where a row lies in a chip_record. */
+/* Returns the offset of a row in a chip_record. */
 size_t list_row_offset(enum list_id list, uint32_t position);
 uint32_t list_length(enum list_id list, const struct chip_record *record);
-/* For a record whose rows have been filled in. False if it cannot have that many. */
+/* Sets a list's length after its rows have been filled in. Returns false if the record cannot have
+ * that many rows. */
 bool list_set_length(enum list_id list, struct chip_record *record, uint32_t length);
 
 #endif

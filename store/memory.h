@@ -1,4 +1,5 @@
-/* A chip's cells and side memory, mapped from its files or, for a scratch chip, from nothing. */
+/* A chip's memory: its cells, and its metadata, which is a header, the counters and the auxiliary
+ * data. A stored chip's memory is mapped from its two files, and a scratch chip's is anonymous. */
 #ifndef STORE_MEMORY_H
 #define STORE_MEMORY_H
 
@@ -20,20 +21,31 @@ struct chip_memory {
     bool is_used_while_exposed; /* set by the holder if it serves the chip all the same */
 };
 
-/* Holds no descriptor. */
+/* Returns the size of a chip's metadata. */
+size_t metadata_size(const struct chip_config *config);
+/* Writes the metadata of `copy` to a buffer of that size. */
+void metadata_fill(uint8_t *metadata, const struct chip_copy *copy);
+/* Returns whether the metadata starts with the header of this format version. */
+bool metadata_has_header(const uint8_t *metadata);
+
+/* Makes the memory of a scratch chip from `copy`. It uses no descriptor. The caller releases
+ * `out`. */
 vnor_status memory_create_scratch(const struct chip_copy *copy, struct chip_memory **out,
                                   struct error *error);
-/* Moves a scratch chip, at the same addresses, into two new memory files, cells then side, that
- * are sealed against resizing and that a client can map. The caller closes them. */
+/* Moves a scratch chip into two new memfds, for its cells and its metadata, without changing its
+ * addresses. They are sealed against resizing, so a client may map them. The caller closes them. */
 vnor_status memory_share_scratch(struct chip_memory *memory, int descriptors[2],
                                  struct error *error);
+/* Unmaps and frees the memory, which may be NULL. */
 void memory_release(struct chip_memory *memory);
 
 /*
- * A file cut short under its mapping, or a disk that fails, raises SIGBUS. Between these two calls
- * such a fault in `memory` swaps the mapping for zeros of no file, so that the access ends
- * harmlessly; memory_leave() then returns false, and the memory is good only for release.
- * One memory at a time, on one thread, after memory_install_guard().
+ * An access raises SIGBUS if the file under a mapping has been cut short, or the disk fails.
+ * Between memory_enter() and memory_leave(), such a fault in `memory` replaces its mappings with
+ * anonymous zeros, so that the access ends harmlessly. memory_leave() then returns false, and the
+ * memory can only be released.
+ *
+ * Call memory_install_guard() first. Only one memory can be entered at a time, and by one thread.
  */
 void memory_install_guard(void);
 void memory_enter(struct chip_memory *memory);

@@ -1,8 +1,8 @@
-/* A chip's named snapshots: a row and a file each. */
+/* A chip's named snapshots, each of which is a row in the database and a file. */
 #include "store/change.h"
-#include "store/file.h"
-#include "store/io.h"
-#include "store/rows.h"
+#include "store/database/tables.h"
+#include "store/files/file.h"
+#include "store/files/io.h"
 #include "store/tombstone.h"
 
 #include <fcntl.h>
@@ -24,7 +24,7 @@ vnor_status store_snapshot_list(struct store *store, struct stored_chip *stored,
 }
 
 struct lookup {
-    size_t count; /* of the chip's snapshots */
+    size_t count; /* how many snapshots the chip has */
     bool found;
     uint64_t size;
 };
@@ -41,8 +41,8 @@ static vnor_status look_up(struct store *store, struct stored_chip *stored, cons
     return VNOR_OK;
 }
 
-static vnor_status find(struct store *store, struct stored_chip *stored, const char *name,
-                        struct lookup *out, struct error *error) {
+static vnor_status find_snapshot(struct store *store, struct stored_chip *stored, const char *name,
+                                 struct lookup *out, struct error *error) {
     if (look_up(store, stored, name, out, error))
         return error->status;
     if (!out->found)
@@ -50,10 +50,10 @@ static vnor_status find(struct store *store, struct stored_chip *stored, const c
     return VNOR_OK;
 }
 
-static vnor_status check_room(struct store *store, struct stored_chip *stored, const char *name,
-                              struct error *error) {
+static vnor_status check_can_save(struct store *store, struct stored_chip *stored, const char *name,
+                                  struct error *error) {
     struct lookup lookup;
-    if (change_settle(store, error) || look_up(store, stored, name, &lookup, error))
+    if (change_finish_pending(store, error) || look_up(store, stored, name, &lookup, error))
         return error->status;
     if (lookup.found)
         return fail(error, VNOR_E_EXISTS, "%s has a snapshot named %s already", stored->name, name);
@@ -62,16 +62,16 @@ static vnor_status check_room(struct store *store, struct stored_chip *stored, c
                     stored->name, MAX_SNAPSHOTS);
     struct file file =
         folder_file(&store->folder, FILE_SNAPSHOT, snapshot_stem(stored->name, name).text);
-    return file_check_room(&file, false, error);
+    return file_check_name_is_free(&file, false, error);
 }
 
 vnor_status store_snapshot_save(struct store *store, struct stored_chip *stored,
                                 const struct snapshot_entry *entry, const uint8_t *bytes,
                                 struct error *error) {
-    if (check_room(store, stored, entry->name, error))
+    if (check_can_save(store, stored, entry->name, error))
         return error->status;
     if (file_stage(&store->folder, FILE_SNAPSHOT, bytes, entry->size, NULL, error))
-        return change_abandon(store, error);
+        return change_abort(store, error);
     if (change_begin(store, IN_SNAPSHOTS, error))
         return error->status;
     db_query(store->db, "INSERT INTO snapshots VALUES (NULL, ?, ?, ?, ?, ?)");
@@ -82,12 +82,12 @@ vnor_status store_snapshot_save(struct store *store, struct stored_chip *stored,
     db_bind_integer(store->db, (int64_t)entry->size);
     db_step(store->db);
     struct stem stem = snapshot_stem(stored->name, entry->name);
-    change_note(store, ACTION_PLACE, FILE_SNAPSHOT, stem.text);
+    change_add_pending_file(store, ACTION_PLACE, FILE_SNAPSHOT, stem.text);
     return change_commit(store, error);
 }
 
-static vnor_status read_whole(const struct file *file, int descriptor, size_t size, uint8_t **out,
-                              struct error *error) {
+static vnor_status read_file(const struct file *file, int descriptor, size_t size, uint8_t **out,
+                             struct error *error) {
     uint8_t *bytes = malloc(size);
     if (!bytes)
         return fail_no_memory(error);
@@ -106,35 +106,37 @@ vnor_status store_snapshot_load(struct store *store, struct stored_chip *stored,
         folder_file(&store->folder, FILE_SNAPSHOT, snapshot_stem(stored->name, name).text);
     struct lookup lookup;
     int descriptor = -1;
-    /* A change that cannot be settled matters only if this snapshot's file waits for it. */
-    struct error unsettled;
-    bool is_settled = change_settle(store, &unsettled) == VNOR_OK;
-    if (find(store, stored, name, &lookup, error))
+    /* An unfinished change is reported only if the file cannot be opened, since it is then the
+     * likely cause: the file may not have its name yet. */
+    struct error unfinished;
+    bool is_finished = change_finish_pending(store, &unfinished) == VNOR_OK;
+    if (find_snapshot(store, stored, name, &lookup, error))
         return error->status;
     if (file_open(&file, O_RDONLY, lookup.size, &descriptor, error)) {
-        if (!is_settled)
-            *error = unsettled;
+        if (!is_finished)
+            *error = unfinished;
         return error->status;
     }
     *size = lookup.size;
-    vnor_status status = read_whole(&file, descriptor, lookup.size, bytes, error);
+    vnor_status status = read_file(&file, descriptor, lookup.size, bytes, error);
     close(descriptor);
     return status;
 }
 
-static void delete_one(struct store *store, const struct stored_chip *stored, const char *name) {
+static void delete_snapshot(struct store *store, const struct stored_chip *stored,
+                            const char *name) {
     rows_delete_snapshot(store->db, stored->id, name);
     struct stem stem = snapshot_stem(stored->name, name);
-    change_note(store, ACTION_REMOVE, FILE_SNAPSHOT, stem.text);
+    change_add_pending_file(store, ACTION_REMOVE, FILE_SNAPSHOT, stem.text);
 }
 
 vnor_status store_snapshot_delete(struct store *store, struct stored_chip *stored, const char *name,
                                   struct error *error) {
     struct lookup lookup;
-    if (find(store, stored, name, &lookup, error))
+    if (find_snapshot(store, stored, name, &lookup, error))
         return error->status;
-    if (!change_settle(store, error) && !change_begin(store, IN_SNAPSHOTS, error)) {
-        delete_one(store, stored, name);
+    if (!change_finish_pending(store, error) && !change_begin(store, IN_SNAPSHOTS, error)) {
+        delete_snapshot(store, stored, name);
         if (!change_commit(store, error))
             return VNOR_OK;
     }
@@ -145,7 +147,7 @@ void snapshots_delete_all(struct store *store, const struct stored_chip *stored)
     struct snapshot_entry entries[MAX_SNAPSHOTS];
     size_t count = rows_read_snapshots(store->db, stored->id, entries);
     for (size_t i = 0; i < count; i++)
-        delete_one(store, stored, entries[i].name);
+        delete_snapshot(store, stored, entries[i].name);
 }
 
 /* ---- Checking that the files are still there ---- */

@@ -1,9 +1,11 @@
 /*
- * A state folder: the database, the chips' mapped files and their snapshots.
+ * The store keeps chips in a state folder: a database, each chip's two mapped files, and its
+ * snapshots. docs/storage.md describes the files.
  *
- * Calls marked "waits" wait on the disk. The daemon makes them on its worker thread, one at a time,
- * while the event loop goes on with the unmarked ones, which never wait for those to end.
- * A call that fails has changed nothing. Names are checked with store_check_name() beforehand.
+ * Functions marked "Waits" wait on the disk. The daemon runs them on its worker thread, one at a
+ * time. Meanwhile the event loop may use the unmarked ones, which do not wait for them to end.
+ *
+ * A function that fails has changed nothing. The caller checks names with store_check_name().
  */
 #ifndef STORE_STORE_H
 #define STORE_STORE_H
@@ -16,21 +18,25 @@ enum { MAX_NAME = 64, MAX_SNAPSHOTS = 256 /* of one chip */ };
 struct store;
 struct stored_chip; /* a chip's place in the store, and what was last saved of it */
 
-/* `what` is "chip" or "snapshot", for the sentence. */
+/* Fails with VNOR_E_INVALID unless `name` is a valid name. `what` is "chip" or "snapshot", for the
+ * message. */
 vnor_status store_check_name(const char *what, const char *name, struct error *error);
 
-/* Makes the folder if need be, locks it, and finishes or undoes what a crash interrupted. Waits. */
+/* Creates the folder if it is missing, locks it, and finishes or undoes what a crash interrupted.
+ * The caller closes `out`. Waits. */
 vnor_status store_open(const char *folder, struct store **out, struct error *error);
-/* Frees the store and its stored_chips. The memories are their holders' to release. Waits. */
+/* Frees the store, which may be NULL, and its stored_chips. It neither syncs the chips' memories
+ * nor releases them. Waits. */
 void store_close(struct store *store);
 
-/* A chip as the store hands it over. */
+/* A chip that the store has loaded, created or replaced. */
 struct loaded_chip {
     const char *name; /* lives as long as `stored` */
     struct stored_chip *stored;
     struct chip_record record;
-    struct chip_memory *memory; /* the receiver's; NULL if the chip cannot be used... */
-    struct error problem; /* ...for this reason; a `record` at fault keeps only good settings */
+    struct chip_memory *memory; /* the receiver releases it; NULL if the chip cannot be used */
+    /* Why the chip cannot be used. If its record is damaged, `record` has at most the settings. */
+    struct error problem;
 };
 
 /* Calls `found` for each chip, broken ones too, and stops at its first failure. Waits. */
@@ -39,11 +45,12 @@ typedef vnor_status store_found_fn(void *context, const struct loaded_chip *chip
 vnor_status store_load(struct store *store, store_found_fn *found, void *context,
                        struct error *error);
 
-/* Makes a chip of `copy`. Never overwrites a file that is in the way. Waits. */
+/* Creates a chip from `copy`. It fails with VNOR_E_EXISTS if the name is in use, or if some other
+ * file has the name of one of the chip's files. Waits. */
 vnor_status store_create(struct store *store, const char *name, const struct chip_copy *copy,
                          struct loaded_chip *out, struct error *error);
-/* Replaces all of a chip, broken or not, but its snapshots, with new files: whoever has the old
- * ones mapped cannot reach the chip any more. Waits. */
+/* Replaces a chip, even a broken one, with `copy`, and keeps its snapshots. The chip gets new
+ * files, so whoever has the old ones mapped can no longer reach it. Waits. */
 vnor_status store_replace(struct store *store, struct stored_chip *stored,
                           const struct chip_copy *copy, struct loaded_chip *out,
                           struct error *error);
@@ -57,25 +64,26 @@ vnor_status store_save(struct store *store, struct stored_chip *stored, const st
  * in `memory` move, even if it fails, so nobody may use them meanwhile. Waits. */
 vnor_status store_isolate(struct store *store, const struct stored_chip *stored,
                           struct chip_memory *memory, struct error *error);
-/* Opens the chip's two files, cells then side, for a client to map. The caller closes them.
- * Fails if they are exposed, no longer those of `memory`, or not of their size. */
+/* Opens the chip's image and metadata file, in that order, for a direct client to map. The caller
+ * closes them. It fails if the chip is exposed, or if store_check_chip() would. */
 vnor_status store_share(struct store *store, const struct stored_chip *stored,
                         const struct chip_memory *memory, int descriptors[2], struct error *error);
 
-/* Brings a chip's files to the disk; fails too if one has been cut short or taken away. After
- * a failed write-back, the next call writes the whole file again. Waits. */
+/* Writes a chip's files to the disk. It also fails if store_check_chip() would. After a failed
+ * write-back, the next sync writes the whole file again. Waits. */
 vnor_status store_sync_chip(struct store *store, const struct stored_chip *stored,
                             struct chip_memory *memory, struct error *error);
-/* Fails if the files are no longer those of `memory`, or not of their size, which is for good. It
- * must not run beside a call that waits. */
+/* Fails if the chip's files are no longer the ones that `memory` maps, or have changed size. Trying
+ * again does not cure that. It must not run at the same time as a function that waits. */
 vnor_status store_check_chip(struct store *store, const struct stored_chip *stored,
                              const struct chip_memory *memory, struct error *error);
-/* Brings every save and change so far to the disk. Waits. */
+/* Writes every save and change so far to the disk. It also fails if the database or a subfolder has
+ * been removed or replaced. Waits. */
 vnor_status store_sync(struct store *store, struct error *error);
-/* Whether the database's log is long or has no room, which only store_sync() can mend. */
+/* Returns whether the database's log is long or lacks room, which only store_sync() can cure. */
 bool store_needs_sync(const struct store *store);
 
-/* ---- Snapshots: the bytes of copy_encode(), under a name. All of these wait. ---- */
+/* ---- Snapshots: the bytes from copy_encode(), under a name. All of these wait. ---- */
 
 struct snapshot_entry {
     char name[MAX_NAME + 1];
@@ -83,10 +91,12 @@ struct snapshot_entry {
     uint64_t time_ns, size;
 };
 
+/* Saves `entry->size` bytes. It fails with VNOR_E_EXISTS if the name is in use, and with
+ * VNOR_E_LIMIT if the chip has MAX_SNAPSHOTS. */
 vnor_status store_snapshot_save(struct store *store, struct stored_chip *stored,
                                 const struct snapshot_entry *entry, const uint8_t *bytes,
                                 struct error *error);
-/* The caller frees `bytes`. */
+/* Reads a snapshot's file into `bytes`, which the caller frees. It does not check the contents. */
 vnor_status store_snapshot_load(struct store *store, struct stored_chip *stored, const char *name,
                                 uint8_t **bytes, size_t *size, struct error *error);
 vnor_status store_snapshot_delete(struct store *store, struct stored_chip *stored, const char *name,
@@ -94,7 +104,7 @@ vnor_status store_snapshot_delete(struct store *store, struct stored_chip *store
 /* Fails if the file of any chip's snapshot is missing or has the wrong size. store_sync() does not
  * look at those files, because it has nothing to write to them. */
 vnor_status store_check_snapshots(struct store *store, struct error *error);
-/* Oldest first. */
+/* Lists a chip's snapshots, oldest first. */
 vnor_status store_snapshot_list(struct store *store, struct stored_chip *stored,
                                 struct snapshot_entry entries[MAX_SNAPSHOTS], size_t *count,
                                 struct error *error);

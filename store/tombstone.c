@@ -1,8 +1,8 @@
 #include "store/tombstone.h"
 
-#include "store/file.h"
-#include "store/io.h"
-#include "store/rows.h"
+#include "store/database/tables.h"
+#include "store/files/file.h"
+#include "store/files/io.h"
 
 #include <dirent.h>
 #include <fcntl.h>
@@ -34,7 +34,7 @@ static struct tombstone *add_tombstone(struct store *store, const char *stem) {
     return tombstone;
 }
 
-static void drop_tombstone(struct tombstone *tombstone) {
+static void free_tombstone(struct tombstone *tombstone) {
     LIST_REMOVE(tombstone, link);
     free(tombstone);
 }
@@ -47,7 +47,7 @@ bool tombstone_exists(const struct store *store, const char *stem) {
     return false;
 }
 
-/* What a tombstone stands for. */
+/* The chip or snapshot that a tombstone deletes, with the chip's rows. */
 struct target {
     char chip[MAX_STEM + 1];
     const char *snapshot; /* NULL for the whole chip */
@@ -85,7 +85,9 @@ static vnor_status remove_files(const struct folder *folder, const struct target
         return VNOR_OK;
     struct file cells = folder_file(folder, FILE_CELLS, target->chip);
     struct file metadata = folder_file(folder, FILE_METADATA, target->chip);
-    return file_remove(&cells, error) ? error->status : file_remove(&metadata, error);
+    if (file_remove(&cells, error))
+        return error->status;
+    return file_remove(&metadata, error);
 }
 
 static vnor_status delete_rows(struct database *db, const struct target *target,
@@ -103,7 +105,7 @@ vnor_status tombstones_remove_files(struct store *store, struct error *error) {
     const struct folder *folder = &store->folder;
     if (LIST_EMPTY(&store->tombstones))
         return VNOR_OK;
-    /* The tombstones reach the disk before anything else changes. */
+    /* The tombstones must reach the disk before any file is removed. */
     if (folder_sync(folder, SUBFOLDER_CHIPS, error))
         return error->status;
     const struct tombstone *tombstone;
@@ -128,7 +130,7 @@ vnor_status tombstones_delete_rows(struct store *store, struct error *error) {
             delete_rows(store->db, &target, error) || db_sync(store->db, error) ||
             file_remove(&file, error) || folder_sync(&store->folder, SUBFOLDER_CHIPS, error))
             return error->status;
-        drop_tombstone(tombstone);
+        free_tombstone(tombstone);
     }
     return VNOR_OK;
 }
@@ -142,7 +144,7 @@ vnor_status tombstone_create(struct store *store, const char *stem, struct error
         openat(file.parent, file.name, O_WRONLY | O_CREAT | O_CLOEXEC, PRIVATE_FILE_MODE);
     if (descriptor < 0) {
         file_fail_to(&file, "create", error);
-        drop_tombstone(tombstone);
+        free_tombstone(tombstone);
         return error->status;
     }
     close(descriptor);

@@ -10,13 +10,13 @@
 
 #include "store/private.h"
 
-/* Makes a tombstone, and leaves the rest to change_settle(). */
+/* Creates a tombstone. change_finish_pending() then carries out the deletion. */
 vnor_status tombstone_create(struct store *store, const char *stem, struct error *error);
 /* Finds the tombstones that an earlier daemon left. */
 vnor_status tombstones_load(struct store *store, struct error *error);
 bool tombstone_exists(const struct store *store, const char *stem);
-/* These two finish the deletions, in this order. Both can be repeated. The second also removes the
- * tombstones. */
+/* These two finish the deletions, and must be called in this order. Both can be repeated. The
+ * second also removes the tombstones. */
 vnor_status tombstones_remove_files(struct store *store, struct error *error);
 vnor_status tombstones_delete_rows(struct store *store, struct error *error);
 /* Frees the list, and leaves the tombstones on the disk. */

@@ -19,7 +19,7 @@ extern struct daemon vnord;
 extern vnor_client *client;
 extern bool socket_only; /* the path that this run of the tests takes */
 
-/* Of the M29F800DB, which tests use unless they say otherwise. */
+/* These describe the M29F800DB, which tests use unless they say otherwise. */
 #define CHIP_SIZE MIB
 #define BLOCK_SIZE (64 * KIB)
 #define BLOCK_AT(block) (((block)-3) * BLOCK_SIZE) /* from block 4 on */
@@ -44,7 +44,7 @@ int rig_take_direct(void **state);
 #define assert_fails(call, status, words) rig_expect(call, status, words, __FILE__, __LINE__)
 void rig_expect(vnor_status got, vnor_status wanted, const char *words, const char *file, int line);
 
-/* A chip that `client` has open, such as SCRATCH(.clock = VNOR_CLOCK_SKIP). */
+/* Creates a scratch chip and opens it on `client`, as in SCRATCH(.clock = VNOR_CLOCK_SKIP). */
 #define OPTIONS(...) ((vnor_options){.struct_size = sizeof(vnor_options), __VA_ARGS__})
 #define SCRATCH(...) rig_chip(NULL, OPTIONS(__VA_ARGS__))
 #define STORED(name, ...) rig_chip(name, OPTIONS(__VA_ARGS__))
@@ -52,23 +52,23 @@ void rig_expect(vnor_status got, vnor_status wanted, const char *words, const ch
 #define SKIP .clock = VNOR_CLOCK_SKIP
 vnor_flash *rig_chip(const char *name, vnor_options options);
 
-/* The arguments `blocks, count`. */
+/* Expands to the two arguments `blocks, count`. */
 #define BLOCKS(...) (const uint32_t[]){__VA_ARGS__}, LENGTH(((const uint32_t[]){__VA_ARGS__}))
 #define FAULT(...) (&(vnor_fault){.struct_size = sizeof(vnor_fault), __VA_ARGS__})
 #define CUT(...) (&(vnor_cut){.struct_size = sizeof(vnor_cut), __VA_ARGS__})
 
-/* What these give lasts until the test's end. */
+/* The rig closes or frees what these return at the end of the test. */
 vnor_client *another_client(void);
-vnor_flash *open_beside(vnor_flash *flash); /* on another client */
+vnor_flash *open_beside(vnor_flash *flash); /* opens the chip on another client */
 const uint8_t *some_bytes(size_t size, uint64_t seed);
 const uint8_t *peeked(vnor_flash *flash, uint32_t offset, size_t size);
 const vnor_info *info_of(vnor_flash *flash);
 const vnor_wear *wear_of(vnor_flash *flash);
 const vnor_event_list *findings_of(vnor_flash *flash);
 const vnor_event_list *trace_of(vnor_flash *flash);
-void *kept(void *result); /* for vnor_free() */
+void *kept(void *result); /* frees the result at the end of the test */
 
-/* For a child: the chip on a connection of its own. */
+/* Opens the chip on a new connection, for use in a child process. */
 vnor_flash *open_anew(const char *name, bool over_socket);
 
 uint16_t bus_read(vnor_flash *flash, uint32_t address);
@@ -76,10 +76,10 @@ uint64_t time_of(vnor_flash *flash);
 bool is_ready(vnor_flash *flash);
 bool is_filled(vnor_flash *flash, uint32_t offset, size_t size, uint8_t byte);
 void power_up(vnor_flash *flash);
-/* The peer with that process id, as the chip's info has it now; or NULL. */
+/* Returns the peer with that process id from the chip's current info, or NULL. */
 const vnor_peer *peer_of(vnor_flash *flash, pid_t pid);
 
-/* How many seeds a random test tries: `usual`, times VNOR_TEST_ROUNDS if that is set. */
+/* Returns how many seeds a random test tries: `usual`, times VNOR_TEST_ROUNDS if that is set. */
 uint64_t seed_count(uint64_t usual);
 
 #endif

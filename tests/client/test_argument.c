@@ -1,4 +1,4 @@
-/* What callers get wrong, and structs from other releases. */
+/* Invalid arguments, and structs from other releases. */
 #include "tests/client/rig.h"
 
 #define assert_missing(call, argument) assert_fails(call, VNOR_E_INVALID, "'" argument "' is NULL")

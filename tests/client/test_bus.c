@@ -71,7 +71,7 @@ TEST(every_step_of_a_batch_runs_and_has_its_own_status) {
                          {.kind = VNOR_STEP_WAIT_READY},
                          {.kind = VNOR_STEP_READY},
                          READ(0)};
-    for (int round = 0; round < 2; round++) { /* the second starts with a status in a step */
+    for (int round = 0; round < 2; round++) { /* In the second round, a step has an old status. */
         assert_fails(vnor_bus_run(flash, steps, LENGTH(steps)), VNOR_E_RESET, "RP");
         assert_true(steps[0].status == VNOR_OK && steps[0].data == 0);
         assert_true(steps[2].status == VNOR_E_RESET && steps[2].data == 0xFFFF);

@@ -79,7 +79,7 @@ TEST(tcp_needs_the_token) {
     assert_ok(vnor_write(flash, 0, some_bytes(CHIP_SIZE, 1), CHIP_SIZE));
     assert_memory_equal(peeked(flash, 0, CHIP_SIZE), some_bytes(CHIP_SIZE, 1), CHIP_SIZE);
     assert_false(peer_of(flash, 0)->direct);
-    vnor_subscription *subscription; /* its connection needs the token too */
+    vnor_subscription *subscription; /* Its connection needs the token too. */
     assert_ok(vnor_subscribe(flash, false, &subscription));
     vnor_unsubscribe(subscription);
 }
@@ -88,7 +88,7 @@ static void ignore(int number) {
     (void)number;
 }
 
-/* Interrupts system calls every millisecond, or no more. */
+/* Starts or stops a signal that interrupts system calls every millisecond. */
 static void set_signal_storm(bool on) {
     sigaction(SIGALRM, &(struct sigaction){.sa_handler = ignore}, NULL);
     struct timeval period = {.tv_usec = on ? 1000 : 0};
@@ -176,7 +176,7 @@ TEST(long_work_reports_progress_and_outlasts_the_time_out) {
 TEST(scratch_chips_and_locks_are_gone_when_disconnect_returns) {
     vnor_flash *stored = STORED("boot", SKIP), *flash;
     vnor_client *leaver = daemon_connect(&vnord, false);
-    for (int i = 0; i < 150; i++) /* more than it closes at once */
+    for (int i = 0; i < 150; i++) /* This is more than libvnor closes in one burst. */
         assert_ok(vnor_open(leaver, "boot", &flash));
     assert_ok(vnor_lock(flash, 0));
     assert_ok(vnor_create_scratch(leaver, "brief", &OPTIONS(.part = "M29F010B"), NULL));

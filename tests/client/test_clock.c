@@ -1,4 +1,5 @@
-/* Device time on the three clocks. Nothing may end early; how late it ends is the benchmark's. */
+/* Device time on the three clocks. These tests check that nothing ends early; the benchmark
+ * measures how late it ends. */
 #include "tests/client/rig.h"
 
 #include <fcntl.h>

@@ -9,7 +9,7 @@ static const vnor_fault_list *faults_of(vnor_flash *flash) {
 
 static vnor_flash *chip_with(const vnor_fault *fault) {
     vnor_flash *flash = SCRATCH(SKIP);
-    bus_read(flash, 0); /* so that the fault meets a client that already runs cycles */
+    bus_read(flash, 0); /* The client is then on the direct path when the fault comes. */
     assert_ok(vnor_fault_add(flash, fault, NULL));
     return flash;
 }
@@ -83,7 +83,7 @@ TEST(an_operation_that_never_ends_times_out_until_power_is_cycled) {
     assert_ok(vnor_program(flash, 2, "ab", 2));
 }
 
-/* Programs four words to 0 under a cut, and gives the third. */
+/* Programs four words to 0 with a cut armed, and returns the third word. */
 static uint16_t third_word_after(const vnor_cut *cut, uint64_t seed, bool by_cycles) {
     vnor_flash *flash = SCRATCH(SKIP, .seed = seed);
     assert_ok(vnor_arm_cut(flash, cut));

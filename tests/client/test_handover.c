@@ -19,8 +19,8 @@ enum { TARGET = 0x8000, INNOCENT = 0x10000 };
 /* The target word holds 5A5Ah at first. */
 static const struct sequence {
     const char *name;
-    size_t takes_effect; /* after so many steps... */
-    uint16_t result;     /* ...the target word will hold this */
+    size_t takes_effect; /* the number of steps after which the target word changes */
+    uint16_t result;     /* what the target word then holds */
     vnor_step steps[20];
 } sequences[] = {
     {"Auto Select and CFI", 0, 0x5A5A, {COMMAND(0x90), WRITE(0x55, 0x98), WRITE(0, 0xF0)}},
@@ -77,7 +77,8 @@ static void run_holder(const vnor_step *steps, size_t count, enum ending ending)
     assert_int_equal(child_wait(holder), 128 + SIGKILL);
 }
 
-/* As a driver that trusts the lock. The words' low bytes are Block Erase and Erase Suspend. */
+/* Works as a driver that trusts the lock would. The words' low bytes are the commands Block Erase
+ * and Erase Suspend. */
 static void assert_next_holder_is_unharmed(vnor_flash *flash) {
     vnor_event_list *findings;
     assert_ok(vnor_lock(flash, 20000));

@@ -98,7 +98,7 @@ TEST(the_holder_may_do_everything_but_lock_again) {
 }
 
 struct queue {
-    _Atomic pid_t waiting; /* the last one that the daemon has told to go on waiting */
+    _Atomic pid_t waiting; /* the last process that got a progress report while waiting */
     atomic_int served;
 };
 

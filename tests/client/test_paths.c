@@ -4,7 +4,7 @@
 enum { CALLS = 1000, MOST_STEPS = 32, MOST_BYTES = 48 };
 
 /* One of the two runs. Each has a daemon of its own, so that names and numbers agree. */
-struct side {
+struct run {
     vnor_flash *flash;
     uint64_t random;
     struct answer {
@@ -13,15 +13,16 @@ struct side {
     } answer;
 };
 
-static uint32_t below(struct side *side, uint32_t end) {
-    return random_next(&side->random) % end;
+static uint32_t random_below(struct run *run, uint32_t end) {
+    return random_next(&run->random) % end;
 }
 
-/* A few places, so that calls meet each other's work; two lie at the end of a block. */
-static uint32_t some_offset(struct side *side) {
+/* There are only a few addresses, so that calls meet each other's work. Two lie at the end of a
+ * block. */
+static uint32_t some_offset(struct run *run) {
     static const uint32_t spots[] = {0, 0x3FE0, 0x10000, 0x1FFE0};
-    uint32_t spot = spots[below(side, LENGTH(spots))];
-    return spot + below(side, 64);
+    uint32_t spot = spots[random_below(run, LENGTH(spots))];
+    return spot + random_below(run, 64);
 }
 
 static vnor_step write_step(uint32_t address, uint16_t data) {
@@ -29,21 +30,21 @@ static vnor_step write_step(uint32_t address, uint16_t data) {
 }
 
 /* Appends a command, mostly a good one, of at most six cycles. */
-static vnor_step *add_command(struct side *side, vnor_step *step) {
+static vnor_step *add_command(struct run *run, vnor_step *step) {
     static const uint8_t unlocked[] = {0xA0, 0xA0, 0xA0, 0xA0, 0x80, 0x80, 0x90, 0x20, 0x88};
     static const uint8_t single[] = {0xF0, 0xF0, 0xF0, 0xB0, 0x30, 0x98, 0x90, 0x00, 0xA0, 0x60};
-    uint32_t address = some_offset(side) / 2;
-    if (below(side, 2)) {
-        uint8_t code = single[below(side, LENGTH(single))];
+    uint32_t address = some_offset(run) / 2;
+    if (random_below(run, 2)) {
+        uint8_t code = single[random_below(run, LENGTH(single))];
         *step++ = write_step(code == 0x98 ? 0x55 : address, code);
         return step;
     }
-    uint8_t code = unlocked[below(side, LENGTH(unlocked))];
+    uint8_t code = unlocked[random_below(run, LENGTH(unlocked))];
     *step++ = write_step(0x555, 0xAA);
     *step++ = write_step(0x2AA, 0x55);
     *step++ = write_step(0x555, code);
     if (code == 0xA0)
-        *step++ = write_step(address, ~(1U << below(side, 16)));
+        *step++ = write_step(address, ~(1U << random_below(run, 16)));
     if (code == 0x80) {
         *step++ = write_step(0x555, 0xAA);
         *step++ = write_step(0x2AA, 0x55);
@@ -52,103 +53,99 @@ static vnor_step *add_command(struct side *side, vnor_step *step) {
     return step;
 }
 
-static vnor_step other_step(struct side *side) {
+static vnor_step other_step(struct run *run) {
     static const uint8_t kinds[] = {VNOR_STEP_READ, VNOR_STEP_READ,      VNOR_STEP_READ,
                                     VNOR_STEP_WAIT, VNOR_STEP_POLL,      VNOR_STEP_READY,
                                     VNOR_STEP_READ, VNOR_STEP_WAIT_READY};
-    vnor_step step = {.kind = kinds[below(side, LENGTH(kinds))]};
-    step.address = some_offset(side) / 2;
-    step.duration_ns = UINT64_C(1) << below(side, 30);
+    vnor_step step = {.kind = kinds[random_below(run, LENGTH(kinds))]};
+    step.address = some_offset(run) / 2;
+    step.duration_ns = UINT64_C(1) << random_below(run, 30);
     return step;
 }
 
 /* ---- The calls ------------------------------------------------------------------------------- */
 
-static vnor_status command_by_cycles(struct side *side) {
+static vnor_status command_by_cycles(struct run *run) {
     vnor_step steps[8];
     vnor_status status = VNOR_OK;
-    for (const vnor_step *step = steps, *end = add_command(side, steps); step < end; step++)
-        status = vnor_bus_write(side->flash, step->address, step->data);
+    for (const vnor_step *step = steps, *end = add_command(run, steps); step < end; step++)
+        status = vnor_bus_write(run->flash, step->address, step->data);
     return status;
 }
 
-static vnor_status read_by_cycles(struct side *side) {
-    uint32_t address = some_offset(side) / 2;
+static vnor_status read_by_cycles(struct run *run) {
+    uint32_t address = some_offset(run) / 2;
     vnor_status status = VNOR_OK;
-    for (uint32_t i = 0, count = 1 + below(side, 7); i < count; i++)
-        status = vnor_bus_read(side->flash, address, &side->answer.steps[i].data);
+    for (uint32_t i = 0, count = 1 + random_below(run, 7); i < count; i++)
+        status = vnor_bus_read(run->flash, address, &run->answer.steps[i].data);
     return status;
 }
 
-static vnor_status run_batch(struct side *side) {
-    vnor_step *steps = side->answer.steps, *step = steps, *end = steps + below(side, 24);
+static vnor_status run_batch(struct run *run) {
+    vnor_step *steps = run->answer.steps, *step = steps, *end = steps + random_below(run, 24);
     while (step < end) {
-        if (below(side, 3) == 0)
-            step = add_command(side, step);
+        if (random_below(run, 3) == 0)
+            step = add_command(run, step);
         else
-            *step++ = other_step(side);
+            *step++ = other_step(run);
     }
-    return vnor_bus_run(side->flash, steps, step - steps);
+    return vnor_bus_run(run->flash, steps, step - steps);
 }
 
-static vnor_status read_bytes(struct side *side) {
-    uint32_t offset = some_offset(side);
-    return vnor_read(side->flash, offset, side->answer.bytes, below(side, MOST_BYTES));
+static vnor_status read_bytes(struct run *run) {
+    uint32_t offset = some_offset(run);
+    return vnor_read(run->flash, offset, run->answer.bytes, random_below(run, MOST_BYTES));
 }
 
-static vnor_status program_bytes(struct side *side) {
+static vnor_status program_bytes(struct run *run) {
     uint8_t bytes[MOST_BYTES];
-    uint32_t offset = some_offset(side), size = below(side, MOST_BYTES);
-    assert_ok(vnor_peek(side->flash, offset, bytes, size));
+    uint32_t offset = some_offset(run), size = random_below(run, MOST_BYTES);
+    assert_ok(vnor_peek(run->flash, offset, bytes, size));
     for (uint32_t i = 0; i < size; i++)
-        bytes[i] = below(side, 200) ? bytes[i] & ~(1U << below(side, 12)) : 0xFF;
-    return vnor_program(side->flash, offset, bytes, size);
+        bytes[i] = random_below(run, 200) ? bytes[i] & ~(1U << random_below(run, 12)) : 0xFF;
+    return vnor_program(run->flash, offset, bytes, size);
 }
 
-static vnor_status erase_block(struct side *side) {
-    uint32_t block = vnor_part_block_at(vnor_flash_part(side->flash), some_offset(side));
-    return vnor_erase(side->flash, &block, 1);
+static vnor_status erase_block(struct run *run) {
+    uint32_t block = vnor_part_block_at(vnor_flash_part(run->flash), some_offset(run));
+    return vnor_erase(run->flash, &block, 1);
 }
 
-static vnor_status arm_cut(struct side *side) {
+static vnor_status arm_cut(struct run *run) {
     vnor_cut cut = VNOR_CUT_INIT;
-    cut.kind = below(side, VNOR_CUT_TIME + 1);
-    cut.operation = 1 + below(side, 20);
-    cut.fraction = below(side, 100) / 100.0;
-    cut.time_ns = time_of(side->flash) + 1 + below(side, 100 * US);
-    return vnor_arm_cut(side->flash, &cut);
+    cut.kind = random_below(run, VNOR_CUT_TIME + 1);
+    cut.operation = 1 + random_below(run, 20);
+    cut.fraction = random_below(run, 100) / 100.0;
+    cut.time_ns = time_of(run->flash) + 1 + random_below(run, 100 * US);
+    return vnor_arm_cut(run->flash, &cut);
 }
 
-static vnor_status upset(struct side *side) {
-    uint32_t choice = below(side, 10);
+static vnor_status disturb(struct run *run) {
+    uint32_t choice = random_below(run, 10);
     vnor_fault fault = VNOR_FAULT_INIT;
-    fault.kind = 1 + below(side, VNOR_FAULT_HANG);
-    fault.offset = some_offset(side);
+    fault.kind = 1 + random_below(run, VNOR_FAULT_HANG);
+    fault.offset = some_offset(run);
     if (choice < 2)
-        return vnor_fault_add(side->flash, &fault, NULL);
+        return vnor_fault_add(run->flash, &fault, NULL);
     if (choice < 4)
-        return vnor_set_protection(side->flash, BLOCKS(0), choice == 2);
+        return vnor_set_protection(run->flash, BLOCKS(0), choice == 2);
     if (choice < 6)
-        return vnor_set_pin(side->flash, VNOR_PIN_RP,
-                            choice == 4 ? VNOR_LEVEL_LOW : VNOR_LEVEL_VID);
-    return choice == 6 ? vnor_set_power(side->flash, false) : arm_cut(side);
+        return vnor_set_pin(run->flash, VNOR_PIN_RP, choice == 4 ? VNOR_LEVEL_LOW : VNOR_LEVEL_VID);
+    return choice == 6 ? vnor_set_power(run->flash, false) : arm_cut(run);
 }
 
-static vnor_status recover(struct side *side) {
-    if (below(side, 3) == 0)
-        assert_ok(vnor_fault_clear(side->flash, 0));
-    assert_ok(vnor_set_power(side->flash, true));
-    assert_ok(vnor_set_pin(side->flash, VNOR_PIN_RP, VNOR_LEVEL_HIGH));
-    return below(side, 4) ? vnor_wait_ready(side->flash) : VNOR_OK;
+static vnor_status recover(struct run *run) {
+    if (random_below(run, 3) == 0)
+        assert_ok(vnor_fault_clear(run->flash, 0));
+    assert_ok(vnor_set_power(run->flash, true));
+    assert_ok(vnor_set_pin(run->flash, VNOR_PIN_RP, VNOR_LEVEL_HIGH));
+    return random_below(run, 4) ? vnor_wait_ready(run->flash) : VNOR_OK;
 }
 
-static vnor_status (*const calls[])(struct side *) = {command_by_cycles, command_by_cycles,
-                                                      command_by_cycles, read_by_cycles,
-                                                      read_by_cycles,    run_batch,
-                                                      run_batch,         read_bytes,
-                                                      program_bytes,     program_bytes,
-                                                      erase_block,       upset,
-                                                      recover,           recover};
+static vnor_status (*const calls[])(struct run *) = {
+    command_by_cycles, command_by_cycles, command_by_cycles, read_by_cycles, read_by_cycles,
+    run_batch,         run_batch,         read_bytes,        program_bytes,  program_bytes,
+    erase_block,       disturb,           recover,           recover};
 
 /* ---- Comparing ------------------------------------------------------------------------------- */
 
@@ -156,20 +153,20 @@ struct transcript {
     char text[2048];
 };
 
-/* Makes the next call, and writes down all that it said. */
-static struct transcript next_call(struct side *side) {
-    side->answer = (struct answer){0};
-    uint32_t which = below(side, LENGTH(calls));
-    vnor_status status = calls[which](side);
+/* Makes the next call, and records all of its results. */
+static struct transcript next_call(struct run *run) {
+    run->answer = (struct answer){0};
+    uint32_t which = random_below(run, LENGTH(calls));
+    vnor_status status = calls[which](run);
     struct transcript transcript;
     FILE *out = fmemopen(transcript.text, sizeof transcript.text, "w");
     fprintf(out, "kind %u: %s at %X:", which, status ? vnor_last_error() : "ok",
             status ? vnor_last_error_offset() : 0);
-    fprintf(out, " %llu ns;", (unsigned long long)time_of(side->flash));
+    fprintf(out, " %llu ns;", (unsigned long long)time_of(run->flash));
     for (size_t i = 0; i < MOST_STEPS; i++)
-        fprintf(out, " %X/%u", side->answer.steps[i].data, side->answer.steps[i].status);
+        fprintf(out, " %X/%u", run->answer.steps[i].data, run->answer.steps[i].status);
     for (size_t i = 0; !status && i < MOST_BYTES; i++)
-        fprintf(out, " %X", side->answer.bytes[i]);
+        fprintf(out, " %X", run->answer.bytes[i]);
     fclose(out);
     return transcript;
 }
@@ -200,19 +197,19 @@ static void compare_paths(const char *part, uint64_t seed, vnor_client *clients[
         OPTIONS(.part = part, .seed = seed, .unstable = seed & 1,
                 .clock = seed & 2 ? VNOR_CLOCK_SKIP : VNOR_CLOCK_VIRTUAL, .timing = seed % 3);
     bool traced = seed & 4;
-    struct side sides[2] = {{.random = seed}, {.random = seed}};
+    struct run runs[2] = {{.random = seed}, {.random = seed}};
     for (int i = 0; i < 2; i++) {
-        assert_ok(vnor_create_scratch(clients[i], "twin", &options, &sides[i].flash));
-        assert_ok(vnor_set_tracing(sides[i].flash, traced));
+        assert_ok(vnor_create_scratch(clients[i], "twin", &options, &runs[i].flash));
+        assert_ok(vnor_set_tracing(runs[i].flash, traced));
     }
     for (unsigned call = 0; call < CALLS; call++) {
-        struct transcript socket = next_call(&sides[0]), direct = next_call(&sides[1]);
+        struct transcript socket = next_call(&runs[0]), direct = next_call(&runs[1]);
         if (strcmp(socket.text, direct.text) != 0)
             fail_msg("%s, seed %u, call %u:\nsocket: %s\ndirect: %s", part, (unsigned)seed, call,
                      socket.text, direct.text);
     }
-    assert_true(peer_of(sides[1].flash, getpid())->direct);
-    assert_same_chips(sides[0].flash, sides[1].flash, traced);
+    assert_true(peer_of(runs[1].flash, getpid())->direct);
+    assert_same_chips(runs[0].flash, runs[1].flash, traced);
     for (int i = 0; i < 2; i++)
         assert_ok(vnor_delete(clients[i], "twin"));
 }

@@ -70,11 +70,11 @@ TEST(eight_processes_share_a_chip_on_the_real_clock) {
 
 /* ---- A client that dies or stops ------------------------------------------------------------- */
 
-/* It programs words in turn from block 4 on, and counts those that were acknowledged. */
+/* The victim programs words in turn from block 4 on, and counts those that were acknowledged. */
 struct victim {
     atomic_uint words;
     bool socket_only, locks;
-    uint32_t words_at_once; /* 1 by bus cycles, more at high level */
+    uint32_t words_at_once; /* 1 to use bus cycles, more to use vnor_program() */
 };
 
 enum { VICTIM_WORDS = (CHIP_SIZE - BLOCK_AT(FIRST_BLOCK)) / 2, MOST_AT_ONCE = 512 };
@@ -185,7 +185,7 @@ TEST(a_stopped_client_delays_only_its_chip_and_is_named) {
     assert_int_equal(child_kill(pid), 128 + SIGKILL);
 }
 
-/* The chip is another one now, which the victim must not reach as it goes on. */
+/* After the chip has been replaced, the victim must not reach it when it goes on. */
 static void assert_ends_harmlessly(pid_t victim, vnor_flash *successor, vnor_status status) {
     assert_ok(vnor_erase_chip(successor));
     kill(victim, SIGCONT);

@@ -5,7 +5,7 @@
 
 #define COPY(...) (&(vnor_copy_options){.struct_size = sizeof(vnor_copy_options), __VA_ARGS__})
 
-/* A chip with something of all that a snapshot keeps. */
+/* Returns a chip that uses every feature that a snapshot keeps. */
 static vnor_flash *used_chip(void) {
     vnor_flash *flash = STORED("boot", SKIP, .seed = 7);
     assert_ok(vnor_erase(flash, BLOCKS(4)));

@@ -6,7 +6,7 @@
 static vnor_subscription *subscription;
 
 static vnor_flash *followed(vnor_flash *flash, bool trace) {
-    bus_read(flash, 0); /* so that the subscriber meets a client that already runs cycles */
+    bus_read(flash, 0); /* The client is then on the direct path when the subscriber comes. */
     assert_ok(vnor_subscribe(flash, trace, &subscription));
     return flash;
 }

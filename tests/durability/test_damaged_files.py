@@ -72,7 +72,7 @@ def broken(request, daemon):
     return daemon.start()
 
 
-def test_a_snapshot_mends_a_broken_chip(broken):
+def test_a_snapshot_repairs_a_broken_chip(broken):
     assert_only_boot_is_broken(broken)
     broken.vnor("restore", "boot", "kept")
     assert broken.vnor("read", "boot", "--length", 4).stdout == "boot"

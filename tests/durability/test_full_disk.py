@@ -56,7 +56,7 @@ def test_a_clean_stop_leaves_nothing_to_apply_to_a_database_that_is_put_back(dae
 def test_a_daemon_with_no_room_at_all_starts_reads_exports_and_deletes(daemon, how):
     with daemon.connect() as client:
         boot = client.open("boot")
-        boot.snapshot_save("spare")
+        boot.snapshot_save("extra")
         client.open("other").snapshot_save("first")
         expected, snapshot = contents(client), boot.export("kept")
     daemon.stop(how)
@@ -68,10 +68,10 @@ def test_a_daemon_with_no_room_at_all_starts_reads_exports_and_deletes(daemon, h
             boot = client.open("boot")
             assert contents(client) == expected
             assert boot.read(0, 4) == b"boot"
-            boot.snapshot_delete("spare")
+            boot.snapshot_delete("extra")
             client.delete("other")
             del expected["other"]
-            expected["boot"]["snapshots"].remove("spare")
+            expected["boot"]["snapshots"].remove("extra")
             assert contents(client) == expected
             assert [name for name in daemon.files() if not name.startswith(".")] == [
                 "boot.img", "boot.side", "boot@kept.snap"]
@@ -86,14 +86,14 @@ def test_a_daemon_with_no_room_at_all_starts_reads_exports_and_deletes(daemon, h
 
     with daemon.connect() as client:
         client.create("other", "M29F010B", clock="skip").erase([1])
-        client.open("boot").snapshot_save("spare")
+        client.open("boot").snapshot_save("extra")
         client.sync()
         expected = contents(client)
     assert expected["other"]["snapshots"] == []
     daemon.crash_and_restart()
     with daemon.connect() as client:
         assert contents(client) == expected
-    assert daemon.files() == ["boot.img", "boot.side", "boot@kept.snap", "boot@spare.snap",
+    assert daemon.files() == ["boot.img", "boot.side", "boot@extra.snap", "boot@kept.snap",
                               "other.img", "other.side"]
     assert daemon.sql("PRAGMA foreign_key_check") == []
 

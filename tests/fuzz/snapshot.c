@@ -1,8 +1,10 @@
 /*
- * Any bytes are refused as a snapshot, or give a chip that can be saved and read again.
+ * Checks that any bytes are either refused as a snapshot, or give a chip that can be saved and read
+ * again.
  *
- * To get past the size and the checksum with small inputs, each is also tried as the head of a
- * file: its last two bytes say how many KiB of cells follow, and the right checksum ends it.
+ * Small inputs would never pass the checks of size and checksum. So each input is also tried as the
+ * start of a file: its last two bytes say how many KiB of cells follow, and a correct checksum is
+ * appended.
  */
 #include "store/copy.h"
 #include "tests/fuzz/fuzz.h"

@@ -12,7 +12,7 @@ enum { MAX_THINGS = 48, SAFE = 0, PRESENT = 1 };
 
 struct inode {
     ino_t number;
-    int descriptor; /* held, so that the number is not used again */
+    int descriptor; /* kept open, so that the inode number is not used again */
     bool is_directory;
     struct bytes content[2];
     unsigned bit; /* in `survivors`; 0 if it is safe */
@@ -120,7 +120,7 @@ void disk_sync_mapping(const void *bytes) {
     fclose(maps);
 }
 
-/* The entry that an entry's file has been renamed to, or NULL. */
+/* Returns the entry that this entry's file has been renamed to, or NULL. */
 static const struct entry *renamed_to(const struct entry *from) {
     for (size_t i = 0; from->inode[SAFE] && i < disk.entry_count; i++)
         if (&disk.entries[i] != from && disk.entries[i].inode[PRESENT] == from->inode[SAFE])

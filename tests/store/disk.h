@@ -9,19 +9,20 @@
 #include <stddef.h>
 #include <stdint.h>
 
-/* Starts to model a folder, in which nothing is safe yet; NULL stops. */
+/* Starts to model a folder in which nothing has been synced yet. NULL stops the model. */
 void disk_watch(const char *folder);
 void disk_sync(int descriptor);
 void disk_sync_mapping(const void *bytes);
 
-/* Looks at the folder, and returns how many things in it are not safe. */
+/* Scans the folder, and returns how many names and contents in it have not been synced. */
 unsigned disk_look(void);
-/* A number that changes whenever what disk_look() saw, or what is safe, does. */
+/* Returns a number that changes whenever the last scan, or what has been synced, does. */
 uint64_t disk_fingerprint(void);
-/* Makes a folder of what is safe, and of those other things whose bits are set in `survivors`. */
+/* Copies to `target` all that has been synced, and each unsynced item whose bit is set in
+ * `survivors`. */
 void disk_copy(const char *target, unsigned survivors);
 
-/* What the death of the process leaves. */
+/* These survivors model the death of the process, which loses nothing that was written. */
 #define DISK_ALL (~0u)
 
 #endif

@@ -159,7 +159,7 @@ vnor_status save_chip(struct loaded_chip *chip) {
     return store_save(the.store, chip->stored, &chip->record.nv, &chip->record.history, &error);
 }
 
-/* The store does not look into a snapshot, so its name will do for its bytes. */
+/* The store does not read a snapshot's contents, so the snapshot's name serves as its bytes. */
 vnor_status save_snapshot(const char *chip, const char *name) {
     struct snapshot_entry entry = {.created = 1700000000, .time_ns = 42, .size = strlen(name)};
     snprintf(entry.name, sizeof entry.name, "%s", name);
@@ -235,7 +235,9 @@ off_t size_of(const char *path) {
 }
 
 static int remove_one(const char *path, const struct stat *found, int type, struct FTW *place) {
-    (void)found, (void)type, (void)place;
+    (void)found;
+    (void)type;
+    (void)place;
     return remove(path);
 }
 

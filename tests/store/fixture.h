@@ -1,4 +1,4 @@
-/* A store in a private folder, chips to put in it, and ways to look at the result. */
+/* A store in a temporary folder, chips to put in it, and ways to check the result. */
 #ifndef TESTS_STORE_FIXTURE_H
 #define TESTS_STORE_FIXTURE_H
 
@@ -22,7 +22,7 @@ enum { TEXT_SIZE = 512, MAX_CHIPS = 8 };
 #define TEXT(...) format_into((char[TEXT_SIZE]){0}, __VA_ARGS__)
 const char *format_into(char *text, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
-/* An open store, with the chips that it has handed over. */
+/* An open store, with the chips that it has loaded or created. */
 struct opened {
     struct store *store;
     struct loaded_chip chips[MAX_CHIPS];
@@ -32,7 +32,8 @@ struct opened {
 vnor_status open_and_load(struct opened *opened, const char *folder, struct error *problem);
 void close_opened(struct opened *opened);
 
-/* The running test's. The state folder lies in the current directory, which is its own. */
+/* The running test's store and error. Each test has a current directory of its own, which holds the
+ * state folder. */
 #define STATE "state"
 extern struct opened the;
 extern struct error error;
@@ -53,15 +54,15 @@ int leave_scratch(void **unused);
 void reopen(void);
 struct loaded_chip *chip_named(const char *name);
 
-/* A chip with every feature in use, different for each seed. The caller frees it. */
+/* Returns a chip that uses every feature, and differs for each seed. The caller frees it. */
 struct chip_copy *used_copy(const char *part, uint64_t seed);
-/* These work on `the` store, with a used M29F010B. */
+/* These work on the store in `the`, with an M29F010B from used_copy(). */
 vnor_status create_chip(const char *name, uint64_t seed);
 vnor_status replace_chip(const char *name, uint64_t seed);
 vnor_status delete_chip(const char *name);
 vnor_status save_chip(struct loaded_chip *chip);
 vnor_status save_snapshot(const char *chip, const char *name);
-/* Fails unless the chip is all that create_chip() made of that seed. */
+/* Fails the test unless the chip equals the one that create_chip() makes from that seed. */
 void assert_chip_is(const char *name, uint64_t seed);
 void assert_chip_equals(const struct loaded_chip *chip, const struct chip_copy *copy);
 
@@ -80,7 +81,8 @@ void write_file(const char *path, struct bytes bytes);
 void write_text(const char *path, const char *text);
 off_t size_of(const char *path);
 void remove_tree(const char *path);
-/* The names in a directory, sorted, each followed by a space. It lasts until the next call. */
+/* Returns the names in a directory, sorted, each followed by a space. The next listing overwrites
+ * them. */
 const char *listing(const char *directory);
 size_t open_descriptors(void);
 /* Runs SQL on the state folder's database, and returns the last value that it gave. */

@@ -12,7 +12,7 @@
 static host_hook *hook;
 static const char *broken_call;
 static int broken_cause;
-static _Thread_local bool inside; /* the hook, or the model of the disk */
+static _Thread_local bool inside; /* whether the hook or the disk model is running */
 
 void host_set_hook(host_hook *new_hook) {
     hook = new_hook;

@@ -45,8 +45,8 @@ static void closed_under_a_client(void) {
     close_opened(&the);
 }
 
-/* Leaves a commit that has not reached the disk, and the staged files that it speaks of. */
-static void after_an_unsettled_change(void) {
+/* Leaves a commit that has not reached the disk, and the staged files that it names. */
+static void after_an_unfinished_change(void) {
     with_chips();
     host_break("fdatasync", EIO);
     assert_ok(replace_chip("boot", 2));
@@ -54,7 +54,7 @@ static void after_an_unsettled_change(void) {
 }
 
 static void killed_in_a_change(void) {
-    after_an_unsettled_change();
+    after_an_unfinished_change();
     host_break("fdatasync", EIO);
     close_opened(&the);
     host_set_hook(NULL);
@@ -188,14 +188,14 @@ static const struct scenario scenarios[] = {
     {"a sync after a failed write-back", after_a_failed_write_back, do_sync, false},
     {"a stop", with_a_long_log, do_close, false},
     {"create", with_chips, do_create, true},
-    {"create after an unsettled change", after_an_unsettled_change, do_create, true},
+    {"create after an unfinished change", after_an_unfinished_change, do_create, true},
     {"replace", with_chips, do_replace, true},
     {"delete", with_chips, do_delete, true},
     {"save", with_chips, do_save, true},
     {"share", with_chips, do_share, false},
     {"a sync of cells", with_programmed_cells, do_sync_chip, false},
     {"a sync of counters", with_time_passed, do_sync_chip, false},
-    {"a sync of a chip whose files are pending", after_an_unsettled_change, do_sync_chip, false},
+    {"a sync of a chip whose files are pending", after_an_unfinished_change, do_sync_chip, false},
     {"a sync with a checkpoint", with_a_long_log, do_sync, false},
     {"saving a snapshot", with_chips, do_save_snapshot, true},
     {"loading a snapshot", with_chips, do_load_snapshot, false},
@@ -220,7 +220,8 @@ void scenario_start(const struct scenario *scenario, bool watched) {
     scenario->prepare();
 }
 
-/* A chip's encoding ends with its CRC, and a test's snapshot is short: the end stands for all. */
+/* The last bytes identify the whole, since a chip's encoding ends with its CRC and a test's
+ * snapshot is short. */
 static uint64_t add_bytes(uint64_t sum, struct bytes bytes) {
     size_t tail = min_u64(bytes.size, 8);
     sum = splitmix64(sum, crc32_z(0, bytes.data + bytes.size - tail, tail));
@@ -228,7 +229,7 @@ static uint64_t add_bytes(uint64_t sum, struct bytes bytes) {
     return sum;
 }
 
-/* `names` is given the length of the listing that the chip's files should have. */
+/* Adds to `names` the length that the names of the chip's files take in a listing. */
 static uint64_t sum_of_chip(struct store *store, const struct loaded_chip *chip, size_t *names) {
     struct snapshot_entry entries[MAX_SNAPSHOTS];
     size_t count = 0;

@@ -123,7 +123,7 @@ static void *save_once(void *unused) {
                : unused;
 }
 
-/* Would hang if a sync held anything that a save needs. */
+/* This would hang if a sync held a lock that a save needs. */
 static int save_during_syncs(const char *call) {
     if (strstr(call, "sync")) {
         pthread_t thread;

@@ -4,7 +4,7 @@
 
 #include <zlib.h>
 
-/* From docs/storage.md. */
+/* These offsets and sizes come from docs/storage.md. */
 enum { VERSION_AT = 8, PART_AT = 12, WIDTH_AT = 28, COUNTERS_AT = 61, BLOCKS_AT = 85 };
 
 static struct bytes small_snapshot(void) {

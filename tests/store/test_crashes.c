@@ -13,7 +13,7 @@ static uint64_t last_fingerprint;
 static uint64_t outcomes[4]; /* those that were seen, in order */
 static size_t outcome_count;
 
-static void note(uint64_t outcome) {
+static void add_outcome(uint64_t outcome) {
     for (size_t i = 0; i < outcome_count; i++)
         if (outcomes[i] == outcome)
             return;
@@ -27,7 +27,7 @@ static int lose_power(const char *call) {
     unsigned unsafe = disk_look();
     if (disk_fingerprint() != last_fingerprint)
         for (unsigned survivors = 0; survivors < 1u << unsafe; survivors++)
-            note(outcome_of(survivors));
+            add_outcome(outcome_of(survivors));
     last_fingerprint = disk_fingerprint();
     return 0;
 }
@@ -37,7 +37,7 @@ static void a_crash_leaves_it_done_or_not_done(void **state) {
     scenario_start(scenario, true);
     last_fingerprint = outcome_count = 0;
     uint64_t before = outcome_now();
-    note(before);
+    add_outcome(before);
     lose_power("");
     size_t possible_before = outcome_count;
 
@@ -46,7 +46,7 @@ static void a_crash_leaves_it_done_or_not_done(void **state) {
     host_set_hook(NULL);
     lose_power("");
     uint64_t after = outcome_now();
-    note(after);
+    add_outcome(after);
     assert_int_equal(after != before, scenario->changes);
     assert_int_equal(outcome_count, possible_before + scenario->changes);
 

@@ -8,7 +8,7 @@
 
 #define DATABASE STATE "/vnor.db"
 #define IMAGE STATE "/chips/boot.img"
-#define SIDE STATE "/chips/boot.side"
+#define METADATA STATE "/chips/boot.side"
 
 static void make_two_chips(void) {
     close_opened(&the);
@@ -164,7 +164,7 @@ static void assert_only_boot_is_broken(const char *words) {
     assert_string_equal(listing(STATE "/chips"), files);
 }
 
-static void assert_replacement_mends(void) {
+static void assert_replacement_repairs(void) {
     assert_ok(replace_chip("boot", 3));
     reopen();
     assert_chip_is("boot", 3);
@@ -191,13 +191,13 @@ static void a_bad_record_breaks_only_its_chip(void **state) {
         const struct nv_state *nv = &chip_named("boot")->record.nv;
         assert_int_equal(nv->config.width, strstr(changes[i], "UPDATE chips") ? 0 : 8);
         assert_int_equal(nv->blocks[0].erases | nv->fault_count, 0);
-        assert_replacement_mends();
+        assert_replacement_repairs();
     }
 }
 
 static void a_bad_file_breaks_only_its_chip(void **state) {
     (void)state;
-    const char *files[] = {IMAGE, SIDE};
+    const char *files[] = {IMAGE, METADATA};
     for (size_t i = 0; i < COUNT_OF(files); i++) {
         make_two_chips();
         for (off_t size = size_of(files[i]) + 1; size > 0; size /= 1000) {
@@ -210,16 +210,16 @@ static void a_bad_file_breaks_only_its_chip(void **state) {
         assert_only_boot_is_broken(TEXT("%s is missing", files[i]));
         assert_int_equal(mkfifo(files[i], 0600), 0);
         assert_only_boot_is_broken(files[i]);
-        assert_replacement_mends();
+        assert_replacement_repairs();
     }
-    write_text(SIDE, TEXT("%64s", ""));
+    write_text(METADATA, TEXT("%64s", ""));
     assert_only_boot_is_broken("boot.side is damaged, or from a newer release");
 }
 
 static void a_broken_chip_can_be_deleted(void **state) {
     (void)state;
     make_two_chips();
-    unlink(SIDE);
+    unlink(METADATA);
     unlink(IMAGE);
     mkdir(IMAGE, 0700);
     assert_only_boot_is_broken("Is a directory");
@@ -248,7 +248,7 @@ static void a_file_changed_while_in_use_is_noticed(void **state) {
     (void)state;
     make_two_chips();
     reopen();
-    assert_int_equal(truncate(SIDE, 1), 0);
+    assert_int_equal(truncate(METADATA, 1), 0);
     assert_sync_and_share_fail("boot.side has the wrong size");
     assert_int_equal(rename(STATE "/chips/data.img", IMAGE), 0);
     assert_sync_and_share_fail("boot.img was replaced while in use");

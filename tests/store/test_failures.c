@@ -10,9 +10,9 @@
 enum { MAX_ALLOCATIONS = 25 }; /* SQLite's parser makes thousands */
 
 static struct {
-    bool allocations; /* whether those are the calls that count, or all the others */
+    bool allocations; /* whether allocations fail, rather than system calls */
     bool for_good;
-    bool read_failed; /* which alone may be taken for damage */
+    bool read_failed; /* only a failed read may be reported as damage */
     size_t first_failing, seen;
 } plan;
 
@@ -24,7 +24,9 @@ static int follow_plan(const char *call) {
     if (index < plan.first_failing || (index > plan.first_failing && !plan.for_good))
         return 0;
     plan.read_failed |= strstr(call, "read") != NULL;
-    return allocates ? ENOMEM : strstr(call, "write") ? ENOSPC : EIO;
+    if (allocates)
+        return ENOMEM;
+    return strstr(call, "write") ? ENOSPC : EIO;
 }
 
 static uint64_t outcome_if_killed(void) {

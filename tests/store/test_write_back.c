@@ -53,8 +53,9 @@ static void a_file_is_written_again_after_a_failed_sync(void **state) {
         syncs = 0;
         host_set_hook(fail_one_sync);
         assert_fails(sync_boot(), VNOR_E_STORAGE, "Input/output error");
-        assert_int_equal(dirty_pages, pages); /* at once, in case the daemon ends now */
-        mark_clean();                         /* The kernel's own write-back fails too. */
+        assert_int_equal(dirty_pages,
+                         pages); /* They are dirtied at once, in case the daemon ends now. */
+        mark_clean();            /* The kernel's own write-back fails too. */
         assert_ok(sync_boot());
         assert_int_equal(dirty_pages, pages);
         mark_clean();

@@ -42,7 +42,7 @@ static void observe(vnor_client *client, const char *name, struct state *state) 
     vnor_close(flash);
 }
 
-/* These two say in what way, or return NULL. */
+/* These two return how the states differ, in words, or NULL if they do not. */
 static const char *contents_differ(const struct contents *a, const struct contents *b,
                                    int only_block) {
     if (a->exists != b->exists)
@@ -68,7 +68,8 @@ static const char *states_differ(const struct state *a, const struct state *b, i
     return contents_differ(&a->chip, &b->chip, only_block);
 }
 
-/* Takes into `expected` as much of `found` as a power cut during the action could explain. */
+/* Copies from `found` to `expected` every difference that a power cut during the action could
+ * explain. */
 static void allow_tearing(struct contents *expected, const struct contents *found,
                           const struct action *action) {
     if (action->verb == PROGRAM || action->verb == PROGRAM_BY_BUS)
@@ -158,6 +159,7 @@ void audit_folder(const struct daemon *daemon, vnor_client *client, const struct
 
     count_files(daemon, "chips", 2 * chips);
     count_files(daemon, "snapshots", snapshots);
-    count_files(daemon, ".", 6); /* those two, the database's three, and the overflow file */
+    count_files(daemon, ".",
+                6); /* the two subfolders, the database's three files, the overflow file */
     check_database(daemon);
 }

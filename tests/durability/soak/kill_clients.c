@@ -20,7 +20,7 @@ static const char *const chip_names[CHIPS] = {"skip", "real", "skip-background",
 static struct daemon vnord;
 static vnor_flash *chips[CHIPS]; /* the auditor's handles */
 
-/* In memory that the clients' processes share with the auditor. */
+/* This lies in memory that the clients' processes share with the auditor. */
 static struct client {
     struct tenant tenants[CHIPS];
     bool socket_only, is_innocent;
@@ -70,7 +70,8 @@ static bool is_connected(vnor_flash *flash, pid_t pid) {
     return is_listed;
 }
 
-/* The boot block is nobody's, and is where a stray unlock cycle would be programmed. */
+/* No tenant owns the boot block. It must stay blank, since a stray unlock cycle would be programmed
+ * there. */
 static void audit_departed(struct client *client) {
     UNTIL(!is_connected(chips[0], client->pid)) continue;
     for (size_t i = 0; i < CHIPS; i++) {

@@ -18,7 +18,7 @@ enum { CLIENTS = 4, CHIPS_EACH = 3, LEDGERS = CLIENTS * CHIPS_EACH, MAX_ROUND_US
 
 static struct daemon vnord;
 
-/* Shared with the clients, which are forked for each round. */
+/* This is shared with the clients, which are forked for each round. */
 static struct {
     atomic_int connected;
     atomic_bool killing;

@@ -10,7 +10,7 @@ enum { CHIP_SIZE = 256 * KIB, BLOCKS = 7, SNAPSHOTS = 2, MAX_DATA = 512 };
 
 extern const char *const snapshot_names[SNAPSHOTS];
 
-/* Of a chip or a snapshot. The rest means nothing unless it exists. */
+/* The state of a chip or a snapshot. Its other fields mean nothing unless it exists. */
 struct contents {
     bool exists;
     bool is_protected[BLOCKS];
@@ -48,7 +48,7 @@ struct action {
 struct ledger {
     char name[16];
     vnor_clock clock;
-    int only_block; /* on the chip that all share, this client's; else -1 */
+    int only_block; /* this client's block on the shared chip; otherwise -1 */
     struct state acknowledged;
     struct action in_flight;
     uint64_t acknowledgements;
@@ -56,10 +56,10 @@ struct ledger {
 
 vnor_extent block_extent(uint32_t block);
 
-/* Picks, for `in_flight`, something that the chip must accept. Without `may_wait` it avoids
- * what waits on the disk, in which a client would spend most of its time. */
+/* Sets `in_flight` to a random action that the chip must accept. Without `may_wait` it avoids
+ * actions that wait on the disk, in which a client would spend most of its time. */
 void ledger_choose(struct ledger *ledger, bool may_wait, uint64_t *seed);
-/* Asks the daemon for it. `flash` is NULL while the chip does not exist. */
+/* Sends the action in flight to the daemon. `flash` is NULL while the chip does not exist. */
 vnor_status ledger_perform(const struct ledger *ledger, vnor_client *client, vnor_flash **flash);
 void state_apply(struct state *state, const struct action *action);
 const char *verb_name(enum verb verb);

@@ -4,7 +4,7 @@
 
 #include <stdint.h>
 
-/* It ends after so many kills or seconds, whichever comes first. */
+/* This half ends after the given number of kills or seconds, whichever comes first. */
 struct soak {
     uint64_t kills, seconds, seed;
 };

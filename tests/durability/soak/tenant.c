@@ -69,7 +69,7 @@ void tenant_audit(struct tenant *tenant, vnor_flash *flash) {
 struct sequence {
     vnor_step steps[MAX_STEPS];
     size_t count;
-    bool has_mode; /* part of the way, it leaves the chip in a mode or with an erase suspended */
+    bool has_mode; /* whether it passes through another mode or a suspended erase */
 };
 
 static void add(struct sequence *sequence, vnor_step_kind kind, uint32_t address, uint16_t data) {
@@ -112,7 +112,8 @@ static void add_erase(struct sequence *sequence, const struct tenant *tenant, bo
         add(sequence, VNOR_STEP_POLL, first_address(tenant), 0);
 }
 
-/* An unlock says that the chip is fit for the next client, so in a mode it only closes the chip. */
+/* Unlocking would promise that the chip is fit for the next client. So a tenant that has left the
+ * chip in another mode closes it instead. */
 static void give_up_the_bus(vnor_flash *flash, const struct sequence *sequence) {
     if (!sequence->has_mode)
         must(vnor_unlock(flash));

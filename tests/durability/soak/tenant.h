@@ -11,7 +11,8 @@
 
 enum { FIRST_TENANT_BLOCK = 4 };
 
-/* The block holds `words` words that follow from `erases`, and is blank after them. */
+/* The block starts with `words` programmed words, whose values depend on `erases`, and the rest is
+ * blank. */
 struct block_ledger {
     uint64_t erases;
     uint32_t words;
@@ -36,8 +37,8 @@ extern volatile sig_atomic_t is_interrupted;
 
 /* Does one random thing to the block. */
 void tenant_act(struct tenant *tenant, vnor_flash *flash, uint64_t *seed);
-/* Holds the block against the ledger, and enters what became of the work in flight. That must be
- * done or not done, word by word. Nothing of the tenant's may be running. */
+/* Checks the block against the ledger, and records what became of the work in flight, each word of
+ * which must be done or not done. None of the tenant's operations may be running. */
 void tenant_audit(struct tenant *tenant, vnor_flash *flash);
 
 #endif

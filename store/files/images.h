@@ -1,8 +1,8 @@
-/* A chip's two mapped files: its image and its side file. */
-#ifndef STORE_IMAGES_H
-#define STORE_IMAGES_H
+/* A chip's two mapped files: its image (NAME.img) and its metadata file (NAME.side). */
+#ifndef STORE_FILES_IMAGES_H
+#define STORE_FILES_IMAGES_H
 
-#include "store/folder.h"
+#include "store/files/folder.h"
 
 /* Stages and maps the files of a chip to be called `name`. The caller releases `out`. */
 vnor_status images_stage(const struct folder *folder, const char *name, bool replacing,
@@ -13,14 +13,17 @@ vnor_status images_stage(const struct folder *folder, const char *name, bool rep
 vnor_status images_map(const struct folder *folder, const char *name,
                        const struct chip_config *config, struct chip_memory **out,
                        bool *has_clients, struct error *error);
-/* Moves an exposed chip to new files, by way of the staged ones. */
+/* Copies an exposed chip to new files, renames them into place, and maps them instead of the
+ * old. */
 vnor_status images_isolate(const struct folder *folder, const char *name,
                            struct chip_memory *memory, struct error *error);
+/* Opens both files for a direct client, each with a shared flock. The caller closes them. */
 vnor_status images_share(const struct folder *folder, const char *name,
                          const struct chip_memory *memory, int descriptors[2], struct error *error);
-/* Fails unless the files are still those of `memory`, whole. */
+/* Fails unless the files are still the ones that `memory` maps, and have their sizes. */
 vnor_status images_check(const struct folder *folder, const char *name,
                          const struct chip_memory *memory, struct error *error);
+/* Checks the files as images_check() does, and writes both mappings to the disk. */
 vnor_status images_sync(const struct folder *folder, const char *name, struct chip_memory *memory,
                         struct error *error);
 

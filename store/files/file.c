@@ -1,6 +1,6 @@
-#include "store/file.h"
+#include "store/files/file.h"
 
-#include "store/io.h"
+#include "store/files/io.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -8,8 +8,9 @@
 #include <unistd.h>
 
 static vnor_status fail_to_find(const struct file *file, struct error *error) {
-    return errno == ENOENT ? file_fail(file, VNOR_E_STORAGE, "is missing", error)
-                           : file_fail_to(file, "open", error);
+    if (errno == ENOENT)
+        return file_fail(file, VNOR_E_STORAGE, "is missing", error);
+    return file_fail_to(file, "open", error);
 }
 
 static vnor_status check_size(const struct file *file, const struct stat *found, size_t size,
@@ -55,7 +56,7 @@ vnor_status file_check_mapped(const struct file *file, const struct mapping *map
     return check_size(file, &found, mapping->size, error);
 }
 
-vnor_status file_check_room(const struct file *file, bool replacing, struct error *error) {
+vnor_status file_check_name_is_free(const struct file *file, bool replacing, struct error *error) {
     struct stat found;
     if (fstatat(file->parent, file->name, &found, AT_SYMLINK_NOFOLLOW) != 0)
         return errno == ENOENT ? VNOR_OK : file_fail_to(file, "look for", error);
@@ -66,7 +67,7 @@ vnor_status file_check_room(const struct file *file, bool replacing, struct erro
 }
 
 vnor_status file_remove(const struct file *file, struct error *error) {
-    /* A directory in the file's place is someone else's. */
+    /* A directory with the file's name is not ours to remove. */
     if (unlinkat(file->parent, file->name, 0) != 0 && errno != ENOENT && errno != EISDIR)
         return file_fail_to(file, "remove", error);
     return VNOR_OK;
@@ -82,7 +83,7 @@ vnor_status file_stage(const struct folder *folder, enum file_kind kind, const u
     if (descriptor < 0)
         return file_fail_to(&file, "create", error);
 
-    /* Writing every byte leaves no hole, where a store could meet a full disk later. */
+    /* Every byte is written, since a write through the mapping to a hole could meet a full disk. */
     vnor_status status = VNOR_OK;
     if (!io_write(descriptor, bytes, size))
         status = file_fail_to(&file, "write", error);

@@ -1,6 +1,6 @@
-#include "store/schema.h"
+#include "store/database/tables.h"
 
-#include "store/io.h"
+#include "store/files/io.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -11,9 +11,6 @@
 #define DATABASE_NAME "vnor.db"
 #define APPLICATION_ID 1986948978 /* "vnor" */
 #define VERSION 1
-
-#define QUOTED(text) #text
-#define TEXT_OF(macro) QUOTED(macro)
 
 /* After their keys, the columns are in the order of the tables in fields.c. */
 static const char tables[] =
@@ -52,7 +49,8 @@ static const char tables[] =
     "  stem TEXT NOT NULL);";
 
 struct identity {
-    int64_t application, version, objects;
+    int64_t application, version;
+    bool has_schema;
 };
 
 static int64_t query_integer(struct database *db, const char *sql) {
@@ -64,12 +62,13 @@ static vnor_status identify(struct database *db, struct identity *out, struct er
     db_begin(db);
     out->application = query_integer(db, "PRAGMA application_id");
     out->version = query_integer(db, "PRAGMA user_version");
-    /* A newer schema might be beyond this SQLite. */
-    out->objects = out->version || query_integer(db, "SELECT count(*) FROM sqlite_master");
+    /* The tables are counted only without a version, as this SQLite might not read a newer
+     * schema. */
+    out->has_schema = out->version || query_integer(db, "SELECT count(*) FROM sqlite_master");
     return db_end(db, error);
 }
 
-static vnor_status check_whole(struct database *db, struct error *error) {
+static vnor_status check_integrity(struct database *db, struct error *error) {
     db_begin(db);
     db_query(db, "SELECT replace(integrity_check, char(10), ' ') FROM pragma_integrity_check(1)");
     const char *verdict = db_step(db) ? db_take_text(db) : "";
@@ -80,7 +79,7 @@ static vnor_status check_whole(struct database *db, struct error *error) {
     return db_end(db, error);
 }
 
-static vnor_status check_nothing_to_lose(const struct folder *folder, const char *path,
+static vnor_status check_no_orphan_files(const struct folder *folder, const char *path,
                                          struct error *error) {
     bool has_files = false;
     if (folder_has_files(folder, &has_files, error))
@@ -105,19 +104,21 @@ static vnor_status create_tables(struct database *db, struct error *error) {
 
 static vnor_status open_at(const struct folder *folder, const char *path, struct database **out,
                            struct error *error) {
-    /* Before SQLite sees it: that would make the file, and delete a log that lies beside it. */
+    /* This check comes first, since SQLite would create a missing database and delete its log. */
     struct stat file = {0};
     if (stat(path, &file) != 0 && errno != ENOENT)
         return fail_errno(error, "cannot open the database %s", path);
-    if (file.st_size <= 1 && check_nothing_to_lose(folder, path, error))
+    if (file.st_size <= 1 && check_no_orphan_files(folder, path, error))
         return error->status;
 
     struct identity found;
     if (db_open(path, out, error) || identify(*out, &found, error))
         return error->status;
-    if (!found.application && !found.objects)
-        return check_nothing_to_lose(folder, path, error) ? error->status
-                                                          : create_tables(*out, error);
+    if (!found.application && !found.has_schema) {
+        if (check_no_orphan_files(folder, path, error))
+            return error->status;
+        return create_tables(*out, error);
+    }
     if (found.application != APPLICATION_ID || found.version < 1)
         return fail(error, VNOR_E_STORAGE, "the database %s is damaged, or is not vnor's", path);
     if (found.version > VERSION)
@@ -125,14 +126,16 @@ static vnor_status open_at(const struct folder *folder, const char *path, struct
                     "the database %s has format version %" PRId64
                     ", newer than this release's %d: upgrade vnor",
                     path, found.version, VERSION);
-    return check_whole(*out, error) ? error->status : db_start_writing(*out, error);
+    if (check_integrity(*out, error))
+        return error->status;
+    return db_start_writing(*out, error);
 }
 
 vnor_status schema_open(const struct folder *folder, struct database **out, struct error *error) {
     /* SQLite would take a relative path that starts with "file:" for a URI. */
     char *path = NULL;
-    if (asprintf(&path, "%s%s/" DATABASE_NAME, folder->path[0] == '/' ? "" : "./", folder->path) <
-        0)
+    const char *prefix = folder->path[0] == '/' ? "" : "./";
+    if (asprintf(&path, "%s%s/" DATABASE_NAME, prefix, folder->path) < 0)
         return fail_no_memory(error);
     vnor_status status = open_at(folder, path, out, error);
     free(path);

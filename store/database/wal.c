@@ -1,7 +1,8 @@
-/* The layout and the checksum are those of SQLite's "Database File Format", section 4. */
-#include "store/wal.h"
+/* Checks SQLite's write-ahead log, which SQLite itself does only when it opens the database. The
+ * layout and the checksum are those of SQLite's "Database File Format", section 4. */
+#include "store/database/private.h"
 
-#include "store/io.h"
+#include "store/files/io.h"
 
 #include <endian.h>
 #include <errno.h>

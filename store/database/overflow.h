@@ -9,22 +9,23 @@
  * Each entry has a sequence number, and the database holds that of the last one merged. So an entry
  * that is left over in the file is never applied over something newer.
  */
-#ifndef STORE_OVERFLOW_H
-#define STORE_OVERFLOW_H
+#ifndef STORE_DATABASE_OVERFLOW_H
+#define STORE_DATABASE_OVERFLOW_H
 
-#include "store/database.h"
-#include "store/folder.h"
+#include "store/database/database.h"
+#include "store/files/folder.h"
 
 struct overflow;
 struct stored_chip;
 
-/* Reads the entries that an earlier daemon did not merge. Close `out` even if this fails. */
+/* Opens or creates the file, and reads the entries that an earlier daemon did not merge. The caller
+ * closes `out` even if this fails. */
 vnor_status overflow_open(const struct folder *folder, struct database *db, struct overflow **out,
                           struct error *error);
-/* Empties the file, unless it has entries that are not merged. */
+/* Frees `overflow`, which may be NULL. It empties the file, unless some entries are not merged. */
 void overflow_close(struct overflow *overflow);
 
-/* Saves `record`, of which `stored->saved` is the last version, in the database or the file. */
+/* Saves `record` in the database, or else in the file. `stored->saved` is its previous version. */
 vnor_status overflow_save(struct overflow *overflow, const struct stored_chip *stored,
                           const struct chip_record *record, struct error *error);
 /* Commits all entries to the database. It does nothing if there are none. */

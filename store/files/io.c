@@ -1,7 +1,8 @@
-#include "store/io.h"
+#include "store/files/io.h"
 
 #include "lib/base/numbers.h"
 
+#include <assert.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <stdarg.h>
@@ -11,7 +12,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-/* Counts what one read or write has moved; false if there is no use in going on. */
+/* Adds the result of one read() or write() to `done`, and returns false if the loop must stop. */
 static bool advance(size_t *done, ssize_t moved) {
     if (moved > 0)
         *done += moved;
@@ -56,6 +57,7 @@ void io_make_private(int parent, const char *path) {
 }
 
 bool io_map(int descriptor, size_t size, struct mapping *out) {
+    assert(!out->bytes); /* The old mapping would leak. */
     struct stat file = {0};
     if (descriptor >= 0 && fstat(descriptor, &file) != 0)
         return false;

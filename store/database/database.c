@@ -1,6 +1,6 @@
-/* The connection and its transactions. */
-#include "store/database_private.h"
-#include "store/io.h"
+/* The SQLite connection and its transactions. */
+#include "store/database/private.h"
+#include "store/files/io.h"
 
 #include <assert.h>
 #include <errno.h>
@@ -9,7 +9,7 @@
 #include <string.h>
 #include <unistd.h>
 
-enum { BUSY_TIMEOUT_MS = 100 }; /* for someone who looks at the database with another program */
+enum { BUSY_TIMEOUT_MS = 100 }; /* how long to wait for another program's lock */
 
 const char *db_path(const struct database *db) {
     return sqlite3_db_filename(db->connection, "main");
@@ -34,7 +34,7 @@ static bool is_lack_of_room(const struct database *db, int result) {
     return detail != SQLITE_IOERR_FSYNC && (cause == ENOSPC || cause == EDQUOT);
 }
 
-static void note_lack_of_room(struct database *db) {
+static void set_lacks_room(struct database *db) {
     db->failed_for_room = true;
     db->lacks_room = true;
 }
@@ -43,7 +43,7 @@ bool db_check(struct database *db, int result) {
     if (db->failure.status || result == SQLITE_OK || result == SQLITE_ROW || result == SQLITE_DONE)
         return !db->failure.status;
     if (is_lack_of_room(db, result)) {
-        note_lack_of_room(db);
+        set_lacks_room(db);
         result = SQLITE_FULL;
     }
     if (result == SQLITE_NOMEM)
@@ -56,7 +56,8 @@ bool db_check(struct database *db, int result) {
     return false;
 }
 
-/* Goes on after a failure, unlike the rest. If it fails itself, the next db_lock() tries again. */
+/* This runs even after a failure, unlike the other statements. If the rollback fails, the next
+ * db_lock() tries again. */
 static void roll_back(struct database *db) {
     if (!sqlite3_get_autocommit(db->connection))
         sqlite3_exec(db->connection, "ROLLBACK", NULL, NULL, NULL);
@@ -119,6 +120,7 @@ void db_bind_text(struct database *db, const char *text) {
 bool db_step(struct database *db) {
     if (db->failure.status)
         return false;
+    assert(db->query);
     db->column = 0;
     int result = sqlite3_step(db->query);
     return db_check(db, result) && result == SQLITE_ROW;
@@ -174,7 +176,7 @@ bool db_try_begin(struct database *db) {
 static void check_before_writing(struct database *db) {
     if (!db_check_files(db) || db->log_pages < MAX_LOG_PAGES)
         return;
-    note_lack_of_room(db);
+    set_lacks_room(db);
     fail(&db->failure, VNOR_E_STORAGE,
          "%s has reached its limit, because another program keeps a read transaction open: "
          "close that program",
@@ -197,7 +199,8 @@ bool db_lacks_room(const struct database *db) {
 
 /* Having this hook also turns off SQLite's own checkpoints, which would make a commit wait. */
 static int on_commit(void *context, sqlite3 *connection, const char *name, int log_pages) {
-    (void)connection, (void)name;
+    (void)connection;
+    (void)name;
     struct database *db = context;
     db->log_pages = log_pages;
     db->lacks_room = false;
@@ -224,8 +227,9 @@ static vnor_status open_connection(struct database *db, const char *path, struct
     return VNOR_OK;
 }
 
-/* Even reading needs room, for the -shm file. A connection that shuts out other programs does not
- * use that file. Any other failure of the first read is left for the caller to meet. */
+/* Even reading needs disk space, for the -shm file. On a full disk this opens the database in
+ * exclusive mode, which does not use that file. The caller meets any other failure at its own first
+ * read. */
 static vnor_status open_even_if_full(struct database *db, const char *path, struct error *error) {
     if (open_connection(db, path, error))
         return error->status;

@@ -1,8 +1,9 @@
-/* What database.c, which runs transactions, shares with checkpoint.c, which looks after files. */
+/* What the files behind database.h share: database.c runs transactions, checkpoint.c looks after
+ * the files, and wal.c checks the log. */
 #ifndef STORE_DATABASE_PRIVATE_H
 #define STORE_DATABASE_PRIVATE_H
 
-#include "store/database.h"
+#include "store/database/database.h"
 
 #include <pthread.h>
 #include <sqlite3.h>
@@ -11,14 +12,15 @@
 
 enum { MAX_STATEMENTS = 48 };
 
-/* Lengths of the log, in pages of 1 KiB. */
+/* What happens as the log reaches each of these lengths, in pages of 1 KiB. */
 enum {
     CHECKPOINT_PAGES = 64, /* db_sync() makes a checkpoint */
     LONG_LOG_PAGES = 2048, /* db_try_begin() declines */
     MAX_LOG_PAGES = 16384, /* nothing more is written; only an outside reader can cause this */
 };
 
-/* Closing a descriptor of the database would drop SQLite's locks, so ours outlive its own. */
+/* Our own descriptor of one of SQLite's files. Closing any descriptor of a file drops the process's
+ * POSIX locks on it, so ours stay open until SQLite has closed its own. */
 struct database_file {
     int descriptor;
     struct stat known; /* as it was after the last checkpoint */
@@ -33,7 +35,7 @@ struct database {
     pthread_mutex_t checkpoint_mutex; /* taken before `mutex` by work that waits on the disk */
     pthread_mutex_t mutex;            /* guards the connection and all below */
     atomic_int log_pages;             /* these two may be read without the mutex */
-    atomic_bool lacks_room;           /* the last write found none */
+    atomic_bool lacks_room;           /* the last write lacked room */
     bool log_is_damaged;
     struct {
         const char *sql;
@@ -41,7 +43,7 @@ struct database {
     } prepared[MAX_STATEMENTS];
     sqlite3_stmt *query;
     int parameter, column;
-    struct error failure; /* the transaction's first */
+    struct error failure; /* the transaction's first failure */
     bool failed_for_room; /* whether `failure` is for lack of room */
 };
 
@@ -51,12 +53,20 @@ const char *db_log_path(const struct database *db);
 void db_lock(struct database *db);
 /* Releases `mutex`, and reports `failure`. */
 vnor_status db_unlock(struct database *db, struct error *error);
-/* Notes the first failure among SQLite's results, and says whether all has gone well so far. */
+/* Stores SQLite's `result` in `failure` if it is the first failure, and returns whether there has
+ * been none so far. */
 bool db_check(struct database *db, int result);
-/* Sets `failure` if a later daemon would not find what is committed now. Needs `mutex`. */
+/* Sets `failure` and returns false if a later daemon would not find what is committed now. The
+ * caller holds `mutex`. */
 bool db_check_files(struct database *db);
+/* With `keep`, closing neither moves the log into the database nor deletes it. */
 void db_keep_log_on_close(struct database *db, bool keep);
 /* Closes the connection and the files, and leaves the reserves of disk space to the next daemon. */
 void db_close_files(struct database *db);
+
+enum wal_verdict { WAL_INTACT, WAL_DAMAGED, WAL_UNREADABLE /* errno says why */ };
+
+/* Verifies the checksums of the log's first `pages` frames. It moves the descriptor's offset. */
+enum wal_verdict wal_verify(int descriptor, int pages);
 
 #endif

@@ -4,11 +4,10 @@
  * that the descriptors given to clients carry a shared flock, that nobody holds one now, and that
  * on this file system a mapping keeps its flock. On overlayfs it does not.
  */
-#include "store/images.h"
+#include "store/files/images.h"
 
-#include "store/file.h"
-#include "store/io.h"
-#include "store/metadata.h"
+#include "store/files/file.h"
+#include "store/files/io.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -17,8 +16,8 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-static vnor_status hand_over(vnor_status status, struct chip_memory *memory,
-                             struct chip_memory **out) {
+static vnor_status return_or_release(vnor_status status, struct chip_memory *memory,
+                                     struct chip_memory **out) {
     if (status)
         memory_release(memory);
     else
@@ -47,13 +46,13 @@ vnor_status images_stage(const struct folder *folder, const char *name, bool rep
                          struct error *error) {
     for (enum file_kind kind = FILE_CELLS; kind <= FILE_METADATA; kind++) {
         struct file file = folder_file(folder, kind, name);
-        if (file_check_room(&file, replacing, error))
+        if (file_check_name_is_free(&file, replacing, error))
             return error->status;
     }
     struct chip_memory *memory = calloc(1, sizeof *memory);
     if (!memory)
         return fail_no_memory(error);
-    return hand_over(stage_both(folder, copy, memory, error), memory, out);
+    return return_or_release(stage_both(folder, copy, memory, error), memory, out);
 }
 
 /* A file that came back from a backup may have holes. */
@@ -67,7 +66,8 @@ static bool fill_holes(int descriptor) {
     return errno == 0;
 }
 
-/* Does as a client does with a descriptor that holds a lock, and sees whether the lock remains. */
+/* Tests whether a mapping keeps its flock on this file system. It locks, maps and closes the file
+ * as a client does, and then tries to take the lock. */
 static bool mapping_keeps_lock(const struct file *file) {
     int descriptor = openat(file->parent, file->name, O_RDWR | O_CLOEXEC | O_NONBLOCK);
     struct mapping probe = {0};
@@ -106,7 +106,7 @@ static vnor_status map_both(const struct folder *folder, const char *name,
     if (map_one(&cells, config_cells_size(config), &memory->cells, has_clients, error) ||
         map_one(&metadata, metadata_size(config), &memory->metadata, has_clients, error))
         return error->status;
-    if (!side_has_header(memory->metadata.bytes))
+    if (!metadata_has_header(memory->metadata.bytes))
         return file_fail(&metadata, VNOR_E_STORAGE, "is damaged, or from a newer release", error);
     memory->is_exposed = *has_clients || !mapping_keeps_lock(&cells);
     return VNOR_OK;
@@ -118,10 +118,11 @@ vnor_status images_map(const struct folder *folder, const char *name,
     struct chip_memory *memory = calloc(1, sizeof *memory);
     if (!memory)
         return fail_no_memory(error);
-    return hand_over(map_both(folder, name, config, memory, has_clients, error), memory, out);
+    return return_or_release(map_both(folder, name, config, memory, has_clients, error), memory,
+                             out);
 }
 
-/* Both files hold the same bytes, so a crash may leave either. */
+/* The old and the new file hold the same bytes, so it does not matter which a crash leaves. */
 static vnor_status move_to_new_inode(const struct folder *folder, enum file_kind kind,
                                      const char *name, struct mapping *mapping,
                                      struct error *error) {
@@ -164,7 +165,7 @@ vnor_status images_share(const struct folder *folder, const char *name,
                          const struct chip_memory *memory, int descriptors[2],
                          struct error *error) {
     struct file cells = folder_file(folder, FILE_CELLS, name);
-    if (memory->is_exposed) /* It will move, and leave the client behind. */
+    if (memory->is_exposed) /* Its move would leave the client with the old files. */
         return file_fail(&cells, VNOR_E_STORAGE, "cannot be shared until it has been copied",
                          error);
     if (share_one(cells, &memory->cells, &descriptors[0], error))

@@ -1,8 +1,7 @@
-/* The database's files: keeping them private, syncing them, and moving the log into the database.
- */
-#include "store/database_private.h"
-#include "store/io.h"
-#include "store/wal.h"
+/* The database's files: checking that they are still in place, syncing them, moving the write-ahead
+ * log into the database, and reserving disk space for them. */
+#include "store/database/private.h"
+#include "store/files/io.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -12,10 +11,7 @@
 
 #define RESERVE_SIZE 262144 /* in each file, so that commits go on when the disk is full */
 
-#define QUOTED(text) #text
-#define TEXT_OF(macro) QUOTED(macro)
-
-/* ---- Are the files still ours? ---- */
+/* ---- Checking that the files are still in place ---- */
 
 static void check_in_place(struct database *db, const struct database_file *file, const char *path,
                            off_t least_size) {
@@ -49,7 +45,7 @@ bool db_check_files(struct database *db) {
     return !db->failure.status;
 }
 
-/* ---- Work that waits on the disk with the connection in hand ---- */
+/* ---- Checkpoints, which hold the connection while they wait on the disk ---- */
 
 static void lock_for_checkpoint(struct database *db) {
     pthread_mutex_lock(&db->checkpoint_mutex);
@@ -62,8 +58,8 @@ static vnor_status unlock_after_checkpoint(struct database *db, struct error *er
     return status;
 }
 
-/* The first write to a log, or after a checkpoint, syncs the log's header. This is such a write, of
- * nothing new, so that the wait is not the event loop's. */
+/* SQLite syncs the log's header at the first write to a new or emptied log. This function makes
+ * that first write, which changes nothing, so that the event loop does not have to wait for it. */
 static void start_log(struct database *db) {
     char sql[64];
     db_query(db, "PRAGMA user_version");
@@ -72,7 +68,7 @@ static void start_log(struct database *db) {
     db_execute(db, sql);
 }
 
-/* The reserves are a help and not a need, so a disk without room for them is no error. */
+/* The store works without the reserves, so a disk without room for them is no error. */
 static void reserve_room(struct database *db) {
     fallocate(db->log.descriptor, FALLOC_FL_KEEP_SIZE, 0, RESERVE_SIZE);
     fallocate(db->main.descriptor, FALLOC_FL_KEEP_SIZE, db->main.known.st_size, RESERVE_SIZE);
@@ -89,7 +85,8 @@ static bool copy_log(struct database *db, int mode) {
     return pages >= 0 && copied == pages;
 }
 
-/* Returns whether the log has started anew. */
+/* Moves the log into the database, and returns whether the log has started again from its
+ * beginning. */
 static bool checkpoint(struct database *db, int mode) {
     if (!copy_log(db, mode))
         return false;
@@ -103,7 +100,8 @@ static bool checkpoint(struct database *db, int mode) {
     return db->log_pages == 1;
 }
 
-/* A checkpoint copies the log unchecked, so it would carry any damage into the database. */
+/* SQLite copies the log without checking it, so a checkpoint would carry any damage into the
+ * database. This sets `failure` if the log is damaged. */
 static void verify_log(struct database *db) {
     enum wal_verdict verdict = wal_verify(db->log.descriptor, db->log_pages);
     if (verdict == WAL_DAMAGED && !db->log_is_damaged) {
@@ -133,8 +131,9 @@ static void rewrite_files(struct database *db) {
         fail_errno(&db->failure, "could not write %s", db_path(db));
 }
 
-/* Dirty pages stay in memory, and if the daemon ends, the kernel goes on trying to write them. */
-static void note_failed_write_back(struct database *db) {
+/* Remembers that a write-back has failed, and dirties the pages again at once. Dirty pages stay in
+ * memory, and the kernel goes on trying to write them even if the daemon ends. */
+static void handle_failed_write_back(struct database *db) {
     struct error cause = db->failure;
     db->write_back_failed = true;
     db->failure.status = VNOR_OK;
@@ -148,8 +147,9 @@ static void sync_file(struct database *db, const struct database_file *file, con
         fail_errno(&db->failure, "could not sync %s", path);
 }
 
-/* The log is also emptied, so that no block of it whose write has failed stays in use. */
-static void try_to_recover(struct database *db) {
+/* Writes both files again. It also empties the log, so that no block whose write has failed stays
+ * in use. */
+static void try_to_repair(struct database *db) {
     rewrite_files(db);
     sync_file(db, &db->log, db_log_path(db));
     sync_file(db, &db->main, db_path(db));
@@ -166,19 +166,20 @@ static void try_to_recover(struct database *db) {
 
 /* Linux reports an old failure once on every descriptor, and SQLite has its own for both files. So
  * two attempts can fail although the disk works again. */
-static void recover(struct database *db) {
+static void repair_files(struct database *db) {
     for (int attempt = 0; attempt < 3 && db->write_back_failed; attempt++) {
         db->failure.status = VNOR_OK;
-        try_to_recover(db);
+        try_to_repair(db);
     }
     if (db->failure.status)
-        note_failed_write_back(db);
+        handle_failed_write_back(db);
 }
 
 /* ---- Syncing ---- */
 
-/* If a file has gone, the log is moved into the database that we have open. Then a lost log costs
- * nothing, and ours is never applied to a database that someone has put in the place of ours. */
+/* When a file has been removed or replaced, this moves the log into the database that is open. A
+ * lost log then costs nothing, and our log is never applied to a database that someone has put in
+ * the place of ours. */
 static void salvage_log(struct database *db) {
     struct stat found;
     /* A checkpoint would give a database that was cut short its size back, but not its pages. */
@@ -199,16 +200,16 @@ static void checkpoint_if_due(struct database *db) {
     bool is_long = db->log_pages >= LONG_LOG_PAGES;
     checkpoint(db, is_long ? SQLITE_CHECKPOINT_RESTART : SQLITE_CHECKPOINT_PASSIVE);
     if (db->failure.status && db->failed_for_room)
-        db->failure.status = VNOR_OK; /* every commit is safe in the log */
+        db->failure.status = VNOR_OK; /* Every commit is still safe in the log. */
     else if (db->failure.status == VNOR_E_STORAGE)
-        note_failed_write_back(db);
+        handle_failed_write_back(db);
 }
 
-static void tend_files(struct database *db) {
+static void maintain_files(struct database *db) {
     if (!db_check_files(db)) {
         salvage_log(db);
     } else if (db->write_back_failed) {
-        recover(db);
+        repair_files(db);
     } else {
         verify_log(db);
         if (!db->failure.status)
@@ -222,16 +223,16 @@ vnor_status db_sync(struct database *db, struct error *error) {
     if (cause) {
         errno = cause;
         fail_errno(&db->failure, "could not sync %s", db_log_path(db));
-        note_failed_write_back(db);
+        handle_failed_write_back(db);
     } else {
-        tend_files(db);
+        maintain_files(db);
     }
     if (db->log_is_damaged)
         db_keep_log_on_close(db, true);
     return unlock_after_checkpoint(db, error);
 }
 
-/* ---- The start ---- */
+/* ---- Opening ---- */
 
 static void open_file(struct database *db, struct database_file *file, const char *path) {
     if (db->failure.status)
@@ -260,7 +261,7 @@ vnor_status db_start_writing(struct database *db, struct error *error) {
     if (!db->failure.status) {
         start_log(db);
         if (db->failed_for_room)
-            db->failure.status = VNOR_OK; /* chips can still be read and deleted */
+            db->failure.status = VNOR_OK; /* Chips can still be read and deleted. */
     }
     open_file(db, &db->main, db_path(db));
     open_file(db, &db->log, db_log_path(db));
@@ -269,7 +270,7 @@ vnor_status db_start_writing(struct database *db, struct error *error) {
     return db_unlock(db, error);
 }
 
-/* ---- The end ---- */
+/* ---- Closing ---- */
 
 static void close_file(struct database_file *file) {
     if (file->descriptor >= 0)

@@ -1,7 +1,8 @@
-#include "store/folder.h"
+#include "store/files/folder.h"
 
-#include "store/io.h"
+#include "store/files/io.h"
 
+#include <assert.h>
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
@@ -40,7 +41,8 @@ static bool sync_parent(int directory) {
     return synced;
 }
 
-/* Opens a directory after making it and those above it; `path` is changed and put back. */
+/* Creates a directory and its missing parents, and returns its descriptor, or -1. It changes `path`
+ * while it works, and puts it back. */
 static int make_directory(char *path) {
     int directory = open_directory(AT_FDCWD, path);
     if (directory >= 0 || errno != ENOENT)
@@ -117,7 +119,7 @@ static void make_private(const struct folder *folder, enum subfolder subfolder) 
     io_make_private(folder->root, subfolder_names[subfolder]);
 }
 
-vnor_status folder_furnish(struct folder *folder, struct error *error) {
+vnor_status folder_open_subfolders(struct folder *folder, struct error *error) {
     for (enum subfolder i = 0; i < SUBFOLDERS; i++) {
         if (mkdirat(folder->root, subfolder_names[i], PRIVATE_FOLDER_MODE) == 0 || errno == EEXIST)
             folder->subfolders[i] = open_directory(folder->root, subfolder_names[i]);
@@ -167,6 +169,7 @@ void folder_close(struct folder *folder) {
 }
 
 struct file folder_file(const struct folder *folder, enum file_kind kind, const char *stem) {
+    assert(kind < FILE_KINDS);
     enum subfolder subfolder = kinds[kind].subfolder;
     struct file file = {folder, subfolder, folder->subfolders[subfolder], ""};
     snprintf(file.name, sizeof file.name, "%s%s", stem, kinds[kind].suffix);
@@ -192,4 +195,30 @@ vnor_status file_fail(const struct file *file, vnor_status status, const char *p
                       struct error *error) {
     return fail(error, status, "%s/%s/%s %s", file->folder->path, subfolder_names[file->subfolder],
                 file->name, problem);
+}
+
+/* ---- Names ---- */
+
+/* Names become parts of file names, so they hold no '/' or '@', and do not start with '.'. */
+#define FIRST_CHARACTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_"
+
+/* Copies the start of an invalid name, with '?' for what a terminal or a log must not get. */
+static void make_printable(char shown[MAX_NAME + 1], const char *name) {
+    size_t length = strnlen(name, MAX_NAME);
+    for (size_t i = 0; i < length; i++)
+        shown[i] = name[i] >= ' ' && name[i] <= '~' ? name[i] : '?';
+    shown[length] = '\0';
+}
+
+vnor_status store_check_name(const char *what, const char *name, struct error *error) {
+    size_t length = strspn(name, FIRST_CHARACTERS ".-");
+    if (strspn(name, FIRST_CHARACTERS) > 0 && name[length] == '\0' && length <= MAX_NAME)
+        return VNOR_OK;
+
+    char shown[MAX_NAME + 1];
+    make_printable(shown, name);
+    return fail(error, VNOR_E_INVALID,
+                "'%s%s' is not a valid %s name: use 1 to %d letters, digits, '_', '-' or '.', "
+                "and start with neither '-' nor '.'",
+                shown, strlen(name) > MAX_NAME ? "..." : "", what, MAX_NAME);
 }

@@ -1,9 +1,8 @@
-#include "store/overflow.h"
+#include "store/database/overflow.h"
 
 #include "lib/base/numbers.h"
-#include "store/io.h"
-#include "store/private.h"
-#include "store/rows.h"
+#include "store/database/tables.h"
+#include "store/files/io.h"
 
 #include <assert.h>
 #include <errno.h>
@@ -43,13 +42,13 @@ struct entry {
 struct overflow {
     const struct folder *folder;
     struct database *db;
-    bool is_read; /* overflow_open() has succeeded */
+    bool is_loaded; /* whether overflow_open() has succeeded */
 
     pthread_mutex_t mutex; /* guards all below, and is taken before the database's */
     int descriptor;        /* -1 until there is room for the file */
     LIST_HEAD(, entry) entries;
     size_t free_slot;  /* the first of the pairs that are not in use */
-    uint64_t sequence; /* the highest so far */
+    uint64_t sequence; /* the highest sequence number so far */
 };
 
 static vnor_status fail_to(const struct overflow *overflow, const char *verb, struct error *error) {
@@ -77,7 +76,8 @@ static void free_entries(struct overflow *overflow) {
     overflow->free_slot = 0;
 }
 
-/* Makes the slot its chip's newest entry. It takes `entry`, which is new or that chip's own. */
+/* Records a slot as its chip's newest entry. `entry` is that chip's entry, or a zeroed one that the
+ * list takes over. */
 static void keep_entry(struct overflow *overflow, struct entry *entry, const struct slot *slot,
                        size_t index, const struct chip_record *record) {
     if (!entry->sequence)
@@ -139,7 +139,7 @@ static bool is_same_chip(const struct chip_record *a, const struct chip_record *
     return a->nv.config.part == b->nv.config.part && a->nv.config.seed == b->nv.config.seed;
 }
 
-/* The chip may have been deleted since. */
+/* An entry is skipped if its chip has been deleted or replaced since, or its rows are damaged. */
 static void merge_entry(struct database *db, const struct entry *entry) {
     int64_t id;
     struct chip_record committed;
@@ -161,7 +161,8 @@ static void merge_entries(const struct overflow *overflow) {
     db_step(overflow->db);
 }
 
-/* Ends a transaction that the caller has begun. It saves a chip too, unless `stored` is NULL. */
+/* Merges all entries, saves `record` too unless `stored` is NULL, and ends the transaction that the
+ * caller has begun. */
 static vnor_status commit(struct overflow *overflow, const struct stored_chip *stored,
                           const struct chip_record *record, struct error *error) {
     merge_entries(overflow);
@@ -226,7 +227,8 @@ static vnor_status read_last_merged(struct database *db, uint64_t *out, struct e
     return db_end(db, error);
 }
 
-/* A slot that makes no sense was being written at a crash, so nobody was told of its entry. */
+/* An invalid slot is skipped: it was being written at a crash, so its entry was never
+ * acknowledged. */
 static vnor_status take_slot(struct overflow *overflow, struct slot *slot, size_t index,
                              struct error *error) {
     struct chip_record record;
@@ -236,7 +238,9 @@ static vnor_status take_slot(struct overflow *overflow, struct slot *slot, size_
     slot->name[MAX_NAME] = '\0';
     overflow->sequence = max_u64(overflow->sequence, slot->sequence);
     struct entry *entry = find_entry(overflow, slot->name);
-    if (!entry && !(entry = calloc(1, sizeof *entry)))
+    if (!entry)
+        entry = calloc(1, sizeof *entry);
+    if (!entry)
         return fail_no_memory(error);
     if (slot->sequence > entry->sequence)
         keep_entry(overflow, entry, slot, index, &record);
@@ -254,7 +258,8 @@ static vnor_status read_entries(struct overflow *overflow, struct error *error) 
 
 vnor_status overflow_open(const struct folder *folder, struct database *db, struct overflow **out,
                           struct error *error) {
-    struct overflow *overflow = *out = malloc(sizeof *overflow);
+    struct overflow *overflow = malloc(sizeof *overflow);
+    *out = overflow;
     if (!overflow)
         return fail_no_memory(error);
     *overflow = (struct overflow){
@@ -270,7 +275,7 @@ vnor_status overflow_open(const struct folder *folder, struct database *db, stru
         return error->status;
     else
         reserve_room(overflow);
-    overflow->is_read = true;
+    overflow->is_loaded = true;
     return VNOR_OK;
 }
 
@@ -289,7 +294,7 @@ static void empty_file(const struct overflow *overflow) {
 void overflow_close(struct overflow *overflow) {
     if (!overflow)
         return;
-    if (overflow->is_read && overflow->descriptor >= 0 && LIST_EMPTY(&overflow->entries))
+    if (overflow->is_loaded && overflow->descriptor >= 0 && LIST_EMPTY(&overflow->entries))
         empty_file(overflow);
     if (overflow->descriptor >= 0)
         close(overflow->descriptor);

@@ -1,4 +1,4 @@
-#include "store/rows.h"
+#include "store/database/tables.h"
 
 #include "store/fields.h"
 
@@ -122,7 +122,7 @@ static void trim_list(struct database *db, int64_t id, enum list_id list, int64_
     db_step(db);
 }
 
-/* `saved` is NULL if the list has no rows yet. */
+/* Writes the rows of a list that have changed. `saved` is NULL if the list has no rows yet. */
 static void update_list(struct database *db, int64_t id, enum list_id list,
                         const struct chip_record *saved, const struct chip_record *record) {
     uint32_t length = list_length(list, record);
