@@ -13,15 +13,15 @@ vnor_status call_send(vnor_client *client, struct call *call, struct error *erro
 
 vnor_status call_offer(vnor_client *client, struct call *call, struct error *error) {
     vnor_status status = client_check(client, error);
-    return status ? status : link_offer(&client->link, &call->request.base, error);
+    return status ? status : link_try_send(&client->link, &call->request.base, error);
 }
 
 vnor_status call_read_reply(vnor_client *client, struct frame frame, struct expected expected,
                             Vnor__Reply **out, struct error *error) {
     vnor_status status = reply_read(&client->arena, frame, expected, out, error);
-    /* An error without the request's id is the daemon's last word. */
+    /* An error without the request's id means that the daemon is closing the connection. */
     if (status || (*out)->id != expected.id)
-        link_finish(&client->link);
+        link_shut_down(&client->link);
     return status;
 }
 

@@ -1,4 +1,4 @@
-/* A request and its reply. */
+/* An exchange is one request to the daemon together with its reply. */
 #ifndef LIBVNOR_CALL_H
 #define LIBVNOR_CALL_H
 
@@ -8,11 +8,12 @@
 struct call {
     Vnor__Request request;
     struct bulk bulk;
-    struct descriptors *descriptors; /* if set, gets those of the reply; the caller closes them */
-    Vnor__Reply *reply;              /* NULL if none came; lasts until the client's next call */
+    struct descriptors *descriptors; /* if set, receives the reply's; the caller closes them */
+    Vnor__Reply *reply;              /* NULL if none came; valid until the client's next exchange */
 };
 
-/* As in `struct call call = CALL(KIND(LOCK), lock, &lock)`. */
+/* Initialises an exchange, as in `CALL(KIND(LOCK), lock, &lock)`. `member` must be the member of
+ * the request's oneof that belongs to `kind`. */
 #define CALL(kind, member, argument)                                                               \
     {                                                                                              \
         .request = {                                                                               \
@@ -24,21 +25,29 @@ struct call {
 #define KIND(name) VNOR__REQUEST__KIND_##name
 #define NOTHING (&(Vnor__Empty)VNOR__EMPTY__INIT)
 
-/* A round trip for a public call: the handle may be NULL, and a failure is the last error. */
+/* These run an exchange for a public function. They refuse a NULL handle, and a failure sets the
+ * last error. */
 vnor_status client_call(vnor_client *client, struct call *call);
 vnor_status flash_call(vnor_flash *flash, struct call *call);
 
-/* A round trip whose failure the user need not hear of. The caller sets `request.handle`. */
+/* Sends the request and waits for its reply. It leaves the last error alone, and the caller sets
+ * `request.handle`. */
 vnor_status call_exchange(vnor_client *client, struct call *call, struct error *error);
-/* Its two halves, for a pipeline. */
+/* These are the two halves of that, for sending several requests before reading the replies. The
+ * second passes progress reports to the client's callback. */
 vnor_status call_send(vnor_client *client, struct call *call, struct error *error);
 vnor_status call_await(vnor_client *client, struct expected expected,
                        struct descriptors *descriptors, Vnor__Reply **out, struct error *error);
-/* Sends a request that is never answered, unless that would mean waiting. */
+/* Sends a request that the daemon never answers. It drops the request if the socket is full. */
 vnor_status call_offer(vnor_client *client, struct call *call, struct error *error);
 
-/* Reads a frame into the client's arena, and ends a connection that cannot go on. */
+/* Unpacks and checks a reply, in the client's arena. It shuts the connection down if the reply is
+ * invalid, or is the error with which the daemon closes it. */
 vnor_status call_read_reply(vnor_client *client, struct frame frame, struct expected expected,
                             Vnor__Reply **out, struct error *error);
+
+/* Runs an exchange whose reply is an Opened, and makes a handle of it. If `out` is NULL, it closes
+ * the chip again. A failure sets the last error. */
+vnor_status exchange_open_flash(vnor_client *client, struct call *call, vnor_flash **out);
 
 #endif

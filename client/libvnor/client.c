@@ -1,6 +1,6 @@
+/* Connecting and disconnecting, and the public functions that take only a client. */
 #include "client/libvnor/argument.h"
-#include "client/libvnor/dial.h"
-#include "client/libvnor/flash.h"
+#include "client/libvnor/call.h"
 
 #include <errno.h>
 #include <pthread.h>
@@ -9,8 +9,8 @@
 #include <string.h>
 
 enum {
-    /* A daemon at work reports every 100 ms. One on a busy host must not pass for dead because the
-     * caller is impatient with other clients. */
+    /* A working daemon reports every 100 ms. A short time-out is meant for chips that others hold,
+     * and must not make a daemon on a busy host look dead. */
     MIN_SILENCE_MS = 1000,
     MAX_PROGRAM_NAME = 64,
 };
@@ -30,13 +30,13 @@ vnor_status client_check(vnor_client *client, struct error *error) {
         return fail(error, VNOR_E_INVALID,
                     "this handle was inherited across fork(): the child must connect for itself");
     if (client->is_in_call) {
-        link_finish(&client->link);
+        link_shut_down(&client->link);
         return fail(error, VNOR_E_CONNECTION,
                     "an earlier call was left, by longjmp() for example, while it was talking to "
                     "%s: connect anew",
                     client->link.address);
     }
-    if (client->link.finished)
+    if (client->link.is_shut_down)
         return fail(error, VNOR_E_CONNECTION, "the connection to %s is finished: connect anew",
                     client->link.address);
     return VNOR_OK;
@@ -44,7 +44,7 @@ vnor_status client_check(vnor_client *client, struct error *error) {
 
 /* ---- Connecting ------------------------------------------------------------------------------ */
 
-static uint32_t silence_ms(const vnor_client *client) {
+static uint32_t max_silence_ms(const vnor_client *client) {
     return client->timeout_ms > MIN_SILENCE_MS ? client->timeout_ms : MIN_SILENCE_MS;
 }
 
@@ -64,7 +64,7 @@ static vnor_status accept_welcome(vnor_client *client, const Vnor__Welcome *welc
     return VNOR_OK;
 }
 
-static vnor_status greet(vnor_client *client, struct error *error) {
+static vnor_status exchange_hello(vnor_client *client, struct error *error) {
     char program[MAX_PROGRAM_NAME + 1];
     snprintf(program, sizeof program, "%s", program_invocation_short_name);
     Vnor__Hello hello = VNOR__HELLO__INIT;
@@ -87,9 +87,10 @@ static void client_free(vnor_client *client) {
     free(client);
 }
 
-/* The options have their defaults filled in, except for the address. */
-static vnor_status establish(const vnor_connect_options *options, const struct token *token,
-                             vnor_client **out) {
+/* Connects and exchanges the Hello. `options` has its defaults filled in, except that the address
+ * may be NULL. */
+static vnor_status client_new(const vnor_connect_options *options, const struct token *token,
+                              vnor_client **out) {
     vnor_client *client = calloc(1, sizeof *client);
     if (!client)
         return out_of_memory(last_error());
@@ -97,15 +98,16 @@ static vnor_status establish(const vnor_connect_options *options, const struct t
     client->arena.limit = REPLY_MEMORY;
     client->forks = process_forks;
     client->timeout_ms = options->timeout_ms;
-    client->is_unix = !options->address || !dial_is_tcp(options->address);
+    client->is_unix = !options->address || !is_tcp_address(options->address);
     client->socket_only = options->socket_only;
     client->token = *token;
 
-    struct error error; /* not the last error: a first address may fail, and a second work */
-    vnor_status status = dial(&client->link, options->address, client->timeout_ms, &error);
+    /* This is not the last error, because one address may fail and the next one work. */
+    struct error error;
+    vnor_status status = link_connect(&client->link, options->address, client->timeout_ms, &error);
     if (!status) {
-        link_set_silence(&client->link, silence_ms(client));
-        status = greet(client, &error);
+        link_set_max_silence(&client->link, max_silence_ms(client));
+        status = exchange_hello(client, &error);
     }
     if (status) {
         *last_error() = error;
@@ -117,7 +119,7 @@ static vnor_status establish(const vnor_connect_options *options, const struct t
 }
 
 static vnor_status find_token(const vnor_connect_options *options, struct token *token) {
-    if (!options->address || !dial_is_tcp(options->address))
+    if (!options->address || !is_tcp_address(options->address))
         return VNOR_OK;
     const char *path = argument_or_variable(options->token_file, "VNOR_TOKEN_FILE");
     if (!path)
@@ -143,7 +145,7 @@ vnor_status vnor_connect_with(const vnor_connect_options *options, vnor_client *
 
     struct token token = {0};
     status = find_token(&chosen, &token);
-    return status ? status : establish(&chosen, &token, out);
+    return status ? status : client_new(&chosen, &token, out);
 }
 
 vnor_status vnor_connect(const char *address, vnor_client **out) {
@@ -152,10 +154,10 @@ vnor_status vnor_connect(const char *address, vnor_client **out) {
     return vnor_connect_with(&options, out);
 }
 
-vnor_status client_connect_beside(const vnor_client *client, vnor_client **out) {
+vnor_status client_connect_again(const vnor_client *client, vnor_client **out) {
     vnor_connect_options options = {
         .address = client->link.address, .timeout_ms = client->timeout_ms, .socket_only = 1};
-    return establish(&options, &client->token, out);
+    return client_new(&options, &client->token, out);
 }
 
 void vnor_disconnect(vnor_client *client) {
@@ -163,7 +165,7 @@ void vnor_disconnect(vnor_client *client) {
         return;
     flash_close_all(client);
     if (client_is_usable(client))
-        link_hang_up(&client->link);
+        link_wait_for_close(&client->link);
     client_free(client);
 }
 
@@ -174,10 +176,10 @@ const char *vnor_address(const vnor_client *client) {
 }
 
 void vnor_set_timeout(vnor_client *client, uint32_t timeout_ms) {
-    if (!client || client_is_inherited(client)) /* the socket's options are the parent's too */
+    if (!client || client_is_inherited(client)) /* A child must not change the parent's socket. */
         return;
     client->timeout_ms = timeout_ms ? timeout_ms : WIRE_DEFAULT_TIMEOUT_MS;
-    link_set_silence(&client->link, silence_ms(client));
+    link_set_max_silence(&client->link, max_silence_ms(client));
 }
 
 void vnor_set_progress(vnor_client *client, vnor_progress_fn *progress, void *context) {

@@ -12,13 +12,13 @@
 
 enum {
     REQUEST_KINDS = 256,
-    REPLY_MEMORY = 128 << 20, /* a full trace and its result take a quarter of this */
+    REPLY_MEMORY = 128 << 20, /* the arena's limit; a full trace takes a quarter of it */
 };
 
 struct vnor_client {
     struct link link;
     struct arena arena; /* holds the last reply */
-    bool is_in_call;    /* A call that finds this set follows one that was left by longjmp(). */
+    bool is_in_call;    /* still set at the next call if longjmp() left an exchange */
     unsigned forks;     /* process_forks when it connected */
     uint64_t last_id;
     uint32_t timeout_ms;
@@ -26,7 +26,7 @@ struct vnor_client {
     void *progress_context;
     LIST_HEAD(, vnor_flash) flashes;
 
-    uint32_t number;                  /* the daemon's, for this connection */
+    uint32_t number;                  /* the daemon's number for this connection */
     bool capabilities[REQUEST_KINDS]; /* by Vnor__Request__KindCase */
     bool is_unix;
     bool socket_only;   /* by the option, or by VNOR_DIRECT=0 */
@@ -42,7 +42,7 @@ struct vnor_flash {
     char name[];
 };
 
-/* How many times fork() stands between the first process and this one. */
+/* The number of fork() calls between the process that loaded the library and this one. */
 extern unsigned process_forks;
 
 static inline bool client_is_inherited(const vnor_client *client) {
@@ -50,12 +50,23 @@ static inline bool client_is_inherited(const vnor_client *client) {
 }
 
 static inline bool client_is_usable(const vnor_client *client) {
-    return !client_is_inherited(client) && !client->link.finished && !client->is_in_call;
+    return !client_is_inherited(client) && !client->link.is_shut_down && !client->is_in_call;
 }
 
-/* Says why a client is not usable, and ends a connection that is out of step. */
+/* Fails with the reason if the client is not usable. It also shuts down a connection that longjmp()
+ * has left in the middle of an exchange. */
 vnor_status client_check(vnor_client *client, struct error *error);
-/* Another connection to the daemon of `client`, which never takes the direct path. */
-vnor_status client_connect_beside(const vnor_client *client, vnor_client **out);
+/* Opens another connection to the daemon of `client`, which never takes the direct path. The caller
+ * disconnects `out`. */
+vnor_status client_connect_again(const vnor_client *client, vnor_client **out);
+
+/* Closes all of a client's chips, without waiting for each reply in turn. */
+void flash_close_all(vnor_client *client);
+
+/* Sets an optional `out` to NULL, as a call must before anything can fail. */
+static inline void flash_clear(vnor_flash **out) {
+    if (out)
+        *out = NULL;
+}
 
 #endif

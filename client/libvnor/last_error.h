@@ -4,10 +4,10 @@
 
 #include "lib/base/error.h"
 
-/* For fail(). A call that succeeds leaves it alone. */
+/* Returns this thread's last error, to pass to fail(). A call that succeeds leaves it alone. */
 struct error *last_error(void);
 
-/* Fails the call, because `argument` is NULL. */
+/* Sets the last error to say that `argument` is NULL, and returns VNOR_E_INVALID. */
 static inline vnor_status missing(const char *argument) {
     fail(last_error(), VNOR_E_INVALID, "the argument '%s' is NULL", argument);
     return VNOR_E_INVALID;

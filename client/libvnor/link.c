@@ -1,6 +1,5 @@
 #include "client/libvnor/link.h"
 
-#include "client/libvnor/deadline.h"
 #include "client/libvnor/last_error.h"
 
 #include <errno.h>
@@ -12,15 +11,15 @@
 #include <unistd.h>
 
 enum {
-    SMALL_HEAD = 256, /* a head up to this size is packed on the stack */
+    SMALL_HEAD = 256, /* a frame's head up to this size is packed on the stack */
     SMALL_BUFFER = 4096,
     PIECES_AT_ONCE = 256,
 };
 
 /* ---- The socket ------------------------------------------------------------------------------ */
 
-/* A forked child closes the sockets of these links. If it kept them, the daemon might not see the
- * parent die, and the parent's locks would last as long as the child. */
+/* A forked child closes the sockets of all these transports. If it kept them, the daemon might not
+ * see the parent die, and the parent's locks would last as long as the child. */
 static LIST_HEAD(, link) open_links;
 static pthread_mutex_t open_links_mutex = PTHREAD_MUTEX_INITIALIZER;
 
@@ -80,18 +79,18 @@ void socket_set_timeout(int fd, int option, uint32_t timeout_ms) {
     setsockopt(fd, SOL_SOCKET, option, &limit, sizeof limit);
 }
 
-void link_set_silence(struct link *link, uint32_t silence_ms) {
-    link->silence_ms = silence_ms;
-    socket_set_timeout(link->fd, SO_RCVTIMEO, silence_ms);
-    socket_set_timeout(link->fd, SO_SNDTIMEO, silence_ms);
+void link_set_max_silence(struct link *link, uint32_t max_silence_ms) {
+    link->max_silence_ms = max_silence_ms;
+    socket_set_timeout(link->fd, SO_RCVTIMEO, max_silence_ms);
+    socket_set_timeout(link->fd, SO_SNDTIMEO, max_silence_ms);
 }
 
-void link_finish(struct link *link) {
-    link->finished = true;
+void link_shut_down(struct link *link) {
+    link->is_shut_down = true;
     shutdown(link->fd, SHUT_RDWR);
 }
 
-void link_hang_up(struct link *link) {
+void link_wait_for_close(struct link *link) {
     struct frame frame;
     struct error end;
     shutdown(link->fd, SHUT_WR);
@@ -105,33 +104,35 @@ void link_free(struct link *link) {
 
 /* ---- Waiting --------------------------------------------------------------------------------- */
 
-/* Ends the link, for an errno; 0 stands for the end of the stream. */
-static vnor_status lose(struct link *link, int cause, struct error *error) {
-    link_finish(link);
+/* Shuts the transport down, and fails with a message for the errno `cause`, or for the end of the
+ * stream if that is 0. */
+static vnor_status fail_connection(struct link *link, int cause, struct error *error) {
+    link_shut_down(link);
     if (cause == EAGAIN)
         return fail(error, VNOR_E_TIMEOUT, "the daemon at %s has been silent for %u ms",
-                    link->address, link->silence_ms);
+                    link->address, link->max_silence_ms);
     if (cause == 0 || cause == ECONNRESET)
         return fail(error, VNOR_E_CONNECTION, "the daemon at %s went away", link->address);
     return fail(error, VNOR_E_CONNECTION, "lost the connection to %s: %s", link->address,
                 strerror(cause));
 }
 
-static int poll_by(const struct link *link, short events, uint64_t deadline_ns) {
+static int poll_until(const struct link *link, short events, uint64_t deadline_ns) {
     uint64_t left_ns = deadline_left_ns(deadline_ns);
     struct timespec left = {.tv_sec = left_ns / NS_PER_S, .tv_nsec = left_ns % NS_PER_S};
     return ppoll(&(struct pollfd){.fd = link->fd, .events = events}, 1, &left, NULL);
 }
 
-/* Whether a call that has just failed is worth another try; if not, errno says why. A retry starts
- * the socket's time-out anew, so a steady signal would make it endless: wait for a deadline. */
+/* Returns whether a system call that has just failed should be tried again; if not, errno says why.
+ * Each try restarts the socket's time-out, so a periodic signal would make the wait endless. This
+ * function therefore waits for the socket with a deadline. */
 static bool may_retry(const struct link *link, short events) {
     if (errno != EINTR)
         return false;
-    uint64_t deadline_ns = deadline_after_ms(link->silence_ms);
+    uint64_t deadline_ns = deadline_after_ms(link->max_silence_ms);
     int ready;
     do
-        ready = poll_by(link, events, deadline_ns);
+        ready = poll_until(link, events, deadline_ns);
     while (ready < 0 && errno == EINTR);
     if (ready == 0)
         errno = EAGAIN;
@@ -149,7 +150,8 @@ static void skip_sent(struct msghdr *rest, size_t size) {
     }
 }
 
-/* Returns 0 or an errno. `flags` hold until the first byte is out, since a frame must end. */
+/* Returns 0 or an errno. `flags` apply only until the first byte has been sent, since a frame that
+ * has begun must be finished. */
 static int send_vector(const struct link *link, struct iovec *vector, size_t count, int flags) {
     struct msghdr rest = {.msg_iov = vector, .msg_iovlen = count};
     while (rest.msg_iovlen) {
@@ -197,7 +199,9 @@ static vnor_status send_frame(struct link *link, const ProtobufCMessage *message
     int cause = send_pieces(link, (struct iovec){head, head_size}, bulk, flags);
     if (head != small)
         free(head);
-    return cause == 0 || cause == EPIPE || cause == ECONNRESET ? VNOR_OK : lose(link, cause, error);
+    if (cause == 0 || cause == EPIPE || cause == ECONNRESET)
+        return VNOR_OK;
+    return fail_connection(link, cause, error);
 }
 
 vnor_status link_send(struct link *link, const ProtobufCMessage *message, struct bulk bulk,
@@ -205,13 +209,14 @@ vnor_status link_send(struct link *link, const ProtobufCMessage *message, struct
     return send_frame(link, message, bulk, 0, error);
 }
 
-vnor_status link_offer(struct link *link, const ProtobufCMessage *message, struct error *error) {
+vnor_status link_try_send(struct link *link, const ProtobufCMessage *message, struct error *error) {
     return send_frame(link, message, (struct bulk){0}, MSG_DONTWAIT, error);
 }
 
 /* ---- Receiving ------------------------------------------------------------------------------- */
 
-/* How many unread bytes the next frame takes, as far as is known. */
+/* Returns the size of the next frame with its prefix, or that of the prefix until it has been
+ * read. */
 static uint64_t bytes_wanted(const struct link *link) {
     if (link->end - link->start < WIRE_PREFIX)
         return WIRE_PREFIX;
@@ -272,7 +277,7 @@ static ssize_t receive_bytes(int fd, struct iovec room, struct descriptors *desc
     return size;
 }
 
-/* Reads at least a byte, and adds to `filled` how many. */
+/* Reads at least one byte into `room`, and adds the number of bytes to `filled`. */
 static vnor_status read_into(struct link *link, struct iovec room, struct descriptors *descriptors,
                              size_t *filled, struct error *error) {
     ssize_t size;
@@ -280,7 +285,7 @@ static vnor_status read_into(struct link *link, struct iovec room, struct descri
         size = receive_bytes(link->fd, room, descriptors);
     while (size < 0 && may_retry(link, POLLIN));
     if (size <= 0)
-        return lose(link, size ? errno : 0, error);
+        return fail_connection(link, size ? errno : 0, error);
     *filled += size;
     return VNOR_OK;
 }
@@ -289,17 +294,18 @@ static vnor_status read_more(struct link *link, struct descriptors *descriptors,
                              struct error *error) {
     uint64_t wanted = bytes_wanted(link);
     if (make_room(link, wanted, error)) {
-        link_finish(link);
+        link_shut_down(link);
         return error->status;
     }
-    size_t limit = link->exact ? wanted : link->capacity;
+    size_t limit = link->no_read_ahead ? wanted : link->capacity;
     struct iovec room = {link->buffer + link->end, limit - link->end};
     return read_into(link, room, descriptors, &link->end, error);
 }
 
-/* Takes the head of an unfinished frame whose `data` is just what the landing awaits. */
+/* If the next frame is incomplete, and its `data` is just what the caller's buffer is for, this
+ * takes the part before the data and returns true. */
 static bool take_head(struct link *link, struct frame *frame) {
-    size_t data_size = link->landing.len;
+    size_t data_size = link->caller_buffer.len;
     uint64_t head_size = bytes_wanted(link) - data_size;
     if (data_size < SMALL_BUFFER || head_size < WIRE_PREFIX || head_size > link->end - link->start)
         return false;
@@ -307,24 +313,29 @@ static bool take_head(struct link *link, struct frame *frame) {
     size_t size = head_size - WIRE_PREFIX;
     if (!wire_strip_data_header(message, &size, data_size))
         return false;
-    *frame = (struct frame){message, size, link->landing};
+    *frame = (struct frame){message, size, link->caller_buffer};
     link->start += head_size;
     return true;
 }
 
-static vnor_status land(struct link *link, struct error *error) {
-    ProtobufCBinaryData landing = link->landing;
+/* Fills the caller's buffer, with the bytes that have been read already and then from the
+ * socket. */
+static vnor_status fill_caller_buffer(struct link *link, struct error *error) {
+    ProtobufCBinaryData caller_buffer = link->caller_buffer;
     size_t filled = link->end - link->start;
-    memcpy(landing.data, link->buffer + link->start, filled);
+    memcpy(caller_buffer.data, link->buffer + link->start, filled);
     link->start = link->end;
     vnor_status status = VNOR_OK;
-    while (!status && filled < landing.len)
-        status = read_into(link, (struct iovec){landing.data + filled, landing.len - filled}, NULL,
-                           &filled, error);
+    while (!status && filled < caller_buffer.len)
+        status =
+            read_into(link, (struct iovec){caller_buffer.data + filled, caller_buffer.len - filled},
+                      NULL, &filled, error);
     return status;
 }
 
-static void spin_for_bytes(struct link *link) {
+/* Busy-polls for a moment, because a quick reply comes sooner than a sleeping process would
+ * wake. */
+static void busy_poll(struct link *link) {
     struct pollfd watch = {.fd = link->fd, .events = POLLIN};
     uint64_t until_ns = monotonic_ns() + SPIN_LIMIT_NS;
     bool is_early = true;
@@ -338,20 +349,20 @@ vnor_status link_receive(struct link *link, struct frame *frame, struct descript
     vnor_status status = VNOR_OK;
     *frame = (struct frame){0};
     if (link->start == link->end && spin_is_due(&link->spin))
-        spin_for_bytes(link);
+        busy_poll(link);
     while (!status && !take_frame(link, frame)) {
         if (take_head(link, frame))
-            return land(link, error);
+            return fill_caller_buffer(link, error);
         status = read_more(link, descriptors, error);
     }
     return status;
 }
 
-vnor_status link_receive_by(struct link *link, uint64_t deadline_ns, struct frame *frame,
-                            struct error *error) {
+vnor_status link_receive_until(struct link *link, uint64_t deadline_ns, struct frame *frame,
+                               struct error *error) {
     vnor_status status = VNOR_OK;
     *frame = (struct frame){0};
-    while (!status && !take_frame(link, frame) && poll_by(link, POLLIN, deadline_ns) > 0)
+    while (!status && !take_frame(link, frame) && poll_until(link, POLLIN, deadline_ns) > 0)
         status = read_more(link, NULL, error);
     return status;
 }

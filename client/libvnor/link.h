@@ -1,76 +1,109 @@
-/* Frames in and out of a blocking socket. */
+/* The transport sends and receives the protocol's frames on a blocking socket. It knows nothing of
+ * what the messages mean. */
 #ifndef LIBVNOR_LINK_H
 #define LIBVNOR_LINK_H
 
+#include "proto/monotonic.h"
 #include "proto/spin.h"
 #include "proto/wire.h"
 
 #include <sys/queue.h>
 
-/* Starts as (struct link){.fd = -1}, and must not move while it has a socket. */
+/* A transport starts zeroed, with `fd` -1. It must not move in memory while it has a socket. */
 struct link {
     int fd; /* -1 without a socket, as in a forked child */
     LIST_ENTRY(link) in_open_links;
-    char address[320];   /* room for the longest host name */
-    uint32_t silence_ms; /* the longest wait for the other end */
-    bool finished;       /* the stream has ended, or is out of step */
-    bool exact;          /* never reads past a frame, so that poll() tells whether more has come */
+    char address[320];       /* room for the longest host name */
+    uint32_t max_silence_ms; /* the longest wait for the daemon to send or read */
+    bool is_shut_down;       /* the stream has ended, or cannot be trusted any more */
+    /* If this is set, nothing past a frame is read, so poll() shows whether another has come. */
+    bool no_read_ahead;
 
     struct spin spin;
-    ProtobufCBinaryData landing; /* if set, a large reply's `data` of this size is read to there */
+    /* If this is set, and a large reply's `data` has exactly its size, the data is read straight
+     * into it, which saves a copy. */
+    ProtobufCBinaryData caller_buffer;
 
     uint8_t *buffer; /* unread bytes lie from `start` to `end` */
     size_t start, end, capacity;
 };
 
-/* Bytes that follow a message as its `data`, straight from the caller's memory. */
+/* The `data` of a request, which is sent straight from the caller's memory. */
 struct bulk {
     const vnor_segment *pieces;
     size_t count;
-    size_t size; /* of all pieces */
+    size_t size; /* the total of all pieces */
 };
 
-/* A message, in the link's buffer until the next read. */
+/* A received message. It stays in the transport's buffer until the next read. */
 struct frame {
     const uint8_t *bytes; /* NULL if there is none */
     size_t size;
-    ProtobufCBinaryData landed; /* its `data`, if that has gone to the link's landing instead */
+    ProtobufCBinaryData landed; /* its `data`, if that was read into the caller's buffer */
 };
 
-/* Descriptors that came with frames. */
+/* Descriptors that came with a frame. */
 struct descriptors {
     size_t count;
     int fds[WIRE_ATTACH_DESCRIPTORS];
 };
 
+/* A deadline is a time on the host's monotonic clock. */
+static inline uint64_t deadline_after_ms(uint32_t duration_ms) {
+    return monotonic_ns() + (uint64_t)duration_ms * NS_PER_MS;
+}
+
+static inline uint64_t deadline_left_ns(uint64_t deadline_ns) {
+    uint64_t now_ns = monotonic_ns();
+    return deadline_ns > now_ns ? deadline_ns - now_ns : 0;
+}
+
 void descriptors_close(struct descriptors *descriptors);
-/* `option` is SO_RCVTIMEO or SO_SNDTIMEO. */
+/* Sets a socket's time-out. `option` is SO_RCVTIMEO or SO_SNDTIMEO. */
 void socket_set_timeout(int fd, int option, uint32_t timeout_ms);
 
-/* Gives the link a new stream socket, which neither fork() nor exec() passes on. Returns 0 or an
- * errno. */
+/* Gives the transport a new stream socket, which neither fork() nor exec() passes on. Returns 0 or
+ * an errno. */
 int link_open_socket(struct link *link, int family);
 void link_close_socket(struct link *link);
 
-void link_set_silence(struct link *link, uint32_t silence_ms);
-/* Gives the stream up, and lets the daemon know so that it releases what the client held. */
-void link_finish(struct link *link);
+/* ---- Connecting: connect.c and resolve.c ---- */
+
+struct addrinfo;
+
+bool is_tcp_address(const char *address);
+/* Connects to `address`. NULL means the user's socket, or else the system's. */
+vnor_status link_connect(struct link *link, const char *address, uint32_t timeout_ms,
+                         struct error *error);
+/* Works as address_tcp() does, but fails with VNOR_E_TIMEOUT at the deadline. The look-up then runs
+ * on in a thread, which frees its own memory. */
+vnor_status resolve_until(const char *host_and_port, uint64_t deadline_ns, struct addrinfo **out,
+                          struct error *error);
+
+/* ---- A connected transport ---- */
+
+void link_set_max_silence(struct link *link, uint32_t max_silence_ms);
+/* Shuts the socket down for good, so that the daemon releases what the client held. */
+void link_shut_down(struct link *link);
 /* Tells the daemon that nothing more will come, and waits until it has closed its end. */
-void link_hang_up(struct link *link);
-/* Frees this process's part only, so that a forked child can do it. */
+void link_wait_for_close(struct link *link);
+/* Closes the socket and frees the buffer. It does not shut the socket down, so a forked child may
+ * do it. */
 void link_free(struct link *link);
 
-/* A daemon that has gone is no failure here: the next read finds its last words, or its absence. */
+/* Sends a frame. It succeeds even if the daemon has closed the connection, since the next read then
+ * finds the daemon's reason, or the end of the stream. */
 vnor_status link_send(struct link *link, const ProtobufCMessage *message, struct bulk bulk,
                       struct error *error);
-/* The same for a message that is better dropped than waited with, if the socket is full. */
-vnor_status link_offer(struct link *link, const ProtobufCMessage *message, struct error *error);
+/* Sends a frame too, but drops it rather than wait if the socket is full. */
+vnor_status link_try_send(struct link *link, const ProtobufCMessage *message, struct error *error);
 
-/* Waits for a frame. With `descriptors` NULL, the kernel discards those that come. */
+/* Waits for a frame. If `descriptors` is NULL, the kernel discards any that come with it. */
 vnor_status link_receive(struct link *link, struct frame *frame, struct descriptors *descriptors,
                          struct error *error);
-/* Gives no frame if the deadline or a signal comes first. The daemon may be silent for ever. */
-vnor_status link_receive_by(struct link *link, uint64_t deadline_ns, struct frame *frame,
-                            struct error *error);
+/* Waits for a frame until the deadline or a signal, and then succeeds with `frame->bytes` NULL. A
+ * silent daemon is no failure here. */
+vnor_status link_receive_until(struct link *link, uint64_t deadline_ns, struct frame *frame,
+                               struct error *error);
 
 #endif

@@ -5,7 +5,8 @@
 
 struct result {
     struct arena arena;
-    _Alignas(max_align_t) uint8_t body[]; /* what the caller holds */
+    _Alignas(
+        max_align_t) uint8_t body[]; /* the public struct, to which the caller gets a pointer */
 };
 
 void vnor_free(void *result) {
@@ -16,7 +17,7 @@ void vnor_free(void *result) {
     free(whole);
 }
 
-static void hand_out(void *out, void *result) {
+static void set_pointer(void *out, void *result) {
     memcpy(out, &result, sizeof result);
 }
 
@@ -32,7 +33,7 @@ static vnor_status convert(vnor_client *client, const Vnor__Reply *reply,
     }
     result->arena = client->arena;
     client->arena = (struct arena){.limit = REPLY_MEMORY};
-    hand_out(out, result->body);
+    set_pointer(out, result->body);
     return VNOR_OK;
 }
 
@@ -40,7 +41,7 @@ vnor_status client_fetch(vnor_client *client, struct call *call, struct conversi
                          void *out) {
     if (!out)
         return missing("out");
-    hand_out(out, NULL);
+    set_pointer(out, NULL);
     vnor_status status = client_call(client, call);
     return status ? status : convert(client, call->reply, conversion, out);
 }
@@ -49,7 +50,7 @@ vnor_status flash_fetch(vnor_flash *flash, struct call *call, struct conversion 
                         void *out) {
     if (!flash) {
         if (out)
-            hand_out(out, NULL);
+            set_pointer(out, NULL);
         return missing("flash");
     }
     call->request.handle = flash->handle;

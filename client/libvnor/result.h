@@ -7,8 +7,8 @@
 
 #include "client/libvnor/call.h"
 
-/* From a message to a public struct of `size` bytes, which starts zeroed. If an allocation fails,
- * `fill` may just return: the arena remembers. */
+/* Converts a message to a public struct of `size` bytes, which starts zeroed. `fill` need not check
+ * its allocations, because the arena records a failure. */
 struct conversion {
     size_t size;
     void (*fill)(struct arena *arena, const void *message, void *out);
@@ -16,7 +16,8 @@ struct conversion {
 
 #define CONVERSION(type, fill) ((struct conversion){sizeof(type), (fill)})
 
-/* A round trip whose whole reply is converted. `out` is the caller's pointer to a pointer. */
+/* These run an exchange, and convert its reply to a result. `out` is the pointer to a pointer that
+ * the public function was given, and is set to NULL on failure. */
 vnor_status client_fetch(vnor_client *client, struct call *call, struct conversion conversion,
                          void *out);
 vnor_status flash_fetch(vnor_flash *flash, struct call *call, struct conversion conversion,
@@ -25,9 +26,9 @@ vnor_status flash_fetch(vnor_flash *flash, struct call *call, struct conversion 
 /* Converts a repeated field to an array of pointers. */
 const void *result_list(struct arena *arena, const void *messages, size_t count,
                         struct conversion conversion);
-/* NULL if there is no room. */
+/* Copies bytes into the arena. Returns NULL if `size` is 0 or there is no room. */
 const void *result_copy(struct arena *arena, const void *bytes, size_t size);
-/* NULL for "". */
+/* Returns `text`, or NULL if it is empty. */
 const char *result_text_or_null(const char *text);
 
 #endif

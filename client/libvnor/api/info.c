@@ -11,7 +11,7 @@ static void fill_peer(struct arena *arena, const void *message, void *out) {
                                     .holds_bus = peer->holds_bus};
 }
 
-/* A chip with a problem may come without options; the caller still gets some. */
+/* The daemon may send no options for a broken chip. The caller then gets zeroed ones, not NULL. */
 static const vnor_options *options_of(struct arena *arena, const Vnor__Info *info) {
     static const Vnor__Options unknown = VNOR__OPTIONS__INIT;
     vnor_options options = wire_to_options(info->options ? info->options : &unknown);
@@ -25,7 +25,7 @@ static const vnor_cut *cut_of(struct arena *arena, const Vnor__Info *info) {
     return result_copy(arena, &cut, sizeof cut);
 }
 
-_Static_assert(sizeof(vnor_level) == sizeof(uint32_t), "a result lends the reply's pins");
+_Static_assert(sizeof(vnor_level) == sizeof(uint32_t), "a result points at the reply's pins");
 
 static void fill_info(struct arena *arena, const void *message, void *out) {
     const Vnor__Info *info = message;

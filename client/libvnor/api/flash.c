@@ -1,14 +1,15 @@
-#include "client/libvnor/flash.h"
-
+/* Creating, opening, closing, deleting and locking chips. */
 #include "client/libvnor/argument.h"
+#include "client/libvnor/call.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-/* So few that their replies fit the socket while nobody reads them. */
+/* This many close requests are sent in a burst. Their replies must fit the socket's buffer, since
+ * nobody reads them meanwhile. */
 enum { CLOSES_AT_ONCE = 64 };
 
-/* ---- Closing. It cannot fail, and leaves the last error to the call that did. ---------------- */
+/* ---- Closing, which cannot fail and leaves the last error alone ---------------------------- */
 
 static vnor_status send_close(vnor_client *client, uint32_t handle) {
     struct error ignored;
@@ -78,7 +79,7 @@ static vnor_status flash_new(vnor_client *client, const Vnor__Opened *opened, vn
     return VNOR_OK;
 }
 
-vnor_status flash_open_by(vnor_client *client, struct call *call, vnor_flash **out) {
+vnor_status exchange_open_flash(vnor_client *client, struct call *call, vnor_flash **out) {
     vnor_status status = client_call(client, call);
     if (status)
         return status;
@@ -108,7 +109,7 @@ static vnor_status create(vnor_client *client, const char *name, bool scratch,
     message.scratch = scratch;
     message.options = &wire_options;
     struct call call = CALL(KIND(CREATE), create, &message);
-    return flash_open_by(client, &call, out);
+    return exchange_open_flash(client, &call, out);
 }
 
 vnor_status vnor_create(vnor_client *client, const char *name, const vnor_options *options,
@@ -129,7 +130,7 @@ vnor_status vnor_open(vnor_client *client, const char *name, vnor_flash **out) {
         name = argument_or_variable(NULL, "VNOR_CHIP");
     Vnor__Name message = argument_name(name ? name : "flash");
     struct call call = CALL(KIND(OPEN), open, &message);
-    return flash_open_by(client, &call, out);
+    return exchange_open_flash(client, &call, out);
 }
 
 vnor_status vnor_delete(vnor_client *client, const char *name) {

@@ -1,4 +1,4 @@
-/* The operations that carry no bytes: identify, erase and protection. */
+/* The operations that carry no data: identifying, erasing and protecting. */
 #include "client/libvnor/argument.h"
 #include "client/libvnor/result.h"
 
@@ -17,16 +17,17 @@ vnor_status vnor_identify(vnor_flash *flash, vnor_identity **out) {
     return flash_fetch(flash, &call, CONVERSION(vnor_identity, fill_identity), out);
 }
 
-static vnor_status call_with_blocks(vnor_flash *flash, Vnor__Request__KindCase kind,
-                                    const uint32_t *blocks, size_t count) {
-    Vnor__Blocks list = VNOR__BLOCKS__INIT;
-    struct call call = CALL(kind, erase, &list);
-    vnor_status status = argument_blocks(blocks, count, &list.blocks, &list.n_blocks);
-    return status ? status : flash_call(flash, &call);
+/* `list` is the request's message, which gets the blocks. */
+static vnor_status run_on_blocks(vnor_flash *flash, struct call *call, Vnor__Blocks *list,
+                                 const uint32_t *blocks, size_t count) {
+    vnor_status status = argument_blocks(blocks, count, &list->blocks, &list->n_blocks);
+    return status ? status : flash_call(flash, call);
 }
 
 vnor_status vnor_erase(vnor_flash *flash, const uint32_t *blocks, size_t count) {
-    return call_with_blocks(flash, KIND(ERASE), blocks, count);
+    Vnor__Blocks list = VNOR__BLOCKS__INIT;
+    struct call call = CALL(KIND(ERASE), erase, &list);
+    return run_on_blocks(flash, &call, &list, blocks, count);
 }
 
 vnor_status vnor_erase_chip(vnor_flash *flash) {
@@ -35,11 +36,15 @@ vnor_status vnor_erase_chip(vnor_flash *flash) {
 }
 
 vnor_status vnor_protect(vnor_flash *flash, const uint32_t *blocks, size_t count) {
-    return call_with_blocks(flash, KIND(PROTECT), blocks, count);
+    Vnor__Blocks list = VNOR__BLOCKS__INIT;
+    struct call call = CALL(KIND(PROTECT), protect, &list);
+    return run_on_blocks(flash, &call, &list, blocks, count);
 }
 
 vnor_status vnor_unprotect(vnor_flash *flash, const uint32_t *blocks, size_t count) {
-    return call_with_blocks(flash, KIND(UNPROTECT), blocks, count);
+    Vnor__Blocks list = VNOR__BLOCKS__INIT;
+    struct call call = CALL(KIND(UNPROTECT), unprotect, &list);
+    return run_on_blocks(flash, &call, &list, blocks, count);
 }
 
 vnor_status vnor_extended_lock(vnor_flash *flash) {

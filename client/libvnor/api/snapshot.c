@@ -1,27 +1,23 @@
 /* Snapshots, and the chips that are made of them. */
 #include "client/libvnor/argument.h"
-#include "client/libvnor/flash.h"
 #include "client/libvnor/result.h"
 
-static vnor_status call_with_name(vnor_flash *flash, Vnor__Request__KindCase kind,
-                                  const char *snapshot) {
-    if (!snapshot)
-        return missing("snapshot");
-    Vnor__Name name = argument_name(snapshot);
-    struct call call = CALL(kind, restore, &name);
-    return flash_call(flash, &call);
-}
-
 vnor_status vnor_snapshot_save(vnor_flash *flash, const char *snapshot) {
-    return call_with_name(flash, KIND(SNAPSHOT_SAVE), snapshot);
+    Vnor__Name name = argument_name(snapshot);
+    struct call call = CALL(KIND(SNAPSHOT_SAVE), snapshot_save, &name);
+    return snapshot ? flash_call(flash, &call) : missing("snapshot");
 }
 
 vnor_status vnor_snapshot_delete(vnor_flash *flash, const char *snapshot) {
-    return call_with_name(flash, KIND(SNAPSHOT_DELETE), snapshot);
+    Vnor__Name name = argument_name(snapshot);
+    struct call call = CALL(KIND(SNAPSHOT_DELETE), snapshot_delete, &name);
+    return snapshot ? flash_call(flash, &call) : missing("snapshot");
 }
 
 vnor_status vnor_restore(vnor_flash *flash, const char *snapshot) {
-    return call_with_name(flash, KIND(RESTORE), snapshot);
+    Vnor__Name name = argument_name(snapshot);
+    struct call call = CALL(KIND(RESTORE), restore, &name);
+    return snapshot ? flash_call(flash, &call) : missing("snapshot");
 }
 
 static void fill_snapshot(struct arena *arena, const void *message, void *out) {
@@ -82,7 +78,7 @@ vnor_status vnor_clone(vnor_flash *flash, const char *snapshot, const char *name
     struct call call = CALL(KIND(CLONE), clone, &copy);
     call.request.handle = flash->handle;
     vnor_status status = describe_copy(name, options, &copy);
-    return status ? status : flash_open_by(flash->client, &call, out);
+    return status ? status : exchange_open_flash(flash->client, &call, out);
 }
 
 vnor_status vnor_import(vnor_client *client, const char *name, const void *data, size_t size,
@@ -98,5 +94,5 @@ vnor_status vnor_import(vnor_client *client, const char *name, const void *data,
     struct call call = CALL(KIND(IMPORT_CHIP), import_chip, &copy);
     call.bulk = (struct bulk){&(vnor_segment){.size = size, .data = data}, 1, size};
     vnor_status status = describe_copy(name, options, &copy);
-    return status ? status : flash_open_by(client, &call, out);
+    return status ? status : exchange_open_flash(client, &call, out);
 }

@@ -1,7 +1,6 @@
-#include "client/libvnor/dial.h"
-
-#include "client/libvnor/deadline.h"
-#include "client/libvnor/resolve.h"
+/* Connects a transport to an address. */
+#include "client/libvnor/link.h"
+#include "proto/address.h"
 
 #include <errno.h>
 #include <limits.h>
@@ -14,7 +13,7 @@
 #define TCP_SCHEME "tcp://"
 #define HOW_TO_START "start one with 'vnord', or run the command under 'vnor exec'"
 
-bool dial_is_tcp(const char *address) {
+bool is_tcp_address(const char *address) {
     return strncmp(address, TCP_SCHEME, strlen(TCP_SCHEME)) == 0;
 }
 
@@ -35,8 +34,8 @@ static int connect_within(int fd, const struct sockaddr *peer, socklen_t size,
 }
 
 /* Returns 0 or an errno. */
-static int reach(struct link *link, const struct sockaddr *peer, socklen_t size,
-                 uint32_t timeout_ms) {
+static int open_and_connect(struct link *link, const struct sockaddr *peer, socklen_t size,
+                            uint32_t timeout_ms) {
     int cause = link_open_socket(link, peer->sa_family);
     if (!cause)
         cause = connect_within(link->fd, peer, size, timeout_ms);
@@ -45,22 +44,22 @@ static int reach(struct link *link, const struct sockaddr *peer, socklen_t size,
     return cause;
 }
 
-static bool is_absence(int cause) {
+static bool means_no_listener(int cause) {
     return cause == ENOENT || cause == ECONNREFUSED;
 }
 
-static vnor_status explain(int cause, const char *address, struct error *error) {
+static vnor_status status_from_errno(int cause, const char *address, struct error *error) {
     if (!cause)
         return VNOR_OK;
-    if (is_absence(cause))
+    if (means_no_listener(cause))
         return fail(error, VNOR_E_CONNECTION, "no daemon at %s (" HOW_TO_START ")", address);
     if (cause == ETIMEDOUT)
         return fail(error, VNOR_E_TIMEOUT, "cannot connect to %s: no answer in time", address);
     return fail(error, VNOR_E_CONNECTION, "cannot connect to %s: %s", address, strerror(cause));
 }
 
-/* Shares the time that is left among `peer` and the addresses after it, so that one that never
- * answers does not use up the time of the others. */
+/* Returns the time to give `peer`. The time that is left is divided among it and the addresses
+ * after it, so that one that never answers does not use up the time of the others. */
 static uint32_t time_for_peer_ms(const struct addrinfo *peer, uint64_t deadline_ns) {
     unsigned count = 1;
     while ((peer = peer->ai_next))
@@ -68,39 +67,40 @@ static uint32_t time_for_peer_ms(const struct addrinfo *peer, uint64_t deadline_
     return (deadline_left_ns(deadline_ns) / count + NS_PER_MS - 1) / NS_PER_MS;
 }
 
-static vnor_status dial_tcp(struct link *link, const char *address, uint32_t timeout_ms,
-                            struct error *error) {
+static vnor_status connect_tcp(struct link *link, const char *address, uint32_t timeout_ms,
+                               struct error *error) {
     struct addrinfo *peers;
     uint64_t deadline_ns = deadline_after_ms(timeout_ms);
-    vnor_status status = resolve_by(address + strlen(TCP_SCHEME), deadline_ns, &peers, error);
+    vnor_status status = resolve_until(address + strlen(TCP_SCHEME), deadline_ns, &peers, error);
     if (status)
         return status;
     int cause = ENOENT;
     for (const struct addrinfo *peer = peers; peer && cause; peer = peer->ai_next)
-        cause = reach(link, peer->ai_addr, peer->ai_addrlen, time_for_peer_ms(peer, deadline_ns));
+        cause = open_and_connect(link, peer->ai_addr, peer->ai_addrlen,
+                                 time_for_peer_ms(peer, deadline_ns));
     freeaddrinfo(peers);
     if (!cause) {
         const int on = 1;
         setsockopt(link->fd, IPPROTO_TCP, TCP_NODELAY, &on, sizeof on);
         setsockopt(link->fd, SOL_SOCKET, SO_KEEPALIVE, &on, sizeof on);
     }
-    return explain(cause, address, error);
+    return status_from_errno(cause, address, error);
 }
 
-/* `absent` tells that nobody listens there, rather than that something else is wrong. */
-static vnor_status dial_unix(struct link *link, const char *path, uint32_t timeout_ms, bool *absent,
-                             struct error *error) {
+/* Sets `absent` to whether the failure is that nobody listens at `path`. */
+static vnor_status connect_unix(struct link *link, const char *path, uint32_t timeout_ms,
+                                bool *absent, struct error *error) {
     struct sockaddr_un peer;
     *absent = false;
     vnor_status status = address_unix(path, &peer, error);
     if (status)
         return status;
-    int cause = reach(link, (const struct sockaddr *)&peer, sizeof peer, timeout_ms);
-    *absent = is_absence(cause);
-    return explain(cause, path, error);
+    int cause = open_and_connect(link, (const struct sockaddr *)&peer, sizeof peer, timeout_ms);
+    *absent = means_no_listener(cause);
+    return status_from_errno(cause, path, error);
 }
 
-static vnor_status dial_default(struct link *link, uint32_t timeout_ms, struct error *error) {
+static vnor_status connect_default(struct link *link, uint32_t timeout_ms, struct error *error) {
     char path[PATH_MAX];
     address_user_socket(path, sizeof path);
     bool absent = true;
@@ -109,22 +109,24 @@ static vnor_status dial_default(struct link *link, uint32_t timeout_ms, struct e
         vnor_status status = address_check_user_folder(path, error);
         if (status)
             return status;
-        status = dial_unix(link, path, timeout_ms, &absent, error);
+        status = connect_unix(link, path, timeout_ms, &absent, error);
         if (!absent)
             return status;
     }
     snprintf(link->address, sizeof link->address, SYSTEM_SOCKET);
-    vnor_status status = dial_unix(link, SYSTEM_SOCKET, timeout_ms, &absent, error);
+    vnor_status status = connect_unix(link, SYSTEM_SOCKET, timeout_ms, &absent, error);
     if (absent)
         return fail(error, status, "no daemon at %s or " SYSTEM_SOCKET " (" HOW_TO_START ")", path);
     return status ? error_prefix(error, "no daemon at %s", path) : VNOR_OK;
 }
 
-vnor_status dial(struct link *link, const char *address, uint32_t timeout_ms, struct error *error) {
+vnor_status link_connect(struct link *link, const char *address, uint32_t timeout_ms,
+                         struct error *error) {
     if (!address)
-        return dial_default(link, timeout_ms, error);
+        return connect_default(link, timeout_ms, error);
     snprintf(link->address, sizeof link->address, "%s", address);
+    if (is_tcp_address(address))
+        return connect_tcp(link, address, timeout_ms, error);
     bool absent;
-    return dial_is_tcp(address) ? dial_tcp(link, address, timeout_ms, error)
-                                : dial_unix(link, address, timeout_ms, &absent, error);
+    return connect_unix(link, address, timeout_ms, &absent, error);
 }

@@ -1,8 +1,8 @@
-/* getaddrinfo_a() is not used, because its pool of threads does not survive fork(). */
-#include "client/libvnor/resolve.h"
-
-#include "client/libvnor/deadline.h"
+/* Looks a host name up within a time-out, which getaddrinfo() alone cannot do. getaddrinfo_a() is
+ * not used, because its pool of threads does not survive fork(). */
 #include "client/libvnor/last_error.h"
+#include "client/libvnor/link.h"
+#include "proto/address.h"
 
 #include <pthread.h>
 #include <signal.h>
@@ -54,13 +54,14 @@ static void *run_lookup(void *context) {
     return NULL;
 }
 
-/* Returns 0 or an errno. The thread blocks all signals, which are meant for the program's own. */
+/* Returns 0 or an errno. The thread blocks all signals, so that they go to the program's own
+ * threads. */
 static int start_thread(struct lookup *lookup, pthread_t *thread) {
-    sigset_t all, usual;
+    sigset_t all, old_mask;
     sigfillset(&all);
-    pthread_sigmask(SIG_SETMASK, &all, &usual);
+    pthread_sigmask(SIG_SETMASK, &all, &old_mask);
     int problem = pthread_create(thread, NULL, run_lookup, lookup);
-    pthread_sigmask(SIG_SETMASK, &usual, NULL);
+    pthread_sigmask(SIG_SETMASK, &old_mask, NULL);
     return problem;
 }
 
@@ -102,8 +103,8 @@ static vnor_status resolve_in_thread(const struct tcp_name *name, uint64_t deadl
     return error->status;
 }
 
-vnor_status resolve_by(const char *host_and_port, uint64_t deadline_ns, struct addrinfo **out,
-                       struct error *error) {
+vnor_status resolve_until(const char *host_and_port, uint64_t deadline_ns, struct addrinfo **out,
+                          struct error *error) {
     struct tcp_name name;
     if (address_split_tcp(host_and_port, &name, error))
         return error->status;

@@ -3,9 +3,10 @@
 #include "client/libvnor/result.h"
 
 vnor_status vnor_fault_add(vnor_flash *flash, const vnor_fault *fault, uint32_t *id) {
+    if (!fault)
+        return missing("fault");
     vnor_fault copy;
-    vnor_status status =
-        fault ? argument_copy(fault, &copy, sizeof copy, "VNOR_FAULT") : missing("fault");
+    vnor_status status = argument_copy(fault, &copy, sizeof copy, "VNOR_FAULT");
     if (status)
         return status;
     Vnor__Fault message = wire_from_fault(&copy);
@@ -42,8 +43,10 @@ vnor_status vnor_fault_clear(vnor_flash *flash, uint32_t id) {
 }
 
 vnor_status vnor_arm_cut(vnor_flash *flash, const vnor_cut *cut) {
+    if (!cut)
+        return missing("cut");
     vnor_cut copy;
-    vnor_status status = cut ? argument_copy(cut, &copy, sizeof copy, "VNOR_CUT") : missing("cut");
+    vnor_status status = argument_copy(cut, &copy, sizeof copy, "VNOR_CUT");
     if (status)
         return status;
     Vnor__Cut message = wire_from_cut(&copy);

@@ -1,14 +1,15 @@
-/* Bytes to and from a chip: at high level, and by the harness's peek and load. */
+/* The functions that move bytes to or from a chip, at high level and at harness level. */
 #include "client/libvnor/call.h"
 #include "client/libvnor/direct/direct.h"
 
+#include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 
-/* More than any part holds, and with the list of segments still within a frame. */
+/* This is more than any part holds, and leaves room in a frame for the list of segments. */
 enum { MAX_BYTES = WIRE_MAX_FRAME / 2 };
 
-/* The daemon judges ranges. This only stops what could not be sent to it. */
+/* Refuses a size that could not be sent. The daemon checks all other ranges. */
 static vnor_status refuse_size(const vnor_flash *flash, uint64_t size) {
     return fail_at(last_error(), VNOR_E_RANGE, flash->part->size,
                    "%llu bytes do not fit %s, which holds %u (0x%X)", (unsigned long long)size,
@@ -25,8 +26,20 @@ static vnor_status check_bytes(const vnor_flash *flash, const void *data, size_t
 
 /* ---- From the chip --------------------------------------------------------------------------- */
 
-static vnor_status get(vnor_flash *flash, Vnor__Request__KindCase kind, uint32_t offset, void *data,
-                       size_t size) {
+static struct call range_request(Vnor__Request__KindCase kind, Vnor__Range *range) {
+    switch (kind) {
+    case KIND(READ):
+        return (struct call)CALL(KIND(READ), read, range);
+    case KIND(EXTENDED_READ):
+        return (struct call)CALL(KIND(EXTENDED_READ), extended_read, range);
+    default:
+        assert(kind == KIND(PEEK));
+        return (struct call)CALL(KIND(PEEK), peek, range);
+    }
+}
+
+static vnor_status receive_range(vnor_flash *flash, Vnor__Request__KindCase kind, uint32_t offset,
+                                 void *data, size_t size) {
     vnor_status status = check_bytes(flash, data, size);
     if (status)
         return status;
@@ -36,36 +49,38 @@ static vnor_status get(vnor_flash *flash, Vnor__Request__KindCase kind, uint32_t
                           .segments = &(vnor_segment){offset, size, NULL},
                           .segment_count = 1,
                           .buffer = data};
-        if ((status = direct_run_job(flash, &job)) != STATUS_DEFERRED)
+        status = direct_run_job(flash, &job);
+        if (status != STATUS_DEFERRED)
             return status;
     }
     Vnor__Range range = VNOR__RANGE__INIT;
     range.offset = offset;
     range.size = size;
-    struct call call = CALL(kind, read, &range);
-    flash->client->link.landing = (ProtobufCBinaryData){size, data};
+    struct call call = range_request(kind, &range);
+    flash->client->link.caller_buffer = (ProtobufCBinaryData){size, data};
     status = flash_call(flash, &call);
-    flash->client->link.landing = (ProtobufCBinaryData){0};
+    flash->client->link.caller_buffer = (ProtobufCBinaryData){0};
     if (!status && size && call.reply->data.data != data)
         memcpy(data, call.reply->data.data, size);
     return status;
 }
 
 vnor_status vnor_read(vnor_flash *flash, uint32_t offset, void *data, size_t size) {
-    return get(flash, KIND(READ), offset, data, size);
+    return receive_range(flash, KIND(READ), offset, data, size);
 }
 
 vnor_status vnor_extended_read(vnor_flash *flash, uint32_t offset, void *data, size_t size) {
-    return get(flash, KIND(EXTENDED_READ), offset, data, size);
+    return receive_range(flash, KIND(EXTENDED_READ), offset, data, size);
 }
 
 vnor_status vnor_peek(vnor_flash *flash, uint32_t offset, void *data, size_t size) {
-    return get(flash, KIND(PEEK), offset, data, size);
+    return receive_range(flash, KIND(PEEK), offset, data, size);
 }
 
 /* ---- To the chip ----------------------------------------------------------------------------- */
 
-static vnor_status measure(const vnor_flash *flash, struct bulk *bulk) {
+/* Checks the segments in `bulk`, and sets its size. */
+static vnor_status check_segments(const vnor_flash *flash, struct bulk *bulk) {
     if (!flash)
         return missing("flash");
     if (!bulk->pieces && bulk->count)
@@ -83,10 +98,26 @@ static vnor_status measure(const vnor_flash *flash, struct bulk *bulk) {
     return size > MAX_BYTES ? refuse_size(flash, size) : VNOR_OK;
 }
 
-static vnor_status put_over_socket(vnor_flash *flash, Vnor__Request__KindCase kind,
-                                   struct bulk bulk) {
-    uint32_t one[2];
-    uint32_t *numbers = bulk.count <= 1 ? one : malloc(2 * bulk.count * sizeof *numbers);
+static struct call segments_request(Vnor__Request__KindCase kind, Vnor__Segments *list) {
+    switch (kind) {
+    case KIND(PROGRAM):
+        return (struct call)CALL(KIND(PROGRAM), program, list);
+    case KIND(WRITE):
+        return (struct call)CALL(KIND(WRITE), write, list);
+    case KIND(VERIFY):
+        return (struct call)CALL(KIND(VERIFY), verify, list);
+    case KIND(EXTENDED_PROGRAM):
+        return (struct call)CALL(KIND(EXTENDED_PROGRAM), extended_program, list);
+    default:
+        assert(kind == KIND(LOAD));
+        return (struct call)CALL(KIND(LOAD), load, list);
+    }
+}
+
+static vnor_status send_over_socket(vnor_flash *flash, Vnor__Request__KindCase kind,
+                                    struct bulk bulk) {
+    uint32_t single_segment[2];
+    uint32_t *numbers = bulk.count <= 1 ? single_segment : malloc(2 * bulk.count * sizeof *numbers);
     if (!numbers)
         return out_of_memory(last_error());
     Vnor__Segments list = VNOR__SEGMENTS__INIT;
@@ -97,18 +128,18 @@ static vnor_status put_over_socket(vnor_flash *flash, Vnor__Request__KindCase ki
         list.offsets[i] = bulk.pieces[i].offset;
         list.sizes[i] = bulk.pieces[i].size;
     }
-    struct call call = CALL(kind, program, &list);
+    struct call call = segments_request(kind, &list);
     call.bulk = bulk;
     vnor_status status = flash_call(flash, &call);
-    if (numbers != one)
+    if (numbers != single_segment)
         free(numbers);
     return status;
 }
 
-static vnor_status put(vnor_flash *flash, Vnor__Request__KindCase kind,
-                       const vnor_segment *segments, size_t count) {
+static vnor_status send_segments(vnor_flash *flash, Vnor__Request__KindCase kind,
+                                 const vnor_segment *segments, size_t count) {
     struct bulk bulk = {.pieces = segments, .count = count};
-    vnor_status status = measure(flash, &bulk);
+    vnor_status status = check_segments(flash, &bulk);
     if (status)
         return status;
     if (kind == KIND(PROGRAM) || kind == KIND(EXTENDED_PROGRAM)) {
@@ -116,51 +147,52 @@ static vnor_status put(vnor_flash *flash, Vnor__Request__KindCase kind,
                           .extended = kind == KIND(EXTENDED_PROGRAM),
                           .segments = segments,
                           .segment_count = count};
-        if ((status = direct_run_job(flash, &job)) != STATUS_DEFERRED)
+        status = direct_run_job(flash, &job);
+        if (status != STATUS_DEFERRED)
             return status;
     }
-    return put_over_socket(flash, kind, bulk);
+    return send_over_socket(flash, kind, bulk);
 }
 
-static vnor_status put_one(vnor_flash *flash, Vnor__Request__KindCase kind, uint32_t offset,
-                           const void *data, size_t size) {
+static vnor_status send_segment(vnor_flash *flash, Vnor__Request__KindCase kind, uint32_t offset,
+                                const void *data, size_t size) {
     vnor_status status = check_bytes(flash, data, size);
-    return status ? status : put(flash, kind, &(vnor_segment){offset, size, data}, 1);
+    return status ? status : send_segments(flash, kind, &(vnor_segment){offset, size, data}, 1);
 }
 
 vnor_status vnor_program(vnor_flash *flash, uint32_t offset, const void *data, size_t size) {
-    return put_one(flash, KIND(PROGRAM), offset, data, size);
+    return send_segment(flash, KIND(PROGRAM), offset, data, size);
 }
 
 vnor_status vnor_write(vnor_flash *flash, uint32_t offset, const void *data, size_t size) {
-    return put_one(flash, KIND(WRITE), offset, data, size);
+    return send_segment(flash, KIND(WRITE), offset, data, size);
 }
 
 vnor_status vnor_verify(vnor_flash *flash, uint32_t offset, const void *data, size_t size) {
-    return put_one(flash, KIND(VERIFY), offset, data, size);
+    return send_segment(flash, KIND(VERIFY), offset, data, size);
 }
 
 vnor_status vnor_extended_program(vnor_flash *flash, uint32_t offset, const void *data,
                                   size_t size) {
-    return put_one(flash, KIND(EXTENDED_PROGRAM), offset, data, size);
+    return send_segment(flash, KIND(EXTENDED_PROGRAM), offset, data, size);
 }
 
 vnor_status vnor_load(vnor_flash *flash, uint32_t offset, const void *data, size_t size) {
-    return put_one(flash, KIND(LOAD), offset, data, size);
+    return send_segment(flash, KIND(LOAD), offset, data, size);
 }
 
 vnor_status vnor_program_segments(vnor_flash *flash, const vnor_segment *segments, size_t count) {
-    return put(flash, KIND(PROGRAM), segments, count);
+    return send_segments(flash, KIND(PROGRAM), segments, count);
 }
 
 vnor_status vnor_write_segments(vnor_flash *flash, const vnor_segment *segments, size_t count) {
-    return put(flash, KIND(WRITE), segments, count);
+    return send_segments(flash, KIND(WRITE), segments, count);
 }
 
 vnor_status vnor_verify_segments(vnor_flash *flash, const vnor_segment *segments, size_t count) {
-    return put(flash, KIND(VERIFY), segments, count);
+    return send_segments(flash, KIND(VERIFY), segments, count);
 }
 
 vnor_status vnor_load_segments(vnor_flash *flash, const vnor_segment *segments, size_t count) {
-    return put(flash, KIND(LOAD), segments, count);
+    return send_segments(flash, KIND(LOAD), segments, count);
 }

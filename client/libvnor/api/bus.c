@@ -1,4 +1,4 @@
-/* The bus level. Every call here is a batch of steps. */
+/* The bus level. Every function here runs a batch of steps. */
 #include "client/libvnor/call.h"
 #include "client/libvnor/direct/direct.h"
 
@@ -33,22 +33,24 @@ static vnor_status run_over_socket(vnor_flash *flash, vnor_step *steps, size_t c
 }
 
 static bool has_failed_step(const vnor_step *steps, size_t count) {
-    struct error unwanted;
-    return batch_outcome(steps, count, "", &unwanted) != VNOR_OK;
+    struct error ignored;
+    return batch_outcome(steps, count, "", &ignored) != VNOR_OK;
 }
 
-/* The steps come with VNOR_OK for their status. `time_ns`, if given, gets the time after them. */
-static vnor_status run(vnor_flash *flash, vnor_step *steps, size_t count, uint64_t *time_ns) {
+/* Runs steps on the direct path as far as it can, and the rest over the socket. Each step's status
+ * must be VNOR_OK on entry. `time_ns`, if not NULL, gets the device time after the last step. */
+static vnor_status run_steps(vnor_flash *flash, vnor_step *steps, size_t count, uint64_t *time_ns) {
     if (!flash)
         return missing("flash");
     struct batch batch = {.steps = steps, .count = count};
-    uint64_t unwanted_ns;
-    vnor_status status = direct_run_batch(flash, &batch, time_ns ? time_ns : &unwanted_ns);
+    uint64_t ignored_ns;
+    vnor_status status = direct_run_batch(flash, &batch, time_ns ? time_ns : &ignored_ns);
     if (status == STATUS_DEFERRED) {
         size_t done = batch.next;
         status = run_over_socket(flash, done ? steps + done : steps, count - done, time_ns);
         direct_end_handover(flash);
-        /* A step that has failed here came before any that has failed there. */
+        /* If the request itself failed, that is the error. If only a step did, batch_outcome()
+         * finds the first one, which may have run on the direct path. */
         if (status && (done == count || !has_failed_step(steps + done, count - done)))
             return status;
     } else if (status) {
@@ -57,17 +59,19 @@ static vnor_status run(vnor_flash *flash, vnor_step *steps, size_t count, uint64
     return batch_outcome(steps, count, flash->name, last_error());
 }
 
-/* The outcome of a single cycle that the direct path has run. */
-static vnor_status explain(vnor_flash *flash, vnor_step_kind kind, vnor_status status) {
+/* Sets the last error for a single cycle that has failed on the direct path. VNOR_E_CANCELLED has
+ * set it already. */
+static vnor_status report_cycle_failure(vnor_flash *flash, vnor_step_kind kind,
+                                        vnor_status status) {
     if (status == VNOR_E_CANCELLED)
         return status;
     return batch_outcome(&(vnor_step){.kind = kind, .status = status}, 1, flash->name,
                          last_error());
 }
 
-/* `data`, if given, gets the step's data if it ran, well or badly. */
+/* Runs one step. `data`, if not NULL, gets the step's data if the step ran, even if it failed. */
 static vnor_status run_one(vnor_flash *flash, vnor_step step, uint16_t *data) {
-    vnor_status status = run(flash, &step, 1, NULL);
+    vnor_status status = run_steps(flash, &step, 1, NULL);
     if (data && status == step.status)
         *data = step.data;
     return status;
@@ -81,13 +85,13 @@ vnor_status vnor_bus_run(vnor_flash *flash, vnor_step *steps, size_t count) {
                     count, VNOR_MAX_STEPS);
     for (size_t i = 0; i < count; i++)
         steps[i].status = VNOR_OK;
-    return run(flash, steps, count, NULL);
+    return run_steps(flash, steps, count, NULL);
 }
 
 vnor_status vnor_bus_write(vnor_flash *flash, uint32_t address, uint16_t data) {
     vnor_status status = flash ? direct_write(flash, address, data) : STATUS_DEFERRED;
     if (status != STATUS_DEFERRED)
-        return status ? explain(flash, VNOR_STEP_WRITE, status) : VNOR_OK;
+        return status ? report_cycle_failure(flash, VNOR_STEP_WRITE, status) : VNOR_OK;
     vnor_step step = {.kind = VNOR_STEP_WRITE, .address = address, .data = data};
     return run_one(flash, step, NULL);
 }
@@ -97,7 +101,7 @@ vnor_status vnor_bus_read(vnor_flash *flash, uint32_t address, uint16_t *data) {
         return missing("data");
     vnor_status status = flash ? direct_read(flash, address, data) : STATUS_DEFERRED;
     if (status != STATUS_DEFERRED)
-        return status ? explain(flash, VNOR_STEP_READ, status) : VNOR_OK;
+        return status ? report_cycle_failure(flash, VNOR_STEP_READ, status) : VNOR_OK;
     return run_one(flash, (vnor_step){.kind = VNOR_STEP_READ, .address = address}, data);
 }
 
@@ -119,7 +123,7 @@ vnor_status vnor_wait_ready(vnor_flash *flash) {
 }
 
 vnor_status vnor_get_time(vnor_flash *flash, uint64_t *time_ns) {
-    return time_ns ? run(flash, NULL, 0, time_ns) : missing("time_ns");
+    return time_ns ? run_steps(flash, NULL, 0, time_ns) : missing("time_ns");
 }
 
 vnor_status vnor_is_ready(vnor_flash *flash, bool *ready) {
