@@ -10,12 +10,22 @@
  *         fprintf(stderr, "%s\n", vnor_last_error());
  *     vnor_disconnect(client);
  *
- * Errors.  A call that fails returns a status, and leaves a sentence in vnor_last_error(). A
- *          refused call has changed nothing, and sets an `out` pointer to NULL.
- * Memory.  A result handed out through a pointer to a pointer is yours: pass it to vnor_free(),
- *          which frees all that it points to. Clients, chips and subscriptions have their own call.
- * Threads. A client and the chips opened on it serve one thread at a time. Threads that work at
- *          once each connect for themselves.
+ * These rules hold for every function, and its own comment does not repeat them.
+ *
+ * Errors.  A function that returns a status returns VNOR_OK, which is 0, or leaves a message in
+ *          vnor_last_error(). A refused call has changed nothing, and sets `*out` to NULL. Any call
+ *          may fail with VNOR_E_INVALID for a bad argument or a required one that is NULL, and with
+ *          VNOR_E_NO_MEMORY, VNOR_E_LIMIT, VNOR_E_CONNECTION, VNOR_E_PROTOCOL or VNOR_E_TIMEOUT.
+ * Chips.   A call on a chip may also fail with VNOR_E_NOT_FOUND if the chip has been deleted, with
+ *          VNOR_E_STORAGE if its files have failed, and with VNOR_E_CANCELLED if it is restored or
+ *          the daemon stops meanwhile. Bytes past its end, and blocks that it lacks, give
+ *          VNOR_E_RANGE. An empty list of blocks gives VNOR_E_INVALID.
+ * Memory.  A result that comes through a pointer to a pointer is yours, and outlives the client.
+ *          Pass it to vnor_free(), which also frees all that it points to. Clients, chips and
+ *          subscriptions have their own functions for that. The library keeps no pointer that you
+ *          pass in, except those given to vnor_set_progress().
+ * Threads. A client and the chips opened on it serve one thread at a time. Threads that work at the
+ *          same time each need a client of their own.
  * fork().  The child's calls on inherited handles fail with VNOR_E_INVALID. It may disconnect them,
  *          which leaves the parent's connection alone, and connect anew.
  *
@@ -34,360 +44,570 @@ typedef struct vnor_client vnor_client;             /* a connection to a daemon 
 typedef struct vnor_flash vnor_flash;               /* a chip opened on a connection */
 typedef struct vnor_subscription vnor_subscription; /* a stream of a chip's events */
 
-/* What this thread's last failed call had to say. */
+/* Returns the message of this thread's last failed call, or "" if none has failed. The text belongs
+ * to the library, and changes at this thread's next failure. */
 VNOR_API const char *vnor_last_error(void);
-/* The offset at which that call was refused or failed; UINT32_MAX if it named none. */
+
+/* Returns the offset at which this thread's last failed call failed, or UINT32_MAX if the failure
+ * has no offset. */
 VNOR_API uint32_t vnor_last_error_offset(void);
-/* Frees a result. NULL is allowed, as it is for the other calls that end something. */
+
+/* Frees a result and all that it points to. `result` may be NULL. */
 VNOR_API void vnor_free(void *result);
 
 /* ==== Connections ============================================================================= */
 
+/* How to connect. Start from VNOR_CONNECT_OPTIONS_INIT; a field that is zero has its default. */
 typedef struct vnor_connect_options {
-    size_t struct_size;
+    size_t struct_size; /* set by VNOR_CONNECT_OPTIONS_INIT */
     /* A socket path or tcp://HOST:PORT. By default VNOR_ADDRESS, then the user's socket, then the
      * system's. */
     const char *address;
-    const char *token_file; /* for TCP; by default VNOR_TOKEN_FILE */
+    const char *token_file; /* the token's file, for TCP; by default VNOR_TOKEN_FILE */
     uint32_t timeout_ms;    /* see vnor_set_timeout(); by default 10,000 */
     uint32_t socket_only;   /* 1 turns the direct path off, as VNOR_DIRECT=0 does */
 } vnor_connect_options;
 
 #define VNOR_CONNECT_OPTIONS_INIT VNOR_STRUCT_INIT(vnor_connect_options)
 
-/* `address` may be NULL, for the default. */
+/* Connects to the daemon at `address`, or at the default address if that is NULL. It is
+ * vnor_connect_with() with no other option set. */
 VNOR_API vnor_status vnor_connect(const char *address, vnor_client **out);
+
+/*
+ * Connects to a daemon. `options` may be NULL for the defaults. End the client with
+ * vnor_disconnect(). Fails with VNOR_E_CONNECTION if no daemon is there, with VNOR_E_DENIED if the
+ * token for TCP is missing or wrong, and with VNOR_E_UNSUPPORTED if the daemon speaks another
+ * version of the protocol.
+ */
 VNOR_API vnor_status vnor_connect_with(const vnor_connect_options *options, vnor_client **out);
-/* Closes the client's chips too. Its scratch chips go, and its locks are released. */
+
+/* Closes the client's chips and its connection, and frees them. The daemon deletes the client's
+ * scratch chips and releases its locks. `client` may be NULL. */
 VNOR_API void vnor_disconnect(vnor_client *client);
-/* The address that the client reached. */
+
+/* Returns the address that the client connected to, which lives as long as the client; or NULL if
+ * `client` is NULL. */
 VNOR_API const char *vnor_address(const vnor_client *client);
 
 /*
- * How long a call waits for a silent daemon, or for a chip that another client holds; 0 for the
- * default. The time that an operation takes, or queues behind other operations, does not count.
- * A connection whose daemon fell silent or went away is finished: connect anew.
+ * Sets how long a call waits for a chip that another client holds, or for a silent daemon; 0 sets
+ * the default of 10 s. A silent daemon always gets at least 1 s. The time that an operation takes,
+ * or queues behind other operations, does not count.
+ *
+ * After the daemon has fallen silent or gone away, all calls on the client fail with
+ * VNOR_E_CONNECTION, and you must connect again.
  */
 VNOR_API void vnor_set_timeout(vnor_client *client, uint32_t timeout_ms);
 
-/* Called about ten times a second during long calls. It must not call the library. */
+/* A progress callback, which is called about ten times a second during a long call. `done` and
+ * `total` count the call's work, such as bytes or steps; `total` is 0 if it is unknown. The
+ * callback must not call the library. */
 typedef void vnor_progress_fn(void *context, uint64_t done, uint64_t total);
+
+/* Sets the client's progress callback, or removes it if `progress` is NULL. `context` is passed to
+ * it, and stays yours. */
 VNOR_API void vnor_set_progress(vnor_client *client, vnor_progress_fn *progress, void *context);
 
-/* Returns when all that the daemon has acknowledged would survive a power loss of the host. */
+/* Waits until all that the daemon has acknowledged, to any client, would survive a power loss of
+ * the host. Fails with VNOR_E_STORAGE if a file cannot be written, or has been removed or
+ * replaced. */
 VNOR_API vnor_status vnor_sync(vnor_client *client);
 
 /* ==== Chips =================================================================================== */
 
-/* A name is 1 to 64 letters, digits, '.', '_' or '-', and starts with neither '.' nor '-'.
- * Wherever a chip is made, `out` may be NULL if you do not want it opened. */
+/*
+ * Creates a blank stored chip, and opens it unless `out` is NULL. A name is 1 to 64 letters,
+ * digits, '.', '_' or '-', and starts with neither '.' nor '-'. Fails with VNOR_E_EXISTS if the
+ * name is in use, with VNOR_E_NOT_FOUND if the part is unknown, and with VNOR_E_STORAGE if the
+ * chip's files cannot be written.
+ */
 VNOR_API vnor_status vnor_create(vnor_client *client, const char *name, const vnor_options *options,
                                  vnor_flash **out);
-/* A chip in memory that goes when this client does. Others may open it. A NULL name picks one. */
+
+/* Works as vnor_create(), but the chip lives in the daemon's memory, and is deleted when this
+ * client disconnects. Other clients may open it. If `name` is NULL, the daemon picks one. */
 VNOR_API vnor_status vnor_create_scratch(vnor_client *client, const char *name,
                                          const vnor_options *options, vnor_flash **out);
-/* A NULL name means VNOR_CHIP, or else "flash": the chip of `vnor sweep` or `vnor exec`. */
+
+/*
+ * Opens a chip. A NULL name means the environment's VNOR_CHIP, or else "flash", which is the chip
+ * of `vnor sweep` and `vnor exec`. The handle lasts until vnor_close() or vnor_disconnect(). Fails
+ * with VNOR_E_NOT_FOUND if there is no such chip, and with VNOR_E_UNSUPPORTED if this library does
+ * not know its part.
+ */
 VNOR_API vnor_status vnor_open(vnor_client *client, const char *name, vnor_flash **out);
+
+/* Closes a chip and frees the handle, which may be NULL. It releases the lock if the client holds
+ * it. The chip is not deleted, even if it is a scratch chip. */
 VNOR_API void vnor_close(vnor_flash *flash);
-/* Deletes a chip and its snapshots. Handles on it fail from then on with VNOR_E_NOT_FOUND. */
+
+/* Deletes a chip and its snapshots, or fails with VNOR_E_NOT_FOUND. Calls on its handles fail with
+ * that status from then on, and the handles must still be closed. */
 VNOR_API vnor_status vnor_delete(vnor_client *client, const char *name);
 
+/* Returns the chip's name, which lives as long as the handle; or NULL if `flash` is NULL. */
 VNOR_API const char *vnor_flash_name(const vnor_flash *flash);
+
+/* Returns the chip's part, which lives as long as the program; or NULL if `flash` is NULL. */
 VNOR_API const vnor_part *vnor_flash_part(const vnor_flash *flash);
 
 /* A client that has a chip open. */
 typedef struct vnor_peer {
-    uint32_t client; /* the daemon's number for the connection, as in events */
-    uint32_t pid;    /* 0 over TCP */
-    const char *program;
-    bool direct;    /* it runs bus cycles in its own process */
-    bool holds_bus; /* by a lock, a running operation, or being stopped inside a call */
+    uint32_t client;     /* the daemon's number for the connection, as in events */
+    uint32_t pid;        /* its process id; 0 over TCP */
+    const char *program; /* its program's name */
+    bool direct;         /* whether it runs bus cycles in its own process */
+    bool holds_bus;      /* by a lock, a running operation, or being stopped inside a call */
 } vnor_peer;
 
+/* A chip's settings and present state. */
 typedef struct vnor_info {
-    const char *name;
-    const vnor_options *options; /* with the defaults filled in */
-    uint32_t size;
-    bool scratch;
-    const char *problem; /* why the chip cannot be used; NULL if it can */
-    const char *mode;    /* in words, such as "Read" or "Erase Suspend" */
-    uint64_t time_ns;    /* device time */
-    uint64_t operations; /* programs and erases started so far */
-    uint32_t width;      /* as BYTE sets it now */
-    uint32_t supply_mv;
-    bool powered; /* the supply is above the lockout voltage */
-    bool ready;   /* RB is released */
-    bool extended_locked;
-    bool tracing;
-    size_t pin_count;
-    const vnor_level *pins; /* by vnor_pin; VNOR_LEVEL_LOGIC for a pin that the part lacks */
-    const vnor_cut *cut;    /* the armed one, counted from now; or NULL */
-    uint64_t findings;
-    size_t peer_count;
-    const vnor_peer *const *peers;
+    const char *name;            /* the chip's name */
+    const vnor_options *options; /* its settings, with the defaults filled in */
+    uint32_t size;               /* in bytes */
+    bool scratch;                /* whether it lives only in the daemon's memory */
+    const char *problem;         /* why the chip cannot be used; NULL if it can */
+    const char *mode;            /* in words, such as "Read" or "Erase Suspend" */
+    uint64_t time_ns;            /* device time */
+    uint64_t operations;         /* programs and erases started so far */
+    uint32_t width;              /* 8 or 16, as the BYTE pin sets it now */
+    uint32_t supply_mv;          /* the supply voltage now */
+    bool powered;                /* whether the supply is above the lockout voltage */
+    bool ready;                  /* whether RB is released */
+    bool extended_locked;        /* whether the Extended Block is locked */
+    bool tracing;                /* whether a recording is running */
+    size_t pin_count;            /* the length of `pins` */
+    /* The pins' levels, indexed by vnor_pin; a pin that the part lacks has VNOR_LEVEL_LOGIC. */
+    const vnor_level *pins;
+    const vnor_cut *cut;           /* the armed power cut, counted from now; or NULL */
+    uint64_t findings;             /* how many findings the chip has */
+    size_t peer_count;             /* the length of `peers` */
+    const vnor_peer *const *peers; /* the clients that have the chip open */
 } vnor_info;
 
+/* The result of vnor_list(). */
 typedef struct vnor_info_list {
-    size_t count;
-    const vnor_info *const *items; /* by name */
+    size_t count;                  /* the length of `items` */
+    const vnor_info *const *items; /* sorted by name */
 } vnor_info_list;
 
-/* Neither waits for the bus. */
+/* Describes the chip, even one that cannot be used, without waiting for the bus. Free the result
+ * with vnor_free(). */
 VNOR_API vnor_status vnor_get_info(vnor_flash *flash, vnor_info **out);
+
+/* Describes all of the daemon's chips, without waiting for any bus. Free the result with
+ * vnor_free(). */
 VNOR_API vnor_status vnor_list(vnor_client *client, vnor_info_list **out);
 
 /* ==== Bus level =============================================================================== */
 
-/* One cycle. Without power or with RP low it does nothing, reads all ones, and says why. */
+/* Runs one write cycle. The chip ignores it without power, which fails with VNOR_E_POWER, and while
+ * RP is low, which fails with VNOR_E_RESET. A cycle that comes too soon after either is ignored
+ * too, but succeeds and leaves a finding. */
 VNOR_API vnor_status vnor_bus_write(vnor_flash *flash, uint32_t address, uint16_t data);
+
+/* Runs one read cycle, and puts what the chip drives into `data`. It fails as vnor_bus_write()
+ * does, and `data` is then all ones. */
 VNOR_API vnor_status vnor_bus_read(vnor_flash *flash, uint32_t address, uint16_t *data);
-/* Reads until DQ6 stops toggling, or toggles with DQ5 set. `data`, if given, gets the last read. */
+
+/* Reads `address` until DQ6 stops toggling, or toggles with DQ5 set. Both count as success, so
+ * check `data`, which gets the last read unless it is NULL. Fails as vnor_bus_read() does, and with
+ * VNOR_E_TIMEOUT if the operation will never end. */
 VNOR_API vnor_status vnor_bus_poll(vnor_flash *flash, uint32_t address, uint16_t *data);
-/* Holds W low, for the programmer technique of protection. */
+
+/* Holds W low at `address` for `duration_ns`, as the programmer technique of block protection
+ * needs. Fails as vnor_bus_write() does, and with VNOR_E_LIMIT above 365 days. */
 VNOR_API vnor_status vnor_bus_pulse(vnor_flash *flash, uint32_t address, uint64_t duration_ns);
 
 /*
- * Runs up to VNOR_MAX_STEPS steps in one round trip, one cycle time apart on every clock. From the
- * first write on, no other client's cycle comes between them. All steps run; each gets its own
- * status, and the call returns the first that is not VNOR_OK. A batch with a senseless step, such
- * as a pin that the part lacks, is refused whole and leaves every step's status VNOR_OK.
+ * Runs up to VNOR_MAX_STEPS steps in one round trip. Its cycles are one cycle time apart on every
+ * clock, and from the first write on no other client's cycle comes between them.
+ *
+ * All steps run, even after one has failed. Each gets its own `status`, and the call returns the
+ * first that is not VNOR_OK. A batch with an invalid step, such as one for a pin that the part
+ * lacks, is refused whole and leaves every step's status VNOR_OK.
  */
 VNOR_API vnor_status vnor_bus_run(vnor_flash *flash, vnor_step *steps, size_t count);
 #define VNOR_MAX_STEPS 1000000
 
-/* Lets device time pass. On the real clock this sleeps. */
+/* Lets device time pass; on the real clock this sleeps. Fails with VNOR_E_LIMIT above 365 days. */
 VNOR_API vnor_status vnor_wait(vnor_flash *flash, uint64_t duration_ns);
-/* Waits, with no bus cycle, until power-up, reset, program or erase is over, well or badly. */
+
+/* Waits, with no bus cycle, until a power-up, reset, program or erase has ended. It also succeeds
+ * if the operation has failed. Fails with VNOR_E_POWER without power, with VNOR_E_RESET while RP is
+ * low, and with VNOR_E_TIMEOUT if the operation will never end. */
 VNOR_API vnor_status vnor_wait_ready(vnor_flash *flash);
 
-/* These five work while another client holds the bus. */
+/* Puts the device time into `time_ns`. It works while another client holds the bus. */
 VNOR_API vnor_status vnor_get_time(vnor_flash *flash, uint64_t *time_ns);
+
+/* Samples the RB pin, and sets `ready` to whether it is released. It works while another client
+ * holds the bus. Fails with VNOR_E_UNSUPPORTED if the part has no RB pin. */
 VNOR_API vnor_status vnor_is_ready(vnor_flash *flash, bool *ready); /* RB is released */
+
+/* Sets a pin, even while another client holds the bus. Fails with VNOR_E_UNSUPPORTED if the part
+ * lacks the pin, and with VNOR_E_INVALID for a level that vnor_pin does not list for it. */
 VNOR_API vnor_status vnor_set_pin(vnor_flash *flash, vnor_pin pin, vnor_level level);
+
+/* Sets the supply voltage, even while another client holds the bus. Below the lockout voltage the
+ * chip is off, and a running operation is torn. Fails with VNOR_E_INVALID above the part's absolute
+ * maximum. */
 VNOR_API vnor_status vnor_set_supply(vnor_flash *flash, uint32_t millivolts);
-/* The nominal supply, or none. The chip needs 50 us to come up: see vnor_wait_ready(). */
+
+/* Sets the supply to the part's nominal voltage, or to 0, as vnor_set_supply() does. The chip needs
+ * 50 us to come up: see vnor_wait_ready(). */
 VNOR_API vnor_status vnor_set_power(vnor_flash *flash, bool on);
 
-/* Holds the bus across calls. Waiters are served in order; `timeout_ms` 0 only tries. Locks do not
- * nest. Unlocking drops a half-sent command, and leaves an erase running. If the holder closes the
- * chip or dies instead, the next client finds the chip ready and in Read mode. */
+/*
+ * Holds the bus for this client until vnor_unlock(). Waiters are served in order, and a
+ * `timeout_ms` of 0 only tries. Fails with VNOR_E_TIMEOUT if the bus did not come free, and with
+ * VNOR_E_STATE if this client holds the lock already.
+ *
+ * If the holder closes the chip or dies, the next client finds the chip ready and in Read mode.
+ */
 VNOR_API vnor_status vnor_lock(vnor_flash *flash, uint32_t timeout_ms);
+
+/* Releases the lock. A half-sent command is dropped, and a running erase goes on. Fails with
+ * VNOR_E_STATE if this client does not hold the lock. */
 VNOR_API vnor_status vnor_unlock(vnor_flash *flash);
 
 /* ==== High level ============================================================================== */
 
 /*
- * Each of these waits for the bus and the chip, refuses what cannot work before it changes
- * anything, and then leaves the cells, wear and clock as its bus sequence would.
+ * These functions do what a correct driver would. Each waits for the bus and for the chip, refuses
+ * what cannot work before it changes anything, and leaves the cells, wear and clock as its bus
+ * sequence would.
+ *
+ * Each fails with VNOR_E_POWER if the chip has no power or loses it, with VNOR_E_RESET if RP is or
+ * goes low, and with VNOR_E_TIMEOUT if an operation never ends. Each fails with VNOR_E_STATE if A9,
+ * G or E is at VID, if a pin changes meanwhile, or if a suspended erase is in its way.
  */
 
+/* What a chip says about itself on the bus. */
 typedef struct vnor_identity {
-    uint16_t maker, device; /* as read at the present width */
-    bool has_cfi;
-    bool factory_locked;
-    uint64_t security_code; /* from CFI */
+    uint16_t maker, device; /* the electronic signature, as read at the present width */
+    bool has_cfi;           /* whether the chip answers a CFI query */
+    bool factory_locked;    /* whether the factory locked the Extended Block */
+    uint64_t security_code; /* the 64-bit security code from the CFI data */
 } vnor_identity;
 
+/* Reads the chip's electronic signature, and its CFI data if it has any. Free the result with
+ * vnor_free(). */
 VNOR_API vnor_status vnor_identify(vnor_flash *flash, vnor_identity **out);
+
+/* Reads `size` bytes from `offset` into `data`. */
 VNOR_API vnor_status vnor_read(vnor_flash *flash, uint32_t offset, void *data, size_t size);
-/* Never erases. Cells that already hold their data are left alone. */
+
+/* Programs `size` bytes at `offset`. It never erases, and skips cells that already hold their data.
+ * Fails with VNOR_E_PROTECTED for a protected block, with VNOR_E_NEEDS_ERASE if a 0 would have to
+ * become 1, and with VNOR_E_FAILED if the chip sets DQ5. */
 VNOR_API vnor_status vnor_program(vnor_flash *flash, uint32_t offset, const void *data,
                                   size_t size);
-/* Erases the blocks that must be erased, keeps the rest of them, programs and verifies. */
+
+/*
+ * Writes `size` bytes at `offset`, whatever was there. It erases the blocks that need it, puts back
+ * the rest of their data, programs and verifies. Fails with VNOR_E_PROTECTED for a protected block,
+ * with VNOR_E_FAILED if the chip sets DQ5, and with VNOR_E_MISMATCH if the data reads back wrong.
+ */
 VNOR_API vnor_status vnor_write(vnor_flash *flash, uint32_t offset, const void *data, size_t size);
+
+/* Compares `size` bytes at `offset` with `data`. Fails with VNOR_E_MISMATCH if they differ, and
+ * vnor_last_error_offset() is then the first offset that does. */
 VNOR_API vnor_status vnor_verify(vnor_flash *flash, uint32_t offset, const void *data, size_t size);
 
-/* The same for up to VNOR_MAX_SEGMENTS rising segments that do not overlap, as one operation. */
+/* Works as vnor_program() on up to VNOR_MAX_SEGMENTS segments, as one operation. Fails with
+ * VNOR_E_INVALID unless they are in rising order and do not overlap. */
 VNOR_API vnor_status vnor_program_segments(vnor_flash *flash, const vnor_segment *segments,
                                            size_t count);
+
+/* Works as vnor_write() on segments such as vnor_program_segments() takes. A block is erased at
+ * most once. */
 VNOR_API vnor_status vnor_write_segments(vnor_flash *flash, const vnor_segment *segments,
                                          size_t count);
+
+/* Works as vnor_verify() on segments such as vnor_program_segments() takes. */
 VNOR_API vnor_status vnor_verify_segments(vnor_flash *flash, const vnor_segment *segments,
                                           size_t count);
 #define VNOR_MAX_SEGMENTS 262144
 
+/* Erases the listed blocks. Fails with VNOR_E_PROTECTED, before it erases any, if one is protected;
+ * and with VNOR_E_FAILED if the chip sets DQ5. */
 VNOR_API vnor_status vnor_erase(vnor_flash *flash, const uint32_t *blocks, size_t count);
+
+/* Erases all blocks, but not the Extended Block. It fails as vnor_erase() does, so no block may be
+ * protected. */
 VNOR_API vnor_status vnor_erase_chip(vnor_flash *flash);
-/* Both act on the whole protection groups of the blocks, and leave the other groups as they are. */
+
+/* Protects the whole protection groups of the listed blocks, by the datasheet's procedure. */
 VNOR_API vnor_status vnor_protect(vnor_flash *flash, const uint32_t *blocks, size_t count);
+
+/* Unprotects the whole protection groups of the listed blocks. The chip can only unprotect all
+ * blocks at once, so the other groups that were protected are protected again afterwards. */
 VNOR_API vnor_status vnor_unprotect(vnor_flash *flash, const uint32_t *blocks, size_t count);
 
-/* The Extended Block. Offsets count from its start. It cannot be erased, nor its lock undone. */
+/* Works as vnor_read() on the Extended Block, with `offset` counted from its start. Fails with
+ * VNOR_E_UNSUPPORTED if the part has none. */
 VNOR_API vnor_status vnor_extended_read(vnor_flash *flash, uint32_t offset, void *data,
                                         size_t size);
+
+/* Works as vnor_program() on the Extended Block, which can never be erased. Fails with
+ * VNOR_E_PROTECTED if it is locked, and with VNOR_E_UNSUPPORTED if the part has none. */
 VNOR_API vnor_status vnor_extended_program(vnor_flash *flash, uint32_t offset, const void *data,
                                            size_t size);
+
+/* Locks the Extended Block against programming, for ever. Fails with VNOR_E_UNSUPPORTED if the part
+ * has none. */
 VNOR_API vnor_status vnor_extended_lock(vnor_flash *flash);
 
 /* ==== Harness level =========================================================================== */
 
-/*
- * What no real chip offers. Apart from an endurance run, none of it is a bus cycle, costs device
- * time or waits for the bus, and all of it works without power. Looking changes nothing.
- */
+/* These functions do what no real chip offers. Apart from an endurance run, they use no bus cycle,
+ * take no device time and do not wait for the bus, and they work without power. Those that only
+ * inspect the chip do not change it. */
 
+/* Copies `size` bytes of the cells at `offset` into `data`, whatever mode the chip is in. */
 VNOR_API vnor_status vnor_peek(vnor_flash *flash, uint32_t offset, void *data, size_t size);
+
+/* Sets `size` bytes of the cells at `offset`. It needs no erase, ignores protection and causes no
+ * wear. Stuck bits stay stuck. */
 VNOR_API vnor_status vnor_load(vnor_flash *flash, uint32_t offset, const void *data, size_t size);
+
+/* Works as vnor_load() on segments such as vnor_program_segments() takes. */
 VNOR_API vnor_status vnor_load_segments(vnor_flash *flash, const vnor_segment *segments,
                                         size_t count);
-/* Protects or unprotects the blocks' groups at once. */
+
+/* Protects or unprotects the whole protection groups of the listed blocks. */
 VNOR_API vnor_status vnor_set_protection(vnor_flash *flash, const uint32_t *blocks, size_t count,
                                          bool is_protected);
 
 /* ---- Wear ------------------------------------------------------------------------------------ */
 
+/* The wear and protection of one block. */
 typedef struct vnor_block {
-    uint32_t index, offset, size;
-    bool is_protected;
-    bool failed; /* its last erase did */
-    uint64_t erases;
+    uint32_t index, offset, size; /* its number, and where it lies in bytes */
+    bool is_protected;            /* whether its group is protected */
+    bool failed;                  /* whether its last erase failed */
+    uint64_t erases;              /* its erase count */
 } vnor_block;
 
+/* The chip's wear at one moment of its history. */
 typedef struct vnor_wear_sample {
-    uint64_t time_ns;
-    uint64_t total_erases, max_erases;
+    uint64_t time_ns;                  /* device time */
+    uint64_t total_erases, max_erases; /* of all blocks together, and of the most worn one */
 } vnor_wear_sample;
 
+/* The result of vnor_get_wear(). */
 typedef struct vnor_wear {
-    size_t block_count;
-    const vnor_block *const *blocks;
-    uint32_t endurance;
-    uint64_t time_ns;
+    size_t block_count;              /* the length of `blocks` */
+    const vnor_block *const *blocks; /* indexed by block number */
+    uint32_t endurance;              /* the rated erases of a block */
+    uint64_t time_ns;                /* device time now */
     /* Device seconds until the most worn block reaches the rating at the recent rate; 0 if it has,
      * negative if there is no rate yet. */
     double life_left_s;
-    size_t sample_count;
+    size_t sample_count;                    /* the length of `samples` */
     const vnor_wear_sample *const *samples; /* oldest first; thinned out as they grow */
 } vnor_wear;
 
+/* Gives each block's erase count and protection, and the history of the chip's wear. Free the
+ * result with vnor_free(). */
 VNOR_API vnor_status vnor_get_wear(vnor_flash *flash, vnor_wear **out);
+
+/* Sets the erase count of the listed blocks, and starts the history of the wear anew. Fails with
+ * VNOR_E_LIMIT above 10^12. */
 VNOR_API vnor_status vnor_set_erases(vnor_flash *flash, const uint32_t *blocks, size_t count,
                                      uint64_t erases);
-/* Lets up to 1,000 years pass for the data. `leaked_bits` may be NULL. */
+
+/* Ages the data by 0 to 1,000 years, in which programmed bits may leak back to 1. `leaked_bits`
+ * gets the number that did, unless it is NULL. */
 VNOR_API vnor_status vnor_age(vnor_flash *flash, double years, uint64_t *leaked_bits);
 
+/* The progress or the outcome of an endurance run. */
 typedef struct vnor_endurance {
-    bool running;
-    bool until_failure;
+    bool running;       /* whether it is still going on */
+    bool until_failure; /* whether it was started with 0 cycles */
     /* Why it stopped: VNOR_OK at its count; VNOR_E_FAILED when a block failed, which is what
      * `until_failure` looks for; VNOR_E_CANCELLED; or whatever else came between. */
     vnor_status status;
-    const char *message; /* for any status but VNOR_OK */
-    uint32_t block;      /* the one that it stopped at */
-    uint64_t cycles, cycles_done;
-    uint64_t elapsed_ns; /* of device time */
+    const char *message;          /* the reason in words; "" if `status` is VNOR_OK */
+    uint32_t block;               /* the block that it is at, or stopped at */
+    uint64_t cycles, cycles_done; /* asked for and completed, of each block */
+    uint64_t elapsed_ns;          /* the device time that it has taken */
 } vnor_endurance;
 
-/* Starts erase, program and verify cycles in the daemon: `cycles` of each block, or with 0 until
- * one fails. The run goes on without this client, and lets others have the bus between cycles. */
+/*
+ * Starts an endurance run in the daemon, and returns at once. The run erases, programs and verifies
+ * each listed block `cycles` times, or with 0 until a block fails. It goes on without this client,
+ * and lets others have the bus between cycles.
+ *
+ * Fails with VNOR_E_STATE if a run is going on, with VNOR_E_POWER without power, and with
+ * VNOR_E_PROTECTED for a protected block.
+ */
 VNOR_API vnor_status vnor_endure(vnor_flash *flash, const uint32_t *blocks, size_t count,
                                  uint64_t cycles);
-/* The chip's last run, as soon as it has stopped or `wait_ms` are over. */
+
+/* Describes the chip's last endurance run, as soon as it has stopped or `wait_ms` have passed. Free
+ * the result with vnor_free(). A run that has failed does not fail this call. Fails with
+ * VNOR_E_NOT_FOUND if there has been no run. */
 VNOR_API vnor_status vnor_endure_wait(vnor_flash *flash, uint32_t wait_ms, vnor_endurance **out);
+
+/* Asks the endurance run to stop, and succeeds too if it has stopped already. Fails with
+ * VNOR_E_NOT_FOUND if there has been no run. */
 VNOR_API vnor_status vnor_endure_cancel(vnor_flash *flash);
 
 /* ---- Faults and power cuts ------------------------------------------------------------------- */
 
+/* The result of vnor_get_faults(). */
 typedef struct vnor_fault_list {
-    size_t count;
-    const vnor_fault *const *items;
+    size_t count;                   /* the length of `items` */
+    const vnor_fault *const *items; /* oldest first */
 } vnor_fault_list;
 
-/* `id` may be NULL. */
+/* Adds a fault, and puts its id into `id` unless that is NULL. Fails with VNOR_E_LIMIT if the chip
+ * has 64 faults. */
 VNOR_API vnor_status vnor_fault_add(vnor_flash *flash, const vnor_fault *fault, uint32_t *id);
+
+/* Lists the chip's faults. Free the result with vnor_free(). */
 VNOR_API vnor_status vnor_get_faults(vnor_flash *flash, vnor_fault_list **out);
-/* Clears one fault, or with `id` 0 all of them. */
+
+/* Removes the fault with that id, or all faults if `id` is 0. A flipped bit flips back. Fails with
+ * VNOR_E_NOT_FOUND if no fault has that id. */
 VNOR_API vnor_status vnor_fault_clear(vnor_flash *flash, uint32_t id);
-/* Arms a cut in place of the last one. After it the chip stays off until vnor_set_power(). */
+
+/* Arms a power cut, in place of any that is armed. After the cut, the chip stays off until
+ * vnor_set_power(). Fails with VNOR_E_INVALID for a device time that has passed. */
 VNOR_API vnor_status vnor_arm_cut(vnor_flash *flash, const vnor_cut *cut);
 
 /* ---- Snapshots ------------------------------------------------------------------------------- */
 
-/* A snapshot is all that a chip keeps without power. They are named like chips. */
+/* A snapshot holds all that a chip keeps without power. */
 typedef struct vnor_snapshot {
-    const char *name;
-    int64_t created; /* Unix time */
-    uint64_t time_ns;
-    uint64_t size; /* of its file */
+    const char *name; /* unique among the chip's snapshots */
+    int64_t created;  /* when it was saved, in Unix time */
+    uint64_t time_ns; /* the device time then */
+    uint64_t size;    /* of its file, in bytes */
 } vnor_snapshot;
 
+/* The result of vnor_get_snapshots(). */
 typedef struct vnor_snapshot_list {
-    size_t count;
+    size_t count;                      /* the length of `items` */
     const vnor_snapshot *const *items; /* oldest first */
 } vnor_snapshot_list;
 
+/* The result of vnor_export(). */
 typedef struct vnor_bytes {
-    size_t size;
-    const uint8_t *data;
+    size_t size;         /* the length of `data` */
+    const uint8_t *data; /* the contents of a snapshot file */
 } vnor_bytes;
 
-/* How a copy differs from its original. NULL asks for a stored chip that does not differ. */
+/* How a clone or an import differs from its original. Start from VNOR_COPY_OPTIONS_INIT. Passing
+ * NULL instead asks for a stored chip with the original's clock. */
 typedef struct vnor_copy_options {
-    size_t struct_size;
-    bool scratch; /* then the copy's name may be NULL */
-    bool set_clock;
-    vnor_clock clock;
+    size_t struct_size; /* set by VNOR_COPY_OPTIONS_INIT */
+    bool scratch;       /* whether to make a scratch chip, whose name may be NULL */
+    bool set_clock;     /* whether `clock` replaces the original's */
+    vnor_clock clock;   /* used only with `set_clock` */
 } vnor_copy_options;
 
 #define VNOR_COPY_OPTIONS_INIT VNOR_STRUCT_INIT(vnor_copy_options)
 
+/* Saves a snapshot of the chip under a name, which follows the rules for chips' names. Fails with
+ * VNOR_E_EXISTS if the chip has a snapshot of that name, and with VNOR_E_LIMIT if it has 256. */
 VNOR_API vnor_status vnor_snapshot_save(vnor_flash *flash, const char *snapshot);
+
+/* Lists the chip's snapshots. Free the result with vnor_free(). */
 VNOR_API vnor_status vnor_get_snapshots(vnor_flash *flash, vnor_snapshot_list **out);
+
+/* Deletes a snapshot, or fails with VNOR_E_NOT_FOUND. */
 VNOR_API vnor_status vnor_snapshot_delete(vnor_flash *flash, const char *snapshot);
-/* Puts the chip back, as after power-up. Open handles stay good; running work is cancelled. */
+
+/* Puts the chip back to a snapshot, as after power-up. Open handles stay valid, and running work is
+ * cancelled. Fails with VNOR_E_NOT_FOUND if there is no such snapshot, and with VNOR_E_CORRUPT if
+ * it is damaged. */
 VNOR_API vnor_status vnor_restore(vnor_flash *flash, const char *snapshot);
-/* Makes a new chip of a snapshot, or with `snapshot` NULL of the chip as it is. */
+
+/* Creates the chip `name` from a snapshot, or from the chip as it is if `snapshot` is NULL, and
+ * opens it unless `out` is NULL. Fails with VNOR_E_EXISTS if the name is in use, and as
+ * vnor_restore() does for a missing or damaged snapshot. */
 VNOR_API vnor_status vnor_clone(vnor_flash *flash, const char *snapshot, const char *name,
                                 const vnor_copy_options *options, vnor_flash **out);
-/* The bytes of a snapshot file; `snapshot` NULL means the chip as it is. */
+
+/* Gives the bytes of a snapshot file, for a snapshot or, if `snapshot` is NULL, for the chip as it
+ * is. Free the result with vnor_free(). Fails with VNOR_E_NOT_FOUND if there is no such
+ * snapshot. */
 VNOR_API vnor_status vnor_export(vnor_flash *flash, const char *snapshot, vnor_bytes **out);
-/* Makes a new chip of such bytes. */
+
+/* Creates the chip `name` from the bytes of a snapshot file, and opens it unless `out` is NULL.
+ * Fails with VNOR_E_EXISTS if the name is in use, and with VNOR_E_CORRUPT if the bytes are damaged
+ * or from a newer release. */
 VNOR_API vnor_status vnor_import(vnor_client *client, const char *name, const void *data,
                                  size_t size, const vnor_copy_options *options, vnor_flash **out);
 
 /* ---- Findings, traces and events ------------------------------------------------------------- */
 
+/* Something that happened to a chip. vnor_event_kind says which fields each kind uses. */
 typedef struct vnor_event {
-    vnor_event_kind kind;
-    const char *name; /* "" if the kind has none */
-    const char *text; /* in words, such as "Block Erase, block 4"; a finding's sentence */
-    uint64_t time_ns; /* a cycle is stamped at its end */
-    uint32_t client;  /* 0 if no client caused it */
-    uint32_t pid;
-    vnor_cycle cycle; /* the bus cycle that `address` and `data` belong to */
-    uint32_t address;
-    uint16_t data;
-    int32_t block;      /* -1 if none; the Extended Block follows the last one */
-    uint64_t count;     /* how many like events this one stands for */
-    uint64_t operation; /* of an operation's events: its number, or the last one's of `count` */
+    vnor_event_kind kind; /* what happened */
+    const char *name;     /* a finding's id, or the operation, command or pin; else "" */
+    const char *text;     /* in words, such as "Block Erase, block 4" */
+    uint64_t time_ns;     /* device time; a cycle is stamped at its end */
+    uint32_t client;      /* as in vnor_peer; 0 if no client caused the event */
+    uint32_t pid;         /* that client's process id, if it is known */
+    vnor_cycle cycle;     /* the bus cycle that `address` and `data` belong to */
+    uint32_t address;     /* what was on the address pins */
+    uint16_t data;        /* what was on the data pins, or as the kind says */
+    int32_t block;        /* -1 if none; the Extended Block follows the last block */
+    uint64_t count;       /* how many like events this one stands for */
+    uint64_t operation;   /* the operation's number; the last one's if `count` is above 1 */
 } vnor_event;
 
+/* The result of vnor_get_findings() and vnor_get_trace(). */
 typedef struct vnor_event_list {
-    size_t count;
+    size_t count;                   /* the length of `items` */
     const vnor_event *const *items; /* oldest first */
-    uint64_t dropped;               /* how many more there were */
+    uint64_t dropped;               /* how many more events were not kept */
 } vnor_event_list;
 
-/* A stable word for a kind, such as "finished"; "unknown" for one of a later release. */
+/* Returns a static name for a kind of event, such as "finished", which later releases keep. It
+ * returns "unknown" for a kind that this release lacks. */
 VNOR_API const char *vnor_event_kind_name(vnor_event_kind kind);
 
-/* The mistakes that the chip has noticed: the first 32 of each id, with one that repeats at once
- * counted in its `count`. `clear` then forgets them. */
+/* Lists the findings, which are the breaches of the datasheet's rules that the chip has noticed.
+ * The daemon keeps the first 32 of each id, and counts one that repeats at once in its `count`.
+ * With `clear` it then forgets them. Free the result with vnor_free(). */
 VNOR_API vnor_status vnor_get_findings(vnor_flash *flash, bool clear, vnor_event_list **out);
 
-/* Starts a new recording, which keeps the last 65,536 events, or stops it. */
+/* Starts a new recording of the chip's events, which keeps the last 65,536; or stops the
+ * recording. */
 VNOR_API vnor_status vnor_set_tracing(vnor_flash *flash, bool on);
-/* The last recording, stopped or not. VNOR_E_NOT_FOUND if there is none. */
+
+/* Lists the events of the last recording, whether it has stopped or not. Free the result with
+ * vnor_free(). Fails with VNOR_E_NOT_FOUND if there is no recording. */
 VNOR_API vnor_status vnor_get_trace(vnor_flash *flash, vnor_event_list **out);
 
-/* Follows the chip's events from now on, with `trace` all of them, on a connection of its own. It
- * outlives `flash`. One that falls behind gets VNOR_EVENT_MISSED, and slows nobody. */
+/*
+ * Follows the chip's events from now on, on a connection of its own; with `trace`, also the kinds
+ * that only traces have. The subscription outlives `flash` and its client, so end it with
+ * vnor_unsubscribe(). A subscriber that falls behind slows nobody, and gets VNOR_EVENT_MISSED.
+ * Fails with VNOR_E_LIMIT if the chip has 256 subscribers.
+ */
 VNOR_API vnor_status vnor_subscribe(vnor_flash *flash, bool trace, vnor_subscription **out);
+
+/* Ends and frees a subscription, which may be NULL. */
 VNOR_API void vnor_unsubscribe(vnor_subscription *subscription);
-/* For your event loop. When it is readable, call vnor_next_event() until that gives NULL. */
+
+/* Returns a descriptor for your event loop. When it is readable, call vnor_next_event() until that
+ * gives NULL. The descriptor is the subscription's, so do not read or close it. Returns -1 for
+ * NULL, and in a forked child. */
 VNOR_API int vnor_subscription_fd(const vnor_subscription *subscription);
-/* Waits up to `wait_ms` for an event, and gives NULL if none came or a signal did. The event is
- * the subscription's, until the next call. Deleting the chip ends it with VNOR_E_NOT_FOUND. */
+
+/*
+ * Waits up to `wait_ms` for the next event. If none comes, or a signal does, it succeeds and sets
+ * `*event` to NULL. The event belongs to the subscription, and is valid until the next call on it.
+ * Fails with VNOR_E_NOT_FOUND once the chip has been deleted. After a failure the subscription
+ * gives no more events.
+ */
 VNOR_API vnor_status vnor_next_event(vnor_subscription *subscription, uint32_t wait_ms,
                                      const vnor_event **event);
 

@@ -1,10 +1,14 @@
 /*
- * The words that libvnor (vnor.h) and libvnor-chip (vnor-chip.h) have in common. Include one of
- * those rather than this file; both libraries export the functions below.
+ * The types and functions that libvnor (vnor.h) and libvnor-chip (vnor-chip.h) have in common.
+ * Include one of those rather than this file. Both libraries export the functions below, whose
+ * results are static: they live as long as the program, and are never freed.
  *
- * An `offset` counts bytes. An `address` is what stands on the pins: words in x16 mode, bytes in
- * x8 mode. Structs may grow at their end: those that you fill start from their _INIT macro, and
- * those that you are given come by pointer. vnor_step, vnor_segment and vnor_extent never grow.
+ * An `offset` counts bytes. An `address` is what is on the address pins, so it counts words in x16
+ * mode and bytes in x8 mode.
+ *
+ * Later releases may add fields to the end of a struct. So a struct that you fill must start from
+ * its _INIT macro, and one that you are given comes by pointer. vnor_step, vnor_segment and
+ * vnor_extent never grow.
  */
 #ifndef VNOR_COMMON_H
 #define VNOR_COMMON_H
@@ -37,14 +41,15 @@ struct vnor_packing_probe_ {
 typedef char vnor_structs_must_not_be_packed
     [offsetof(struct vnor_packing_probe_, second) >= sizeof(void *) ? 1 : -1];
 
-/* The release of the library, such as "1.0.0". */
+/* Returns the release of the library, such as "1.0.0". */
 VNOR_API const char *vnor_version(void);
 
 /* ---- Status ---------------------------------------------------------------------------------- */
 
+/* The result of a call. */
 typedef enum vnor_status {
     VNOR_OK = 0,
-    VNOR_E_INVALID = 1,      /* an argument makes no sense */
+    VNOR_E_INVALID = 1,      /* an argument is not valid */
     VNOR_E_NOT_FOUND = 2,    /* no such chip, part, snapshot, fault or run */
     VNOR_E_EXISTS = 3,       /* the name is in use */
     VNOR_E_RANGE = 4,        /* past the end of the chip, or no such block */
@@ -54,62 +59,74 @@ typedef enum vnor_status {
     VNOR_E_FAILED = 8,       /* the chip set DQ5 */
     VNOR_E_POWER = 9,        /* the chip has no power, or lost it during the call */
     VNOR_E_RESET = 10,       /* RP is low, or was pulled low during the call */
-    VNOR_E_STATE = 11,       /* not now: an erase is suspended, a pin is at VID, a run goes on */
+    VNOR_E_STATE = 11,       /* the present state forbids it, such as a suspended erase */
     VNOR_E_TIMEOUT = 12,     /* a held bus, a silent daemon or an operation that never ends */
     VNOR_E_CANCELLED = 13,   /* the work was stopped before its end */
     VNOR_E_UNSUPPORTED = 14, /* the part or the daemon has no such feature */
     VNOR_E_LIMIT = 15,       /* past one of the stated limits */
-    VNOR_E_NO_MEMORY = 16,
-    VNOR_E_STORAGE = 17,    /* the daemon's files or database failed */
-    VNOR_E_CORRUPT = 18,    /* a snapshot is damaged, or from a newer release */
-    VNOR_E_CONNECTION = 19, /* no daemon at the address, or it went away */
-    VNOR_E_PROTOCOL = 20,   /* a malformed frame */
-    VNOR_E_DENIED = 21,     /* a missing or wrong token */
+    VNOR_E_NO_MEMORY = 16,   /* the daemon or this process is out of memory */
+    VNOR_E_STORAGE = 17,     /* the daemon's files or database failed */
+    VNOR_E_CORRUPT = 18,     /* a snapshot is damaged, or from a newer release */
+    VNOR_E_CONNECTION = 19,  /* no daemon at the address, or it went away */
+    VNOR_E_PROTOCOL = 20,    /* a malformed frame */
+    VNOR_E_DENIED = 21,      /* a missing or wrong token */
     VNOR_ENUM_SIZE(vnor_status, VNOR_OK)
 } vnor_status;
 
-/* A stable word for a status, such as "needs-erase". */
+/* Returns a name for a status, such as "needs-erase", which later releases keep. It returns
+ * "unknown" for any other number. */
 VNOR_API const char *vnor_status_name(vnor_status status);
 
 /* ---- Parts ----------------------------------------------------------------------------------- */
 
+/* A type of chip, as its datasheet describes it. Functions that take a part need one that the
+ * library has returned, not a copy. */
 typedef struct vnor_part {
-    const char *name;
-    uint32_t size; /* bytes */
-    uint32_t block_count;
-    uint32_t bank_count;
-    uint32_t extended_size; /* bytes in the Extended Block; 0 without one */
-    uint16_t maker, device; /* the electronic signature */
-    uint16_t supply_mv;     /* nominal */
-    uint8_t max_width;      /* 8, or 16 for the parts with BYTE, RP and RB pins */
-    bool has_cfi;
-    const uint16_t *grades_ns; /* fastest first, ended by 0 */
-    uint64_t program_ns, program_max_ns;
-    uint64_t block_erase_ns, block_erase_max_ns; /* of the largest block */
-    uint64_t chip_erase_ns, chip_erase_max_ns;
+    const char *name;                    /* such as "M29F800DB" */
+    uint32_t size;                       /* in bytes */
+    uint32_t block_count;                /* without the Extended Block */
+    uint32_t bank_count;                 /* 1 or 2 */
+    uint32_t extended_size;              /* bytes in the Extended Block; 0 without one */
+    uint16_t maker, device;              /* the electronic signature */
+    uint16_t supply_mv;                  /* the nominal supply voltage */
+    uint8_t max_width;                   /* 8, or 16 for the parts with BYTE, RP and RB pins */
+    bool has_cfi;                        /* whether it answers a CFI query */
+    const uint16_t *grades_ns;           /* its speed grades, fastest first, ended by 0 */
+    uint64_t program_ns, program_max_ns; /* typical and maximum time of one program */
+    uint64_t block_erase_ns, block_erase_max_ns; /* the same for erasing the largest block */
+    uint64_t chip_erase_ns, chip_erase_max_ns;   /* the same for a Chip Erase */
 } vnor_part;
 
+/* A range of the chip. */
 typedef struct vnor_extent {
-    uint32_t offset, size;
+    uint32_t offset, size; /* in bytes */
 } vnor_extent;
 
-/* The parts in turn, then NULL. Parts live as long as the program. */
+/* Returns the part at `index` in the table of parts, counted from 0; or NULL past the last one. */
 VNOR_API const vnor_part *vnor_part_at(size_t index);
-/* The part of a name or ordering code (M29F800DB55N6T), in any case; NULL if there is none. */
+
+/* Returns the part with that name or ordering code (such as M29F800DB55N6T), in upper or lower
+ * case; or NULL if there is none. */
 VNOR_API const vnor_part *vnor_part_find(const char *name);
-/* The part that a mistyped name may have meant, or NULL. */
+
+/* Returns the part that a mistyped name most likely meant, or NULL if none is close. */
 VNOR_API const vnor_part *vnor_part_suggest(const char *name);
-/* Where a block lies. Its size is 0 if the part has no such block. */
+
+/* Returns where a block lies. Its size is 0 if the part has no such block. */
 VNOR_API vnor_extent vnor_part_block(const vnor_part *part, uint32_t block);
-/* The block that holds an offset, which wraps at the part's size. */
+
+/* Returns the number of the block that holds `offset`, which wraps at the part's size. */
 VNOR_API uint32_t vnor_part_block_at(const vnor_part *part, uint32_t offset);
-/* A block's bank: 0 for A, 1 for B. */
+
+/* Returns a block's bank: 0 for bank A, and 1 for bank B. A part with one bank has only A. */
 VNOR_API uint32_t vnor_part_bank(const vnor_part *part, uint32_t block);
-/* A block's protection group, named by its lowest block. */
+
+/* Returns a block's protection group, as the number of the group's lowest block. */
 VNOR_API uint32_t vnor_part_group(const vnor_part *part, uint32_t block);
 
 /* ---- Options --------------------------------------------------------------------------------- */
 
+/* What moves device time. */
 typedef enum vnor_clock {
     VNOR_CLOCK_REAL = 0,    /* follows the host's monotonic clock, times `speed` */
     VNOR_CLOCK_VIRTUAL = 1, /* moves only by bus cycles and waits */
@@ -117,36 +134,39 @@ typedef enum vnor_clock {
     VNOR_ENUM_SIZE(vnor_clock, VNOR_CLOCK_REAL)
 } vnor_clock;
 
+/* How long programs and erases take. */
 typedef enum vnor_timing {
-    VNOR_TIMING_TYPICAL = 0,
-    VNOR_TIMING_MAX = 1,
-    VNOR_TIMING_RANDOM = 2, /* seeded, between the two */
+    VNOR_TIMING_TYPICAL = 0, /* the datasheet's typical times */
+    VNOR_TIMING_MAX = 1,     /* its maximum times */
+    VNOR_TIMING_RANDOM = 2,  /* between the two, chosen by the seed */
     VNOR_ENUM_SIZE(vnor_timing, VNOR_TIMING_TYPICAL)
 } vnor_timing;
 
+/* How the addresses of command cycles are decoded. */
 typedef enum vnor_decode {
-    VNOR_DECODE_EXACT = 0,
+    VNOR_DECODE_EXACT = 0,   /* as the datasheet says */
     VNOR_DECODE_LENIENT = 1, /* commands ignore A-1 and A10, with a finding */
     VNOR_ENUM_SIZE(vnor_decode, VNOR_DECODE_EXACT)
 } vnor_decode;
 
-/* What a chip is. Zero means the default everywhere. */
+/* A new chip's settings. Start from VNOR_OPTIONS_INIT, and set `part`; any other field that is zero
+ * has its default. */
 typedef struct vnor_options {
-    size_t struct_size;
-    const char *part; /* a name or an ordering code */
-    uint32_t width;   /* 8 or 16; by default the widest */
-    vnor_clock clock;
-    double speed; /* of the real clock, 0.001 to 1,000,000; by default 1 */
-    vnor_timing timing;
-    uint32_t grade_ns; /* the cycle time; by default the ordering code's, or the fastest */
-    uint64_t seed;
-    uint32_t endurance; /* rated erases of a block; by default 100,000 */
-    vnor_decode decode;
+    size_t struct_size;     /* set by VNOR_OPTIONS_INIT */
+    const char *part;       /* a name or an ordering code */
+    uint32_t width;         /* 8 or 16; by default the widest */
+    vnor_clock clock;       /* by default the real clock */
+    double speed;           /* of the real clock, 0.001 to 1,000,000; by default 1 */
+    vnor_timing timing;     /* by default typical */
+    uint32_t grade_ns;      /* the cycle time; by default the ordering code's, or the fastest */
+    uint64_t seed;          /* decides every random choice, so that a run can be repeated */
+    uint32_t endurance;     /* rated erases of a block; by default 100,000 */
+    vnor_decode decode;     /* by default exact */
     uint16_t maker, device; /* another signature; both 0 for the part's own */
     bool unstable;          /* bits caught by a power cut may read differently each time */
     bool factory_locked;    /* the Extended Block comes locked, with a number in it */
     bool silent_overwrite;  /* B parts: programming a 0 to 1 does not set DQ5 */
-    bool reserved;
+    bool reserved;          /* leave it 0 */
 } vnor_options;
 
 #ifdef __cplusplus
@@ -174,34 +194,39 @@ enum {
     VNOR_DQ2 = 0x04, /* Alternative Toggle */
 };
 
+/* The control pins that can be set, each with the levels that it takes. */
 typedef enum vnor_pin {
     VNOR_PIN_RP = 0,   /* low, high or VID */
     VNOR_PIN_WP = 1,   /* low, high or VPP */
     VNOR_PIN_BYTE = 2, /* low (x8) or high (x16) */
-    VNOR_PIN_A9 = 3,   /* these three: VID or logic */
-    VNOR_PIN_G = 4,
-    VNOR_PIN_E = 5,
+    VNOR_PIN_A9 = 3,   /* VID or logic */
+    VNOR_PIN_G = 4,    /* VID or logic */
+    VNOR_PIN_E = 5,    /* VID or logic */
     VNOR_ENUM_SIZE(vnor_pin, VNOR_PIN_RP)
 } vnor_pin;
 
+/* The level of a pin. */
 typedef enum vnor_level {
     VNOR_LEVEL_LOGIC = 0, /* driven by the bus cycles */
     VNOR_LEVEL_LOW = 1,
     VNOR_LEVEL_HIGH = 2,
-    VNOR_LEVEL_VID = 3,
-    VNOR_LEVEL_VPP = 4,
+    VNOR_LEVEL_VID = 3, /* the high voltage for identification and protection */
+    VNOR_LEVEL_VPP = 4, /* the high voltage for fast programming */
     VNOR_ENUM_SIZE(vnor_level, VNOR_LEVEL_LOGIC)
 } vnor_level;
 
-/* "RP", "WP"... and "logic", "low"...; NULL past the last one. */
+/* Returns a pin's name, such as "RP"; or NULL for any other number. */
 VNOR_API const char *vnor_pin_name(vnor_pin pin);
+
+/* Returns a level's name, such as "logic" or "low"; or NULL for any other number. */
 VNOR_API const char *vnor_level_name(vnor_level level);
 
+/* What a step does. The names in these comments are fields of vnor_step. */
 typedef enum vnor_step_kind {
     VNOR_STEP_WRITE = 1,  /* one cycle of `data` to `address` */
     VNOR_STEP_READ = 2,   /* one cycle from `address` into `data` */
     VNOR_STEP_WAIT = 3,   /* lets `duration_ns` pass */
-    VNOR_STEP_POLL = 4,   /* reads `address` until DQ6 rests or DQ5 is set; last read in `data` */
+    VNOR_STEP_POLL = 4,   /* reads `address` until DQ6 stops or DQ5 is set; last read in `data` */
     VNOR_STEP_PIN = 5,    /* sets the vnor_pin in `address` to the vnor_level in `data` */
     VNOR_STEP_SUPPLY = 6, /* sets the supply to `data` millivolts */
     VNOR_STEP_PULSE = 7,  /* holds W low at `address` for `duration_ns` */
@@ -212,21 +237,22 @@ typedef enum vnor_step_kind {
 
 /* One step of a batch. */
 typedef struct vnor_step {
-    uint8_t kind;   /* a vnor_step_kind */
-    uint8_t status; /* the result, a vnor_status: VNOR_E_POWER, VNOR_E_RESET or VNOR_E_TIMEOUT */
-    uint16_t data;
-    uint32_t address;
-    uint64_t duration_ns; /* at most 365 days */
+    uint8_t kind;         /* a vnor_step_kind */
+    uint8_t status;       /* the result: VNOR_OK, VNOR_E_POWER, VNOR_E_RESET or VNOR_E_TIMEOUT */
+    uint16_t data;        /* an argument or a result, as the kind says */
+    uint32_t address;     /* a bus address, or the pin of VNOR_STEP_PIN */
+    uint64_t duration_ns; /* of a wait or a pulse; at most 365 days */
 } vnor_step;
 
 /* Bytes that belong at an offset. */
 typedef struct vnor_segment {
-    uint32_t offset, size;
-    const void *data;
+    uint32_t offset, size; /* in bytes */
+    const void *data;      /* `size` bytes, which stay yours */
 } vnor_segment;
 
 /* ---- Wear, faults and cuts ------------------------------------------------------------------- */
 
+/* What a fault does to the bit or the range that it names. */
 typedef enum vnor_fault_kind {
     VNOR_FAULT_STUCK_0 = 1, /* the bit stays 0, so erases of its block fail */
     VNOR_FAULT_STUCK_1 = 2, /* the bit stays 1, so programming it fails */
@@ -237,56 +263,59 @@ typedef enum vnor_fault_kind {
     VNOR_ENUM_SIZE(vnor_fault_kind, VNOR_FAULT_STUCK_0)
 } vnor_fault_kind;
 
-/* "stuck-0", "stuck-1", "flip", "program", "erase" or "hang"; NULL for any other number. */
+/* Returns "stuck-0", "stuck-1", "flip", "program", "erase" or "hang"; or NULL for any other
+ * number. */
 VNOR_API const char *vnor_fault_name(vnor_fault_kind kind);
 
+/* A fault that is injected into a chip. Start from VNOR_FAULT_INIT. */
 typedef struct vnor_fault {
-    size_t struct_size;
-    uint32_t id; /* given by the chip, from 1 */
-    vnor_fault_kind kind;
-    uint32_t offset;
-    uint32_t size; /* of the range; 0 means 1, which is all that a bit's fault can have */
-    uint32_t bit;  /* 0 to 7, in the byte at `offset` */
-    uint32_t reserved;
+    size_t struct_size;   /* set by VNOR_FAULT_INIT */
+    uint32_t id;          /* chosen by the chip, from 1; ignored when adding */
+    vnor_fault_kind kind; /* what the fault does */
+    uint32_t offset;      /* the bit's byte, or the start of the range */
+    uint32_t size;        /* of the range; 0 means 1, and a bit's fault must have 1 */
+    uint32_t bit;         /* 0 to 7, in the byte at `offset` */
+    uint32_t reserved;    /* leave it 0 */
 } vnor_fault;
 
 #define VNOR_FAULT_INIT VNOR_STRUCT_INIT(vnor_fault)
 
+/* When a power cut comes. The names in these comments are fields of vnor_cut. */
 typedef enum vnor_cut_kind {
-    VNOR_CUT_NONE = 0,   /* disarms */
-    VNOR_CUT_BEFORE = 1, /* as the operation would start */
+    VNOR_CUT_NONE = 0,   /* no cut; arming this cancels the armed one */
+    VNOR_CUT_BEFORE = 1, /* just before the operation would start */
     VNOR_CUT_INSIDE = 2, /* at `fraction` of its duration */
-    VNOR_CUT_AFTER = 3,  /* it has finished, but nobody is told */
+    VNOR_CUT_AFTER = 3,  /* as it finishes, before the driver can see that */
     VNOR_CUT_TIME = 4,   /* at the device time `time_ns` */
     VNOR_ENUM_SIZE(vnor_cut_kind, VNOR_CUT_NONE)
 } vnor_cut_kind;
 
-/* A power cut to come. A chip has one at most. */
+/* A power cut that is to come. A chip has at most one armed. Start from VNOR_CUT_INIT. */
 typedef struct vnor_cut {
-    size_t struct_size;
-    vnor_cut_kind kind;
-    uint64_t operation; /* counts programs and erases from now, from 1 */
-    double fraction;    /* 0 to 1; kept to a millionth */
-    uint64_t time_ns;
+    size_t struct_size; /* set by VNOR_CUT_INIT */
+    vnor_cut_kind kind; /* when the cut comes */
+    uint64_t operation; /* which program or erase from now; 1 is the next */
+    double fraction;    /* for VNOR_CUT_INSIDE: 0 to 1, rounded to a millionth */
+    uint64_t time_ns;   /* for VNOR_CUT_TIME: a device time */
 } vnor_cut;
 
 #define VNOR_CUT_INIT VNOR_STRUCT_INIT(vnor_cut)
 
 /* ---- Events and findings --------------------------------------------------------------------- */
 
-/* The names in these comments are fields of vnor_event, in vnor.h. */
+/* What an event reports. The names in these comments are fields of vnor_event, in vnor.h. */
 typedef enum vnor_event_kind {
-    /* Seen by every subscriber: */
+    /* Every subscriber gets these. */
     VNOR_EVENT_MISSED = 1,      /* `count` events were dropped here */
     VNOR_EVENT_FINDING = 2,     /* `name` is its id */
     VNOR_EVENT_FINISHED = 3,    /* `name` is "program", "block-erase" or "chip-erase" */
-    VNOR_EVENT_FAILED = 4,      /* the same, with DQ5 */
-    VNOR_EVENT_INTERRUPTED = 5, /* the same, by power, RP or Read/Reset */
+    VNOR_EVENT_FAILED = 4,      /* the operation `name` ended with DQ5 set */
+    VNOR_EVENT_INTERRUPTED = 5, /* power loss, RP or Read/Reset cut `name` short */
     VNOR_EVENT_POWER = 6,       /* `name` is "on" or "off"; `data` the supply in millivolts */
     VNOR_EVENT_PROTECTION = 7,  /* `block` is now protected (`data` 1) or not (0) */
-    /* Only in traces: */
-    VNOR_EVENT_READ = 8,
-    VNOR_EVENT_WRITE = 9,
+    /* Only traces have these. */
+    VNOR_EVENT_READ = 8,     /* a read cycle */
+    VNOR_EVENT_WRITE = 9,    /* a write cycle */
     VNOR_EVENT_STATUS = 10,  /* `count` status reads from `time_ns` on; `data` is the last */
     VNOR_EVENT_PIN = 11,     /* `name` is a pin, or "RB"; `data` its vnor_level */
     VNOR_EVENT_COMMAND = 12, /* the write before it completed the command `name` */
@@ -294,6 +323,7 @@ typedef enum vnor_event_kind {
     VNOR_ENUM_SIZE(vnor_event_kind, VNOR_EVENT_MISSED)
 } vnor_event_kind;
 
+/* The bus cycle that an event belongs to, if any. */
 typedef enum vnor_cycle {
     VNOR_CYCLE_NONE = 0,
     VNOR_CYCLE_READ = 1,
@@ -301,7 +331,8 @@ typedef enum vnor_cycle {
     VNOR_ENUM_SIZE(vnor_cycle, VNOR_CYCLE_NONE)
 } vnor_cycle;
 
-/* The ids of findings in turn, such as "zero-to-one", then NULL. */
+/* Returns the finding id at `index`, counted from 0, such as "zero-to-one"; or NULL past the last
+ * one. */
 VNOR_API const char *vnor_finding_id_at(size_t index);
 
 #ifdef __cplusplus

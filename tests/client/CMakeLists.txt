@@ -10,3 +10,5 @@ find_package(SQLite3 REQUIRED)
 target_link_libraries(test_client_direct SQLite::SQLite3)
 
 target_link_libraries(test_client_embedded vnor-chip)
+
+add_python_tests()
