@@ -1,7 +1,7 @@
-/* The table of commands, in the order of `vnor --help`. A command's row stands beside its code. */
-#include "client/cli/frame/command.h"
+/* Lists the commands in the order of `vnor --help`. Each is defined beside its code. */
+#include "client/cli/framework/command.h"
 
-/* commands/ and frame/ */
+/* These are defined in commands/ and framework/. */
 extern const struct command parts_command, create_command, list_command, info_command,
     delete_command, sync_command, erase_command, protect_command, unprotect_command,
     identify_command, pin_command, power_command, wear_command, age_command, endure_command,
@@ -10,7 +10,7 @@ extern const struct command parts_command, create_command, list_command, info_co
     snapshot_import_command, restore_command, clone_command, check_command, trace_command,
     watch_command, exec_command, help_command, complete_command;
 
-/* firmware/, script/, sweep/ and serprog/ */
+/* These are defined in firmware/, script/, sweep/ and serprog/. */
 extern const struct command read_command, write_command, program_command, load_command,
     verify_command, script_command, sweep_command, serprog_command;
 
@@ -31,7 +31,7 @@ const struct section sections[] = {
                            &snapshot_delete_command, &snapshot_export_command,
                            &snapshot_import_command, &restore_command, &clone_command)},
 
-    {"Looking on", COMMANDS(&check_command, &trace_command, &watch_command)},
+    {"Inspecting", COMMANDS(&check_command, &trace_command, &watch_command)},
 
     {"Running tests", COMMANDS(&exec_command, &sweep_command, &serprog_command)},
 

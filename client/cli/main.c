@@ -1,14 +1,16 @@
-#include "client/cli/frame/command.h"
-#include "client/cli/frame/help.h"
-#include "client/cli/frame/output.h"
-#include "client/cli/frame/parse.h"
-#include "client/cli/frame/session.h"
+#include "client/cli/framework/command.h"
+#include "client/cli/framework/output.h"
+#include "client/cli/framework/parse.h"
+#include "client/cli/framework/session.h"
 
 #include <fcntl.h>
 #include <unistd.h>
 
-/* Were a standard stream closed, its number would go to the daemon's socket, and output with it.
- * Opened the wrong way round, these fail as the closed ones would. */
+/*
+ * Opens /dev/null for each standard stream that is closed. Otherwise the daemon's socket would get
+ * that descriptor, and our output would be sent to the daemon. Each is opened in the wrong
+ * direction, so that using it still fails.
+ */
 static void fill_standard_streams(void) {
     for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++)
         if (fcntl(fd, F_GETFD) < 0 &&
@@ -16,29 +18,29 @@ static void fill_standard_streams(void) {
             _exit(EXIT_FAILED);
 }
 
-static int run(struct call *call) {
-    if (arg_given(call, "version"))
-        return print_result(call, json_pack("{s:s}", "version", vnor_version()), "vnor %s",
+static int run(struct invocation *invocation) {
+    if (arg_given(invocation, "version"))
+        return print_result(invocation, json_pack("{s:s}", "version", vnor_version()), "vnor %s",
                             vnor_version());
-    if (arg_given(call, "help"))
-        return print_help(call->command);
+    if (arg_given(invocation, "help"))
+        return print_help(invocation->command);
 
     int result = 0;
-    if (call->command->needs == NEEDS_DAEMON)
-        result = session_connect(call);
-    if (call->command->needs == NEEDS_CHIP)
-        result = session_open(call, arg_text(call, "NAME"));
-    return result ? result : call->command->run(call);
+    if (invocation->command->needs == NEEDS_DAEMON)
+        result = session_connect(invocation);
+    if (invocation->command->needs == NEEDS_CHIP)
+        result = session_open(invocation, arg_text(invocation, "NAME"));
+    return result ? result : invocation->command->run(invocation);
 }
 
 int main(int argc, char **argv) {
     fill_standard_streams();
-    struct call call;
-    int result = call_parse(&call, argc - 1, argv + 1);
+    struct invocation invocation;
+    int result = invocation_parse(&invocation, argc - 1, argv + 1);
     if (!result)
-        result = run(&call);
-    session_close(&call);
-    result = output_finish(&call, result);
-    call_free(&call);
+        result = run(&invocation);
+    session_close(&invocation);
+    result = output_finish(&invocation, result);
+    invocation_free(&invocation);
     return result;
 }

@@ -1,4 +1,4 @@
-/* The driver's two bus functions, hooked to the chip that VNOR_ADDRESS and VNOR_CHIP name. */
+/* Connects the driver's two bus functions to the chip that VNOR_ADDRESS and VNOR_CHIP name. */
 #include "nor.h"
 
 #include <stdio.h>

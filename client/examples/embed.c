@@ -21,7 +21,7 @@ static uint16_t load(uint32_t address) {
     return data;
 }
 
-/* What its firmware might do. */
+/* The functions from here on do what the emulated firmware might do. */
 static void command(uint8_t code) {
     store(0x555, 0xAA);
     store(0x2AA, 0x55);

@@ -15,7 +15,7 @@ static bool toggles(uint32_t address, uint16_t *status) {
     return (first ^ *status) & DQ6;
 }
 
-/* The datasheets' Data Toggle flowchart. */
+/* Waits for an operation by the datasheets' Data Toggle flowchart. Returns false if it failed. */
 static bool finish(uint32_t address) {
     uint16_t status;
     while (toggles(address, &status)) {

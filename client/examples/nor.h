@@ -1,4 +1,4 @@
-/* A small driver for these chips in x16 mode, as firmware has one. It knows nothing of vnor. */
+/* A small firmware driver for these chips in x16 mode. It knows nothing of vnor. */
 #ifndef NOR_H
 #define NOR_H
 
@@ -9,7 +9,7 @@
 void board_write(uint32_t address, uint16_t data);
 uint16_t board_read(uint32_t address);
 
-/* Both return when the chip has finished, and false if it failed. */
+/* Both wait until the chip has finished, and return false if the operation failed. */
 bool nor_program(uint32_t address, uint16_t data);
 bool nor_erase_block(uint32_t address);
 

@@ -20,7 +20,9 @@ static const uint32_t blocks[2] = {0x2000, 0x3000};
 
 #ifdef SETTINGS_NAIVE
 
-/* The value is written last, so a record that has one is whole. Or so it seems. */
+/*
+ * This assumes that a record with a value is complete. That is the bug: a cut can tear the value.
+ */
 static bool write_record(uint32_t at, uint16_t key, uint16_t value) {
     return nor_program(at, key) && nor_program(at + 1, value);
 }
@@ -50,7 +52,7 @@ static uint32_t slot_address(unsigned of_block, unsigned slot) {
     return blocks[of_block] + slot * SLOT_WORDS;
 }
 
-/* Finds the block of the latest move; false on a new chip. */
+/* Finds the block that the settings last moved to. Returns false on a new chip. */
 static bool find_block(void) {
     bool found = false;
     for (unsigned candidate = 0; candidate < 2; candidate++) {
@@ -84,7 +86,10 @@ uint16_t settings_get(uint16_t key) {
     return values[key];
 }
 
-/* Always erases: a block whose erase was cut off can look blank without being so. */
+/*
+ * Moves the settings to the other block. It always erases that first, because a block whose erase
+ * was cut off can look blank without being so.
+ */
 static bool move(void) {
     unsigned other = 1 - block, slot = 1;
     if (!nor_erase_block(blocks[other]))

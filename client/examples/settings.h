@@ -10,7 +10,7 @@ enum { SETTING_COUNT = 4, SETTING_UNSET = 0xFFFF };
 /* Call this first, at every start. */
 void settings_load(void);
 uint16_t settings_get(uint16_t key);
-/* Any value but SETTING_UNSET. False if the chip failed. */
+/* Stores any value except SETTING_UNSET. Returns false if the chip failed. */
 bool settings_set(uint16_t key, uint16_t value);
 
 #endif

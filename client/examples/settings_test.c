@@ -4,7 +4,7 @@
  *     vnor sweep NAME --run 'settings run' --check 'settings check'
  *
  * `run` makes a fixed series of changes. After each it notes in a file, which power cuts do not
- * reach, that the store has acknowledged it. `check` holds the store to those promises.
+ * reach, that the store has acknowledged it. `check` verifies that none of those is lost.
  */
 #include "settings.h"
 
@@ -21,7 +21,7 @@ static FILE *open_notes(const char *mode) {
     return fopen(path, mode);
 }
 
-/* What a key holds once the first `changes` are made. */
+/* Returns the value that a key has after the first `changes` changes. */
 static uint16_t value_after(unsigned changes, unsigned key) {
     while (changes-- > 0)
         if (changes % CHANGED_KEYS == key)

@@ -323,7 +323,7 @@ Makes the chip _NEW_, a copy of _NAME_.
 *--clock* real|virtual|skip
 	Give the copy another clock.
 
-# LOOKING ON
+# INSPECTING
 
 ## vnor check NAME
 
@@ -331,7 +331,7 @@ Lists the mistakes that drivers have made on the chip, and exits 1 if there are
 any.
 
 *--ignore* _IDS_
-	Leave out the findings with these ids, parted by commas.
+	Leave out the findings with these comma-separated ids.
 
 *--clear*
 	Then forget all findings. The exit status still tells of them.

@@ -4,7 +4,7 @@
 
 #include "tests/support/daemon.h"
 
-/* Each gets a running daemon of its own. */
+/* A row is one benchmark. Each gets a running daemon of its own. */
 typedef void row_fn(struct daemon *daemon);
 row_fn row_driver, row_direct, row_embedded, row_batch; /* cycles.c */
 row_fn row_round_trip, row_crowd, row_busy;             /* round_trip.c */
@@ -26,11 +26,13 @@ struct figures {
     double work, baseline;
 };
 
-/* The medians of `rounds` runs of each. They take turns, so that noise hits both, after one run
- * each that does not count. */
+/*
+ * Returns the medians of `rounds` runs of each, after a warm-up run. The two alternate, so that
+ * noise affects both alike.
+ */
 struct figures compare(struct trial work, struct trial baseline, size_t rounds);
 double median_of(struct trial trial, size_t rounds);
-/* Sorts `samples`. */
+/* Sorts `samples` in place, and returns the percentile. */
 double percentile(double *samples, size_t count, unsigned percent);
 
 /* ---- Reporting ------------------------------------------------------------------------------- */
@@ -53,9 +55,10 @@ void report_summary(void);
 #define LARGEST_PART "M29DW323DB"
 #define CYCLE_NS 55.0
 #define BLOCK_SIZE (64 * KIB)
-enum { SMALL_BLOCK = 1, FULL_BLOCK = 4 }; /* of USUAL_PART: 8 KiB, and 64 KiB at 0x10000 */
+/* In USUAL_PART, these blocks have 8 KiB and 64 KiB (at 0x10000). */
+enum { SMALL_BLOCK = 1, FULL_BLOCK = 4 };
 
-/* A stored chip, whose blocks outlast any benchmark. */
+/* Creates a stored chip whose endurance outlasts any benchmark. */
 vnor_flash *make_chip(vnor_client *client, const char *name, const char *part, vnor_clock clock);
 /* Makes that many chips, "idle0" and so on, reads each once, and closes it. */
 void make_idle_chips(const struct daemon *daemon, unsigned count);
@@ -64,9 +67,11 @@ void require_direct(vnor_flash *flash);
 /* Maps a file of the daemon's folder, which it makes if need be. */
 uint8_t *map_file(const struct daemon *daemon, const char *name, size_t size);
 
-/* A field of the daemon's /proc/PID/status, such as "VmHWM:", in bytes. */
+/* Returns a field of the daemon's /proc/PID/status, such as "VmHWM:", in bytes. */
 double daemon_memory(const struct daemon *daemon, const char *field);
-/* All that it holds but files: anonymous and shared memory, and page tables. */
+/*
+ * Returns the daemon's anonymous memory, shared memory and page tables, but not its mapped files.
+ */
 double daemon_private_memory(const struct daemon *daemon);
 
 /* ---- A bare Unix socket ---------------------------------------------------------------------- */
@@ -78,7 +83,7 @@ struct bare {
     void *context;
 };
 
-/* Has another process call `serve` over and over, at the far end of a new socket. */
+/* Starts a process that calls `serve` in a loop, at the far end of a new socket. */
 void bare_start(struct bare *bare, void (*serve)(int fd, void *context), void *context);
 void bare_stop(struct bare *bare);
 void bare_send(int fd, const void *bytes, size_t size);

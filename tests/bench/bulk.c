@@ -1,5 +1,7 @@
-/* 4 MiB through the daemon, and through a bare socket. Both mappings are synced before each
- * program, so that both pay for the first write to each page. */
+/*
+ * Compares moving 4 MiB through the daemon and through a bare socket. Both mappings are synced
+ * before they are programmed, so that both pay for the first write to each page.
+ */
 #include "tests/bench/bench.h"
 
 #include <stdlib.h>

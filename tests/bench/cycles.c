@@ -1,4 +1,4 @@
-/* Bus cycles against the real chip's: direct, embedded and batched. */
+/* Compares direct, embedded and batched bus cycles with the real chip's cycle time. */
 #include "tests/bench/bench.h"
 #include "tests/support/driver.h"
 #include "vnor-chip.h"
@@ -12,8 +12,8 @@ struct cycles {
     vnor_flash *flash;
     vnor_chip chip;
     vnor_memory memory;
-    uint16_t *words;  /* what the chip holds, or is to */
-    double device_ns; /* that the last run simulated */
+    uint16_t *words;  /* the data that the chip holds, or will be programmed with */
+    double device_ns; /* the device time that the last run simulated */
     vnor_step steps[BATCH_STEPS];
 };
 
@@ -135,7 +135,7 @@ static double read_in_a_batch(void *context) {
     return took_ns / BATCH_STEPS;
 }
 
-/* For each word four writes, and as many reads as see the program's end on the skip clock. */
+/* Each word takes four writes, and enough reads to see the program end on the skip clock. */
 static double program_in_a_batch(void *context) {
     struct cycles *cycles = context;
     must(vnor_erase(cycles->flash, &(uint32_t){0}, 1));

@@ -37,7 +37,7 @@ void row_idle(struct daemon *daemon) {
     vnor_disconnect(client);
 }
 
-/* Until it has answered for a chip. */
+/* Returns the time from starting the daemon until it has opened a chip. */
 static double time_start(void *context) {
     struct daemon *daemon = context;
     daemon_stop(daemon, SIGTERM);

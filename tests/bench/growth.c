@@ -1,4 +1,4 @@
-/* The largest batch and the most segments, against a tenth of each. */
+/* Compares the largest batch, and the most segments, with a tenth of each. */
 #include "tests/bench/bench.h"
 
 #include <signal.h>
@@ -47,7 +47,7 @@ static vnor_flash *open_chip(vnor_client *client) {
     return flash;
 }
 
-/* By how much the job raises the peak of a daemon that has just started and mapped the cells. */
+/* Returns how much the job raises the peak memory of a fresh daemon that has mapped the cells. */
 static double peak_of(struct daemon *daemon, double (*run)(void *), size_t count) {
     daemon_restart(daemon, SIGTERM);
     vnor_client *client = daemon_connect(daemon, true);

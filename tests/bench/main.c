@@ -1,4 +1,4 @@
-/* vnor-bench: each figure beside its baseline, from one run. */
+/* vnor-bench measures each figure and its baseline in the same run. */
 #include "tests/bench/bench.h"
 
 #include <stdio.h>

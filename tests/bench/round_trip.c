@@ -1,11 +1,11 @@
-/* One bus read over the socket: alone, in a crowd, and beside an endurance run. */
+/* Times one bus read over the socket: alone, among idle clients, and during an endurance run. */
 #include "tests/bench/bench.h"
 
 #include <sched.h>
 #include <stdio.h>
 
 enum { TRIPS = 1000, ROUNDS = 41, IDLE_CHIPS = 1000, IDLE_CLIENTS = 500 };
-enum { REQUEST_SIZE = 36, REPLY_SIZE = 24 }; /* about those of a bus read */
+enum { REQUEST_SIZE = 36, REPLY_SIZE = 24 }; /* roughly the sizes for a bus read */
 
 static double percentile_of_trips(void (*trip)(void *), void *context, unsigned percent) {
     double samples[TRIPS];
@@ -49,7 +49,7 @@ static double median_echo(void *bare) {
     return percentile_of_trips(echo_once, bare, 50);
 }
 
-/* Keeps a process to the nth of the cores that this one started with. */
+/* Pins a process to the nth of the cores that this process started with. */
 static void pin(pid_t process, const cpu_set_t *cores, int nth) {
     int core = 0;
     while (!CPU_ISSET(core, cores) || nth-- > 0)
@@ -61,7 +61,7 @@ static void pin(pid_t process, const cpu_set_t *cores, int nth) {
         give_up("cannot keep a process to core %d", core);
 }
 
-/* Left alone, the scheduler may place the two servers differently, which outweighs all else. */
+/* We pin the processes, because the scheduler's choice of cores would outweigh everything else. */
 void row_round_trip(struct daemon *daemon) {
     static const char *const titles[] = {"Bus read, socket, on one core",
                                          "Bus read, socket, between two cores"};

@@ -36,7 +36,7 @@ void make_idle_chips(const struct daemon *daemon, unsigned count) {
 
 void require_direct(vnor_flash *flash) {
     vnor_info *info;
-    must(vnor_bus_read(flash, 0, &(uint16_t){0})); /* the first cycle attaches */
+    must(vnor_bus_read(flash, 0, &(uint16_t){0})); /* The first cycle sets up the direct path. */
     must(vnor_get_info(flash, &info));
     if (info->peer_count != 1 || !info->peers[0]->direct)
         give_up("%s is not on the direct path", info->name);

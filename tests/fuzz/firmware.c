@@ -1,30 +1,30 @@
-/* Every reader of firmware files takes any bytes, and what a writer makes of them reads back. */
+/* Checks that the firmware readers survive any bytes, and that written files read back the same. */
 #include "client/cli/firmware/format.h"
 #include "tests/fuzz/fuzz.h"
 
 #include <string.h>
 
-static void require_joined(const struct image *image) {
+static void require_normalized(const struct image *image) {
     size_t size = 0;
     for (size_t i = 0; i < image->count; i++) {
-        const struct piece *piece = &image->pieces[i];
-        REQUIRE(piece->size > 0 && piece->start == size);
-        REQUIRE(i == 0 || piece[-1].address + piece[-1].size < piece->address);
-        size += piece->size;
+        const struct segment *segment = &image->segments[i];
+        REQUIRE(segment->size > 0 && segment->start == size);
+        REQUIRE(i == 0 || segment[-1].address + segment[-1].size < segment->address);
+        size += segment->size;
     }
     REQUIRE(size == image->size);
 }
 
 static void read_as(const struct format *format, const uint8_t *bytes, size_t size) {
     struct image image = {0};
-    problem_clear();
+    cli_error_clear();
     if (format_read(format, "input", bytes, size, &image)) {
-        REQUIRE(strncmp(problem_get()->text, "input:", 6) == 0);
+        REQUIRE(strncmp(cli_error_get()->text, "input:", 6) == 0);
     } else {
         size_t held = image.size;
-        require_joined(&image);
+        require_normalized(&image);
         if (!image_swap_bytes(&image))
-            require_joined(&image);
+            require_normalized(&image);
         REQUIRE(image.size == held);
     }
     image_free(&image);
@@ -46,7 +46,7 @@ static void write_and_read(const struct format *format, const uint8_t *bytes, si
     struct image image = {0};
     REQUIRE(format_detect("-", (uint8_t *)text, length) == format);
     REQUIRE(!format_read(format, "-", (uint8_t *)text, length, &image));
-    REQUIRE(image.count == 1 && image.pieces[0].address == address && image.size == size);
+    REQUIRE(image.count == 1 && image.segments[0].address == address && image.size == size);
     REQUIRE(memcmp(image.data, bytes, size) == 0);
     image_free(&image);
     free(text);

@@ -5,7 +5,7 @@
 
 enum { MAX_INPUT = 1 << 16, MUTANTS = 200 };
 
-/* From a copy of the exact size, so that a sanitizer sees any access past its end. */
+/* Runs an exactly sized copy of the input, so that a sanitizer sees any access past its end. */
 static void run(const uint8_t *bytes, size_t size) {
     uint8_t *copy = malloc(size ? size : 1);
     REQUIRE(copy);

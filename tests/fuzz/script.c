@@ -1,4 +1,4 @@
-/* Any bytes are a script whose parts all lie in range, or are refused. */
+/* Checks that any bytes are either refused, or give a script whose indexes are all in range. */
 #include "client/cli/script/script.h"
 #include "tests/fuzz/fuzz.h"
 
@@ -10,7 +10,7 @@ static void require_sound(const struct script *script, const vnor_part *given) {
     for (size_t i = 0; i < script->case_count; i++) {
         const struct script_case *each = &script->cases[i];
         const vnor_part *part = given ? given : vnor_part_find(each->options.part);
-        json_t *title = json_string(each->title); /* which takes only UTF-8 */
+        json_t *title = json_string(each->title); /* jansson accepts only valid UTF-8. */
         REQUIRE(part && title && each->first == statements);
         json_decref(title);
         for (; statements < each->first + each->count; statements++) {
@@ -24,9 +24,9 @@ static void require_sound(const struct script *script, const vnor_part *given) {
 
 static void parse(const uint8_t *bytes, size_t size, const vnor_part *given) {
     struct script script;
-    problem_clear();
+    cli_error_clear();
     if (script_parse("s", bytes, size, given, &script))
-        REQUIRE(strncmp(problem_get()->text, "s:", 2) == 0);
+        REQUIRE(strncmp(cli_error_get()->text, "s:", 2) == 0);
     else
         require_sound(&script, given);
     script_free(&script);

@@ -1,4 +1,4 @@
-/* Any bytes give sound steps, and the same steps and answers however they are split. */
+/* Checks that any bytes give valid steps, and the same steps and answers however they are split. */
 #include "client/cli/serprog/session.h"
 #include "tests/fuzz/fuzz.h"
 
@@ -34,7 +34,8 @@ static bool send(void *context, const uint8_t *bytes, size_t size) {
 
 static struct record play(const uint8_t *bytes, size_t size, size_t chunk) {
     struct record record = {0};
-    struct serprog *session = serprog_start(&(struct serprog_ports){run, send, &record}, CHIP_SIZE);
+    struct serprog *session =
+        serprog_start(&(struct serprog_callbacks){run, send, &record}, CHIP_SIZE);
     REQUIRE(session);
     for (size_t at = 0; at < size && serprog_receive(session, bytes + at, chunk);)
         at += chunk;

@@ -17,7 +17,7 @@ void must(vnor_status status) {
 }
 
 void daemon_init(struct daemon *daemon) {
-    /* Not TMPDIR, which may be too long for a socket. */
+    /* We ignore TMPDIR, because it may be too long for a socket path. */
     *daemon = (struct daemon){.folder = "/tmp/vnor-test-XXXXXX"};
     if (!mkdtemp(daemon->folder))
         give_up("cannot make a folder: %s", strerror(errno));

@@ -1,5 +1,5 @@
 /*
- * A real vnord in a private folder. What cannot go on aborts, with the daemon's log.
+ * A real vnord in a private folder. On failure these abort, and print the daemon's log.
  *
  *     struct daemon daemon;
  *     daemon_init(&daemon);
@@ -21,22 +21,25 @@ struct daemon {
     char state[DAEMON_PATH], address[DAEMON_PATH], log[DAEMON_PATH];
     pid_t pid; /* 0 unless it runs */
 
-    /* To set before a start: */
-    const char *arguments[8];  /* further ones, ended by NULL */
-    unsigned descriptor_limit; /* soft and hard; 0 to inherit them */
+    /* A test may set these before daemon_start(). */
+    const char *arguments[8];  /* further arguments, ended by NULL */
+    unsigned descriptor_limit; /* the soft and hard RLIMIT_NOFILE, or 0 to inherit them */
 };
 
 /* Makes the folder. */
 void daemon_init(struct daemon *daemon);
-/* Returns once it is ready. It dies if this process does. */
+/* Starts the daemon, and returns once it is ready. The daemon dies if this process does. */
 void daemon_start(struct daemon *daemon);
-/* SIGTERM, which must end it with status 0; or SIGKILL, which it must have lived to see. */
+/*
+ * Stops the daemon with SIGTERM or SIGKILL. Aborts unless SIGTERM gave status 0, or SIGKILL was
+ * what ended it.
+ */
 void daemon_stop(struct daemon *daemon, int signal);
 void daemon_restart(struct daemon *daemon, int signal);
-/* Stops it if it runs, and removes the folder. */
+/* Stops the daemon if it runs, and removes the folder. */
 void daemon_remove(struct daemon *daemon);
 
-/* The rest of the log from `text` on, or NULL. It lasts until the next call. */
+/* Returns the log from the first `text` on, or NULL. The result is valid until the next call. */
 const char *daemon_log_find(const struct daemon *daemon, const char *text);
 vnor_client *daemon_connect(const struct daemon *daemon, bool socket_only);
 

@@ -21,7 +21,7 @@ vnor_status driver_start_erase(vnor_flash *flash, uint32_t address) {
     return status ? status : unlock_and_write(flash, address, 0x30);
 }
 
-/* The datasheets' Data Toggle flowchart. */
+/* This follows the datasheets' Data Toggle flowchart. */
 vnor_status driver_poll(vnor_flash *flash, uint32_t address) {
     for (bool saw_error = false;;) {
         uint16_t first, second;

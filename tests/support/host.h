@@ -1,4 +1,4 @@
-/* Time, processes and seeded bytes, for tests and benchmarks. What cannot go on aborts. */
+/* Time, processes and seeded random bytes for tests and benchmarks. These abort on failure. */
 #ifndef TESTS_SUPPORT_HOST_H
 #define TESTS_SUPPORT_HOST_H
 
@@ -32,12 +32,12 @@ void *shared_memory(size_t size);
 
 /* Runs `work` in a forked child that exits with its result, and dies if its parent does. */
 pid_t child_start(int (*work)(void *context), void *context);
-/* The exit status, or 128 and the signal. */
+/* Waits for the child, and returns its exit status or 128 plus its signal number. */
 int child_wait(pid_t child);
-/* SIGKILL; returns as child_wait() does. */
+/* Sends SIGKILL, and returns as child_wait() does. */
 int child_kill(pid_t child);
 void child_wait_stopped(pid_t child);
-/* SIGSTOP; returns once the child has stopped. */
+/* Sends SIGSTOP, and returns once the child has stopped. */
 void child_stop(pid_t child);
 
 #endif

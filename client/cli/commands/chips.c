@@ -1,18 +1,19 @@
 /* vnor create, delete and sync. */
 #include "client/cli/commands/info.h"
-#include "client/cli/frame/chip_options.h"
-#include "client/cli/frame/output.h"
-#include "client/cli/frame/session.h"
+#include "client/cli/framework/chip_options.h"
+#include "client/cli/framework/output.h"
+#include "client/cli/framework/session.h"
 
-static int run_create(struct call *call) {
+static int run_create(struct invocation *invocation) {
     vnor_options options;
-    int result = chip_options_of(call, &options);
+    int result = chip_options_of(invocation, &options);
     if (result)
         return result;
-    if (session_connect(call) ||
-        checked(vnor_create(call->client, arg_text(call, "NAME"), &options, &call->flash)))
+    if (session_connect(invocation) ||
+        checked(vnor_create(invocation->client, arg_text(invocation, "NAME"), &options,
+                            &invocation->flash)))
         return EXIT_FAILED;
-    return print_new_chip(call, "created", call->flash);
+    return print_new_chip(invocation, "created", invocation->flash);
 }
 
 const struct command create_command = {
@@ -26,11 +27,12 @@ const struct command create_command = {
     .run = run_create,
 };
 
-static int run_delete(struct call *call) {
-    const char *name = arg_text(call, "NAME");
-    if (checked(vnor_delete(call->client, name)))
+static int run_delete(struct invocation *invocation) {
+    const char *name = arg_text(invocation, "NAME");
+    if (checked(vnor_delete(invocation->client, name)))
         return EXIT_FAILED;
-    return print_result(call, json_pack("{s:o}", "name", json_text(name)), "deleted %s", name);
+    return print_result(invocation, json_pack("{s:o}", "name", json_text(name)), "deleted %s",
+                        name);
 }
 
 const struct command delete_command = {
@@ -42,10 +44,10 @@ const struct command delete_command = {
     .run = run_delete,
 };
 
-static int run_sync(struct call *call) {
-    if (checked(vnor_sync(call->client)))
+static int run_sync(struct invocation *invocation) {
+    if (checked(vnor_sync(invocation->client)))
         return EXIT_FAILED;
-    return print_result(call, json_object(), "all chips are on disk");
+    return print_result(invocation, json_object(), "all chips are on disk");
 }
 
 const struct command sync_command = {

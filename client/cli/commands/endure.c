@@ -1,39 +1,38 @@
-/* vnor endure. The run is the daemon's; this starts, follows or cancels it. */
-#include "client/cli/commands/blocks.h"
-#include "client/cli/frame/output.h"
-#include "client/cli/frame/process.h"
-#include "client/cli/frame/progress.h"
-#include "client/cli/frame/session.h"
+/* vnor endure starts, follows or cancels an endurance run, which the daemon carries out. */
+#include "client/cli/framework/output.h"
+#include "client/cli/framework/process.h"
+#include "client/cli/framework/selection.h"
+#include "client/cli/framework/session.h"
 
-enum { LOOK_EVERY_MS = 100, ACTION_GROUP = 1 };
+enum { POLL_MS = 100, ACTION_GROUP = 1 };
 
-static bool starts_a_run(const struct call *call) {
-    return arg_given(call, "cycles") || arg_given(call, "until-failure");
+static bool starts_a_run(const struct invocation *invocation) {
+    return arg_given(invocation, "cycles") || arg_given(invocation, "until-failure");
 }
 
-static int check_usage(const struct call *call) {
-    if (starts_a_run(call))
-        return blocks_given(call) ? 0 : misuse("endure needs --block or --all");
-    if (blocks_given(call) || arg_given(call, "detach"))
-        return misuse("--block, --all and --detach go with --cycles or --until-failure");
+static int check_usage(const struct invocation *invocation) {
+    if (starts_a_run(invocation))
+        return blocks_given(invocation) ? 0 : usage_error("endure needs --block or --all");
+    if (blocks_given(invocation) || arg_given(invocation, "detach"))
+        return usage_error("--block, --all and --detach go with --cycles or --until-failure");
     return 0;
 }
 
-static int start(const struct call *call) {
+static int start(const struct invocation *invocation) {
     struct block_list blocks;
-    return blocks_chosen(call, &blocks) ||
-           checked(
-               vnor_endure(call->flash, blocks.items, blocks.count, arg_number(call, "cycles", 0)));
+    return blocks_chosen(invocation, &blocks) ||
+           checked(vnor_endure(invocation->flash, blocks.items, blocks.count,
+                               arg_number(invocation, "cycles", 0)));
 }
 
-/* Gives the run once it has stopped. An interruption cancels it. */
+/* Waits until the run has stopped, and gives its final state. SIGINT or SIGTERM cancels it. */
 static int follow(vnor_flash *flash, vnor_endurance **run) {
     for (bool cancelled = false;; vnor_free(*run)) {
         if (interrupted() && !cancelled) {
-            vnor_endure_cancel(flash); /* which fails if the run has just ended by itself */
+            vnor_endure_cancel(flash); /* This fails harmlessly if the run has just ended. */
             cancelled = true;
         }
-        if (checked(vnor_endure_wait(flash, LOOK_EVERY_MS, run)))
+        if (checked(vnor_endure_wait(flash, POLL_MS, run)))
             return EXIT_FAILED;
         if (!(*run)->running)
             return 0;
@@ -45,16 +44,16 @@ static bool found_its_failure(const vnor_endurance *run) {
     return run->until_failure && run->status == VNOR_E_FAILED;
 }
 
-static struct phrase progress_of(const vnor_endurance *run) {
-    return phrase("%s in %s of device time", format_count(run->cycles_done, "cycle").text,
-                  format_duration((double)run->elapsed_ns).text);
+static struct short_string format_progress(const vnor_endurance *run) {
+    return short_printf("%s in %s of device time", format_count(run->cycles_done, "cycle").text,
+                        format_duration((double)run->elapsed_ns).text);
 }
 
 #define STOPPED "the run on %s stopped after %s: %s"
 
-static int print_run(const struct call *call, const vnor_endurance *run) {
+static int print_run(const struct invocation *invocation, const vnor_endurance *run) {
     bool failed = !run->running && run->status == VNOR_E_FAILED;
-    json_t *result = chip_result(call);
+    json_t *result = chip_result(invocation);
     put_flag(result, "running", run->running);
     put_flag(result, "until_failure", run->until_failure);
     put_text(result, "status", vnor_status_name(run->status));
@@ -64,37 +63,43 @@ static int print_run(const struct call *call, const vnor_endurance *run) {
     put_number(result, "cycles_done", run->cycles_done);
     put_number(result, "elapsed_ns", run->elapsed_ns);
 
-    const char *name = vnor_flash_name(call->flash);
+    const char *name = vnor_flash_name(invocation->flash);
     if (run->running)
-        return print_result(call, result, "the run on %s goes on: %s so far (see --attach)", name,
-                            progress_of(run).text);
+        return print_result(invocation, result, "the run on %s goes on: %s so far (see --attach)",
+                            name, format_progress(run).text);
     if (failed)
-        return print_result(call, result, "block %u of %s failed after %s", run->block, name,
-                            progress_of(run).text);
+        return print_result(invocation, result, "block %u of %s failed after %s", run->block, name,
+                            format_progress(run).text);
     if (run->status)
-        return print_result(call, result, STOPPED, name, progress_of(run).text, run->message);
-    return print_result(call, result, "%s passed %s", name, progress_of(run).text);
+        return print_result(invocation, result, STOPPED, name, format_progress(run).text,
+                            run->message);
+    return print_result(invocation, result, "%s passed %s", name, format_progress(run).text);
 }
 
-static int run_endure(struct call *call) {
-    if (check_usage(call))
+static int run_endure(struct invocation *invocation) {
+    if (check_usage(invocation))
         return EXIT_USAGE;
-    if (session_open(call, arg_text(call, "NAME")))
+    if (session_open(invocation, arg_text(invocation, "NAME")))
         return EXIT_FAILED;
-    bool only_looks = arg_given(call, "detach") || arg_given(call, "status");
-    bool cancels = arg_given(call, "cancel");
-    vnor_set_progress(call->client, NULL, NULL);
+    bool does_not_wait = arg_given(invocation, "detach") || arg_given(invocation, "status");
+    bool cancels = arg_given(invocation, "cancel");
+    vnor_set_progress(invocation->client, NULL, NULL);
     catch_interrupts();
 
     vnor_endurance *run;
-    if ((starts_a_run(call) && start(call)) ||
-        (cancels && checked(vnor_endure_cancel(call->flash))) ||
-        (only_looks ? checked(vnor_endure_wait(call->flash, 0, &run)) : follow(call->flash, &run)))
+    if (starts_a_run(invocation) && start(invocation))
         return EXIT_FAILED;
-    int result = only_looks || cancels || !run->status || found_its_failure(run)
-                     ? print_run(call, run)
-                     : failure(run->status, STOPPED, vnor_flash_name(call->flash),
-                               progress_of(run).text, run->message);
+    if (cancels && checked(vnor_endure_cancel(invocation->flash)))
+        return EXIT_FAILED;
+    int result = does_not_wait ? checked(vnor_endure_wait(invocation->flash, 0, &run))
+                               : follow(invocation->flash, &run);
+    if (result)
+        return result;
+    if (does_not_wait || cancels || !run->status || found_its_failure(run))
+        result = print_run(invocation, run);
+    else
+        result = failure(run->status, STOPPED, vnor_flash_name(invocation->flash),
+                         format_progress(run).text, run->message);
     vnor_free(run);
     return result;
 }

@@ -1,14 +1,14 @@
 /* vnor fault add, list and clear. */
-#include "client/cli/frame/output.h"
-#include "client/cli/frame/session.h"
-#include "client/cli/frame/table.h"
-#include "client/cli/frame/values.h"
+#include "client/cli/framework/output.h"
+#include "client/cli/framework/selection.h"
+#include "client/cli/framework/session.h"
+#include "client/cli/framework/values.h"
 
 static const char *kind_at(size_t index) {
     return vnor_fault_name((vnor_fault_kind)(VNOR_FAULT_STUCK_0 + index));
 }
 
-static bool is_of_a_bit(const vnor_fault *fault) {
+static bool is_bit_fault(const vnor_fault *fault) {
     return fault->kind <= VNOR_FAULT_FLIP;
 }
 
@@ -16,10 +16,10 @@ static const char *kind_name(const vnor_fault *fault) {
     return vnor_fault_name(fault->kind) ? vnor_fault_name(fault->kind) : "unknown";
 }
 
-static struct phrase place(const vnor_fault *fault) {
-    if (is_of_a_bit(fault))
-        return phrase("bit %u at 0x%X", fault->bit, fault->offset);
-    return phrase("%s at 0x%X", format_size(fault->size).text, fault->offset);
+static struct short_string format_location(const vnor_fault *fault) {
+    if (is_bit_fault(fault))
+        return short_printf("bit %u at 0x%X", fault->bit, fault->offset);
+    return short_printf("%s at 0x%X", format_size(fault->size).text, fault->offset);
 }
 
 static json_t *put_fault(json_t *json, const vnor_fault *fault) {
@@ -27,50 +27,52 @@ static json_t *put_fault(json_t *json, const vnor_fault *fault) {
     put_text(json, "kind", kind_name(fault));
     put_number(json, "offset", fault->offset);
     put_number(json, "size", fault->size);
-    put_json(json, "bit", is_of_a_bit(fault) ? json_integer(fault->bit) : NULL);
+    put_json(json, "bit", is_bit_fault(fault) ? json_integer(fault->bit) : NULL);
     return json;
 }
 
-static int check_place(const struct call *call, const vnor_fault *fault) {
-    if (is_of_a_bit(fault) && !(arg_given(call, "offset") && arg_given(call, "bit")))
-        return misuse("a %s fault needs --offset and --bit", kind_name(fault));
-    if (!is_of_a_bit(fault) && arg_given(call, "bit"))
-        return misuse("--bit goes with stuck-0, stuck-1 and flip");
-    if (arg_given(call, "length") && (is_of_a_bit(fault) || !arg_given(call, "offset")))
-        return misuse("--length goes with the --offset of a program, erase or hang fault");
+static int check_location(const struct invocation *invocation, const vnor_fault *fault) {
+    if (is_bit_fault(fault) && !(arg_given(invocation, "offset") && arg_given(invocation, "bit")))
+        return usage_error("a %s fault needs --offset and --bit", kind_name(fault));
+    if (!is_bit_fault(fault) && arg_given(invocation, "bit"))
+        return usage_error("--bit goes with stuck-0, stuck-1 and flip");
+    if (arg_given(invocation, "length") &&
+        (is_bit_fault(fault) || !arg_given(invocation, "offset")))
+        return usage_error("--length goes with the --offset of a program, erase or hang fault");
     return 0;
 }
 
-static int extent_of(const struct call *call, vnor_extent *out) {
-    const vnor_part *part = vnor_flash_part(call->flash);
-    *out = (vnor_extent){arg_number(call, "offset", 0), arg_number(call, "length", 1)};
-    if (arg_given(call, "all"))
+static int extent_of(const struct invocation *invocation, vnor_extent *out) {
+    const vnor_part *part = vnor_flash_part(invocation->flash);
+    *out = (vnor_extent){arg_number(invocation, "offset", 0), arg_number(invocation, "length", 1)};
+    if (arg_given(invocation, "all"))
         out->size = part->size;
-    if (!arg_given(call, "block"))
+    if (!arg_given(invocation, "block"))
         return 0;
     struct block_list blocks = {0};
-    if (parse_blocks(arg_text(call, "block"), part, &blocks))
+    if (parse_blocks(arg_text(invocation, "block"), part, &blocks))
         return EXIT_FAILED;
     *out = vnor_part_block(part, blocks.items[0]);
     return 0;
 }
 
-static int run_add(struct call *call) {
+static int run_add(struct invocation *invocation) {
     vnor_fault fault = VNOR_FAULT_INIT;
-    fault.kind = VNOR_FAULT_STUCK_0 + arg_number(call, "KIND", 0);
-    fault.bit = arg_number(call, "bit", 0);
-    if (check_place(call, &fault))
+    fault.kind = VNOR_FAULT_STUCK_0 + arg_number(invocation, "KIND", 0);
+    fault.bit = arg_number(invocation, "bit", 0);
+    if (check_location(invocation, &fault))
         return EXIT_USAGE;
     vnor_extent extent;
-    if (session_open(call, arg_text(call, "NAME")) || extent_of(call, &extent))
+    if (session_open(invocation, arg_text(invocation, "NAME")) || extent_of(invocation, &extent))
         return EXIT_FAILED;
     fault.offset = extent.offset;
     fault.size = extent.size;
-    if (checked(vnor_fault_add(call->flash, &fault, &fault.id)))
+    if (checked(vnor_fault_add(invocation->flash, &fault, &fault.id)))
         return EXIT_FAILED;
-    return print_result(call, put_fault(chip_result(call), &fault), "added fault %u to %s: %s, %s",
-                        fault.id, vnor_flash_name(call->flash), kind_name(&fault),
-                        place(&fault).text);
+    return print_result(invocation, put_fault(chip_result(invocation), &fault),
+                        "added fault %u to %s: %s, %s", fault.id,
+                        vnor_flash_name(invocation->flash), kind_name(&fault),
+                        format_location(&fault).text);
 }
 
 const struct command fault_add_command = {
@@ -92,9 +94,9 @@ const struct command fault_add_command = {
     .run = run_add,
 };
 
-static int print_faults(const struct call *call, const vnor_fault_list *faults) {
-    if (call->json) {
-        json_t *result = chip_result(call), *items = put_json(result, "faults", json_array());
+static int print_faults(const struct invocation *invocation, const vnor_fault_list *faults) {
+    if (invocation->json) {
+        json_t *result = chip_result(invocation), *items = put_json(result, "faults", json_array());
         for (size_t i = 0; i < faults->count; i++)
             json_array_append_new(items, put_fault(json_object(), faults->items[i]));
         return print_json(result);
@@ -103,19 +105,19 @@ static int print_faults(const struct call *call, const vnor_fault_list *faults) 
     if (faults->count)
         table_row(&table, "Id\tKind\tPlace");
     else
-        notice("%s has no faults", vnor_flash_name(call->flash));
+        notice("%s has no faults", vnor_flash_name(invocation->flash));
     for (size_t i = 0; i < faults->count; i++) {
         const vnor_fault *fault = faults->items[i];
-        table_row(&table, "%u\t%s\t%s", fault->id, kind_name(fault), place(fault).text);
+        table_row(&table, "%u\t%s\t%s", fault->id, kind_name(fault), format_location(fault).text);
     }
     return table_print(&table);
 }
 
-static int run_list(struct call *call) {
+static int run_list(struct invocation *invocation) {
     vnor_fault_list *faults;
-    if (checked(vnor_get_faults(call->flash, &faults)))
+    if (checked(vnor_get_faults(invocation->flash, &faults)))
         return EXIT_FAILED;
-    print_faults(call, faults);
+    print_faults(invocation, faults);
     vnor_free(faults);
     return 0;
 }
@@ -129,15 +131,15 @@ const struct command fault_list_command = {
     .run = run_list,
 };
 
-static int run_clear(struct call *call) {
-    uint32_t id = arg_number(call, "ID", 0);
-    if (checked(vnor_fault_clear(call->flash, id)))
+static int run_clear(struct invocation *invocation) {
+    uint32_t id = arg_number(invocation, "ID", 0);
+    if (checked(vnor_fault_clear(invocation->flash, id)))
         return EXIT_FAILED;
-    json_t *result = chip_result(call);
+    json_t *result = chip_result(invocation);
     put_json(result, "id", id ? json_integer(id) : NULL);
-    return print_result(call, result, "cleared %s of %s",
-                        id ? phrase("fault %u", id).text : "all faults",
-                        vnor_flash_name(call->flash));
+    return print_result(invocation, result, "cleared %s of %s",
+                        id ? short_printf("fault %u", id).text : "all faults",
+                        vnor_flash_name(invocation->flash));
 }
 
 const struct command fault_clear_command = {

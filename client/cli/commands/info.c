@@ -1,9 +1,8 @@
 /* vnor list and vnor info. */
 #include "client/cli/commands/info.h"
 
-#include "client/cli/frame/chip_options.h"
-#include "client/cli/frame/output.h"
-#include "client/cli/frame/table.h"
+#include "client/cli/framework/chip_options.h"
+#include "client/cli/framework/output.h"
 
 #include <inttypes.h>
 #include <unistd.h>
@@ -13,20 +12,20 @@ json_t *cut_json(const vnor_cut *cut) {
     if (!cut)
         return json_null();
     json_t *json = json_object();
-    put_text(json, "kind", cut->kind < COUNT(kinds) ? kinds[cut->kind] : "unknown");
+    put_text(json, "kind", cut->kind < COUNT_OF(kinds) ? kinds[cut->kind] : "unknown");
     put_number(json, "operation", cut->operation);
     put_json(json, "fraction", json_real(cut->fraction));
     put_number(json, "time_ns", cut->time_ns);
     return json;
 }
 
-struct phrase cut_phrase(const vnor_cut *cut) {
+struct short_string format_cut(const vnor_cut *cut) {
     if (cut->kind == VNOR_CUT_TIME)
-        return phrase("at device time %s s", format_seconds(cut->time_ns).text);
+        return short_printf("at device time %s s", format_seconds(cut->time_ns).text);
     if (cut->kind == VNOR_CUT_INSIDE)
-        return phrase("%g%% into operation %" PRIu64, cut->fraction * 100, cut->operation);
-    return phrase("%s operation %" PRIu64, cut->kind == VNOR_CUT_BEFORE ? "before" : "just after",
-                  cut->operation);
+        return short_printf("%g%% into operation %" PRIu64, cut->fraction * 100, cut->operation);
+    return short_printf("%s operation %" PRIu64,
+                        cut->kind == VNOR_CUT_BEFORE ? "before" : "just after", cut->operation);
 }
 
 static json_t *peer_json(const vnor_peer *peer) {
@@ -39,13 +38,13 @@ static json_t *peer_json(const vnor_peer *peer) {
     return json;
 }
 
-/* NULL for a pin that the part lacks, or that a later daemon has added. */
+/* Returns a pin's level, or NULL if the part lacks the pin or only a newer daemon knows it. */
 static const char *level_of(const vnor_info *info, size_t pin) {
     bool lacks = pin <= VNOR_PIN_BYTE && info->pins[pin] == VNOR_LEVEL_LOGIC;
     return lacks || !vnor_pin_name(pin) ? NULL : vnor_level_name(info->pins[pin]);
 }
 
-/* A chip that is out of service has no pins to tell. */
+/* A chip that is out of service has no pin state, so we show the width that it was created with. */
 static uint32_t width_of(const vnor_info *info) {
     return info->problem ? info->options->width : info->width;
 }
@@ -79,19 +78,19 @@ static json_t *info_json(const vnor_info *info) {
     return json;
 }
 
-static struct phrase clock_phrase(const vnor_options *options) {
+static struct short_string format_clock(const vnor_options *options) {
     const char *name = chip_option_word("clock", options->clock);
     bool scaled = options->clock == VNOR_CLOCK_REAL && options->speed != 1;
-    return scaled ? phrase("%s x %.15g", name, options->speed) : phrase("%s", name);
+    return scaled ? short_printf("%s x %.15g", name, options->speed) : short_printf("%s", name);
 }
 
-int print_new_chip(const struct call *call, const char *verb, vnor_flash *flash) {
+int print_new_chip(const struct invocation *invocation, const char *verb, vnor_flash *flash) {
     vnor_info *info;
     if (checked(vnor_get_info(flash, &info)))
         return EXIT_FAILED;
-    print_result(call, info_json(info), "%s %s: %s, %s, x%u, clock %s", verb, info->name,
+    print_result(invocation, info_json(info), "%s %s: %s, %s, x%u, clock %s", verb, info->name,
                  info->options->part, format_size(info->size).text, width_of(info),
-                 clock_phrase(info->options).text);
+                 format_clock(info->options).text);
     vnor_free(info);
     return 0;
 }
@@ -105,17 +104,17 @@ static int print_list(const vnor_info_list *chips) {
     for (size_t i = 0; i < chips->count; i++) {
         const vnor_info *info = chips->items[i];
         table_row(&table, "%s\t%s\t%s\tx%u\t%s\t%s%s", info->name, info->options->part,
-                  format_size(info->size).text, width_of(info), clock_phrase(info->options).text,
+                  format_size(info->size).text, width_of(info), format_clock(info->options).text,
                   info->problem ? info->problem : info->mode, info->scratch ? " (scratch)" : "");
     }
     return table_print(&table);
 }
 
-static int run_list(struct call *call) {
+static int run_list(struct invocation *invocation) {
     vnor_info_list *chips;
-    if (checked(vnor_list(call->client, &chips)))
+    if (checked(vnor_list(invocation->client, &chips)))
         return EXIT_FAILED;
-    if (call->json) {
+    if (invocation->json) {
         json_t *items = json_array();
         for (size_t i = 0; i < chips->count; i++)
             json_array_append_new(items, info_json(chips->items[i]));
@@ -141,7 +140,7 @@ static void option_rows(struct table *table, const vnor_info *info) {
     table_row(table, "Part\t%s, %s, x%u, %u ns, signature %02X:%02X", options->part,
               format_size(info->size).text, width_of(info), options->grade_ns, options->maker,
               options->device);
-    table_row(table, "Clock\t%s, %s timing", clock_phrase(options).text,
+    table_row(table, "Clock\t%s, %s timing", format_clock(options).text,
               chip_option_word("timing", options->timing));
     table_row(table, "Options\tseed %" PRIu64 ", endurance %u, %s decoding%s%s%s", options->seed,
               options->endurance, chip_option_word("decode", options->decode),
@@ -151,10 +150,10 @@ static void option_rows(struct table *table, const vnor_info *info) {
 }
 
 static void state_rows(struct table *table, const vnor_info *info) {
-    struct phrase pins = {""};
+    struct short_string pins = {""};
     for (size_t pin = 0; pin < info->pin_count; pin++)
         if (level_of(info, pin) && info->pins[pin] != VNOR_LEVEL_LOGIC)
-            pins = phrase("%s, %s %s", pins.text, vnor_pin_name(pin), level_of(info, pin));
+            pins = short_printf("%s, %s %s", pins.text, vnor_pin_name(pin), level_of(info, pin));
     table_row(table, "Mode\t%s", info->mode);
     table_row(table, "Power\t%s, %g V%s", info->powered ? "on" : "off", info->supply_mv / 1000.0,
               pins.text);
@@ -165,7 +164,7 @@ static void state_rows(struct table *table, const vnor_info *info) {
     if (info->extended_locked)
         table_row(table, "Extended Block\tlocked");
     if (info->cut)
-        table_row(table, "Armed cut\t%s", cut_phrase(info->cut).text);
+        table_row(table, "Armed cut\t%s", format_cut(info->cut).text);
     if (info->tracing)
         table_row(table, "Trace\trecording");
 }
@@ -182,18 +181,18 @@ static int print_info(const vnor_info *info) {
         if (peer->pid == (uint32_t)getpid())
             continue;
         table_row(&table, "Client %u\t%s, %s, %s%s", peer->client, peer->program,
-                  peer->pid ? phrase("pid %u", peer->pid).text : "remote",
+                  peer->pid ? short_printf("pid %u", peer->pid).text : "remote",
                   peer->direct ? "direct path" : "socket",
                   peer->holds_bus ? ", holds the bus" : "");
     }
     return table_print(&table);
 }
 
-static int run_info(struct call *call) {
+static int run_info(struct invocation *invocation) {
     vnor_info *info;
-    if (checked(vnor_get_info(call->flash, &info)))
+    if (checked(vnor_get_info(invocation->flash, &info)))
         return EXIT_FAILED;
-    int result = call->json ? print_json(info_json(info)) : print_info(info);
+    int result = invocation->json ? print_json(info_json(info)) : print_info(info);
     vnor_free(info);
     return result;
 }

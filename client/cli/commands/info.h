@@ -1,16 +1,17 @@
-#ifndef CLI_INFO_H
-#define CLI_INFO_H
+/* Descriptions of chips and power cuts, which info.c shares with other commands. */
+#ifndef CLI_COMMANDS_INFO_H
+#define CLI_COMMANDS_INFO_H
 
-#include "client/cli/frame/values.h"
+#include "client/cli/framework/values.h"
 
 #include <jansson.h>
 
-/* Announces a chip that has just been made: "VERB NAME: M29F800DB, ...", or its JSON. */
-int print_new_chip(const struct call *call, const char *verb, vnor_flash *flash);
+/* Prints "VERB NAME: M29F800DB, ..." or the JSON of a new chip. Returns an exit status. */
+int print_new_chip(const struct invocation *invocation, const char *verb, vnor_flash *flash);
 
-/* NULL gives null. */
+/* Returns a new JSON object, or null if `cut` is NULL. */
 json_t *cut_json(const vnor_cut *cut);
-/* Such as "before operation 3". */
-struct phrase cut_phrase(const vnor_cut *cut);
+/* Returns a text such as "before operation 3". */
+struct short_string format_cut(const vnor_cut *cut);
 
 #endif

@@ -1,23 +1,24 @@
-/* vnor identify, erase, protect and unprotect: what a driver would do, at high level. */
-#include "client/cli/commands/blocks.h"
-#include "client/cli/frame/output.h"
+/* vnor identify, erase, protect and unprotect, which run libvnor's high-level operations. */
+#include "client/cli/framework/output.h"
+#include "client/cli/framework/selection.h"
 
 #include <inttypes.h>
 
-static int run_identify(struct call *call) {
+static int run_identify(struct invocation *invocation) {
     vnor_identity *identity;
-    if (checked(vnor_identify(call->flash, &identity)))
+    if (checked(vnor_identify(invocation->flash, &identity)))
         return EXIT_FAILED;
-    struct phrase code = phrase("%016" PRIX64, identity->security_code);
-    json_t *result = chip_result(call);
+    struct short_string code = short_printf("%016" PRIX64, identity->security_code);
+    json_t *result = chip_result(invocation);
     put_number(result, "maker", identity->maker);
     put_number(result, "device", identity->device);
     put_flag(result, "has_cfi", identity->has_cfi);
     put_flag(result, "factory_locked", identity->factory_locked);
     put_text(result, "security_code", identity->has_cfi ? code.text : NULL);
-    print_result(call, result, "maker %02X, device %02X, %s%s", identity->maker, identity->device,
-                 identity->has_cfi ? phrase("CFI, security code %s", code.text).text : "no CFI",
-                 identity->factory_locked ? ", factory-locked" : "");
+    print_result(
+        invocation, result, "maker %02X, device %02X, %s%s", identity->maker, identity->device,
+        identity->has_cfi ? short_printf("CFI, security code %s", code.text).text : "no CFI",
+        identity->factory_locked ? ", factory-locked" : "");
     vnor_free(identity);
     return 0;
 }
@@ -31,18 +32,20 @@ const struct command identify_command = {
     .run = run_identify,
 };
 
-static int print_done(const struct call *call, const char *verb, const struct block_list *blocks) {
-    return print_result(call, blocks_result(call, blocks), "%s %s of %s", verb,
-                        format_blocks(blocks).text, vnor_flash_name(call->flash));
+static int print_done(const struct invocation *invocation, const char *verb,
+                      const struct block_list *blocks) {
+    return print_result(invocation, blocks_result(invocation, blocks), "%s %s of %s", verb,
+                        format_blocks(blocks).text, vnor_flash_name(invocation->flash));
 }
 
-static int run_erase(struct call *call) {
+static int run_erase(struct invocation *invocation) {
     struct block_list blocks;
-    if (blocks_chosen(call, &blocks) ||
-        checked(arg_given(call, "all") ? vnor_erase_chip(call->flash)
-                                       : vnor_erase(call->flash, blocks.items, blocks.count)))
+    if (blocks_chosen(invocation, &blocks) ||
+        checked(arg_given(invocation, "all")
+                    ? vnor_erase_chip(invocation->flash)
+                    : vnor_erase(invocation->flash, blocks.items, blocks.count)))
         return EXIT_FAILED;
-    return print_done(call, "erased", &blocks);
+    return print_done(invocation, "erased", &blocks);
 }
 
 const struct command erase_command = {
@@ -55,7 +58,7 @@ const struct command erase_command = {
     .run = run_erase,
 };
 
-/* All the blocks that share a protection group with one of those chosen. */
+/* Lists all the blocks that share a protection group with a chosen block. */
 static void whole_groups(const vnor_part *part, const struct block_list *chosen,
                          struct block_list *out) {
     out->count = 0;
@@ -68,35 +71,38 @@ static void whole_groups(const vnor_part *part, const struct block_list *chosen,
     }
 }
 
-static int change_protection(struct call *call, bool protect) {
+static int change_protection(struct invocation *invocation, bool protect) {
     struct block_list chosen, changed;
-    if (blocks_chosen(call, &chosen))
+    if (blocks_chosen(invocation, &chosen))
         return EXIT_FAILED;
-    vnor_status status =
-        arg_given(call, "instant")
-            ? vnor_set_protection(call->flash, chosen.items, chosen.count, protect)
-            : (protect ? vnor_protect : vnor_unprotect)(call->flash, chosen.items, chosen.count);
+    vnor_status status;
+    if (arg_given(invocation, "instant"))
+        status = vnor_set_protection(invocation->flash, chosen.items, chosen.count, protect);
+    else if (protect)
+        status = vnor_protect(invocation->flash, chosen.items, chosen.count);
+    else
+        status = vnor_unprotect(invocation->flash, chosen.items, chosen.count);
     if (checked(status))
         return EXIT_FAILED;
-    whole_groups(vnor_flash_part(call->flash), &chosen, &changed);
-    return print_done(call, protect ? "protected" : "unprotected", &changed);
+    whole_groups(vnor_flash_part(invocation->flash), &chosen, &changed);
+    return print_done(invocation, protect ? "protected" : "unprotected", &changed);
 }
 
-static int run_protect(struct call *call) {
-    if (!arg_given(call, "extended"))
-        return change_protection(call, true);
-    if (arg_given(call, "instant"))
-        return misuse("--instant goes with --block or --all");
-    if (checked(vnor_extended_lock(call->flash)))
+static int run_protect(struct invocation *invocation) {
+    if (!arg_given(invocation, "extended"))
+        return change_protection(invocation, true);
+    if (arg_given(invocation, "instant"))
+        return usage_error("--instant goes with --block or --all");
+    if (checked(vnor_extended_lock(invocation->flash)))
         return EXIT_FAILED;
-    json_t *result = chip_result(call);
+    json_t *result = chip_result(invocation);
     put_flag(result, "extended_locked", true);
-    return print_result(call, result, "locked the Extended Block of %s for good",
-                        vnor_flash_name(call->flash));
+    return print_result(invocation, result, "locked the Extended Block of %s for good",
+                        vnor_flash_name(invocation->flash));
 }
 
-static int run_unprotect(struct call *call) {
-    return change_protection(call, false);
+static int run_unprotect(struct invocation *invocation) {
+    return change_protection(invocation, false);
 }
 
 static const struct parameter instant[] = {

@@ -1,7 +1,6 @@
 /* vnor parts. It needs no daemon. */
-#include "client/cli/frame/output.h"
-#include "client/cli/frame/table.h"
-#include "client/cli/frame/values.h"
+#include "client/cli/framework/output.h"
+#include "client/cli/framework/values.h"
 
 static const char *bank_name(const vnor_part *part, uint32_t block) {
     return vnor_part_bank(part, block) ? "B" : "A";
@@ -48,16 +47,16 @@ static const char *widths(const vnor_part *part) {
     return part->max_width == 16 ? "x8, x16" : "x8";
 }
 
-static struct phrase grades(const vnor_part *part) {
-    struct phrase all = phrase("%u", part->grades_ns[0]);
+static struct short_string grades(const vnor_part *part) {
+    struct short_string all = short_printf("%u", part->grades_ns[0]);
     for (const uint16_t *grade = part->grades_ns + 1; *grade; grade++)
-        all = phrase("%s, %u", all.text, *grade);
-    return phrase("%s ns", all.text);
+        all = short_printf("%s, %u", all.text, *grade);
+    return short_printf("%s ns", all.text);
 }
 
-static int list_parts(const struct call *call) {
+static int list_parts(const struct invocation *invocation) {
     const vnor_part *part;
-    if (call->json) {
+    if (invocation->json) {
         json_t *parts = json_array();
         for (size_t i = 0; (part = vnor_part_at(i)); i++)
             json_array_append_new(parts, part_json(part));
@@ -78,39 +77,40 @@ static void time_row(struct table *table, const char *what, uint64_t typical_ns,
 }
 
 static int describe_part(const vnor_part *part) {
-    struct table facts = {"ll"}, blocks = {"rlrlr"};
-    table_row(&facts, "Part\t%s", part->name);
-    table_row(&facts, "Size\t%s, %s", format_size(part->size).text, widths(part));
-    table_row(&facts, "Supply\t%.1f V", part->supply_mv / 1000.0);
-    table_row(&facts, "Signature\t%02X:%02X%s", part->maker, part->device,
+    struct table summary = {"ll"}, blocks = {"rlrlr"};
+    table_row(&summary, "Part\t%s", part->name);
+    table_row(&summary, "Size\t%s, %s", format_size(part->size).text, widths(part));
+    table_row(&summary, "Supply\t%.1f V", part->supply_mv / 1000.0);
+    table_row(&summary, "Signature\t%02X:%02X%s", part->maker, part->device,
               part->has_cfi ? ", and CFI" : "");
-    table_row(&facts, "Speed grades\t%s", grades(part).text);
-    time_row(&facts, "Program", part->program_ns, part->program_max_ns);
-    time_row(&facts, "Block Erase", part->block_erase_ns, part->block_erase_max_ns);
-    time_row(&facts, "Chip Erase", part->chip_erase_ns, part->chip_erase_max_ns);
+    table_row(&summary, "Speed grades\t%s", grades(part).text);
+    time_row(&summary, "Program", part->program_ns, part->program_max_ns);
+    time_row(&summary, "Block Erase", part->block_erase_ns, part->block_erase_max_ns);
+    time_row(&summary, "Chip Erase", part->chip_erase_ns, part->chip_erase_max_ns);
     if (part->extended_size)
-        table_row(&facts, "Extended Block\t%s", format_size(part->extended_size).text);
-    table_print(&facts);
+        table_row(&summary, "Extended Block\t%s", format_size(part->extended_size).text);
+    table_print(&summary);
 
     bool banked = part->bank_count > 1;
     table_row(&blocks, "Block\tOffset\tSize%s", banked ? "\tBank\tGroup" : "");
     for (uint32_t i = 0; i < part->block_count; i++) {
         vnor_extent extent = vnor_part_block(part, i);
         table_row(&blocks, "%u\t0x%06X\t%s%s", i, extent.offset, format_size(extent.size).text,
-                  banked ? phrase("\t%s\t%u", bank_name(part, i), vnor_part_group(part, i)).text
-                         : "");
+                  banked
+                      ? short_printf("\t%s\t%u", bank_name(part, i), vnor_part_group(part, i)).text
+                      : "");
     }
     putchar('\n');
     return table_print(&blocks);
 }
 
-static int run_parts(struct call *call) {
+static int run_parts(struct invocation *invocation) {
     const vnor_part *part;
-    if (!arg_given(call, "PART"))
-        return list_parts(call);
-    if (parse_part(arg_text(call, "PART"), &part))
+    if (!arg_given(invocation, "PART"))
+        return list_parts(invocation);
+    if (parse_part(arg_text(invocation, "PART"), &part))
         return EXIT_FAILED;
-    return call->json ? print_json(part_json(part)) : describe_part(part);
+    return invocation->json ? print_json(part_json(part)) : describe_part(part);
 }
 
 const struct command parts_command = {

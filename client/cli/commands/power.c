@@ -1,48 +1,52 @@
 /* vnor pin, power and cut. */
 #include "client/cli/commands/info.h"
-#include "client/cli/frame/output.h"
-#include "client/cli/frame/session.h"
+#include "client/cli/framework/output.h"
+#include "client/cli/framework/session.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-enum { RESET_PULSE_NS = 500 }; /* the least that the datasheets allow */
+enum { RESET_PULSE_NS = 500 }; /* the shortest RP pulse that the datasheets allow */
 
 static bool is_in_reset(const vnor_info *info) {
     return info->pin_count > VNOR_PIN_RP && info->pins[VNOR_PIN_RP] == VNOR_LEVEL_LOW;
 }
 
-/* Between two commands a virtual clock stands still, so they let pass what a person's pause would;
- * but not if that would mean waiting for the bus. */
-static bool may_wait(const struct call *call, const vnor_info *info) {
+/*
+ * A virtual clock stands still between two commands. So `pin` and `power` advance it over the reset
+ * or power-up time, which a real chip would get while the user types. They skip this if they would
+ * have to wait for another client's bus lock.
+ */
+static bool may_wait(const struct invocation *invocation, const vnor_info *info) {
     bool held = false;
     for (size_t i = 0; i < info->peer_count; i++)
         held |= info->peers[i]->holds_bus;
-    return info->powered && !held && !arg_given(call, "no-wait");
+    return info->powered && !held && !arg_given(invocation, "no-wait");
 }
 
-static int set_pin(const struct call *call, vnor_pin pin, vnor_level level) {
+static int set_pin(const struct invocation *invocation, vnor_pin pin, vnor_level level) {
     vnor_info *before = NULL;
-    int result = checked(vnor_get_info(call->flash, &before)) ||
-                 checked(vnor_set_pin(call->flash, pin, level));
+    int result = checked(vnor_get_info(invocation->flash, &before)) ||
+                 checked(vnor_set_pin(invocation->flash, pin, level));
     bool resets = level == VNOR_LEVEL_LOW;
-    if (!result && pin == VNOR_PIN_RP && resets != is_in_reset(before) && may_wait(call, before))
-        result =
-            checked(resets ? vnor_wait(call->flash, RESET_PULSE_NS) : vnor_wait_ready(call->flash));
+    if (!result && pin == VNOR_PIN_RP && resets != is_in_reset(before) &&
+        may_wait(invocation, before))
+        result = checked(resets ? vnor_wait(invocation->flash, RESET_PULSE_NS)
+                                : vnor_wait_ready(invocation->flash));
     vnor_free(before);
     return result;
 }
 
-static int run_pin(struct call *call) {
-    vnor_pin pin = (vnor_pin)arg_number(call, "PIN", 0);
-    vnor_level level = (vnor_level)arg_number(call, "LEVEL", 0);
-    if (set_pin(call, pin, level))
+static int run_pin(struct invocation *invocation) {
+    vnor_pin pin = (vnor_pin)arg_number(invocation, "PIN", 0);
+    vnor_level level = (vnor_level)arg_number(invocation, "LEVEL", 0);
+    if (set_pin(invocation, pin, level))
         return EXIT_FAILED;
-    json_t *result = chip_result(call);
+    json_t *result = chip_result(invocation);
     put_text(result, "pin", vnor_pin_name(pin));
     put_text(result, "level", vnor_level_name(level));
-    return print_result(call, result, "set %s of %s to %s", vnor_pin_name(pin),
-                        vnor_flash_name(call->flash), vnor_level_name(level));
+    return print_result(invocation, result, "set %s of %s to %s", vnor_pin_name(pin),
+                        vnor_flash_name(invocation->flash), vnor_level_name(level));
 }
 
 const struct command pin_command = {
@@ -70,38 +74,42 @@ static int parse_supply(const char *text, struct supply *out) {
             return 0;
     if (is_voltage(text, &out->millivolts))
         return 0;
-    return misuse("'%s' is not off, on, cycle or a voltage such as 3.0V", text);
+    return usage_error("'%s' is not off, on, cycle or a voltage such as 3.0V", text);
 }
 
 static vnor_status set_supply(vnor_flash *flash, struct supply supply) {
     if (supply.action == VOLTAGE)
         return vnor_set_supply(flash, supply.millivolts);
-    vnor_status status = supply.action == ON ? VNOR_OK : vnor_set_power(flash, false);
-    return status || supply.action == OFF ? status : vnor_set_power(flash, true);
+    if (supply.action == ON)
+        return vnor_set_power(flash, true);
+    vnor_status status = vnor_set_power(flash, false);
+    if (!status && supply.action == CYCLE)
+        status = vnor_set_power(flash, true);
+    return status;
 }
 
-static int print_supply(const struct call *call, const vnor_info *info) {
-    json_t *result = chip_result(call);
+static int print_supply(const struct invocation *invocation, const vnor_info *info) {
+    json_t *result = chip_result(invocation);
     put_flag(result, "powered", info->powered);
     put_number(result, "supply_mv", info->supply_mv);
-    return print_result(call, result, "%s is %s, at %g V", info->name, info->powered ? "on" : "off",
-                        info->supply_mv / 1000.0);
+    return print_result(invocation, result, "%s is %s, at %g V", info->name,
+                        info->powered ? "on" : "off", info->supply_mv / 1000.0);
 }
 
-static int run_power(struct call *call) {
+static int run_power(struct invocation *invocation) {
     struct supply supply = {0};
-    if (parse_supply(arg_text(call, "STATE"), &supply))
+    if (parse_supply(arg_text(invocation, "STATE"), &supply))
         return EXIT_USAGE;
     vnor_info *before = NULL, *after = NULL;
-    int result = session_open(call, arg_text(call, "NAME")) ||
-                 checked(vnor_get_info(call->flash, &before)) ||
-                 checked(set_supply(call->flash, supply)) ||
-                 checked(vnor_get_info(call->flash, &after));
+    int result = session_open(invocation, arg_text(invocation, "NAME")) ||
+                 checked(vnor_get_info(invocation->flash, &before)) ||
+                 checked(set_supply(invocation->flash, supply)) ||
+                 checked(vnor_get_info(invocation->flash, &after));
     if (!result && (!before->powered || supply.action == CYCLE) && !is_in_reset(after) &&
-        may_wait(call, after))
-        result = checked(vnor_wait_ready(call->flash));
+        may_wait(invocation, after))
+        result = checked(vnor_wait_ready(invocation->flash));
     if (!result)
-        print_supply(call, after);
+        print_supply(invocation, after);
     vnor_free(before);
     vnor_free(after);
     return result;
@@ -119,45 +127,49 @@ const struct command power_command = {
 };
 
 static int parse_moment(const char *text, vnor_cut *cut) {
-    cut->kind = !strcasecmp(text, "before")  ? VNOR_CUT_BEFORE
-                : !strcasecmp(text, "after") ? VNOR_CUT_AFTER
-                                             : VNOR_CUT_INSIDE;
+    if (!strcasecmp(text, "before"))
+        cut->kind = VNOR_CUT_BEFORE;
+    else if (!strcasecmp(text, "after"))
+        cut->kind = VNOR_CUT_AFTER;
+    else
+        cut->kind = VNOR_CUT_INSIDE;
     if (!strcasecmp(text, "inside"))
         text = "0.5";
     if (cut->kind == VNOR_CUT_INSIDE && (parse_real(text, &cut->fraction) || cut->fraction > 1))
-        return misuse("--at: '%s' is not before, after or a fraction from 0 to 1", text);
+        return usage_error("--at: '%s' is not before, after or a fraction from 0 to 1", text);
     return 0;
 }
 
-static int cut_of(const struct call *call, vnor_cut *cut) {
-    const char *moment = arg_text(call, "at");
-    if (arg_given(call, "op")) {
-        cut->operation = arg_number(call, "op", 0);
+static int cut_of(const struct invocation *invocation, vnor_cut *cut) {
+    const char *moment = arg_text(invocation, "at");
+    if (arg_given(invocation, "op")) {
+        cut->operation = arg_number(invocation, "op", 0);
         return parse_moment(moment ? moment : "inside", cut);
     }
-    cut->kind = arg_given(call, "disarm") ? VNOR_CUT_NONE : VNOR_CUT_TIME;
-    cut->time_ns = arg_number(call, "time", arg_number(call, "in", 0));
-    return moment ? misuse("--at needs --op") : 0;
+    cut->kind = arg_given(invocation, "disarm") ? VNOR_CUT_NONE : VNOR_CUT_TIME;
+    cut->time_ns = arg_number(invocation, "time", arg_number(invocation, "in", 0));
+    return moment ? usage_error("--at needs --op") : 0;
 }
 
-static int run_cut(struct call *call) {
+static int run_cut(struct invocation *invocation) {
     vnor_cut cut = VNOR_CUT_INIT;
-    if (cut_of(call, &cut))
+    if (cut_of(invocation, &cut))
         return EXIT_USAGE;
     uint64_t from_ns = 0;
-    if (session_open(call, arg_text(call, "NAME")) ||
-        (arg_given(call, "in") && checked(vnor_get_time(call->flash, &from_ns))))
+    if (session_open(invocation, arg_text(invocation, "NAME")) ||
+        (arg_given(invocation, "in") && checked(vnor_get_time(invocation->flash, &from_ns))))
         return EXIT_FAILED;
     cut.time_ns += from_ns;
-    if (checked(vnor_arm_cut(call->flash, &cut)))
+    if (checked(vnor_arm_cut(invocation->flash, &cut)))
         return EXIT_FAILED;
 
-    json_t *result = chip_result(call);
+    json_t *result = chip_result(invocation);
     put_json(result, "cut", cut_json(cut.kind ? &cut : NULL));
     if (cut.kind == VNOR_CUT_NONE)
-        return print_result(call, result, "no cut is armed on %s", vnor_flash_name(call->flash));
-    return print_result(call, result, "%s will lose power %s", vnor_flash_name(call->flash),
-                        cut_phrase(&cut).text);
+        return print_result(invocation, result, "no cut is armed on %s",
+                            vnor_flash_name(invocation->flash));
+    return print_result(invocation, result, "%s will lose power %s",
+                        vnor_flash_name(invocation->flash), format_cut(&cut).text);
 }
 
 const struct command cut_command = {

@@ -1,40 +1,39 @@
 /* vnor snapshot, restore and clone. */
 #include "client/cli/commands/info.h"
-#include "client/cli/firmware/input.h"
-#include "client/cli/frame/chip_options.h"
-#include "client/cli/frame/output.h"
-#include "client/cli/frame/output_file.h"
-#include "client/cli/frame/table.h"
+#include "client/cli/framework/chip_options.h"
+#include "client/cli/framework/input_file.h"
+#include "client/cli/framework/output.h"
+#include "client/cli/framework/output_file.h"
 
 #include <stdlib.h>
 #include <time.h>
 #include <unistd.h>
 
-static json_t *snapshot_result(const struct call *call) {
-    json_t *result = chip_result(call);
-    put_text(result, "snapshot", arg_text(call, "SNAPSHOT"));
+static json_t *snapshot_result(const struct invocation *invocation) {
+    json_t *result = chip_result(invocation);
+    put_text(result, "snapshot", arg_text(invocation, "SNAPSHOT"));
     return result;
 }
 
-static int apply(struct call *call, vnor_status (*action)(vnor_flash *, const char *),
+static int apply(struct invocation *invocation, vnor_status (*action)(vnor_flash *, const char *),
                  const char *verb) {
-    const char *snapshot = arg_text(call, "SNAPSHOT");
-    if (checked(action(call->flash, snapshot)))
+    const char *snapshot = arg_text(invocation, "SNAPSHOT");
+    if (checked(action(invocation->flash, snapshot)))
         return EXIT_FAILED;
-    return print_result(call, snapshot_result(call), "%s snapshot %s of %s", verb, snapshot,
-                        vnor_flash_name(call->flash));
+    return print_result(invocation, snapshot_result(invocation), "%s snapshot %s of %s", verb,
+                        snapshot, vnor_flash_name(invocation->flash));
 }
 
-static int run_save(struct call *call) {
-    return apply(call, vnor_snapshot_save, "saved");
+static int run_save(struct invocation *invocation) {
+    return apply(invocation, vnor_snapshot_save, "saved");
 }
 
-static int run_delete(struct call *call) {
-    return apply(call, vnor_snapshot_delete, "deleted");
+static int run_delete(struct invocation *invocation) {
+    return apply(invocation, vnor_snapshot_delete, "deleted");
 }
 
-static int run_restore(struct call *call) {
-    return apply(call, vnor_restore, "restored");
+static int run_restore(struct invocation *invocation) {
+    return apply(invocation, vnor_restore, "restored");
 }
 
 static const struct parameter new_snapshot[] = {
@@ -89,17 +88,19 @@ static json_t *snapshot_json(const vnor_snapshot *snapshot) {
     return json;
 }
 
-static struct phrase local_time(time_t when) {
-    struct phrase date = {""};
+static struct short_string local_time(time_t when) {
+    struct short_string date = {""};
     struct tm fields;
     if (localtime_r(&when, &fields))
         strftime(date.text, sizeof date.text, "%Y-%m-%d %H:%M:%S", &fields);
     return date;
 }
 
-static int print_snapshots(const struct call *call, const vnor_snapshot_list *snapshots) {
-    if (call->json) {
-        json_t *result = chip_result(call), *items = put_json(result, "snapshots", json_array());
+static int print_snapshots(const struct invocation *invocation,
+                           const vnor_snapshot_list *snapshots) {
+    if (invocation->json) {
+        json_t *result = chip_result(invocation),
+               *items = put_json(result, "snapshots", json_array());
         for (size_t i = 0; i < snapshots->count; i++)
             json_array_append_new(items, snapshot_json(snapshots->items[i]));
         return print_json(result);
@@ -108,7 +109,7 @@ static int print_snapshots(const struct call *call, const vnor_snapshot_list *sn
     if (snapshots->count)
         table_row(&table, "Snapshot\tCreated\tDevice time\tSize");
     else
-        notice("%s has no snapshots", vnor_flash_name(call->flash));
+        notice("%s has no snapshots", vnor_flash_name(invocation->flash));
     for (size_t i = 0; i < snapshots->count; i++) {
         const vnor_snapshot *each = snapshots->items[i];
         table_row(&table, "%s\t%s\t%s\t%s", each->name, local_time(each->created).text,
@@ -117,11 +118,11 @@ static int print_snapshots(const struct call *call, const vnor_snapshot_list *sn
     return table_print(&table);
 }
 
-static int run_list(struct call *call) {
+static int run_list(struct invocation *invocation) {
     vnor_snapshot_list *snapshots;
-    if (checked(vnor_get_snapshots(call->flash, &snapshots)))
+    if (checked(vnor_get_snapshots(invocation->flash, &snapshots)))
         return EXIT_FAILED;
-    print_snapshots(call, snapshots);
+    print_snapshots(invocation, snapshots);
     vnor_free(snapshots);
     return 0;
 }
@@ -135,30 +136,32 @@ const struct command snapshot_list_command = {
     .run = run_list,
 };
 
-static int write_export(const struct call *call, const char *path, const vnor_bytes *bytes) {
+static int write_export(const struct invocation *invocation, const char *path,
+                        const vnor_bytes *bytes) {
     struct output_file file;
     if (output_open(&file, path))
         return EXIT_FAILED;
     fwrite(bytes->data, 1, bytes->size, file.stream);
     if (output_commit(&file))
         return EXIT_FAILED;
-    /* A sentence after the data would spoil it. */
-    if (!call->json && is_standard_output(path))
+    /* A message on standard output would corrupt the exported data. */
+    if (!invocation->json && is_standard_output(path))
         return 0;
-    json_t *result = snapshot_result(call);
+    json_t *result = snapshot_result(invocation);
     put_text(result, "file", path);
     put_number(result, "size", bytes->size);
-    return print_result(call, result, "exported %s to %s", vnor_flash_name(call->flash), path);
+    return print_result(invocation, result, "exported %s to %s", vnor_flash_name(invocation->flash),
+                        path);
 }
 
-static int run_export(struct call *call) {
-    const char *path = arg_text(call, "output");
-    if (is_standard_stream(path) && (call->json || isatty(STDOUT_FILENO)))
-        return misuse("a snapshot is binary: name a file with --output");
+static int run_export(struct invocation *invocation) {
+    const char *path = arg_text(invocation, "output");
+    if (is_standard_stream(path) && (invocation->json || isatty(STDOUT_FILENO)))
+        return usage_error("a snapshot is binary: name a file with --output");
     vnor_bytes *bytes;
-    if (checked(vnor_export(call->flash, arg_text(call, "SNAPSHOT"), &bytes)))
+    if (checked(vnor_export(invocation->flash, arg_text(invocation, "SNAPSHOT"), &bytes)))
         return EXIT_FAILED;
-    int result = write_export(call, path, bytes);
+    int result = write_export(invocation, path, bytes);
     vnor_free(bytes);
     return result;
 }
@@ -181,23 +184,23 @@ static const struct parameter copy_parameters[] = {
     {0},
 };
 
-static vnor_copy_options copy_options(const struct call *call) {
+static vnor_copy_options copy_options(const struct invocation *invocation) {
     vnor_copy_options options = VNOR_COPY_OPTIONS_INIT;
-    options.set_clock = arg_given(call, "clock");
-    options.clock = (vnor_clock)arg_number(call, "clock", 0);
+    options.set_clock = arg_given(invocation, "clock");
+    options.clock = (vnor_clock)arg_number(invocation, "clock", 0);
     return options;
 }
 
-static int run_import(struct call *call) {
+static int run_import(struct invocation *invocation) {
     uint8_t *bytes;
     size_t size;
-    if (input_read(arg_text(call, "FILE"), &bytes, &size))
+    if (input_read(arg_text(invocation, "FILE"), &bytes, &size))
         return EXIT_FAILED;
-    vnor_copy_options options = copy_options(call);
-    int result = checked(
-        vnor_import(call->client, arg_text(call, "NEW"), bytes, size, &options, &call->flash));
+    vnor_copy_options options = copy_options(invocation);
+    int result = checked(vnor_import(invocation->client, arg_text(invocation, "NEW"), bytes, size,
+                                     &options, &invocation->flash));
     free(bytes);
-    return result ? result : print_new_chip(call, "imported", call->flash);
+    return result ? result : print_new_chip(invocation, "imported", invocation->flash);
 }
 
 const struct command snapshot_import_command = {
@@ -211,13 +214,13 @@ const struct command snapshot_import_command = {
     .run = run_import,
 };
 
-static int run_clone(struct call *call) {
-    vnor_copy_options options = copy_options(call);
+static int run_clone(struct invocation *invocation) {
+    vnor_copy_options options = copy_options(invocation);
     vnor_flash *copy;
-    if (checked(vnor_clone(call->flash, arg_text(call, "snapshot"), arg_text(call, "NEW"), &options,
-                           &copy)))
+    if (checked(vnor_clone(invocation->flash, arg_text(invocation, "snapshot"),
+                           arg_text(invocation, "NEW"), &options, &copy)))
         return EXIT_FAILED;
-    return print_new_chip(call, "created", copy);
+    return print_new_chip(invocation, "created", copy);
 }
 
 const struct command clone_command = {

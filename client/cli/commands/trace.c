@@ -1,25 +1,24 @@
 /* vnor trace and watch. */
-#include "client/cli/frame/output.h"
-#include "client/cli/frame/output_file.h"
-#include "client/cli/frame/process.h"
-#include "client/cli/frame/progress.h"
-#include "client/cli/frame/session.h"
+#include "client/cli/framework/output.h"
+#include "client/cli/framework/output_file.h"
+#include "client/cli/framework/process.h"
+#include "client/cli/framework/session.h"
 #include "client/cli/reports/events.h"
-#include "client/cli/reports/vcd.h"
 
 #include <string.h>
 #include <unistd.h>
 
 enum {
-    LOOK_EVERY_MS = 200, /* at a signal that came just before a wait */
-    QUIET_MS = 50,       /* after which no event is taken to be on its way */
-    STALLED_S = 3,       /* after a signal, for a reader that has stopped reading */
+    POLL_MS = 200, /* the longest delay in noticing a signal that came just before a wait */
+    QUIET_MS = 50, /* After this much silence, we assume that no event is in transit. */
+    /* After a signal, we wait this long for a reader of our output that has stalled. */
+    STALLED_S = 3,
     MODE_GROUP = 1,
 };
 
 enum format { TEXT_LINES, JSON_LINES, VCD };
 
-/* Where events go. */
+/* The file that events are written to, with its format and counts. */
 struct sink {
     enum format format;
     struct output_file file;
@@ -27,32 +26,32 @@ struct sink {
     uint64_t written, dropped;
 };
 
-static enum format format_of(const struct call *call, const char *path) {
+static enum format format_of(const struct invocation *invocation, const char *path) {
     const char *extension = path ? strrchr(path, '.') : NULL;
-    enum format implied = call->json ? JSON_LINES : TEXT_LINES;
+    enum format implied = invocation->json ? JSON_LINES : TEXT_LINES;
     if (extension && !strcasecmp(extension, ".vcd"))
         implied = VCD;
     if (extension && !strcasecmp(extension, ".jsonl"))
         implied = JSON_LINES;
-    return (enum format)arg_number(call, "format", implied);
+    return (enum format)arg_number(invocation, "format", implied);
 }
 
 enum source {
-    LIVE,          /* the events are written as they come */
-    NEW_RECORDING, /* they start from the chip's present state, and are written at the end */
+    LIVE,          /* Events are written as they come. */
+    NEW_RECORDING, /* Events start at the chip's present state, and are written at the end. */
     OLD_RECORDING,
 };
 
-static int sink_open(struct sink *sink, const struct call *call, enum source source) {
-    const char *path = arg_text(call, "output");
-    *sink = (struct sink){.format = format_of(call, path)};
+static int sink_open(struct sink *sink, const struct invocation *invocation, enum source source) {
+    const char *path = arg_text(invocation, "output");
+    *sink = (struct sink){.format = format_of(invocation, path)};
     vnor_info *info;
-    if (checked(vnor_get_info(call->flash, &info)))
+    if (checked(vnor_get_info(invocation->flash, &info)))
         return EXIT_FAILED;
     int result =
         source == LIVE ? output_open_live(&sink->file, path) : output_open(&sink->file, path);
     if (!result && sink->format == VCD)
-        vcd_begin(&sink->vcd, sink->file.stream, vnor_flash_part(call->flash), info,
+        vcd_begin(&sink->vcd, sink->file.stream, vnor_flash_part(invocation->flash), info,
                   source != OLD_RECORDING);
     vnor_free(info);
     return result;
@@ -73,13 +72,13 @@ static void sink_put(struct sink *sink, const vnor_event *event) {
     }
 }
 
-/* Returns `result`, unless that is 0 and something was not written. */
+/* Closes the file. Returns `result` if that is a failure, and otherwise the status of closing. */
 static int sink_close(struct sink *sink, int result) {
     if (sink->format == VCD)
         vcd_end(&sink->vcd);
-    /* A traced command that fails has a trace; one that could not be run or traced has none. */
+    /* We keep the trace of a command that failed, but not if we could not run or trace it. */
     int closed = 0;
-    if (result && problem_get()->status)
+    if (result && cli_error_get()->status)
         output_discard(&sink->file);
     else
         closed = output_commit(&sink->file);
@@ -95,7 +94,9 @@ static int copy_events(vnor_subscription *subscription, struct sink *sink, uint6
         const vnor_event *event;
         if (checked(vnor_next_event(subscription, 0, &event)))
             return EXIT_FAILED;
-        /* Flushing only when idle shows each event as soon, and keeps up with more. */
+        /*
+         * Flushing only when no event waits adds no delay, and is faster than flushing each event.
+         */
         if (!event && !fflush(sink->file.stream) &&
             checked(vnor_next_event(subscription, wait_ms, &event)))
             return EXIT_FAILED;
@@ -106,42 +107,44 @@ static int copy_events(vnor_subscription *subscription, struct sink *sink, uint6
     return 0;
 }
 
-static int follow_into(const struct call *call, vnor_subscription *subscription,
+static int follow_into(const struct invocation *invocation, vnor_subscription *subscription,
                        struct sink *sink) {
-    uint64_t count = arg_number(call, "count", UINT64_MAX);
-    uint64_t end_ns = host_time_ns() + arg_number(call, "duration", INT64_MAX);
+    uint64_t count = arg_number(invocation, "count", UINT64_MAX);
+    uint64_t end_ns = host_time_ns() + arg_number(invocation, "duration", INT64_MAX);
     for (uint64_t now_ns; (now_ns = host_time_ns()) < end_ns && !interrupted();) {
-        uint64_t slice_ns = LOOK_EVERY_MS * NS_PER_MS;
-        slice_ns = end_ns - now_ns < slice_ns ? end_ns - now_ns : slice_ns;
+        uint64_t slice_ns = POLL_MS * NS_PER_MS;
+        slice_ns = min_u64(slice_ns, end_ns - now_ns);
         if (copy_events(subscription, sink, count, now_ns + slice_ns, slice_ns / NS_PER_MS + 1))
             return EXIT_FAILED;
         if (sink->written >= count || ferror(sink->file.stream))
             return 0;
     }
-    /* What happened before the signal belongs to the output, though it may still be on its way. */
-    return interrupted()
-               ? copy_events(subscription, sink, count, host_time_ns() + NS_PER_S, QUIET_MS)
-               : 0;
+    /* Events from before the signal belong in the output, but may still be in transit. */
+    if (interrupted())
+        return copy_events(subscription, sink, count, host_time_ns() + NS_PER_S, QUIET_MS);
+    return 0;
 }
 
-static int follow(const struct call *call, bool trace) {
+static int follow(const struct invocation *invocation, bool trace) {
     vnor_subscription *subscription;
-    if (checked(vnor_subscribe(call->flash, trace, &subscription)))
+    if (checked(vnor_subscribe(invocation->flash, trace, &subscription)))
         return EXIT_FAILED;
     struct sink sink;
-    int result = sink_open(&sink, call, LIVE);
+    int result = sink_open(&sink, invocation, LIVE);
     if (!result) {
         limit_interruption(STALLED_S);
         catch_interrupts();
-        notice("%s %s; Ctrl-C stops", trace ? "tracing" : "watching", vnor_flash_name(call->flash));
-        result = sink_close(&sink, follow_into(call, subscription, &sink));
+        notice("%s %s; Ctrl-C stops", trace ? "tracing" : "watching",
+               vnor_flash_name(invocation->flash));
+        result = sink_close(&sink, follow_into(invocation, subscription, &sink));
     }
     vnor_unsubscribe(subscription);
     return result;
 }
 
 static void put_recording(struct sink *sink, const vnor_event_list *events) {
-    struct phrase words = phrase("%s dropped here", format_count(events->dropped, "event").text);
+    struct short_string words =
+        short_printf("%s dropped here", format_count(events->dropped, "event").text);
     vnor_event gap = {.kind = VNOR_EVENT_MISSED, .name = "", .text = words.text, .block = -1};
     gap.count = events->dropped;
     gap.time_ns = events->count ? events->items[0]->time_ns : 0;
@@ -151,12 +154,12 @@ static void put_recording(struct sink *sink, const vnor_event_list *events) {
         sink_put(sink, events->items[i]);
 }
 
-static int dump(const struct call *call) {
+static int dump(const struct invocation *invocation) {
     vnor_event_list *events;
-    if (checked(vnor_get_trace(call->flash, &events)))
+    if (checked(vnor_get_trace(invocation->flash, &events)))
         return EXIT_FAILED;
     struct sink sink;
-    int result = sink_open(&sink, call, OLD_RECORDING);
+    int result = sink_open(&sink, invocation, OLD_RECORDING);
     if (!result) {
         put_recording(&sink, events);
         result = sink_close(&sink, 0);
@@ -165,25 +168,25 @@ static int dump(const struct call *call) {
     return result;
 }
 
-/* A recording, unlike a subscription, has a definite end: no event can be left on its way. */
-static int record_command(const struct call *call, struct sink *sink) {
-    if (checked(vnor_set_tracing(call->flash, true)))
+/* Records instead of subscribing, because a subscriber cannot know when it has the last event. */
+static int record_command(const struct invocation *invocation, struct sink *sink) {
+    if (checked(vnor_set_tracing(invocation->flash, true)))
         return EXIT_FAILED;
-    int result = process_run(call->command_line,
+    int result = process_run(invocation->command_line,
                              sink->file.stream == stdout ? STDERR_FILENO : STDOUT_FILENO);
     vnor_event_list *events;
-    if (checked(vnor_set_tracing(call->flash, false)) ||
-        checked(vnor_get_trace(call->flash, &events)))
+    if (checked(vnor_set_tracing(invocation->flash, false)) ||
+        checked(vnor_get_trace(invocation->flash, &events)))
         return EXIT_FAILED;
     put_recording(sink, events);
     vnor_free(events);
     return result;
 }
 
-static int trace_command_line(const struct call *call) {
-    const char *name = vnor_flash_name(call->flash);
+static int trace_command_line(const struct invocation *invocation) {
+    const char *name = vnor_flash_name(invocation->flash);
     vnor_info *info;
-    if (checked(vnor_get_info(call->flash, &info)))
+    if (checked(vnor_get_info(invocation->flash, &info)))
         return EXIT_FAILED;
     bool recording = info->tracing;
     vnor_free(info);
@@ -192,38 +195,40 @@ static int trace_command_line(const struct call *call) {
                        name);
 
     struct sink sink;
-    if (process_aim(session_address(call), name) || sink_open(&sink, call, NEW_RECORDING))
+    if (process_set_target(session_address(invocation), name) ||
+        sink_open(&sink, invocation, NEW_RECORDING))
         return EXIT_FAILED;
-    return sink_close(&sink, record_command(call, &sink));
+    return sink_close(&sink, record_command(invocation, &sink));
 }
 
-static int set_recording(const struct call *call, bool on) {
-    if (checked(vnor_set_tracing(call->flash, on)))
+static int set_recording(const struct invocation *invocation, bool on) {
+    if (checked(vnor_set_tracing(invocation->flash, on)))
         return EXIT_FAILED;
-    json_t *result = chip_result(call);
+    json_t *result = chip_result(invocation);
     put_flag(result, "tracing", on);
-    return print_result(call, result, "%s recording %s", on ? "started" : "stopped",
-                        vnor_flash_name(call->flash));
+    return print_result(invocation, result, "%s recording %s", on ? "started" : "stopped",
+                        vnor_flash_name(invocation->flash));
 }
 
-static int run_trace(struct call *call) {
-    bool switches = arg_given(call, "start") || arg_given(call, "stop");
-    bool of_recording = switches || arg_given(call, "dump");
-    if (of_recording && call->command_line)
-        return misuse("a command cannot go with --start, --stop or --dump");
-    if ((of_recording || call->command_line) &&
-        (arg_given(call, "count") || arg_given(call, "duration")))
-        return misuse("--count and --duration are for following a chip live");
-    if (switches && (arg_given(call, "output") || arg_given(call, "format")))
-        return misuse("--start and --stop print no events: --output and --format go with --dump");
-    if (session_open(call, arg_text(call, "NAME")))
+static int run_trace(struct invocation *invocation) {
+    bool switches = arg_given(invocation, "start") || arg_given(invocation, "stop");
+    bool of_recording = switches || arg_given(invocation, "dump");
+    if (of_recording && invocation->command_line)
+        return usage_error("a command cannot go with --start, --stop or --dump");
+    if ((of_recording || invocation->command_line) &&
+        (arg_given(invocation, "count") || arg_given(invocation, "duration")))
+        return usage_error("--count and --duration are for following a chip live");
+    if (switches && (arg_given(invocation, "output") || arg_given(invocation, "format")))
+        return usage_error(
+            "--start and --stop print no events: --output and --format go with --dump");
+    if (session_open(invocation, arg_text(invocation, "NAME")))
         return EXIT_FAILED;
 
     if (switches)
-        return set_recording(call, arg_given(call, "start"));
+        return set_recording(invocation, arg_given(invocation, "start"));
     if (of_recording)
-        return dump(call);
-    return call->command_line ? trace_command_line(call) : follow(call, true);
+        return dump(invocation);
+    return invocation->command_line ? trace_command_line(invocation) : follow(invocation, true);
 }
 
 static const struct parameter follow_parameters[] = {
@@ -251,8 +256,8 @@ const struct command trace_command = {
     .run = run_trace,
 };
 
-static int run_watch(struct call *call) {
-    return follow(call, false);
+static int run_watch(struct invocation *invocation) {
+    return follow(invocation, false);
 }
 
 const struct command watch_command = {

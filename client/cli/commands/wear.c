@@ -1,9 +1,9 @@
 /* vnor wear and age. */
 #include "client/cli/reports/wear.h"
-#include "client/cli/commands/blocks.h"
-#include "client/cli/frame/output.h"
-#include "client/cli/frame/output_file.h"
-#include "client/cli/frame/session.h"
+#include "client/cli/framework/output.h"
+#include "client/cli/framework/output_file.h"
+#include "client/cli/framework/selection.h"
+#include "client/cli/framework/session.h"
 
 enum { MAX_YEARS = 1000 };
 
@@ -15,15 +15,15 @@ static int write_page(const struct wear_report *report, const char *path) {
     return output_commit(&page);
 }
 
-static int print_wear(const struct call *call, const struct wear_report *report) {
-    const char *page = arg_text(call, "html");
+static int print_wear(const struct invocation *invocation, const struct wear_report *report) {
+    const char *page = arg_text(invocation, "html");
     if (page && write_page(report, page))
         return EXIT_FAILED;
     if (page && is_standard_stream(page))
         return 0;
-    if (call->json)
+    if (invocation->json)
         return print_json(wear_json(report));
-    if (arg_given(call, "csv"))
+    if (arg_given(invocation, "csv"))
         wear_print_csv(report);
     else if (!page)
         wear_print_table(report);
@@ -32,14 +32,15 @@ static int print_wear(const struct call *call, const struct wear_report *report)
     return 0;
 }
 
-static int run_wear(struct call *call) {
-    if (call->json && arg_given(call, "csv"))
-        return misuse("--csv and --json cannot be used together");
+static int run_wear(struct invocation *invocation) {
+    if (invocation->json && arg_given(invocation, "csv"))
+        return usage_error("--csv and --json cannot be used together");
     vnor_wear *wear;
-    if (session_open(call, arg_text(call, "NAME")) || checked(vnor_get_wear(call->flash, &wear)))
+    if (session_open(invocation, arg_text(invocation, "NAME")) ||
+        checked(vnor_get_wear(invocation->flash, &wear)))
         return EXIT_FAILED;
-    struct wear_report report = wear_report_of(call->flash, wear);
-    int result = print_wear(call, &report);
+    struct wear_report report = wear_report_of(invocation->flash, wear);
+    int result = print_wear(invocation, &report);
     vnor_free(wear);
     return result;
 }
@@ -54,48 +55,49 @@ const struct command wear_command = {
     .run = run_wear,
 };
 
-static int check_age(const struct call *call) {
-    bool erases = arg_given(call, "erases");
-    if (!erases && !arg_given(call, "years"))
-        return misuse("age needs --erases or --years");
-    if (erases && !blocks_given(call))
-        return misuse("--erases needs --block or --all");
-    if (!erases && arg_given(call, "block"))
-        return misuse("years pass for the whole chip: --block goes with --erases");
-    if (arg_real(call, "years", 0) > MAX_YEARS)
-        return misuse("--years: the most is %d", MAX_YEARS);
+static int check_age(const struct invocation *invocation) {
+    bool erases = arg_given(invocation, "erases");
+    if (!erases && !arg_given(invocation, "years"))
+        return usage_error("age needs --erases or --years");
+    if (erases && !blocks_given(invocation))
+        return usage_error("--erases needs --block or --all");
+    if (!erases && arg_given(invocation, "block"))
+        return usage_error("years pass for the whole chip: --block goes with --erases");
+    if (arg_real(invocation, "years", 0) > MAX_YEARS)
+        return usage_error("--years: the most is %d", MAX_YEARS);
     return 0;
 }
 
-static int run_age(struct call *call) {
-    if (check_age(call))
+static int run_age(struct invocation *invocation) {
+    if (check_age(invocation))
         return EXIT_USAGE;
-    bool sets = arg_given(call, "erases"), ages = arg_given(call, "years");
-    uint64_t erases = arg_number(call, "erases", 0), leaked_bits = 0;
-    double years = arg_real(call, "years", 0);
+    bool sets = arg_given(invocation, "erases"), ages = arg_given(invocation, "years");
+    uint64_t erases = arg_number(invocation, "erases", 0), leaked_bits = 0;
+    double years = arg_real(invocation, "years", 0);
     struct block_list blocks;
-    if (session_open(call, arg_text(call, "NAME")) || blocks_chosen(call, &blocks) ||
-        (sets && checked(vnor_set_erases(call->flash, blocks.items, blocks.count, erases))) ||
-        (ages && checked(vnor_age(call->flash, years, &leaked_bits))))
+    if (session_open(invocation, arg_text(invocation, "NAME")) ||
+        blocks_chosen(invocation, &blocks) ||
+        (sets && checked(vnor_set_erases(invocation->flash, blocks.items, blocks.count, erases))) ||
+        (ages && checked(vnor_age(invocation->flash, years, &leaked_bits))))
         return EXIT_FAILED;
 
-    const char *name = vnor_flash_name(call->flash);
-    json_t *result = sets ? blocks_result(call, &blocks) : chip_result(call);
-    struct phrase set = {""}, aged = {""};
+    const char *name = vnor_flash_name(invocation->flash);
+    json_t *result = sets ? blocks_result(invocation, &blocks) : chip_result(invocation);
+    struct short_string set = {""}, aged = {""};
     if (sets) {
         put_number(result, "erases", erases);
-        set = phrase("set %s of %s to %s", format_blocks(&blocks).text, name,
-                     format_count(erases, "erase").text);
+        set = short_printf("set %s of %s to %s", format_blocks(&blocks).text, name,
+                           format_count(erases, "erase").text);
     }
     if (ages) {
         put_json(result, "years", json_real(years));
         put_number(result, "leaked_bits", leaked_bits);
-        aged = phrase("%g year%s passed for %s: %s leaked", years, years == 1 ? "" : "s", name,
-                      format_count(leaked_bits, "bit").text);
+        aged = short_printf("%g year%s passed for %s: %s leaked", years, years == 1 ? "" : "s",
+                            name, format_count(leaked_bits, "bit").text);
     }
-    if (sets && ages && !call->json)
+    if (sets && ages && !invocation->json)
         print_line("%s", set.text);
-    return print_result(call, result, "%s", ages ? aged.text : set.text);
+    return print_result(invocation, result, "%s", ages ? aged.text : set.text);
 }
 
 const struct command age_command = {

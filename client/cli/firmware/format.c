@@ -18,7 +18,7 @@ static void write_raw(FILE *out, uint32_t address, const uint8_t *bytes, size_t 
 
 const struct format format_raw = {
     .names = "raw bin binary",
-    .endings = "bin img rom raw",
+    .extensions = "bin img rom raw",
     .title = "raw binary",
     .read_bytes = read_raw,
     .write = write_raw,
@@ -47,12 +47,15 @@ const struct format *format_named(const char *name) {
 const struct format *format_of_path(const char *path) {
     const char *dot = strrchr(path, '.');
     const struct format *const *format = formats;
-    while (*format && !(dot && has_word((*format)->endings, dot + 1)))
+    while (*format && !(dot && has_word((*format)->extensions, dot + 1)))
         format++;
     return *format;
 }
 
-/* The format whose records start like this line. An `only` line may be cut off very early. */
+/*
+ * Returns the format whose records start like this line, or NULL. If this is the file's `only`
+ * line, a few digits are enough, because the file may have been cut short.
+ */
 static const struct format *format_of_line(const char *line, bool only) {
     bool is_srec = (line[0] == 'S' || line[0] == 's') && isdigit((unsigned char)line[1]);
     if (line[0] != ':' && !is_srec)
@@ -64,8 +67,9 @@ static const struct format *format_of_line(const char *line, bool only) {
 }
 
 /*
- * Damage can strike any line, the first too, so one line like a record is enough. The exception
- * is a binary that has such a line somewhere among much else.
+ * Returns the format of a text, or NULL. Any line may be damaged, including the first, so one line
+ * that looks like a record is enough. The exception is a binary file in which such lines are only a
+ * small part.
  */
 static const struct format *format_of_text(struct text *text) {
     const struct format *found = NULL;
@@ -78,8 +82,13 @@ static const struct format *format_of_text(struct text *text) {
             return format;
         if (!found)
             found = format;
+        size_t ascii_chars = 0;
         for (; *line; line++)
-            *(format ? &record_chars : &other_chars) += !(*line & 0x80);
+            ascii_chars += !(*line & 0x80);
+        if (format)
+            record_chars += ascii_chars;
+        else
+            other_chars += ascii_chars;
     }
     return is_binary && 8 * record_chars < other_chars ? NULL : found;
 }
@@ -90,7 +99,7 @@ const struct format *format_detect(const char *path, const uint8_t *bytes, size_
         return &format_elf;
     struct text text;
     if (text_decode(bytes, size < SAMPLE ? size : SAMPLE, &text))
-        return &format_ihex; /* whose reader will say that there is no memory */
+        return &format_ihex; /* Its reader will then report the lack of memory. */
     const struct format *format = format_of_text(&text);
     free(text.chars);
     if (!format)
@@ -101,10 +110,28 @@ const struct format *format_detect(const char *path, const uint8_t *bytes, size_
 int format_read(const struct format *format, const char *path, const uint8_t *bytes, size_t size,
                 struct image *image) {
     struct text text = {0};
-    int result = format->read_bytes
-                     ? format->read_bytes(bytes, size, image)
-                     : text_decode(bytes, size, &text) || format->read_text(&text, image);
+    int result;
+    if (format->read_bytes)
+        result = format->read_bytes(bytes, size, image);
+    else
+        result = text_decode(bytes, size, &text) || format->read_text(&text, image);
     free(text.chars);
     uint32_t line = result ? text.line : 0;
-    return result || image_join(image, &line) ? input_blame(path, line) : 0;
+    return result || image_normalize(image, &line) ? input_error_at(path, line) : 0;
+}
+
+/* ---- Command-line options -------------------------------------------------------------------- */
+
+const struct parameter file_parameters[] = {
+    {"format", TEXT, .help = "the file's format (default: detected)",
+     .words = WORDS("raw", "ihex", "srec", "elf")},
+    {"base", NUMBER, "ADDRESS", "the address at which the board maps the chip"},
+    {"swap-bytes", FLAG, .help = "the file has the high byte of each word first"},
+    {0},
+};
+
+int option_format(const struct invocation *invocation, const struct format **out) {
+    const char *name = arg_text(invocation, "format");
+    *out = name ? format_named(name) : NULL;
+    return name && !*out ? usage_error("--format: '%s' is not raw, ihex, srec or elf", name) : 0;
 }

@@ -9,7 +9,7 @@ static const struct record_rules rules = {.uncounted = HEAD + 1, .sum = 0};
 
 struct reader {
     uint32_t base;
-    bool segmented; /* then addresses wrap within 64 KiB of the base */
+    bool segmented; /* If set, addresses wrap within 64 KiB of the base. */
     uint32_t end_line;
 };
 
@@ -21,14 +21,15 @@ static int read_record(struct reader *reader, const struct record *record, uint3
     const uint8_t *data = record->bytes + HEAD;
     size_t size = record->size - HEAD;
     if (type >= TYPE_COUNT)
-        return refuse("there is no record type %02X", type);
+        return invalid_input("there is no record type %02X", type);
     if (type == DATA) {
         size_t unwrapped = reader->segmented && address + size > WINDOW ? WINDOW - address : size;
         return image_add(image, (uint64_t)reader->base + address, data, unwrapped, line) ||
                image_add(image, reader->base, data + unwrapped, size - unwrapped, line);
     }
     if (size != sizes[type])
-        return refuse("a record of type %02X holds %zu bytes, not %zu", type, sizes[type], size);
+        return invalid_input("a record of type %02X holds %zu bytes, not %zu", type, sizes[type],
+                             size);
     if (type == SEGMENT || type == LINEAR) {
         reader->segmented = type == SEGMENT;
         reader->base = record_number(record, HEAD, 2) << (reader->segmented ? 4 : 16);
@@ -43,16 +44,17 @@ static int read_ihex(struct text *text, struct image *image) {
     for (const char *line; (line = text_next_line(text));) {
         struct record record;
         if (reader.end_line)
-            return refuse("the file goes on after the end record of line %u", reader.end_line);
+            return invalid_input("the file goes on after the end record of line %u",
+                                 reader.end_line);
         if (line[0] != ':')
-            return refuse("an Intel HEX record starts with ':'");
+            return invalid_input("an Intel HEX record starts with ':'");
         if (record_parse(line + 1, &rules, &record) ||
             read_record(&reader, &record, text->line, image))
             return EXIT_FAILED;
     }
-    return reader.end_line
-               ? 0
-               : refuse("the end record (:00000001FF) is missing; was the file cut short?");
+    if (!reader.end_line)
+        return invalid_input("the end record (:00000001FF) is missing; was the file cut short?");
+    return 0;
 }
 
 static void write_record(FILE *out, enum type type, uint32_t address, const uint8_t *data,
@@ -83,7 +85,7 @@ static void write_ihex(FILE *out, uint32_t address, const uint8_t *bytes, size_t
 
 const struct format format_ihex = {
     .names = "ihex hex",
-    .endings = "hex ihex ihx mcs",
+    .extensions = "hex ihex ihx mcs",
     .title = "Intel HEX",
     .read_text = read_ihex,
     .write = write_ihex,

@@ -1,7 +1,8 @@
-/* vnor write, program, load and verify: a firmware file goes to the chip in one call. */
-#include "client/cli/firmware/options.h"
-#include "client/cli/frame/output.h"
-#include "client/cli/frame/values.h"
+/* vnor write, program, load and verify. Each passes a whole firmware file to one libvnor call. */
+#include "client/cli/firmware/format.h"
+#include "client/cli/framework/output.h"
+#include "client/cli/framework/selection.h"
+#include "client/cli/framework/values.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -11,13 +12,14 @@ typedef vnor_status segments_fn(vnor_flash *flash, const vnor_segment *segments,
 typedef int extended_fn(vnor_flash *flash, const vnor_segment *segments, size_t count);
 
 struct action {
-    const char *done, *preposition; /* "wrote" 4 KiB "to" boot */
+    const char *done, *preposition; /* words of the report, as in "wrote" 4 KiB "to" boot */
     segments_fn *on_array;
     extended_fn *on_extended;
 };
 
-static int read_file(const struct call *call, const struct format **format, struct image *image) {
-    const char *path = arg_text(call, "FILE");
+static int read_file(const struct invocation *invocation, const struct format **format,
+                     struct image *image) {
+    const char *path = arg_text(invocation, "FILE");
     uint8_t *bytes;
     size_t size;
     if (input_read(path, &bytes, &size))
@@ -28,47 +30,47 @@ static int read_file(const struct call *call, const struct format **format, stru
     int result = format_read(*format, path, bytes, size, image);
     free(bytes);
     if (result && detected && *format != &format_raw)
-        problem_append(" (read as %s; see --format)", (*format)->title);
+        cli_error_append(" (read as %s; see --format)", (*format)->title);
     if (!result && image->count == 0)
-        return refuse("%s holds no data", input_name(path));
+        return invalid_input("%s holds no data", input_name(path));
     if (!result && image->is_open_ended)
         notice("%s ends with neither a count nor an end record; was it cut short?",
                input_name(path));
     return result;
 }
 
-/* Says what would make the addresses from `first` to before `end` fit. */
-static void advise(const struct area *area, uint64_t first, uint64_t end) {
+/* Appends to the error which --base, if any, would make the range [first, end) fit. */
+static void suggest_base(const struct area *area, uint64_t first, uint64_t end) {
     uint64_t base = first - first % area->size;
     if (end - first > area->size)
-        problem_append("; no --base makes it fit");
+        cli_error_append("; no --base makes it fit");
     else
-        problem_append("; if the board maps the chip there, use --base 0x%" PRIX64,
-                       end - base <= area->size ? base : first);
+        cli_error_append("; if the board maps the chip there, use --base 0x%" PRIX64,
+                         end - base <= area->size ? base : first);
 }
 
-/* Turns the file's addresses into offsets. */
-static int place(const struct call *call, const struct area *area, bool has_addresses,
-                 struct image *image) {
-    uint64_t base = arg_number(call, "base", 0);
-    uint64_t offset = arg_number(call, "offset", has_addresses ? 0 : base);
-    const struct piece *last = &image->pieces[image->count - 1];
-    uint64_t first = image->pieces[0].address + offset, end = last->address + last->size + offset;
+/* Turns the file's addresses into offsets in the chip, and fails if they do not fit. */
+static int relocate_image(const struct invocation *invocation, const struct area *area,
+                          bool has_addresses, struct image *image) {
+    uint64_t base = arg_number(invocation, "base", 0);
+    uint64_t offset = arg_number(invocation, "offset", has_addresses ? 0 : base);
+    const struct segment *last = &image->segments[image->count - 1];
+    uint64_t first = image->segments[0].address + offset, end = last->address + last->size + offset;
     if (end < offset || first < base || end - base > area->size) {
-        problem_set(vnor_status_name(VNOR_E_RANGE),
-                    "%s lies at 0x%" PRIX64 "-0x%" PRIX64 ", %s of %s (%s at 0x%" PRIX64 ")",
-                    input_name(arg_text(call, "FILE")), first, end - 1,
-                    first < base ? "before the start" : "past the end", area->name,
-                    format_size(area->size).text, base);
+        cli_error_set(vnor_status_name(VNOR_E_RANGE),
+                      "%s lies at 0x%" PRIX64 "-0x%" PRIX64 ", %s of %s (%s at 0x%" PRIX64 ")",
+                      input_name(arg_text(invocation, "FILE")), first, end - 1,
+                      first < base ? "before the start" : "past the end", area->name,
+                      format_size(area->size).text, base);
         if (has_addresses)
-            advise(area, first - offset, end - offset);
+            suggest_base(area, first - offset, end - offset);
         else if (first < base)
-            problem_append("; with --base, a raw file's --offset is an address on the board");
+            cli_error_append("; with --base, a raw file's --offset is an address on the board");
         return EXIT_FAILED;
     }
     for (size_t i = 0; i < image->count; i++)
-        image->pieces[i].address += offset - base;
-    return arg_given(call, "swap-bytes") ? image_swap_bytes(image) : 0;
+        image->segments[i].address += offset - base;
+    return arg_given(invocation, "swap-bytes") ? image_swap_bytes(image) : 0;
 }
 
 static int send_image(vnor_flash *flash, const struct action *action, const struct area *area,
@@ -77,8 +79,8 @@ static int send_image(vnor_flash *flash, const struct action *action, const stru
     if (!segments)
         return out_of_memory();
     for (size_t i = 0; i < image->count; i++) {
-        const struct piece *piece = &image->pieces[i];
-        segments[i] = (vnor_segment){piece->address, piece->size, image->data + piece->start};
+        const struct segment *segment = &image->segments[i];
+        segments[i] = (vnor_segment){segment->address, segment->size, image->data + segment->start};
     }
     int result = area->is_extended ? action->on_extended(flash, segments, image->count)
                                    : checked(action->on_array(flash, segments, image->count));
@@ -86,36 +88,40 @@ static int send_image(vnor_flash *flash, const struct action *action, const stru
     return result;
 }
 
-static int report(const struct call *call, const struct action *action, const struct area *area,
-                  const struct format *format, const struct image *image) {
-    json_t *result = chip_result(call);
+static int print_summary(const struct invocation *invocation, const struct action *action,
+                         const struct area *area, const struct format *format,
+                         const struct image *image) {
+    json_t *result = chip_result(invocation);
     put_json(result, "format", json_stringn(format->names, strcspn(format->names, " ")));
-    put_number(result, "offset", image->pieces[0].address);
+    put_number(result, "offset", image->segments[0].address);
     put_number(result, "size", image->size);
     put_number(result, "segments", image->count);
-    return print_result(call, result, "%s %s %s %s %s 0x%" PRIX64, action->done,
+    return print_result(invocation, result, "%s %s %s %s %s 0x%" PRIX64, action->done,
                         format_size(image->size).text, action->preposition, area->name,
-                        image->count > 1 ? phrase("in %zu segments from", image->count).text : "at",
-                        image->pieces[0].address);
+                        image->count > 1 ? short_printf("in %zu segments from", image->count).text
+                                         : "at",
+                        image->segments[0].address);
 }
 
-static int put_file(struct call *call, const struct action *action) {
+static int put_file(struct invocation *invocation, const struct action *action) {
     const struct format *format;
     struct area area;
     struct image image = {0};
-    if (option_format(call, &format))
+    if (option_format(invocation, &format))
         return EXIT_USAGE;
-    int result = option_area(call, &area) || read_file(call, &format, &image) ||
-                 place(call, &area, format != &format_raw, &image) ||
-                 send_image(call->flash, action, &area, &image) ||
-                 report(call, action, &area, format, &image);
+    int result = option_area(invocation, &area) || read_file(invocation, &format, &image) ||
+                 relocate_image(invocation, &area, format != &format_raw, &image) ||
+                 send_image(invocation->flash, action, &area, &image) ||
+                 print_summary(invocation, action, &area, format, &image);
     image_free(&image);
     return result;
 }
 
 /* ---- The Extended Block, which the library takes one range at a time ------------------------- */
 
-/* The block from the first segment to the end of the last. The caller frees `bytes`. */
+/*
+ * Reads the Extended Block from the first segment to the end of the last. The caller frees `bytes`.
+ */
 static int read_span(vnor_flash *flash, const vnor_segment *segments, size_t count, uint8_t **bytes,
                      size_t *size) {
     *size = segments[count - 1].offset + segments[count - 1].size - segments[0].offset;
@@ -124,7 +130,9 @@ static int read_span(vnor_flash *flash, const vnor_segment *segments, size_t cou
                   : out_of_memory();
 }
 
-/* Gaps are filled with what they hold, so that one call takes all of the file or none. */
+/*
+ * Fills the gaps with the chip's present data, so that one call accepts or refuses the whole file.
+ */
 static int program_extended(vnor_flash *flash, const vnor_segment *segments, size_t count) {
     uint8_t *bytes;
     size_t size;
@@ -161,21 +169,21 @@ static int verify_extended(vnor_flash *flash, const vnor_segment *segments, size
 
 /* ---- The commands ---------------------------------------------------------------------------- */
 
-static int run_write(struct call *call) {
-    return put_file(call, &(struct action){"wrote", "to", vnor_write_segments});
+static int run_write(struct invocation *invocation) {
+    return put_file(invocation, &(struct action){"wrote", "to", vnor_write_segments});
 }
 
-static int run_program(struct call *call) {
-    return put_file(
-        call, &(struct action){"programmed", "into", vnor_program_segments, program_extended});
+static int run_program(struct invocation *invocation) {
+    return put_file(invocation, &(struct action){"programmed", "into", vnor_program_segments,
+                                                 program_extended});
 }
 
-static int run_load(struct call *call) {
-    return put_file(call, &(struct action){"loaded", "into", vnor_load_segments});
+static int run_load(struct invocation *invocation) {
+    return put_file(invocation, &(struct action){"loaded", "into", vnor_load_segments});
 }
 
-static int run_verify(struct call *call) {
-    return put_file(call,
+static int run_verify(struct invocation *invocation) {
+    return put_file(invocation,
                     &(struct action){"verified", "of", vnor_verify_segments, verify_extended});
 }
 

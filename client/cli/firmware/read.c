@@ -1,9 +1,9 @@
-/* vnor read. */
-#include "client/cli/firmware/options.h"
-#include "client/cli/frame/output.h"
-#include "client/cli/frame/output_file.h"
-#include "client/cli/frame/progress.h"
-#include "client/cli/frame/values.h"
+/* vnor read writes a chip's contents to a file, to a pipe or as a hex dump. */
+#include "client/cli/firmware/format.h"
+#include "client/cli/framework/output.h"
+#include "client/cli/framework/output_file.h"
+#include "client/cli/framework/selection.h"
+#include "client/cli/framework/values.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -14,7 +14,7 @@ enum { ROW = 16 };
 
 struct dump {
     uint64_t offset, size;
-    uint64_t address; /* of the first byte, on the board */
+    uint64_t address; /* the board's address of the first byte */
     const uint8_t *bytes;
 };
 
@@ -28,7 +28,7 @@ static void print_row(uint64_t address, const uint8_t *bytes, size_t size) {
     puts("|");
 }
 
-/* As hexdump -C does it, with a star for rows like the one above. */
+/* Prints as `hexdump -C` does, with a star in place of repeated rows. */
 static void print_hex_dump(const struct dump *dump) {
     bool starred = false;
     for (size_t at = 0; at < dump->size; at += ROW) {
@@ -67,24 +67,24 @@ static int write_file(const char *path, const struct format *format, const struc
     return output_commit(&file);
 }
 
-/* `format` is NULL if nothing asked for one. */
-static int deliver(const struct call *call, const struct area *area, const struct format *format,
-                   const struct dump *dump) {
-    const char *path = arg_text(call, "output");
+/* Prints or stores the bytes. `format` is NULL if neither --format nor an extension chose one. */
+static int output_dump(const struct invocation *invocation, const struct area *area,
+                       const struct format *format, const struct dump *dump) {
+    const char *path = arg_text(invocation, "output");
     bool to_file = path && strcmp(path, "-") != 0;
     progress_end();
-    if (!call->json && !path && !format && isatty(STDOUT_FILENO)) {
+    if (!invocation->json && !path && !format && isatty(STDOUT_FILENO)) {
         print_hex_dump(dump);
         return 0;
     }
-    if ((to_file || !call->json) &&
+    if ((to_file || !invocation->json) &&
         write_file(to_file ? path : NULL, format ? format : &format_raw, dump))
         return EXIT_FAILED;
-    /* Nothing may follow the data, also with -o /dev/stdout. */
-    if (!call->json && !(to_file && isatty(STDOUT_FILENO)))
+    /* No message may follow the data on standard output, even with -o /dev/stdout. */
+    if (!invocation->json && !(to_file && isatty(STDOUT_FILENO)))
         return 0;
 
-    json_t *result = chip_result(call);
+    json_t *result = chip_result(invocation);
     put_number(result, "offset", dump->offset);
     put_number(result, "size", dump->size);
     if (to_file) {
@@ -93,66 +93,68 @@ static int deliver(const struct call *call, const struct area *area, const struc
         json_decref(result);
         return EXIT_FAILED;
     }
-    return print_result(call, result, "read %s of %s at 0x%" PRIX64, format_size(dump->size).text,
-                        area->name, dump->offset);
+    return print_result(invocation, result, "read %s of %s at 0x%" PRIX64,
+                        format_size(dump->size).text, area->name, dump->offset);
 }
 
-static int choose_format(const struct call *call, const struct format **format) {
-    if (option_format(call, format))
+static int choose_format(const struct invocation *invocation, const struct format **format) {
+    if (option_format(invocation, format))
         return EXIT_USAGE;
-    if (!*format && arg_given(call, "output"))
-        *format = format_of_path(arg_text(call, "output"));
+    if (!*format && arg_given(invocation, "output"))
+        *format = format_of_path(arg_text(invocation, "output"));
     if (*format && !(*format)->write)
-        return misuse("%s files cannot be written: use --format raw, ihex or srec",
-                      (*format)->title);
+        return usage_error("%s files cannot be written: use --format raw, ihex or srec",
+                           (*format)->title);
     return 0;
 }
 
-static int choose_range(const struct call *call, const struct area *area,
+static int choose_range(const struct invocation *invocation, const struct area *area,
                         const struct format *format, struct dump *dump) {
-    dump->offset = arg_number(call, "offset", 0);
+    dump->offset = arg_number(invocation, "offset", 0);
     uint64_t room = dump->offset < area->size ? area->size - dump->offset : 0;
-    dump->size = arg_number(call, "length", room ? room : 1);
+    dump->size = arg_number(invocation, "length", room ? room : 1);
     if (dump->size > room || dump->offset > area->size)
         return failure(VNOR_E_RANGE, "cannot read %s at 0x%" PRIX64 ": past the end of %s (%s)",
                        format_size(dump->size).text, dump->offset, area->name,
                        format_size(area->size).text);
-    uint64_t base = arg_number(call, "base", 0);
+    uint64_t base = arg_number(invocation, "base", 0);
     dump->address = base + dump->offset;
     if (format && format != &format_raw && base > (1ULL << 32) - dump->offset - dump->size)
-        return misuse("--base is too high: the addresses of %s have 32 bits", format->title);
+        return usage_error("--base is too high: the addresses of %s have 32 bits", format->title);
     return 0;
 }
 
-static int run_read(struct call *call) {
+static int run_read(struct invocation *invocation) {
     const struct format *format;
     struct area area;
     struct dump dump;
-    int result = choose_format(call, &format);
+    int result = choose_format(invocation, &format);
     if (!result)
-        result = option_area(call, &area);
+        result = option_area(invocation, &area);
     if (!result)
-        result = choose_range(call, &area, format, &dump);
+        result = choose_range(invocation, &area, format, &dump);
     if (result)
         return result;
 
-    /* Swapping takes whole words. */
-    bool swaps = arg_given(call, "swap-bytes");
+    /* Swapping needs whole words, so we may read one more byte at either end. */
+    bool swaps = arg_given(invocation, "swap-bytes");
     size_t before = swaps && dump.offset % 2, after = swaps && (dump.offset + dump.size) % 2;
     size_t size = before + dump.size + after;
     uint8_t *bytes = malloc(size + 1);
     if (!bytes)
         return out_of_memory();
-    vnor_status (*fetch)(vnor_flash *, uint32_t, void *, size_t) =
-        area.is_extended          ? vnor_extended_read
-        : arg_given(call, "peek") ? vnor_peek
-                                  : vnor_read;
-    result = checked(fetch(call->flash, dump.offset - before, bytes, size));
+    uint32_t offset = dump.offset - before;
+    if (area.is_extended)
+        result = checked(vnor_extended_read(invocation->flash, offset, bytes, size));
+    else if (arg_given(invocation, "peek"))
+        result = checked(vnor_peek(invocation->flash, offset, bytes, size));
+    else
+        result = checked(vnor_read(invocation->flash, offset, bytes, size));
     if (!result && swaps)
         swap_pairs(bytes, size);
     dump.bytes = bytes + before;
     if (!result)
-        result = deliver(call, &area, format, &dump);
+        result = output_dump(invocation, &area, format, &dump);
     free(bytes);
     return result;
 }

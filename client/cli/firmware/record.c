@@ -20,21 +20,21 @@ static uint8_t checksum(const struct record_rules *rules, const struct record *r
 int record_parse(const char *digits, const struct record_rules *rules, struct record *record) {
     size_t count = strspn(digits, HEX_DIGITS);
     if (digits[count] & 0x80)
-        return refuse("the record holds a character that is no hexadecimal digit");
+        return invalid_input("the record holds a character that is no hexadecimal digit");
     if (digits[count])
-        return refuse("'%c' is no hexadecimal digit", digits[count]);
+        return invalid_input("'%c' is no hexadecimal digit", digits[count]);
     if (count < 4)
-        return refuse("the record is cut short");
+        return invalid_input("the record is cut short");
     size_t size = byte_value(digits) + rules->uncounted;
     if (count != 2 * size)
-        return refuse("the record has %zu digits, but its length byte calls for %zu", count,
-                      2 * size);
+        return invalid_input("the record has %zu digits, but its length byte calls for %zu", count,
+                             2 * size);
     record->size = size - 1;
     for (size_t i = 0; i < size; i++)
         record->bytes[i] = byte_value(digits + 2 * i);
     if (record->bytes[record->size] != checksum(rules, record))
-        return refuse("bad checksum: the record ends in %02X, but should in %02X",
-                      record->bytes[record->size], checksum(rules, record));
+        return invalid_input("bad checksum: found %02X, expected %02X", record->bytes[record->size],
+                             checksum(rules, record));
     return 0;
 }
 

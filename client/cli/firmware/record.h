@@ -1,16 +1,21 @@
-/* The lines of Intel HEX and S-record files: a mark, then bytes in hexadecimal with a checksum. */
+/*
+ * Reads and writes the lines of Intel HEX and S-record files. A line is a start code, followed by
+ * hexadecimal bytes of which the last is a checksum.
+ */
 #ifndef CLI_FIRMWARE_RECORD_H
 #define CLI_FIRMWARE_RECORD_H
 
-#include "client/cli/firmware/text.h"
+#include "client/cli/framework/input_file.h"
+#include "client/cli/framework/values.h"
 
 #include <stdio.h>
 
-enum { RECORD_DATA_WRITTEN = 16 }; /* as other tools do, and old programmers expect */
+/* data bytes per written record; old device programmers expect 16 */
+enum { RECORD_DATA_WRITTEN = 16 };
 
 struct record_rules {
-    size_t uncounted; /* how many of a record's bytes its first byte, the length, leaves out */
-    uint8_t sum;      /* of all its bytes, the checksum too */
+    size_t uncounted; /* the number of bytes that a record's length byte does not count */
+    uint8_t sum;      /* the required sum of all bytes, including the checksum */
 };
 
 /* A record's bytes without the checksum. */
@@ -19,12 +24,15 @@ struct record {
     size_t size;
 };
 
-/* Decodes what follows the mark, and checks its length and checksum. */
+/* Decodes the digits after the start code, and checks the length and the checksum. */
 int record_parse(const char *digits, const struct record_rules *rules, struct record *record);
-/* The big-endian number in `size` bytes from `start`. */
+/* Returns the big-endian number in the `size` bytes from `start`. */
 uint32_t record_number(const struct record *record, size_t start, size_t size);
 
-/* A record starts as {.size = 1}: record_print() fills in the length, and adds the checksum. */
+/*
+ * To write a record, initialise it as {.size = 1} and add its fields. record_print() then fills in
+ * the length byte and adds the checksum.
+ */
 void record_add_number(struct record *record, uint32_t number, size_t size);
 void record_add_bytes(struct record *record, const uint8_t *bytes, size_t size);
 void record_print(FILE *out, const char *mark, const struct record_rules *rules,

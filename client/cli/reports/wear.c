@@ -1,7 +1,6 @@
 #include "client/cli/reports/wear.h"
 
-#include "client/cli/frame/output.h"
-#include "client/cli/frame/table.h"
+#include "client/cli/framework/output.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -27,8 +26,8 @@ struct wear_report wear_report_of(const vnor_flash *flash, const vnor_wear *wear
     return report;
 }
 
-struct phrase wear_percent(const struct wear_report *report, uint64_t erases) {
-    return phrase("%.1f%%", 100 * (double)erases / report->wear->endurance);
+struct short_string wear_percent(const struct wear_report *report, uint64_t erases) {
+    return short_printf("%.1f%%", 100 * (double)erases / report->wear->endurance);
 }
 
 const char *wear_block_state(const vnor_block *block) {
@@ -87,20 +86,21 @@ void wear_print_csv(const struct wear_report *report) {
     }
 }
 
-/* Against the most worn block, so that uneven wear shows long before the rating matters. */
-static struct phrase heat_bar(const struct wear_report *report, uint64_t erases) {
+/* The bar is scaled to the most worn block, so that uneven wear shows long before the rating. */
+static struct short_string heat_bar(const struct wear_report *report, uint64_t erases) {
     static const char full[] = "########################";
-    double share = erases ? (double)erases / (double)report->max : 0;
-    return phrase("%.*s", (int)ceil(share * (sizeof full - 1)), full);
+    double fraction = erases ? (double)erases / (double)report->max : 0;
+    return short_printf("%.*s", (int)ceil(fraction * (sizeof full - 1)), full);
 }
 
-static struct phrase life_left(const struct wear_report *report) {
+static struct short_string life_left(const struct wear_report *report) {
     double seconds = report->wear->life_left_s;
     if (seconds < 0)
-        return phrase("not known until there is a rate of erases");
+        return short_printf("not known until there is a rate of erases");
     if (seconds == 0)
-        return phrase("none; block %u has reached its rating", report->most_worn);
-    return phrase("%s of device time at the present rate", format_duration(seconds * 1e9).text);
+        return short_printf("none; block %u has reached its rating", report->most_worn);
+    return short_printf("%s of device time at the present rate",
+                        format_duration(seconds * 1e9).text);
 }
 
 void wear_print_table(const struct wear_report *report) {

@@ -1,8 +1,8 @@
-/* A chip's wear as a table, CSV, JSON or a web page. */
-#ifndef CLI_WEAR_H
-#define CLI_WEAR_H
+/* Reports a chip's wear as a table, CSV, JSON or a web page. */
+#ifndef CLI_REPORTS_WEAR_H
+#define CLI_REPORTS_WEAR_H
 
-#include "client/cli/frame/values.h"
+#include "client/cli/framework/values.h"
 
 #include <jansson.h>
 #include <stdio.h>
@@ -11,16 +11,16 @@ struct wear_report {
     const char *name;
     const vnor_part *part;
     const vnor_wear *wear;
-    uint64_t min, max, total; /* of the blocks' erases */
+    uint64_t min, max, total; /* statistics of the blocks' erase counts */
     double mean, deviation;
     uint32_t most_worn, failed_count;
 };
 
 /* The report points into both arguments. */
 struct wear_report wear_report_of(const vnor_flash *flash, const vnor_wear *wear);
-/* A share of the rating, such as "12.5%". */
-struct phrase wear_percent(const struct wear_report *report, uint64_t erases);
-/* "protected", "failed", both, or "". */
+/* Returns `erases` as a percentage of the rated endurance, such as "12.5%". */
+struct short_string wear_percent(const struct wear_report *report, uint64_t erases);
+/* Returns "protected", "failed", "failed, protected" or "". */
 const char *wear_block_state(const vnor_block *block);
 
 json_t *wear_json(const struct wear_report *report);

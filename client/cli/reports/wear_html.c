@@ -1,4 +1,4 @@
-/* The wear page. It has no script, and loads nothing. */
+/* Writes the wear report as one HTML page, which has no script and loads nothing. */
 #include "client/cli/reports/wear.h"
 
 #include <inttypes.h>
@@ -34,12 +34,12 @@ static const char style[] =
     "svg line{stroke:var(--line)}svg .rating{stroke:var(--soft);stroke-dasharray:5 4}\n"
     "svg polyline{fill:none;stroke-width:2.5;stroke-linejoin:round}\n";
 
-/* From cold to hot. Each is darker than the last, so the order holds without colour too. */
+/* These colours run from cold to hot. Each is darker than the last, so they work in grey too. */
 static const uint8_t ramp[][3] = {
     {253, 243, 212}, {251, 201, 112}, {240, 138, 66}, {200, 64, 47}, {110, 22, 62}};
-enum { HOTTEST = COUNT(ramp) - 1 };
+enum { HOTTEST = COUNT_OF(ramp) - 1 };
 
-/* The chart, in the units of its view box. */
+/* These are the chart's dimensions, in the units of its SVG view box. */
 enum { WIDTH = 968, HEIGHT = 240, LEFT = 72, RIGHT = 940, TOP = 12, BOTTOM = 212, TICKS = 5 };
 
 static void write_escaped(FILE *page, const char *text) {
@@ -47,49 +47,50 @@ static void write_escaped(FILE *page, const char *text) {
         fprintf(page, strchr("<>&\"'", *text) ? "&#%d;" : "%c", *text);
 }
 
-/* 12,345 */
-static struct phrase grouped(uint64_t number) {
+/* Formats a number with thousands separators, as in 12,345. */
+static struct short_string with_commas(uint64_t number) {
     if (number < 1000)
-        return phrase("%" PRIu64, number);
-    return phrase("%s,%03" PRIu64, grouped(number / 1000).text, number % 1000);
+        return short_printf("%" PRIu64, number);
+    return short_printf("%s,%03" PRIu64, with_commas(number / 1000).text, number % 1000);
 }
 
-static struct phrase colour(double heat) {
-    double place = heat * HOTTEST;
-    size_t low = (size_t)fmin(place, HOTTEST - 1);
-    struct phrase hex = {"#"};
+static struct short_string colour(double heat) {
+    double position = heat * HOTTEST;
+    size_t low = (size_t)fmin(position, HOTTEST - 1);
+    struct short_string hex = {"#"};
     for (size_t i = 0; i < 3; i++) {
-        double mixed = ramp[low][i] + (place - (double)low) * (ramp[low + 1][i] - ramp[low][i]);
-        hex = phrase("%s%02lx", hex.text, lround(mixed));
+        double mixed = ramp[low][i] + (position - (double)low) * (ramp[low + 1][i] - ramp[low][i]);
+        hex = short_printf("%s%02lx", hex.text, lround(mixed));
     }
     return hex;
 }
 
-static struct phrase paint(const struct wear_report *report, uint64_t erases) {
+static struct short_string heat_style(const struct wear_report *report, uint64_t erases) {
     if (!erases)
-        return phrase("background:var(--line);color:var(--soft)");
+        return short_printf("background:var(--line);color:var(--soft)");
     double heat = (double)erases / (double)report->max;
-    return phrase("background:%s;color:%s", colour(heat).text, heat > 0.66 ? "#fff" : "#24160c");
+    return short_printf("background:%s;color:%s", colour(heat).text,
+                        heat > 0.66 ? "#fff" : "#24160c");
 }
 
-static void write_figure(FILE *page, const char *title, const char *value, const char *note) {
+static void write_figure(FILE *page, const char *title, const char *value, const char *caption) {
     fprintf(page, "<div><dt>%s</dt><dd><b>%s</b><small>%s</small></dd></div>\n", title, value,
-            note);
+            caption);
 }
 
 static void write_figures(const struct wear_report *report, FILE *page) {
     double life_s = report->wear->life_left_s;
     fputs("<dl>\n", page);
-    write_figure(
-        page, "Maximum", grouped(report->max).text,
-        phrase("block %u, %s of rating", report->most_worn, wear_percent(report, report->max).text)
-            .text);
-    write_figure(page, "Mean", grouped((uint64_t)llround(report->mean)).text,
-                 phrase("%s erases in all", grouped(report->total).text).text);
-    write_figure(page, "Spread", grouped(report->max - report->min).text,
-                 phrase("the minimum is %s", grouped(report->min).text).text);
-    write_figure(page, "Failed blocks", grouped(report->failed_count).text,
-                 phrase("of %zu", report->wear->block_count).text);
+    write_figure(page, "Maximum", with_commas(report->max).text,
+                 short_printf("block %u, %s of rating", report->most_worn,
+                              wear_percent(report, report->max).text)
+                     .text);
+    write_figure(page, "Mean", with_commas((uint64_t)llround(report->mean)).text,
+                 short_printf("%s erases in all", with_commas(report->total).text).text);
+    write_figure(page, "Spread", with_commas(report->max - report->min).text,
+                 short_printf("the minimum is %s", with_commas(report->min).text).text);
+    write_figure(page, "Failed blocks", with_commas(report->failed_count).text,
+                 short_printf("of %zu", report->wear->block_count).text);
     if (life_s > 0)
         write_figure(page, "Life left", format_duration(life_s * 1e9).text, "at the present rate");
     else
@@ -103,13 +104,13 @@ static void write_map(const struct wear_report *report, FILE *page) {
     fputs("<section><header><h2>Erases by block</h2><span class=key>0<i class=ramp "
           "style=\"background:linear-gradient(90deg",
           page);
-    for (size_t i = 0; i < COUNT(ramp); i++)
+    for (size_t i = 0; i < COUNT_OF(ramp); i++)
         fprintf(page, ",%s", colour((double)i / HOTTEST).text);
     fprintf(page, ")\"></i>%s</span></header>\n<div class=strip>",
-            grouped(report->max ? report->max : 1).text);
+            with_commas(report->max ? report->max : 1).text);
     for (size_t i = 0; i < wear->block_count; i++)
         fprintf(page, "<i title=\"block %zu\" style=\"flex:%u;%s\"></i>\n", i,
-                wear->blocks[i]->size, paint(report, wear->blocks[i]->erases).text);
+                wear->blocks[i]->size, heat_style(report, wear->blocks[i]->erases).text);
     fprintf(page,
             "</div><small class=ends><span>0x000000</span><span>0x%06X</span></small>\n<ol>\n",
             report->part->size - 1);
@@ -119,10 +120,10 @@ static void write_map(const struct wear_report *report, FILE *page) {
         fprintf(page,
                 "<li%s style=\"%s\" title=\"at 0x%06X, %s of rating\">"
                 "<span><strong>%u</strong>%s</span><b>%s</b>%s</li>\n",
-                block->failed ? " class=failed" : "", paint(report, block->erases).text,
+                block->failed ? " class=failed" : "", heat_style(report, block->erases).text,
                 block->offset, wear_percent(report, block->erases).text, block->index,
-                format_size(block->size).text, grouped(block->erases).text,
-                *state ? state : phrase("0x%06X", block->offset).text);
+                format_size(block->size).text, with_commas(block->erases).text,
+                *state ? state : short_printf("0x%06X", block->offset).text);
     }
     fputs("</ol></section>\n", page);
 }
@@ -139,13 +140,17 @@ static double y_of(const struct axes *axes, double erases) {
     return BOTTOM - (BOTTOM - TOP) * erases / axes->top;
 }
 
-/* 1, 2 or 5 times a power of ten, such that `range` takes no more than TICKS of them. */
-static double round_step(double range) {
-    double step = pow(10, floor(log10(range / TICKS))), needed = range / TICKS / step;
-    return step * (needed <= 1 ? 1 : needed <= 2 ? 2 : needed <= 5 ? 5 : 10);
+/* Returns the tick interval: 1, 2 or 5 times a power of ten, with at most TICKS in `range`. */
+static double tick_interval(double range) {
+    double interval = pow(10, floor(log10(range / TICKS))), needed = range / TICKS / interval;
+    if (needed <= 1)
+        return interval;
+    if (needed <= 2)
+        return 2 * interval;
+    return needed <= 5 ? 5 * interval : 10 * interval;
 }
 
-/* The samples, and then the present. */
+/* Returns a sample of the history, or the present state for the index after the last. */
 static vnor_wear_sample sample_at(const struct wear_report *report, size_t index) {
     if (index < report->wear->sample_count)
         return *report->wear->samples[index];
@@ -159,23 +164,26 @@ static struct axes write_axes(const struct wear_report *report, FILE *page) {
         axes.top = fmax(axes.top, (double)sample_at(report, i).max_erases);
     }
     double rating = report->wear->endurance;
-    /* A rating far above would press the curves flat. */
+    /*
+     * The axis includes the rating only if it is near, since a distant one would flatten the
+     * curves.
+     */
     axes.top = rating < 3 * axes.top ? fmax(axes.top, rating) : axes.top;
-    double step = round_step(axes.top);
-    int steps = (int)ceil(axes.top / step);
-    axes.top = steps * step;
-    for (int i = 0; i <= steps; i++) {
-        double y = y_of(&axes, i * step);
+    double interval = tick_interval(axes.top);
+    int ticks = (int)ceil(axes.top / interval);
+    axes.top = ticks * interval;
+    for (int i = 0; i <= ticks; i++) {
+        double y = y_of(&axes, i * interval);
         fprintf(page,
                 "<line x1=\"%d\" x2=\"%d\" y1=\"%.1f\" y2=\"%.1f\"/>"
                 "<text x=\"%d\" y=\"%.1f\" text-anchor=\"end\">%s</text>\n",
-                LEFT, RIGHT, y, y, LEFT - 8, y + 4, grouped((uint64_t)(i * step)).text);
+                LEFT, RIGHT, y, y, LEFT - 8, y + 4, with_commas((uint64_t)(i * interval)).text);
     }
     struct time_unit unit = time_unit_of(axes.end_ns);
-    step = round_step(axes.end_ns / unit.ns);
-    for (int i = 0; i * step * unit.ns <= axes.end_ns; i++)
+    interval = tick_interval(axes.end_ns / unit.ns);
+    for (int i = 0; i * interval * unit.ns <= axes.end_ns; i++)
         fprintf(page, "<text x=\"%.1f\" y=\"%d\" text-anchor=\"middle\">%g</text>\n",
-                x_of(&axes, i * step * unit.ns), BOTTOM + 20, i * step);
+                x_of(&axes, i * interval * unit.ns), BOTTOM + 20, i * interval);
     fprintf(page, "<text x=\"%d\" y=\"%d\" text-anchor=\"end\">%s</text>\n", LEFT - 16, BOTTOM + 20,
             unit.name);
     if (rating <= axes.top)
@@ -224,7 +232,7 @@ void wear_write_html(const struct wear_report *report, FILE *page) {
     write_escaped(page, report->name);
     fprintf(page, "</h1>\n<p>%s, %s, rated for %s erases a block, after %s of device time</p>\n",
             report->part->name, format_size(report->part->size).text,
-            grouped(report->wear->endurance).text,
+            with_commas(report->wear->endurance).text,
             format_duration((double)report->wear->time_ns).text);
     write_figures(report, page);
     write_map(report, page);

@@ -1,8 +1,7 @@
-/* vnor script: reads the files, gives each case its chip, and reports. */
-#include "client/cli/frame/output.h"
-#include "client/cli/frame/progress.h"
-#include "client/cli/frame/session.h"
-#include "client/cli/script/run.h"
+/* vnor script parses bus scripts, runs each case on its chip, and reports the results. */
+#include "client/cli/framework/output.h"
+#include "client/cli/framework/session.h"
+#include "client/cli/script/script.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -12,7 +11,7 @@ struct tally {
     json_t *cases; /* NULL without --json */
 };
 
-/* `reads` is a JSON array, or NULL for text. */
+/* Adds a read to the JSON array `reads`, or prints it if `reads` is NULL. */
 static void print_read(void *reads, const struct statement *read, uint16_t data, int digits) {
     progress_end();
     if (reads)
@@ -31,28 +30,30 @@ static int describe_chip(struct runner *runner, const struct script_case *wanted
     runner->width = info->width;
     vnor_free(info);
     if (wanted->options.width && wanted->options.width != runner->width)
-        return refuse("the case is for x%u, but %s is in x%u mode", wanted->options.width,
-                      vnor_flash_name(runner->flash), runner->width);
+        return invalid_input("the case is for x%u, but %s is in x%u mode", wanted->options.width,
+                             vnor_flash_name(runner->flash), runner->width);
     return 0;
 }
 
-/* `line` is where it failed, if it did. */
-static int run_case(const struct call *call, const struct script *script,
+/* Runs one case. If it fails, `line` is the line at fault. */
+static int run_case(const struct invocation *invocation, const struct script *script,
                     const struct script_case *each, json_t *reads, uint32_t *line) {
-    struct runner runner = {
-        .flash = call->flash, .is_users = call->flash, .print = print_read, .context = reads};
+    struct runner runner = {.flash = invocation->flash,
+                            .is_user_chip = invocation->flash,
+                            .print = print_read,
+                            .context = reads};
     *line = each->chip_line ? each->chip_line : each->line;
     if (!runner.flash &&
-        checked(vnor_create_scratch(call->client, NULL, &each->options, &runner.flash)))
+        checked(vnor_create_scratch(invocation->client, NULL, &each->options, &runner.flash)))
         return EXIT_FAILED;
     int result = describe_chip(&runner, each);
     if (!result && each->count)
         result = run_statements(&runner, script->statements + each->first, each->count);
     if (runner.failed)
         *line = runner.failed->line;
-    if (!runner.is_users) {
-        /* Should this fail, the chip still goes with the connection. */
-        vnor_delete(call->client, vnor_flash_name(runner.flash));
+    if (!runner.is_user_chip) {
+        /* If this fails, the daemon still deletes the scratch chip when we disconnect. */
+        vnor_delete(invocation->client, vnor_flash_name(runner.flash));
         vnor_close(runner.flash);
     }
     return result;
@@ -61,7 +62,7 @@ static int run_case(const struct call *call, const struct script *script,
 static void print_failure(const struct script *script, const struct script_case *each,
                           uint32_t line) {
     print_line("%s:%u: %s%s%s", input_name(script->path), line, each->title,
-               *each->title ? ": " : "", problem_get()->text);
+               *each->title ? ": " : "", cli_error_get()->text);
 }
 
 static void add_json(json_t *cases, const struct script *script, const struct script_case *each,
@@ -75,39 +76,43 @@ static void add_json(json_t *cases, const struct script *script, const struct sc
     if (failed_line) {
         json_t *failure = put_json(json, "failure", json_object());
         put_number(failure, "line", failed_line);
-        put_text(failure, "message", problem_get()->text);
+        put_text(failure, "message", cli_error_get()->text);
     }
     json_array_append_new(cases, json);
 }
 
-/* A failed case is counted; only the loss of the daemon ends the run. */
-static int tally_case(const struct call *call, const struct script *script,
+/* Runs a case and counts its result. This fails only if the connection to the daemon is lost. */
+static int tally_case(const struct invocation *invocation, const struct script *script,
                       const struct script_case *each, struct tally *tally) {
-    json_t *reads = call->json ? json_array() : NULL;
+    json_t *reads = invocation->json ? json_array() : NULL;
     uint32_t line;
-    bool failed = run_case(call, script, each, reads, &line);
-    if (call->json)
+    bool failed = run_case(invocation, script, each, reads, &line);
+    if (invocation->json)
         add_json(tally->cases, script, each, reads, failed ? line : 0);
     json_decref(reads);
-    if (failed && strcmp(problem_get()->status, vnor_status_name(VNOR_E_CONNECTION)) == 0)
-        return input_blame(script->path, line);
-    if (failed && !call->json)
+    if (failed && strcmp(cli_error_get()->status, vnor_status_name(VNOR_E_CONNECTION)) == 0)
+        return input_error_at(script->path, line);
+    if (failed && !invocation->json)
         print_failure(script, each, line);
-    problem_clear();
-    ++*(failed ? &tally->failed : &tally->passed);
+    cli_error_clear();
+    if (failed)
+        tally->failed++;
+    else
+        tally->passed++;
     progress_update(NULL, tally->passed + tally->failed, tally->total);
     return 0;
 }
 
-static int run_scripts(const struct call *call, const struct script *scripts, size_t count) {
-    struct tally tally = {.cases = call->json ? json_array() : NULL};
+static int run_scripts(const struct invocation *invocation, const struct script *scripts,
+                       size_t count) {
+    struct tally tally = {.cases = invocation->json ? json_array() : NULL};
     for (size_t i = 0; i < count; i++)
         tally.total += scripts[i].case_count;
-    vnor_set_progress(call->client, NULL, NULL); /* the bar counts cases */
+    vnor_set_progress(invocation->client, NULL, NULL); /* The progress bar counts cases instead. */
     int result = 0;
     for (const struct script *script = scripts; script < scripts + count; script++)
         for (size_t i = 0; !result && i < script->case_count; i++)
-            result = tally_case(call, script, &script->cases[i], &tally);
+            result = tally_case(invocation, script, &script->cases[i], &tally);
     if (result) {
         json_decref(tally.cases);
         return result;
@@ -116,32 +121,34 @@ static int run_scripts(const struct call *call, const struct script *scripts, si
     put_number(json, "passed", tally.passed);
     put_number(json, "failed", tally.failed);
     put_json(json, "cases", tally.cases);
-    print_result(call, json, "%zu passed, %zu failed", tally.passed, tally.failed);
+    print_result(invocation, json, "%zu passed, %zu failed", tally.passed, tally.failed);
     return tally.failed ? EXIT_FAILED : 0;
 }
 
-static int read_script(const struct call *call, const char *path, struct script *script) {
+static int read_script(const struct invocation *invocation, const char *path,
+                       struct script *script) {
     uint8_t *bytes;
     size_t size;
     int result =
         input_read(path, &bytes, &size) ||
-        script_parse(path, bytes, size, call->flash ? vnor_flash_part(call->flash) : NULL, script);
+        script_parse(path, bytes, size,
+                     invocation->flash ? vnor_flash_part(invocation->flash) : NULL, script);
     free(bytes);
     return result;
 }
 
-static int run_script(struct call *call) {
-    if (arg_given(call, "chip") && session_open(call, arg_text(call, "chip")))
+static int run_script(struct invocation *invocation) {
+    if (arg_given(invocation, "chip") && session_open(invocation, arg_text(invocation, "chip")))
         return EXIT_FAILED;
-    struct script *scripts = calloc(call->argument_count, sizeof *scripts);
+    struct script *scripts = calloc(invocation->argument_count, sizeof *scripts);
     if (!scripts)
         return out_of_memory();
     size_t count = 0;
     int result = 0;
-    for (const char *path; !result && (path = arg_text_at(call, "FILE", count));)
-        result = read_script(call, path, &scripts[count++]);
+    for (const char *path; !result && (path = arg_text_at(invocation, "FILE", count));)
+        result = read_script(invocation, path, &scripts[count++]);
     if (!result)
-        result = session_connect(call) || run_scripts(call, scripts, count);
+        result = session_connect(invocation) || run_scripts(invocation, scripts, count);
     while (count > 0)
         script_free(&scripts[--count]);
     free(scripts);

@@ -1,8 +1,9 @@
+/* Parses a bus script into cases and statements. */
+#include "client/cli/framework/array.h"
+#include "client/cli/framework/chip_options.h"
+#include "client/cli/framework/error.h"
+#include "client/cli/framework/values.h"
 #include "client/cli/script/script.h"
-
-#include "client/cli/frame/chip_options.h"
-#include "client/cli/frame/suggest.h"
-#include "client/cli/frame/values.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -11,9 +12,9 @@ struct parser {
     struct script *script;
     const vnor_part *given;
     struct script_case *current;
-    const vnor_part *part; /* of the current case, once that is known */
+    const vnor_part *part; /* the current case's part, once that is known */
     const struct keyword *keyword;
-    char *rest; /* of the line, from its next word on */
+    char *rest; /* the rest of the line, from its next word on */
 };
 
 struct keyword {
@@ -23,13 +24,13 @@ struct keyword {
 
 /* ---- Operands -------------------------------------------------------------------------------- */
 
-static int refuse_operands(const struct parser *parser) {
+static int invalid_operands(const struct parser *parser) {
     const struct keyword *keyword = parser->keyword;
-    return refuse("expected '%s%s%s'", keyword->name, *keyword->operands ? " " : "",
-                  keyword->operands);
+    return invalid_input("expected '%s%s%s'", keyword->name, *keyword->operands ? " " : "",
+                         keyword->operands);
 }
 
-/* "" at the end of the line. */
+/* Returns the next word, or "" at the end of the line. */
 static char *next_word(struct parser *parser) {
     char *word = parser->rest, *end = word + strcspn(word, " ");
     parser->rest = end + strspn(end, " ");
@@ -39,17 +40,18 @@ static char *next_word(struct parser *parser) {
 
 static int take_word(struct parser *parser, char **word) {
     *word = next_word(parser);
-    return **word ? 0 : refuse_operands(parser);
+    return **word ? 0 : invalid_operands(parser);
 }
 
 static int parse_hex(const char *word, unsigned bits, uint32_t *out) {
     const char *digits = strncasecmp(word, "0x", 2) == 0 ? word + 2 : word;
     size_t count = strspn(digits, HEX_DIGITS);
     if (count == 0 || (digits[count] && strcasecmp(digits + count, "h") != 0))
-        return refuse("'%.40s' is not a hexadecimal number such as 555, 0x555 or 555h", word);
+        return invalid_input("'%.40s' is not a hexadecimal number such as 555, 0x555 or 555h",
+                             word);
     unsigned long long value = strtoull(digits, NULL, 16);
     *out = value;
-    return value >> bits ? refuse("'%.40s' has more than %u bits", word, bits) : 0;
+    return value >> bits ? invalid_input("'%.40s' has more than %u bits", word, bits) : 0;
 }
 
 static int parse_data(const char *word, uint16_t *out) {
@@ -73,7 +75,7 @@ static int take_expectation(struct parser *parser, struct statement *statement) 
     return parse_data(value, &statement->value) || (mask && parse_data(mask, &statement->mask));
 }
 
-/* The rest of the line, where a blank may stand between a number and its unit. */
+/* Takes a number with its unit. If a blank separates them, this joins them in place. */
 static int take_quantity(struct parser *parser, char **quantity) {
     if (take_word(parser, quantity))
         return EXIT_FAILED;
@@ -88,7 +90,8 @@ static int take_duration(struct parser *parser, vnor_step *step) {
     char *word;
     if (take_quantity(parser, &word) || parse_duration(word, &step->duration_ns))
         return EXIT_FAILED;
-    return step->duration_ns > 365 * NS_PER_DAY ? refuse("a duration is at most 365 days") : 0;
+    return step->duration_ns > 365 * NS_PER_DAY ? invalid_input("a duration is at most 365 days")
+                                                : 0;
 }
 
 static int take_count(struct parser *parser, uint64_t *count) {
@@ -101,8 +104,8 @@ static int take_block(struct parser *parser, struct statement *statement) {
     if (take_count(parser, &block))
         return EXIT_FAILED;
     if (block >= parser->part->block_count)
-        return refuse("%s has only blocks 0 to %u", parser->part->name,
-                      parser->part->block_count - 1);
+        return invalid_input("%s has only blocks 0 to %u", parser->part->name,
+                             parser->part->block_count - 1);
     statement->block = block;
     return 0;
 }
@@ -112,7 +115,7 @@ static int take_block(struct parser *parser, struct statement *statement) {
 static int start_case(struct parser *parser, const char *title) {
     struct script *script = parser->script;
     struct script_case *cases =
-        grow(script->cases, &script->case_capacity, script->case_count + 1, sizeof *cases);
+        array_reserve(script->cases, &script->case_capacity, script->case_count + 1, sizeof *cases);
     if (!cases)
         return out_of_memory();
     script->cases = cases;
@@ -128,8 +131,9 @@ static int start_case(struct parser *parser, const char *title) {
 static int need_chip(const struct parser *parser) {
     if (!parser->current || parser->part)
         return 0;
-    return refuse("the case of line %u has no chip: begin it with 'chip PART', or use --chip NAME",
-                  parser->current->line);
+    return invalid_input(
+        "the case of line %u has no chip: begin it with 'chip PART', or use --chip NAME",
+        parser->current->line);
 }
 
 static int parse_case(struct parser *parser) {
@@ -144,12 +148,12 @@ static int parse_chip(struct parser *parser) {
     struct script_case *current = parser->current;
     char *name;
     if (current->chip_line || current->count)
-        return refuse("'chip' comes once, at the start of a case");
+        return invalid_input("'chip' comes once, at the start of a case");
     if (take_word(parser, &name) || parse_part(name, &parser->part))
         return EXIT_FAILED;
     if (parser->given && parser->given != parser->part)
-        return refuse("the case is for an %s, but --chip names an %s", parser->part->name,
-                      parser->given->name);
+        return invalid_input("the case is for an %s, but --chip names an %s", parser->part->name,
+                             parser->given->name);
     current->chip_line = parser->script->text.line;
     current->options.part = name;
     current->options.clock = VNOR_CLOCK_VIRTUAL;
@@ -166,8 +170,8 @@ static int parse_chip(struct parser *parser) {
 
 static int add(struct parser *parser, struct statement *statement) {
     struct script *script = parser->script;
-    struct statement *statements = grow(script->statements, &script->statement_capacity,
-                                        script->statement_count + 1, sizeof *statements);
+    struct statement *statements = array_reserve(script->statements, &script->statement_capacity,
+                                                 script->statement_count + 1, sizeof *statements);
     if (!statements)
         return out_of_memory();
     statement->line = script->text.line;
@@ -244,7 +248,7 @@ static int parse_pin_statement(struct parser *parser) {
         [VNOR_PIN_RP] = {.words = WORDS("low", "high", "vid")},
         [VNOR_PIN_WP] = {.words = WORDS("low", "high", "vpp")},
         [VNOR_PIN_BYTE] = {.words = WORDS("low", "high")},
-        {.words = WORDS("vid", "logic")}, /* for the others */
+        {.words = WORDS("vid", "logic")}, /* A9, G and E */
     };
     char *pin_word, *level_word;
     vnor_pin pin;
@@ -252,7 +256,8 @@ static int parse_pin_statement(struct parser *parser) {
     uint64_t index;
     if (take_word(parser, &pin_word) || take_word(parser, &level_word) ||
         parse_pin(pin_word, &pin) ||
-        parse_choice(level_word, &levels[pin < COUNT(levels) ? pin : COUNT(levels) - 1], &index) ||
+        parse_choice(level_word, &levels[pin < COUNT_OF(levels) ? pin : COUNT_OF(levels) - 1],
+                     &index) ||
         parse_level(level_word, &level))
         return EXIT_FAILED;
     struct statement set = on_bus(STATEMENT_STEP, VNOR_STEP_PIN);
@@ -269,7 +274,7 @@ static int parse_power(struct parser *parser) {
     if (strcasecmp(word, "on") == 0)
         supply.step.data = parser->part->supply_mv;
     else if (strcasecmp(word, "off") != 0 && !is_voltage(word, &supply.step.data))
-        return refuse("'%.40s' is not off, on or a voltage such as 3.0V", word);
+        return invalid_input("'%.40s' is not off, on or a voltage such as 3.0V", word);
     return add(parser, &supply);
 }
 
@@ -281,7 +286,7 @@ static int parse_protect(struct parser *parser) {
 static int parse_fault(struct parser *parser) {
     struct statement fault = {.kind = STATEMENT_FAULT};
     if (strcasecmp(next_word(parser), "erase") != 0)
-        return refuse_operands(parser);
+        return invalid_operands(parser);
     return take_block(parser, &fault) || add(parser, &fault);
 }
 
@@ -311,14 +316,14 @@ static const struct keyword keywords[] = {
 
 static int take_keyword(struct parser *parser) {
     const char *word = next_word(parser);
-    for (parser->keyword = keywords; parser->keyword < keywords + COUNT(keywords);
+    for (parser->keyword = keywords; parser->keyword < keywords + COUNT_OF(keywords);
          parser->keyword++)
         if (strcasecmp(word, parser->keyword->name) == 0)
             return 0;
     struct suggestion suggestion = {word};
-    for (size_t i = 0; i < COUNT(keywords); i++)
+    for (size_t i = 0; i < COUNT_OF(keywords); i++)
         suggestion_offer(&suggestion, keywords[i].name);
-    int result = refuse("unknown statement '%.40s'", word);
+    int result = invalid_input("unknown statement '%.40s'", word);
     suggestion_append(&suggestion, "");
     return result;
 }
@@ -331,7 +336,7 @@ static int parse_line(struct parser *parser) {
         return EXIT_FAILED;
     if ((parse != parse_chip && need_chip(parser)) || parse(parser))
         return EXIT_FAILED;
-    return *parser->rest ? refuse_operands(parser) : 0;
+    return *parser->rest ? invalid_operands(parser) : 0;
 }
 
 int script_parse(const char *path, const uint8_t *bytes, size_t size, const vnor_part *given,
@@ -340,7 +345,7 @@ int script_parse(const char *path, const uint8_t *bytes, size_t size, const vnor
     struct parser parser = {.script = script, .given = given};
     int result = text_decode(bytes, size, &script->text);
     if (!result && !*script->text.chars)
-        result = refuse("the script is empty");
+        result = invalid_input("the script is empty");
     for (char *line; !result && (line = text_next_line(&script->text));) {
         parser.rest = strsep(&line, "#");
         if (*parser.rest)
@@ -348,9 +353,9 @@ int script_parse(const char *path, const uint8_t *bytes, size_t size, const vnor
     }
     if (!result && !need_chip(&parser))
         return 0;
-    /* The frame's parsers speak of wrong usage, but here the fault lies in a file. */
-    problem_set(vnor_status_name(VNOR_E_INVALID), "%s", problem_get()->text);
-    return input_blame(path, script->text.line);
+    /* The value parsers report usage errors, but an error in a file is invalid input. */
+    cli_error_set(vnor_status_name(VNOR_E_INVALID), "%s", cli_error_get()->text);
+    return input_error_at(path, script->text.line);
 }
 
 void script_free(struct script *script) {

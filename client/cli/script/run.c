@@ -1,6 +1,6 @@
-#include "client/cli/script/run.h"
-
-#include "client/cli/frame/values.h"
+/* Runs the statements of a bus script on a chip. */
+#include "client/cli/framework/values.h"
+#include "client/cli/script/script.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -36,7 +36,7 @@ static int run_harness(vnor_flash *flash, const struct statement *statement) {
 
 /* ---- Judging what the bus gave --------------------------------------------------------------- */
 
-static int refuse_reading(const struct statement *statement, const vnor_step *steps, int digits) {
+static int report_mismatch(const struct statement *statement, const vnor_step *steps, int digits) {
     if (steps[0].kind == VNOR_STEP_READY)
         return mismatch(statement->value ? "expected ready, but RB is low"
                                          : "expected busy, but RB is released");
@@ -44,18 +44,19 @@ static int refuse_reading(const struct statement *statement, const vnor_step *st
     int result = mismatch("%s %X: expected %0*X", toggles ? "toggle" : "read", steps[0].address,
                           digits, statement->value);
     if (statement->mask != UINT16_MAX)
-        problem_append("/%0*X", digits, statement->mask);
-    problem_append(", read %0*X", digits, steps[0].data);
+        cli_error_append("/%0*X", digits, statement->mask);
+    cli_error_append(", read %0*X", digits, steps[0].data);
     if (toggles)
-        problem_append(" then %0*X", digits, steps[1].data);
+        cli_error_append(" then %0*X", digits, steps[1].data);
     if (steps[0].status != VNOR_OK)
-        problem_append(steps[0].status == VNOR_E_POWER ? " (the chip has no power)"
-                                                       : " (the chip is held in reset)");
+        cli_error_append(steps[0].status == VNOR_E_POWER ? " (the chip has no power)"
+                                                         : " (the chip is held in reset)");
     return result;
 }
 
-/* `steps` are the statement's own, after they have run. */
-static int judge(struct runner *runner, const struct statement *statement, const vnor_step *steps) {
+/* Checks a statement's expectation against the results of its `steps`, or prints what it read. */
+static int check_result(struct runner *runner, const struct statement *statement,
+                        const vnor_step *steps) {
     if (steps[0].status == VNOR_E_TIMEOUT)
         return failure(VNOR_E_TIMEOUT, "poll %X: the operation never ends", steps[0].address);
     if (steps[0].kind == VNOR_STEP_PIN && steps[0].address == VNOR_PIN_BYTE)
@@ -67,7 +68,7 @@ static int judge(struct runner *runner, const struct statement *statement, const
         return 0;
     uint16_t seen = steps[0].data ^ (statement->kind == STATEMENT_TOGGLE ? steps[1].data : 0);
     return (seen & statement->mask) == statement->value ? 0
-                                                        : refuse_reading(statement, steps, digits);
+                                                        : report_mismatch(statement, steps, digits);
 }
 
 /* ---- Batches, which keep cycles one cycle time apart on the real clock too ------------------- */
@@ -85,26 +86,35 @@ static bool can_fail(const struct statement *statement) {
            statement->step.kind == VNOR_STEP_POLL;
 }
 
-/* Whether the user could tell that it had run. On the real clock, reads leave no mark. */
-static bool leaves_mark(const struct runner *runner, const struct statement *statement) {
-    bool looks = statement->step.kind == VNOR_STEP_READ || statement->step.kind == VNOR_STEP_READY;
-    return runner->is_users && !(looks && runner->clock == VNOR_CLOCK_REAL);
+/*
+ * Returns true if running the statement changes the user's chip. Even a read advances a virtual
+ * clock, but it has no effect on the real one.
+ */
+static bool has_side_effect(const struct runner *runner, const struct statement *statement) {
+    bool only_reads =
+        statement->step.kind == VNOR_STEP_READ || statement->step.kind == VNOR_STEP_READY;
+    return runner->is_user_chip && !(only_reads && runner->clock == VNOR_CLOCK_REAL);
 }
 
-/* How many of the statements can go in one batch. */
+/*
+ * Returns how many statements can run as one batch. A batch runs to its end, so on a user's chip it
+ * must stop before a side effect that follows an unchecked expectation.
+ */
 static size_t batch_length(const struct runner *runner, const struct statement *statements,
                            size_t count) {
     size_t length = 0;
-    for (bool in_doubt = false; length < count && length < VNOR_MAX_STEPS / 2; length++) {
+    for (bool may_have_failed = false; length < count && length < VNOR_MAX_STEPS / 2; length++) {
         const struct statement *next = &statements[length];
-        if (!is_on_bus(next) || (in_doubt && leaves_mark(runner, next)))
+        if (!is_on_bus(next) || (may_have_failed && has_side_effect(runner, next)))
             break;
-        in_doubt |= can_fail(next);
+        may_have_failed |= can_fail(next);
     }
     return length;
 }
 
-/* The call's status if the batch did not run; what a step has to say is for judge(). */
+/*
+ * Returns an error only if the batch did not run. check_result() handles the status of each step.
+ */
 static vnor_status send_batch(vnor_flash *flash, const struct statement *statements, size_t count,
                               vnor_step *steps) {
     size_t total = 0;
@@ -127,11 +137,11 @@ static int run_batch(struct runner *runner, const struct statement *statements, 
     int result = checked(status);
     for (size_t i = 0, at = 0; !result && i < count; at += step_count(&statements[i++])) {
         runner->failed = &statements[i];
-        result = judge(runner, &statements[i], &steps[at]);
+        result = check_result(runner, &statements[i], &steps[at]);
     }
     free(steps);
 
-    /* One senseless step has the whole batch refused: halve it to find the line. */
+    /* One invalid step makes libvnor refuse the whole batch, so we bisect it to find the line. */
     if (count > 1 && (status == VNOR_E_INVALID || status == VNOR_E_UNSUPPORTED))
         return run_batch(runner, statements, count / 2) ||
                run_batch(runner, statements + count / 2, count - count / 2);

@@ -1,16 +1,16 @@
-/* A bus script, parsed. docs/scripts.md describes the language. */
+/* Parses and runs bus scripts. docs/scripts.md describes the language. */
 #ifndef CLI_SCRIPT_SCRIPT_H
 #define CLI_SCRIPT_SCRIPT_H
 
-#include "client/cli/firmware/text.h"
+#include "client/cli/framework/input_file.h"
 
 enum statement_kind {
-    /* On the bus: */
+    /* These run on the bus. */
     STATEMENT_STEP,   /* runs `step` */
     STATEMENT_PRINT,  /* runs it, and prints its data */
     STATEMENT_EXPECT, /* runs it, and expects `data & mask == value` */
-    STATEMENT_TOGGLE, /* runs it twice, and expects that of the bits that changed */
-    /* For the harness: */
+    STATEMENT_TOGGLE, /* runs it twice, and expects the same of the bits that changed */
+    /* These use the harness functions, with no bus cycle. */
     STATEMENT_PROTECT,
     STATEMENT_FAULT,
     STATEMENT_ERASES,
@@ -37,22 +37,42 @@ struct script_case {
     uint32_t line;
     uint32_t chip_line; /* 0 without a `chip` statement */
     vnor_options options;
-    size_t first, count; /* its statements */
+    size_t first, count; /* its range in the script's `statements` */
 };
 
 struct script {
     const char *path;
-    struct text text; /* which titles and part names point into */
+    struct text text; /* Titles and part names point into this. */
     struct script_case *cases;
     size_t case_count, case_capacity;
     struct statement *statements;
     size_t statement_count, statement_capacity;
 };
 
-/* Takes any bytes. `given` is the part of the chip that all cases will run on, or NULL if they
- * bring their own. Free the script even if this fails. */
+/*
+ * Parses any bytes, and returns an exit status. `given` is the part of the chip that all cases will
+ * run on, or NULL if each case names its own. Free the script even if this fails.
+ */
 int script_parse(const char *path, const uint8_t *bytes, size_t size, const vnor_part *given,
                  struct script *script);
 void script_free(struct script *script);
+
+/* ---- Running --------------------------------------------------------------------------------- */
+
+/* Runs the statements of one case on a chip. See run.c. */
+struct runner {
+    vnor_flash *flash;
+    /* The chip was given with --chip, so nothing may change it after a failed expectation. */
+    bool is_user_chip;
+    vnor_clock clock;
+    uint32_t width;
+    /* This is called with the data of each `read` that has no expected value. */
+    void (*print)(void *context, const struct statement *read, uint16_t data, int digits);
+    void *context;
+    const struct statement *failed; /* where run_statements() stopped */
+};
+
+/* Runs the statements until one fails. Returns an exit status, and records that one's error. */
+int run_statements(struct runner *runner, const struct statement *statements, size_t count);
 
 #endif

@@ -1,6 +1,6 @@
-/* vnor serprog: a programmer on a loopback port, with the chip in its socket. */
-#include "client/cli/frame/output.h"
-#include "client/cli/frame/values.h"
+/* vnor serprog acts as a device programmer that holds the chip, on a loopback TCP port. */
+#include "client/cli/framework/output.h"
+#include "client/cli/framework/values.h"
 #include "client/cli/serprog/session.h"
 
 #include <arpa/inet.h>
@@ -14,7 +14,7 @@
 
 static volatile sig_atomic_t stopping, listener = -1, peer = -1;
 
-/* Shutting the sockets down ends a wait on them, even one that has not quite begun. */
+/* Shutting the sockets down ends a wait on them, even one that starts just after the signal. */
 static void stop(int number) {
     (void)number;
     int saved = errno;
@@ -26,14 +26,16 @@ static void stop(int number) {
 
 struct bridge {
     vnor_flash *flash;
-    vnor_status last; /* of the last batch */
+    vnor_status last; /* the status of the last batch */
     int result;
 };
 
 static bool run_steps(void *context, vnor_step *steps, size_t count) {
     struct bridge *bridge = context;
     vnor_status status = vnor_bus_run(bridge->flash, steps, count);
-    /* A real programmer would read all ones, and be none the wiser. */
+    /*
+     * A real programmer reads all ones from a chip that is off or in reset, so we warn and go on.
+     */
     if (status != VNOR_E_POWER && status != VNOR_E_RESET)
         bridge->result = checked(status);
     else if (status != bridge->last)
@@ -55,8 +57,8 @@ static bool send_bytes(void *context, const uint8_t *bytes, size_t size) {
 
 static int serve_peer(vnor_flash *flash) {
     struct bridge bridge = {.flash = flash};
-    struct serprog *session = serprog_start(&(struct serprog_ports){run_steps, send_bytes, &bridge},
-                                            vnor_flash_part(flash)->size);
+    struct serprog *session = serprog_start(
+        &(struct serprog_callbacks){run_steps, send_bytes, &bridge}, vnor_flash_part(flash)->size);
     if (!session)
         return system_failure("cannot serve a client");
     setsockopt(peer, IPPROTO_TCP, TCP_NODELAY, &(int){1}, sizeof(int));
@@ -88,19 +90,20 @@ static int serve(vnor_flash *flash, bool once) {
 /* flashrom speaks only IPv4. Names are not looked up, so none can lead beyond loopback. */
 static int parse_address(const char *text, struct sockaddr_in *out) {
     const char *colon = strrchr(text, ':');
-    struct phrase host = phrase("%.*s", colon ? (int)(colon - text) : 0, text);
+    struct short_string host = short_printf("%.*s", colon ? (int)(colon - text) : 0, text);
     uint64_t port;
     if (parse_number(colon ? colon + 1 : text, &port) || port > UINT16_MAX)
-        return misuse("--listen: '%s' is not an address such as 127.0.0.1:4000", text);
+        return usage_error("--listen: '%s' is not an address such as 127.0.0.1:4000", text);
     *out = (struct sockaddr_in){AF_INET, htons(port), {htonl(INADDR_LOOPBACK)}};
     if (!host.text[0] || strcasecmp(host.text, "localhost") == 0)
         return 0;
     if (inet_pton(AF_INET, host.text, &out->sin_addr) == 1 &&
         ntohl(out->sin_addr.s_addr) >> IN_CLASSA_NSHIFT == IN_LOOPBACKNET)
         return 0;
-    return misuse("--listen: serprog has no access control, so it listens only on an IPv4 loopback "
-                  "address such as 127.0.0.1, not on '%s'",
-                  host.text);
+    return usage_error(
+        "--listen: serprog has no access control, so it listens only on an IPv4 loopback "
+        "address such as 127.0.0.1, not on '%s'",
+        host.text);
 }
 
 static int require_x8(vnor_flash *flash) {
@@ -118,26 +121,31 @@ static int require_x8(vnor_flash *flash) {
                    name, name);
 }
 
-static int announce(const struct call *call, const struct sockaddr_in *address) {
-    struct phrase where = phrase("%s:%u", inet_ntoa(address->sin_addr), ntohs(address->sin_port));
-    json_t *result = chip_result(call);
+static int announce(const struct invocation *invocation, const struct sockaddr_in *address) {
+    struct short_string where =
+        short_printf("%s:%u", inet_ntoa(address->sin_addr), ntohs(address->sin_port));
+    json_t *result = chip_result(invocation);
     put_text(result, "address", where.text);
     put_number(result, "port", ntohs(address->sin_port));
-    print_result(call, result, "listening on %s", where.text);
+    print_result(invocation, result, "listening on %s", where.text);
     return output_flush();
 }
 
-static int run_serprog(struct call *call) {
-    const char *text = arg_given(call, "listen") ? arg_text(call, "listen") : "127.0.0.1:0";
+static int run_serprog(struct invocation *invocation) {
+    const char *text =
+        arg_given(invocation, "listen") ? arg_text(invocation, "listen") : "127.0.0.1:0";
     struct sockaddr_in address;
     socklen_t size = sizeof address;
     if (parse_address(text, &address))
         return EXIT_USAGE;
-    if (require_x8(call->flash))
+    if (require_x8(invocation->flash))
         return EXIT_FAILED;
-    vnor_set_progress(call->client, NULL, NULL);
+    vnor_set_progress(invocation->client, NULL, NULL);
 
-    /* A second signal ends the program, for a client's delay on the real clock can be long. */
+    /*
+     * A second signal ends the program at once, because a client's delay on the real clock can be
+     * long.
+     */
     struct sigaction action = {.sa_handler = stop, .sa_flags = SA_RESETHAND | SA_RESTART};
     sigaction(SIGINT, &action, NULL);
     sigaction(SIGTERM, &action, NULL);
@@ -148,7 +156,8 @@ static int run_serprog(struct call *call) {
         getsockname(fd, (struct sockaddr *)&address, &size))
         result = system_failure("cannot listen on %s", text);
     else
-        result = announce(call, &address) || serve(call->flash, arg_given(call, "once"));
+        result = announce(invocation, &address) ||
+                 serve(invocation->flash, arg_given(invocation, "once"));
     listener = -1;
     if (fd >= 0)
         close(fd);

@@ -7,25 +7,27 @@ enum {
     ACK = 0x06,
     NAK = 0x15,
     BUS_PARALLEL = 0x01,
-    BUFFER_SIZE = 0xFFFF, /* of the operation buffer, in bytes as they came over the wire */
+    BUFFER_SIZE = 0xFFFF, /* the size of the operation buffer, counted in protocol bytes */
     MAX_HEAD = 7,         /* a command with its parameters, but without its data */
     READS_PER_BATCH = 4096,
-    /* What a round trip costs a host that polls. Without it, a program on the virtual clock would
-     * last for hundreds of them. */
+    /*
+     * This device time passes for each read of a client that polls, as a real round trip would
+     * take. Without it, one program operation on the virtual clock would need hundreds of reads.
+     */
     POLL_NS = 10000,
 };
 
 struct serprog {
-    struct serprog_ports ports;
+    struct serprog_callbacks callbacks;
     uint32_t address_mask;
     bool ended;
 
     uint8_t head[MAX_HEAD];
     size_t head_size;
-    uint32_t data_left, data_address; /* of a write-n that is arriving */
+    uint32_t data_left, data_address; /* the state of a write-n whose data is arriving */
     bool data_fits;
 
-    vnor_step last_read; /* with no kind once something else has been on the bus */
+    vnor_step last_read; /* Its kind is 0 once the operation buffer has run. */
     bool toggling;
 
     size_t buffer_used, step_count, output_size;
@@ -35,8 +37,8 @@ struct serprog {
 
 static void flush(struct serprog *session) {
     if (session->output_size > 0 && !session->ended)
-        session->ended =
-            !session->ports.send(session->ports.context, session->output, session->output_size);
+        session->ended = !session->callbacks.send(session->callbacks.context, session->output,
+                                                  session->output_size);
     session->output_size = 0;
 }
 
@@ -66,7 +68,7 @@ static vnor_step cycle(const struct serprog *session, vnor_step_kind kind, uint3
 
 static void run(struct serprog *session, vnor_step *steps, size_t count) {
     if (count > 0 && !session->ended)
-        session->ended = !session->ports.run(session->ports.context, steps, count);
+        session->ended = !session->callbacks.run(session->callbacks.context, steps, count);
 }
 
 /* ---- Reads ----------------------------------------------------------------------------------- */
@@ -134,7 +136,7 @@ static void queue_n(struct serprog *session) {
         put(session, session->data_fits ? ACK : NAK);
 }
 
-/* Data that does not fit is still taken, so that none of it is mistaken for a command. */
+/* Data that does not fit is still consumed, so that none of it is taken for a command. */
 static void queue_data(struct serprog *session, uint8_t data) {
     if (session->data_fits)
         session->steps[session->step_count++] =
@@ -156,14 +158,14 @@ static void execute_buffer(struct serprog *session) {
 
 /* ---- Questions and settings ------------------------------------------------------------------ */
 
-static void tell_name(struct serprog *session) {
+static void query_name(struct serprog *session) {
     static const char name[16] = "vnor";
     put(session, ACK);
     for (size_t i = 0; i < sizeof name; i++)
         put(session, name[i]);
 }
 
-static void tell_address_lines(struct serprog *session) {
+static void query_address_lines(struct serprog *session) {
     answer(session, __builtin_popcount(session->address_mask), 1);
 }
 
@@ -176,9 +178,9 @@ static void set_bus(struct serprog *session) {
     put(session, parameter(session, 0, 1) & BUS_PARALLEL ? ACK : NAK);
 }
 
-static void tell_commands(struct serprog *session);
+static void query_commands(struct serprog *session);
 
-/* By their code. One without a function has a constant for its answer. */
+/* The index is the command's code. A command without a handler is answered with its constant. */
 static const struct serprog_command {
     void (*handle)(struct serprog *session);
     size_t parameter_size;
@@ -187,11 +189,11 @@ static const struct serprog_command {
 } commands[] = {
     [0x00] = {.constant_size = 0},                /* no operation */
     [0x01] = {.constant = 1, .constant_size = 2}, /* the protocol's version */
-    [0x02] = {.handle = tell_commands},
-    [0x03] = {.handle = tell_name},
+    [0x02] = {.handle = query_commands},
+    [0x03] = {.handle = query_name},
     [0x04] = {.constant = 0xFFFF, .constant_size = 2}, /* serial buffer: TCP controls the flow */
     [0x05] = {.constant = BUS_PARALLEL, .constant_size = 1},
-    [0x06] = {.handle = tell_address_lines},
+    [0x06] = {.handle = query_address_lines},
     [0x07] = {.constant = BUFFER_SIZE, .constant_size = 2},
     [0x08] = {.constant = BUFFER_SIZE / 2, .constant_size = 3}, /* the longest write-n */
     [0x09] = {.handle = read_byte, .parameter_size = 3},
@@ -207,7 +209,7 @@ static const struct serprog_command {
 };
 enum { COMMAND_COUNT = sizeof commands / sizeof *commands };
 
-static void tell_commands(struct serprog *session) {
+static void query_commands(struct serprog *session) {
     answer(session, (1U << COMMAND_COUNT) - 1, 4);
     for (size_t i = 4; i < 32; i++)
         put(session, 0);
@@ -240,10 +242,10 @@ bool serprog_receive(struct serprog *session, const uint8_t *bytes, size_t size)
     return !session->ended;
 }
 
-struct serprog *serprog_start(const struct serprog_ports *ports, uint32_t chip_size) {
+struct serprog *serprog_start(const struct serprog_callbacks *callbacks, uint32_t chip_size) {
     struct serprog *session = calloc(1, sizeof *session);
     if (session) {
-        session->ports = *ports;
+        session->callbacks = *callbacks;
         session->address_mask = chip_size - 1;
     }
     return session;

@@ -1,9 +1,9 @@
-/* vnor sweep: counts the workload's operations, and then cuts it at each. */
-#include "client/cli/firmware/input.h"
-#include "client/cli/frame/chip_options.h"
-#include "client/cli/frame/session.h"
-#include "client/cli/sweep/census.h"
+/* vnor sweep counts a workload's operations, and then reruns it with a power cut at each. */
+
+#include "client/cli/framework/chip_options.h"
+#include "client/cli/framework/session.h"
 #include "client/cli/sweep/pool.h"
+#include "client/cli/sweep/profile.h"
 
 #include <inttypes.h>
 #include <signal.h>
@@ -16,51 +16,52 @@ static void interrupt(int number) {
     stop = true;
 }
 
-/* The commands have process groups of their own, so it falls to us to end them. */
+/* The commands have their own process groups and miss these signals, so we must end them. */
 static void catch_signals(void) {
     static const int signals[] = {SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGPIPE};
-    for (size_t i = 0; i < COUNT(signals); i++) {
+    for (size_t i = 0; i < COUNT_OF(signals); i++) {
         struct sigaction old, action = {.sa_handler = interrupt, .sa_flags = SA_RESTART};
         if (sigaction(signals[i], NULL, &old) == 0 && old.sa_handler != SIG_IGN)
             sigaction(signals[i], &action, NULL);
     }
-    signal(SIGCHLD, SIG_DFL); /* were it ignored, their statuses would be lost */
+    signal(SIGCHLD, SIG_DFL); /* If SIGCHLD were ignored, the exit statuses would be lost. */
 }
 
 struct sweep {
-    const struct call *call;
-    struct setup setup;
+    const struct invocation *invocation;
+    struct sweep_config config;
     struct plan plan;
     struct cuts only;
     struct report report;
 };
 
-/* Runs one trial in this thread. Only a failure is reported, unless `reports_pass`. */
-static int try_once(struct sweep *sweep, const struct cuts *cuts, struct census *census,
+/* Runs one test case in this thread. A pass is reported only if `reports_pass` is set. */
+static int try_once(struct sweep *sweep, const struct cuts *cuts, struct profile *profile,
                     bool reports_pass) {
-    struct bench bench;
+    struct worker worker;
     struct outcome *outcome = NULL;
-    if (bench_open(&bench, &sweep->setup) && trial_run(&bench, cuts, census, &outcome) &&
+    if (worker_open(&worker, &sweep->config) && test_case_run(&worker, cuts, profile, &outcome) &&
         (reports_pass || outcome->verdict != PASSED))
         report_add(&sweep->report, outcome);
     outcome_free(outcome);
-    return bench_close(&bench);
+    return worker_close(&worker);
 }
 
-static bool goes_on(const struct sweep *sweep) {
+static bool should_continue(const struct sweep *sweep) {
     return !stop && !sweep->report.failed;
 }
 
-static int compare_runs(struct sweep *sweep, const struct census *first,
-                        const struct census *second) {
+static int compare_runs(struct sweep *sweep, const struct profile *first,
+                        const struct profile *second) {
     if (first->operations != second->operations)
         return failure(VNOR_E_MISMATCH,
                        "the workload is not repeatable: it made %s, and then %" PRIu64
                        " (does it depend on the time, on chance, or on files that it leaves?)",
                        format_count(first->operations, "operation").text, second->operations);
     if (first->operations == 0)
-        return refuse("the workload made no program or erase (does it open the chip that VNOR_CHIP "
-                      "names?)");
+        return invalid_input(
+            "the workload made no program or erase (does it open the chip that VNOR_CHIP "
+            "names?)");
     if (first->checksum != second->checksum && sweep->report.repeatable) {
         sweep->report.repeatable = false;
         notice("the workload is not repeatable: two runs left different data, so a replay may "
@@ -69,121 +70,130 @@ static int compare_runs(struct sweep *sweep, const struct census *first,
     return 0;
 }
 
-static int count_again(struct sweep *sweep, struct census *census) {
-    struct census again = {0};
+static int profile_again(struct sweep *sweep, struct profile *profile) {
+    struct profile again = {0};
     int result = try_once(sweep, &(struct cuts){0}, &again, false);
-    if (!result && goes_on(sweep))
-        result = compare_runs(sweep, census, &again);
-    census_merge(census, &again);
+    if (!result && should_continue(sweep))
+        result = compare_runs(sweep, profile, &again);
+    profile_merge(profile, &again);
     free(again.erases);
     return result;
 }
 
-/* Twice, since only that shows whether it repeats; and on until all shards would agree. */
-static int count_workload(struct sweep *sweep, struct census *census) {
+/*
+ * Profiles the workload at least twice, to see whether it is repeatable. If events were dropped, it
+ * runs again until every erase is known, so that all shards plan the same points.
+ */
+static int profile_workload(struct sweep *sweep, struct profile *profile) {
     enum { MOST_RUNS = 16 };
-    int result = try_once(sweep, &(struct cuts){0}, census, false);
+    int result = try_once(sweep, &(struct cuts){0}, profile, false);
     for (int runs = 1;
-         !result && goes_on(sweep) && runs < (census_is_whole(census) ? 2 : MOST_RUNS); runs++)
-        result = count_again(sweep, census);
-    if (!result && !census_is_whole(census))
+         !result && should_continue(sweep) && runs < (profile_is_complete(profile) ? 2 : MOST_RUNS);
+         runs++)
+        result = profile_again(sweep, profile);
+    if (!result && !profile_is_complete(profile))
         notice("some of the workload's events were dropped: an erase may be cut like a program");
-    sweep->report.operations = census->operations;
-    sweep->report.erases = census->erase_count;
+    sweep->report.operations = profile->operations;
+    sweep->report.erases = profile->erase_count;
     return result;
 }
 
-static int cut_workload(struct sweep *sweep, const struct census *census) {
+static int cut_workload(struct sweep *sweep, const struct profile *profile) {
     struct points points;
     struct plan recovery = sweep->plan;
     recovery.shard = 0;
     recovery.shards = 1;
-    int result = plan_points(&sweep->plan, census, &points) ? 0 : out_of_memory();
+    int result = plan_points(&sweep->plan, profile, &points) ? 0 : out_of_memory();
     sweep->report.points = points.possible;
-    if (!result && !sweep->call->json) {
-        printf("%s (%s): trying %zu of %s\n", format_count(census->operations, "operation").text,
-               format_count(census->erase_count, "erase").text, points.count,
+    if (!result && !sweep->invocation->json) {
+        printf("%s (%s): trying %zu of %s\n", format_count(profile->operations, "operation").text,
+               format_count(profile->erase_count, "erase").text, points.count,
                format_count(points.possible, "cut point").text);
         fflush(stdout);
     }
     if (!result)
-        result = pool_run(&sweep->setup, &points,
-                          arg_number(sweep->call, "depth", 1) > 1 ? &recovery : NULL,
-                          arg_number(sweep->call, "jobs", 1), &sweep->report);
+        result = pool_run(&sweep->config, &points,
+                          arg_number(sweep->invocation, "depth", 1) > 1 ? &recovery : NULL,
+                          arg_number(sweep->invocation, "jobs", 1), &sweep->report);
     free(points.items);
     return result;
 }
 
-/* Where every point has failed, the fault may lie with the check itself. */
-static int doubt_check(struct sweep *sweep) {
-    struct bench bench;
+/* If every point has failed, the check itself may be broken, so this tries it without a cut. */
+static int try_check_without_cut(struct sweep *sweep) {
+    struct worker worker;
     struct outcome *outcome = NULL;
-    if (bench_open(&bench, &sweep->setup) && trial_run(&bench, &(struct cuts){0}, NULL, &outcome) &&
-        outcome->verdict != PASSED)
+    if (worker_open(&worker, &sweep->config) &&
+        test_case_run(&worker, &(struct cuts){0}, NULL, &outcome) && outcome->verdict != PASSED)
         notice("even without a cut, %s", outcome->reason);
     outcome_free(outcome);
-    return bench_close(&bench);
+    return worker_close(&worker);
 }
 
 static int sweep_all(struct sweep *sweep) {
-    struct census census = {0};
-    int result = count_workload(sweep, &census);
-    if (!result && goes_on(sweep)) {
-        result = cut_workload(sweep, &census);
+    struct profile profile = {0};
+    int result = profile_workload(sweep, &profile);
+    if (!result && should_continue(sweep)) {
+        result = cut_workload(sweep, &profile);
         if (!result && !stop && sweep->report.failed && !sweep->report.passed)
-            result = doubt_check(sweep);
+            result = try_check_without_cut(sweep);
     }
-    free(census.erases);
+    free(profile.erases);
     return result;
 }
 
-/* All copies come from this one, so that the chip may change, or be used, during the sweep. */
-static int make_base(const struct call *call, vnor_flash **base) {
+/*
+ * Makes the scratch chip that every test case copies, so that the user's chip may change meanwhile.
+ */
+static int make_base(const struct invocation *invocation, vnor_flash **base) {
     vnor_info *info;
-    if (checked(vnor_get_info(call->flash, &info)))
+    if (checked(vnor_get_info(invocation->flash, &info)))
         return EXIT_FAILED;
     vnor_clock own = info->options->clock;
     vnor_free(info);
     vnor_copy_options options = VNOR_COPY_OPTIONS_INIT;
     options.scratch = options.set_clock = true;
-    options.clock = arg_number(call, "clock", own == VNOR_CLOCK_REAL ? VNOR_CLOCK_SKIP : own);
+    options.clock = arg_number(invocation, "clock", own == VNOR_CLOCK_REAL ? VNOR_CLOCK_SKIP : own);
     vnor_cut none = VNOR_CUT_INIT;
-    return checked(vnor_clone(call->flash, NULL, NULL, &options, base)) ||
+    return checked(vnor_clone(invocation->flash, NULL, NULL, &options, base)) ||
            checked(vnor_arm_cut(*base, &none));
 }
 
-static int read_options(const struct call *call, struct sweep *sweep) {
-    const char *at = arg_text(call, "at"), *shard = arg_text(call, "shard");
-    const char *only = arg_text(call, "only");
-    sweep->plan = (struct plan){
-        .sample = arg_number(call, "sample", 0), .seed = arg_number(call, "seed", 0), .shards = 1};
-    sweep->setup = (struct setup){.run = arg_text(call, "run"),
-                                  .check = arg_text(call, "check"),
-                                  .timeout_ns = arg_number(call, "timeout", 60 * NS_PER_S),
-                                  .keep = arg_text(call, "keep"),
-                                  .stop = &stop};
-    if (sweep->setup.keep && !only)
-        return misuse("--keep needs --only");
-    if (parse_places(at ? at : "before,inside,after", &sweep->plan) ||
+static int read_options(const struct invocation *invocation, struct sweep *sweep) {
+    const char *at = arg_text(invocation, "at"), *shard = arg_text(invocation, "shard");
+    const char *only = arg_text(invocation, "only");
+    sweep->plan = (struct plan){.sample = arg_number(invocation, "sample", 0),
+                                .seed = arg_number(invocation, "seed", 0),
+                                .shards = 1};
+    sweep->config =
+        (struct sweep_config){.run = arg_text(invocation, "run"),
+                              .check = arg_text(invocation, "check"),
+                              .timeout_ns = arg_number(invocation, "timeout", 60 * NS_PER_S),
+                              .keep = arg_text(invocation, "keep"),
+                              .stop = &stop};
+    if (sweep->config.keep && !only)
+        return usage_error("--keep needs --only");
+    if (parse_positions(at ? at : "before,inside,after", &sweep->plan) ||
         (shard && parse_shard(shard, &sweep->plan)) || (only && parse_cuts(only, &sweep->only)))
         return EXIT_USAGE;
     return 0;
 }
 
-static int run_sweep(struct call *call) {
-    struct sweep sweep = {.call = call};
+static int run_sweep(struct invocation *invocation) {
+    struct sweep sweep = {.invocation = invocation};
     vnor_flash *base;
-    if (read_options(call, &sweep))
+    if (read_options(invocation, &sweep))
         return EXIT_USAGE;
-    vnor_set_timeout(call->client, 0); /* here --timeout is for the commands */
-    if (make_base(call, &base) || report_begin(&sweep.report, call))
+    /* In a sweep, --timeout limits the commands and not the daemon. */
+    vnor_set_timeout(invocation->client, 0);
+    if (make_base(invocation, &base) || report_begin(&sweep.report, invocation))
         return EXIT_FAILED;
 
-    sweep.setup.address = session_address(call);
-    sweep.setup.base = vnor_flash_name(base);
+    sweep.config.address = session_address(invocation);
+    sweep.config.base = vnor_flash_name(base);
     catch_signals();
-    int result =
-        arg_given(call, "only") ? try_once(&sweep, &sweep.only, NULL, true) : sweep_all(&sweep);
+    int result = arg_given(invocation, "only") ? try_once(&sweep, &sweep.only, NULL, true)
+                                               : sweep_all(&sweep);
     if (!result && stop)
         result = failure(VNOR_E_CANCELLED,
                          "the sweep was interrupted: %" PRIu64 " passed, %" PRIu64 " failed so far",

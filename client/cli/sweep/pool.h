@@ -1,4 +1,4 @@
-/* Runs the trials of a sweep on several threads, and reports them in the order of their points. */
+/* Runs a sweep's test cases on several threads, and reports them in the order of their points. */
 #ifndef CLI_SWEEP_POOL_H
 #define CLI_SWEEP_POOL_H
 
@@ -6,8 +6,8 @@
 
 enum { MAX_JOBS = 128 };
 
-/* `recovery` plans the second cuts that follow each point; NULL for none. */
-int pool_run(const struct setup *setup, const struct points *points, const struct plan *recovery,
-             size_t jobs, struct report *report);
+/* Returns an exit status. `recovery` plans the cuts in the check (--depth 2), or is NULL. */
+int pool_run(const struct sweep_config *config, const struct points *points,
+             const struct plan *recovery, size_t jobs, struct report *report);
 
 #endif

@@ -1,8 +1,8 @@
 #include "client/cli/sweep/shell.h"
 
-#include "client/cli/frame/progress.h"
-#include "client/cli/frame/supervisor.h"
-#include "client/cli/frame/values.h"
+#include "client/cli/framework/process.h"
+#include "client/cli/framework/supervisor.h"
+#include "client/cli/framework/values.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -20,7 +20,9 @@ static bool is_set(const char *const *variables, const char *entry) {
     return false;
 }
 
-/* The caller frees the array, but not its strings. */
+/*
+ * Returns our environment with `variables` added. The caller frees the array, but not its strings.
+ */
 static const char **environment_with(const char *const *variables) {
     size_t count = 0, added = 0;
     while (environ[count])
@@ -53,7 +55,7 @@ static int spawn(const struct shell *shell, int output, struct supervisor *super
     return error;
 }
 
-/* False once all writers have closed the pipe. */
+/* Reads from the pipe, keeping the last OUTPUT_KEPT bytes. Returns false at the end of the file. */
 static bool take_output(struct shell *shell, int pipe) {
     char fresh[OUTPUT_KEPT];
     ssize_t size = read(pipe, fresh, sizeof fresh);
@@ -64,7 +66,8 @@ static bool take_output(struct shell *shell, int pipe) {
     memmove(shell->output, shell->output + shell->output_size - kept, kept);
     for (ssize_t i = 0; i < size; i++)
         shell->output[kept++] = fresh[i] ? fresh[i] : ' ';
-    shell->output[shell->output_size = kept] = '\0';
+    shell->output_size = kept;
+    shell->output[kept] = '\0';
     return true;
 }
 
@@ -73,7 +76,7 @@ static void await_end(struct shell *shell, const struct supervisor *supervisor, 
     uint64_t begun_ns = host_time_ns(), watched_ns = begun_ns;
     shell->end = SHELL_ENDED;
     while (shell->end == SHELL_ENDED) {
-        bool woken = poll(fds, COUNT(fds), WATCH_MS) > 0;
+        bool woken = poll(fds, COUNT_OF(fds), WATCH_MS) > 0;
         if (woken && fds[0].revents && !take_output(shell, pipe))
             fds[0].fd = -1;
         if (woken && fds[2].revents)
@@ -89,7 +92,10 @@ static void await_end(struct shell *shell, const struct supervisor *supervisor, 
     }
 }
 
-/* Reads what is left. A process that could not be killed may keep the pipe open for ever. */
+/*
+ * Reads the remaining output for a second at most, since a surviving process may keep the pipe
+ * open.
+ */
 static void drain(struct shell *shell, int pipe) {
     struct pollfd fd = {pipe, POLLIN};
     for (uint64_t until_ns = host_time_ns() + NS_PER_S; host_time_ns() < until_ns;)
@@ -100,7 +106,8 @@ static void drain(struct shell *shell, int pipe) {
 int shell_run(struct shell *shell) {
     int ends[2];
     struct supervisor supervisor;
-    shell->output[shell->output_size = 0] = '\0';
+    shell->output_size = 0;
+    shell->output[0] = '\0';
     if (pipe2(ends, O_CLOEXEC) != 0)
         return errno;
     int error = spawn(shell, ends[1], &supervisor);

@@ -1,0 +1,37 @@
+/*
+ * Commands use this to write every file that the user names.
+ *
+ * The contents are collected in memory, and an existing file is replaced only by a complete new
+ * one. Symbolic links are followed, and the file keeps its owner, mode and hard links. Standard
+ * output, devices and pipes have no contents to lose, so they are written directly.
+ */
+#ifndef CLI_FRAMEWORK_OUTPUT_FILE_H
+#define CLI_FRAMEWORK_OUTPUT_FILE_H
+
+#include <stdbool.h>
+#include <stdio.h>
+
+/* This must not be moved while it is open. */
+struct output_file {
+    FILE *stream;
+    const char *path;
+    bool is_buffered; /* `stream` writes to `data` */
+    char *data;
+    size_t size;
+};
+
+/* Returns true for NULL and "-". */
+bool is_standard_stream(const char *path);
+/* Also returns true for any other name of standard output, such as /dev/stdout. */
+bool is_standard_output(const char *path);
+
+/* Checks that `path` can be written, and changes no file yet. */
+int output_open(struct output_file *file, const char *path);
+/* Empties the file at once and writes straight to it, for output that is read while it grows. */
+int output_open_live(struct output_file *file, const char *path);
+/* Stores the contents and closes the file. Fails if anything written to the stream was lost. */
+int output_commit(struct output_file *file);
+/* Closes the file without storing the contents. */
+void output_discard(struct output_file *file);
+
+#endif

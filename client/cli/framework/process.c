@@ -1,0 +1,104 @@
+#include "client/cli/framework/process.h"
+
+#include "client/cli/framework/error.h"
+#include "client/cli/framework/short_string.h"
+#include "client/cli/framework/supervisor.h"
+
+#include <errno.h>
+#include <poll.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/signalfd.h>
+#include <sys/wait.h>
+#include <time.h>
+#include <unistd.h>
+
+enum { EXIT_CANNOT_RUN = 126, EXIT_NOT_FOUND = 127, EXIT_SIGNALLED = 128 };
+
+static volatile sig_atomic_t interruption;
+static volatile sig_atomic_t grace_s;
+
+uint64_t host_time_ns(void) {
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (uint64_t)now.tv_sec * NS_PER_S + (uint64_t)now.tv_nsec;
+}
+
+static void record_interruption(int number) {
+    if (!interruption)
+        alarm(grace_s);
+    interruption = number;
+}
+
+void catch_interrupts(void) {
+    struct sigaction action = {.sa_handler = record_interruption, .sa_flags = SA_RESTART};
+    sigaction(SIGINT, &action, NULL);
+    sigaction(SIGTERM, &action, NULL);
+}
+
+void limit_interruption(int seconds) {
+    grace_s = seconds;
+}
+
+bool interrupted(void) {
+    return interruption;
+}
+
+int process_set_target(const char *address, const char *chip) {
+    if (setenv("VNOR_ADDRESS", address, 1) ||
+        (chip ? setenv("VNOR_CHIP", chip, 1) : unsetenv("VNOR_CHIP")))
+        return system_failure("cannot set the command's environment");
+    return 0;
+}
+
+/* Forwards signals to the command until it has ended. Returns true if there were any. */
+static bool forward_signals(const struct supervisor *supervisor, int signals) {
+    struct pollfd fds[] = {{supervisor->socket, POLLIN}, {signals, POLLIN}};
+    bool signalled = false;
+    while (!fds[0].revents) {
+        struct signalfd_siginfo info;
+        if (poll(fds, 2, -1) <= 0 || !fds[1].revents || read(signals, &info, sizeof info) < 0)
+            continue;
+        signalled = true;
+        /* A key pressed at the terminal has reached the command already. */
+        if (info.ssi_code != SI_KERNEL || info.ssi_signo == SIGHUP)
+            kill(supervisor->pid, (int)info.ssi_signo);
+    }
+    return signalled;
+}
+
+static int cannot_run(const char *program, int error) {
+    errno = error;
+    cli_error_set_system("cannot run %s", program);
+    return error == ENOENT ? EXIT_NOT_FOUND : EXIT_CANNOT_RUN;
+}
+
+int process_run(char *const *command_line, int output) {
+    static const int watched[] = {SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2};
+    sigset_t signals, before;
+    sigemptyset(&signals);
+    for (size_t i = 0; i < sizeof watched / sizeof *watched; i++)
+        sigaddset(&signals, watched[i]);
+    signal(SIGCHLD, SIG_DFL); /* If SIGCHLD were ignored, the exit status would be lost. */
+    /*
+     * The signals stay blocked afterwards, so that a late one cannot interrupt the caller's
+     * cleanup.
+     */
+    sigprocmask(SIG_BLOCK, &signals, &before);
+    int signal_fd = signalfd(-1, &signals, SFD_CLOEXEC);
+    if (signal_fd < 0)
+        return cannot_run(command_line[0], errno);
+
+    fflush(NULL);
+    struct launch launch = {
+        .arguments = command_line, .environment = environ, .mask = &before, .output = output};
+    struct supervisor supervisor;
+    int error = supervisor_start(&supervisor, &launch);
+    bool signalled = !error && forward_signals(&supervisor, signal_fd);
+    close(signal_fd);
+    if (error)
+        return cannot_run(command_line[0], error);
+    int status = supervisor_finish(&supervisor, signalled);
+    return WIFSIGNALED(status) ? EXIT_SIGNALLED + WTERMSIG(status) : WEXITSTATUS(status);
+}
