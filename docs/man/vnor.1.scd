@@ -47,7 +47,7 @@ Lists the parts, or shows one's times and block map. It needs no daemon.
 ## vnor create NAME
 
 Creates a blank chip. A name is 1 to 64 letters, digits, '.', '\_' or '-', and
-starts with neither '.' nor '-'. Takes the *CHIP OPTIONS*, and needs the first.
+starts with neither '.' nor '-'. Takes the *CHIP OPTIONS*; *--part* is required.
 
 ## vnor list
 
@@ -69,7 +69,7 @@ the host.
 
 # DATA
 
-Each of these refuses what cannot work before it changes anything.
+Each of these checks its request first, and changes nothing if it refuses it.
 
 ## vnor read NAME
 
@@ -236,8 +236,8 @@ it reached its count, or the failure that it looked for.
 
 ## vnor fault add NAME KIND
 
-Adds a fault. stuck-0, stuck-1 and flip are of one bit; program, erase and hang
-are of a range.
+Adds a fault. stuck-0, stuck-1 and flip affect one bit; program, erase and hang
+affect a range.
 
 *--offset* _N_, *--bit* _N_
 	The byte, and its bit from 0 to 7.
@@ -265,8 +265,8 @@ Arms a power cut in place of the last one. After the cut the chip stays off unti
 	Cut at program or erase number _N_, counted from now, from 1.
 
 *--at* before|after|_FRACTION_
-	Cut as that operation would start; when it has finished but nobody has been
-	told; or at this share of its duration, by default 0.5.
+	Cut as that operation would start; when it has finished but has not yet been
+	reported; or at this fraction of its duration, by default 0.5.
 
 *--time* _TIME_
 	Cut at this device time.
@@ -275,7 +275,7 @@ Arms a power cut in place of the last one. After the cut the chip stays off unti
 	Cut after this much device time from now.
 
 *--disarm*
-	Take the armed cut back.
+	Cancel the armed cut.
 
 # SNAPSHOTS
 
@@ -285,7 +285,7 @@ Short for *snapshot save*.
 
 ## vnor snapshot save NAME SNAPSHOT
 
-Saves all that the chip keeps without power. Snapshots are named like chips.
+Saves the chip's non-volatile state. Snapshots are named like chips.
 
 ## vnor snapshot list NAME
 
@@ -304,14 +304,15 @@ Writes a snapshot, or the chip as it is, as one checksummed file.
 
 ## vnor snapshot import NEW FILE
 
-Makes the chip _NEW_ of an exported file. A _FILE_ of - is standard input.
+Makes the chip _NEW_ from an exported file. A _FILE_ of - is standard input.
 
 *--clock* real|virtual|skip
 	Give it another clock.
 
 ## vnor restore NAME SNAPSHOT
 
-Puts the chip back, as after power-up. Work that is running on it is cancelled.
+Restores the snapshot, and leaves the chip as after power-up. Work that is running
+on it is cancelled.
 
 ## vnor clone NAME NEW
 
@@ -334,7 +335,7 @@ any.
 	Leave out the findings with these comma-separated ids.
 
 *--clear*
-	Then forget all findings. The exit status still tells of them.
+	Then forget all findings. The exit status is still 1 if there were any.
 
 ## vnor trace NAME [-- COMMAND...]
 
@@ -346,10 +347,10 @@ set, then prints the recording and passes on the exit status. If the trace goes 
 standard output, the command's output goes to standard error.
 
 *--count* _N_, *--duration* _DURATION_
-	Stop after so many events, or so long.
+	Stop after _N_ events, or after this long.
 
 *--format* text|jsonl|vcd
-	By default vcd or jsonl if the file's name ends so, and otherwise text.
+	By default vcd or jsonl if the file has that extension, and otherwise text.
 
 *-o*, *--output* _FILE_
 	Write to this file.
@@ -403,7 +404,7 @@ commands get *VNOR_ADDRESS*, *VNOR_CHIP*, and an empty folder in *VNOR_SWEEP_DIR
 	Try only _N_ points at each depth, picked with this seed.
 
 *--shard* _I_/_N_
-	Try only share _I_ of _N_, from 1.
+	Split the points into _N_ shards, and try only shard _I_, counted from 1.
 
 *--timeout* _DURATION_
 	Here, the time for each run of a command; 60s by default.

@@ -42,7 +42,7 @@ error is not being read, the daemon drops lines rather than wait.
 	the Unix socket over SSH is safer.
 
 *--no-direct*
-	Never hand a chip to a client to run in its own process.
+	Turn off the direct path, on which a client runs a chip in its own process.
 
 *--help*, *--version*
 	Show the options, or the release.

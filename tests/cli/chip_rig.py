@@ -1,4 +1,4 @@
-"""A chip as the CLI reaches it."""
+"""Helpers for tests that drive a chip through the CLI."""
 
 import contextlib
 import json
@@ -61,7 +61,7 @@ class Chip:
         return [block[key] for block in self.json("wear")["blocks"]]
 
     def those(self, key):
-        """The numbers of the blocks that are protected, have failed or have been erased."""
+        """Returns the numbers of the blocks for which `key` ("protected", "erases"...) is set."""
         return [index for index, value in enumerate(self.blocks(key)) if value]
 
     def bus(self, *statements):
@@ -72,7 +72,7 @@ class Chip:
 
     @contextlib.contextmanager
     def follow(self, command, *arguments):
-        """Gives a trace or a watch once it listens."""
+        """Starts a trace or a watch, and yields its process once it is listening."""
         with self.start(command, *arguments) as process:
             assert "Ctrl-C stops" in process.stderr.readline()
             yield process

@@ -72,7 +72,7 @@ def kept(chip):
 
 @pytest.fixture
 def saved(either_chip):
-    """A chip that has moved on from its snapshot "old", and what that holds."""
+    """Gives a chip that has changed since its snapshot "old", and that snapshot's data."""
     chip = either_chip
     chip.put("write", 0, noise(5000))
     chip("erase", "--block", 7)

@@ -39,7 +39,7 @@ COMMANDS = {
 
 @contextlib.contextmanager
 def noted_processes(count):
-    """Waits until so many have noted their ids, and gives a pidfd for each."""
+    """Waits until `count` processes have written their ids, and yields a pidfd for each."""
     path = Path("pids")
     wait_until(lambda: path.exists() and len(path.read_text().split()) == count)
     handles = [os.pidfd_open(int(pid)) for pid in path.read_text().split()]

@@ -1,4 +1,4 @@
-"""What was acknowledged survives, and is shared."""
+"""Acknowledged changes survive a restart of the daemon, and other clients see them."""
 
 import json
 import signal

@@ -1,4 +1,4 @@
-"""What differs when a person is looking."""
+"""How the CLI's output differs on a terminal."""
 
 import contextlib
 import os
@@ -11,7 +11,7 @@ from chip_rig import Chip
 
 
 def at_terminal(daemon, *arguments, columns=80, status=0, keys=None):
-    """What the screen gets. `keys` is what to wait for, and what to type then."""
+    """Returns what a terminal would show. `keys` holds a text to wait for, and what to type."""
     ours, theirs = pty.openpty()
     termios.tcsetwinsize(theirs, (24, columns))
     screen = b""

@@ -118,7 +118,7 @@ def test_a_failure_is_success_only_to_the_run_that_looks_for_it(either_path):
 
 @pytest.fixture
 def slow_chip(daemon):
-    """One on which a run until failure outlasts any test."""
+    """A chip on which a run until failure lasts longer than any test."""
     return Chip(daemon, "--speed", 1000, clock="real")
 
 

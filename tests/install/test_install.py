@@ -1,4 +1,4 @@
-"""What `cmake --install` gives, as a user without the checkout meets it."""
+"""Checks what `cmake --install` gives to a user who does not have the checkout."""
 
 import re
 import shutil

@@ -1,4 +1,4 @@
-"""The pytest plugin, as users' test files meet it."""
+"""Checks the pytest plugin by running pytest on test files like those of users."""
 
 import os
 import re

@@ -1,4 +1,4 @@
-"""Firmware files, held against what srec_cat and objcopy make of them."""
+"""Checks the firmware readers and writers against srec_cat and objcopy."""
 
 import os
 import pty

@@ -36,7 +36,7 @@ def flashrom(address, *arguments, status=0):
 
 @contextlib.contextmanager
 def wire(address):
-    """Gives a function that sends bytes and returns so many of the answer."""
+    """Gives a function that sends bytes, and returns a given number of bytes of the answer."""
     host, port = address.split(":")
     with socket.create_connection((host, int(port)), 20) as link, link.makefile("rb") as answers:
         def ask(commands, size):

@@ -20,7 +20,7 @@ IS_DONE = 'test -e "$VNOR_SWEEP_DIR/done"'
 
 
 @pytest.fixture
-def bench(daemon, tmp_path, monkeypatch):
+def board(daemon, tmp_path, monkeypatch):
     """A chip `c` on the real clock; all temporary files go to the folder `temporary`."""
     monkeypatch.chdir(tmp_path)
     (tmp_path / "temporary").mkdir()
@@ -29,12 +29,12 @@ def bench(daemon, tmp_path, monkeypatch):
     return daemon
 
 
-def sweep(bench, run, check, *options, status=0):
-    return bench.json("sweep", "c", "--run", run, "--check", check, *options, status=status)
+def sweep(board, run, check, *options, status=0):
+    return board.json("sweep", "c", "--run", run, "--check", check, *options, status=status)
 
 
-def cuts_tried(bench, run, *options):
-    result = sweep(bench, MARKED.format(run), IS_DONE, *options, status=1)
+def cuts_tried(board, run, *options):
+    result = sweep(board, MARKED.format(run), IS_DONE, *options, status=1)
     return [failure["cut"] for failure in result["failures"]]
 
 
@@ -45,87 +45,87 @@ def is_alive(pid):
         return False
 
 
-def leaves_nothing(bench):
-    return not os.listdir("temporary") and "scratch" not in bench.vnor("list").stdout
+def leaves_nothing(board):
+    return not os.listdir("temporary") and "scratch" not in board.vnor("list").stdout
 
 
-def test_an_erase_is_cut_in_each_phase_and_a_program_once(bench):
-    bench.vnor("program", "c", "-", "--offset", "64K", input="earlier operations do not count")
-    assert cuts_tried(bench, f"{PROGRAM} && {ERASE}", "--jobs", 3) == [
+def test_an_erase_is_cut_in_each_phase_and_a_program_once(board):
+    board.vnor("program", "c", "-", "--offset", "64K", input="earlier operations do not count")
+    assert cuts_tried(board, f"{PROGRAM} && {ERASE}", "--jobs", 3) == [
         "1:before", "1:0.5", "1:after",
         "2:before", "2:0.1", "2:0.5", "2:0.75", "2:0.95", "2:after"]
 
 
-def test_an_erase_is_found_though_its_event_was_dropped(bench):
+def test_an_erase_is_found_though_its_event_was_dropped(board):
     """The first run stops the sweep, and buries the erase's event under those of programs."""
     Path("flood.bus").write_text("write 555 AA 2AA 55 555 A0 0 0\nwait 1ms\n" * 30_000)
     run = (f"mkdir once && kill -STOP $PPID; {ERASE}; vnor script --chip $VNOR_CHIP flood.bus;"
            "kill -CONT $PPID")
-    result = sweep(bench, run, "true", "--sample", 1)
+    result = sweep(board, run, "true", "--sample", 1)
     assert (result["operations"], result["erases"]) == (30_001, 1)
 
 
-def test_the_check_sees_what_each_cut_left_and_the_chip_is_unchanged(bench):
-    before = bench.image("c").read_bytes(), bench.json("wear", "c")["blocks"]
-    result = sweep(bench, MARKED.format(PROGRAM), f"{SHOW}; {IS_DONE}", status=1)
+def test_the_check_sees_what_each_cut_left_and_the_chip_is_unchanged(board):
+    before = board.image("c").read_bytes(), board.json("wear", "c")["blocks"]
+    result = sweep(board, MARKED.format(PROGRAM), f"{SHOW}; {IS_DONE}", status=1)
     untouched, torn, whole = (failure["output"] for failure in result["failures"])
     assert (untouched, whole) == (" ffff\n", " 0000\n") and torn not in (untouched, whole)
-    assert (bench.image("c").read_bytes(), bench.json("wear", "c")["blocks"]) == before
-    assert leaves_nothing(bench)
+    assert (board.image("c").read_bytes(), board.json("wear", "c")["blocks"]) == before
+    assert leaves_nothing(board)
 
 
-def test_shards_split_a_seeded_sample_between_them(bench):
+def test_shards_split_a_seeded_sample_between_them(board):
     run = f"{PROGRAM_TWO} && {ERASE}"
-    sample = cuts_tried(bench, run, "--sample", 5, "--seed", 7)
-    assert len(set(sample)) == 5 and sample != cuts_tried(bench, run, "--sample", 5, "--seed", 8)
-    assert [cuts_tried(bench, run, "--sample", 5, "--seed", 7, "--shard", f"{i}/2")
+    sample = cuts_tried(board, run, "--sample", 5, "--seed", 7)
+    assert len(set(sample)) == 5 and sample != cuts_tried(board, run, "--sample", 5, "--seed", 8)
+    assert [cuts_tried(board, run, "--sample", 5, "--seed", 7, "--shard", f"{i}/2")
             for i in (1, 2)] == [sample[0::2], sample[1::2]]
 
 
-def test_depth_two_cuts_the_recovery(bench):
+def test_depth_two_cuts_the_recovery(board):
     """The check breaks if it is cut itself."""
     check = ('cd "$VNOR_SWEEP_DIR" && mkdir busy && '
              r"printf '\0' | vnor program $VNOR_CHIP - --offset 8 && rmdir busy")
-    assert sweep(bench, PROGRAM, check, "--at", "after")["passed"] == 1
-    result = sweep(bench, PROGRAM, check, "--at", "after,0.25", "--depth", 2, status=1)
+    assert sweep(board, PROGRAM, check, "--at", "after")["passed"] == 1
+    result = sweep(board, PROGRAM, check, "--at", "after,0.25", "--depth", 2, status=1)
     assert [failure["cut"] for failure in result["failures"]] == [
         "1:after,1:after", "1:after,1:0.25", "1:0.25,1:after", "1:0.25,1:0.25"]
-    again = sweep(bench, PROGRAM, check, "--only", "1:0.25,1:after", status=1)
+    again = sweep(board, PROGRAM, check, "--only", "1:0.25,1:after", status=1)
     assert again["failures"] == result["failures"][2:3]
 
 
 @pytest.mark.parametrize("awkward", ["echo \"it's\" '$HOME `x` \\n'", "echo 'a\tb\\'\necho 1%"])
-def test_a_replay_is_one_line_that_gives_the_same_failure(bench, awkward):
-    first = bench.vnor("sweep", "c", "--run", MARKED.format(PROGRAM), "--at", "inside",
+def test_a_replay_is_one_line_that_gives_the_same_failure(board, awkward):
+    first = board.vnor("sweep", "c", "--run", MARKED.format(PROGRAM), "--at", "inside",
                        "--check", f"{awkward}; {SHOW}; {IS_DONE}", status=1).stdout.splitlines()
-    again = subprocess.run(first[-2].removeprefix("  replay: "), shell=True, env=bench.env,
+    again = subprocess.run(first[-2].removeprefix("  replay: "), shell=True, env=board.env,
                            capture_output=True, text=True)
     assert again.returncode == 1 and again.stdout.splitlines() == first[1:]
 
 
-def test_keep_stores_the_chip_as_the_cut_left_it(bench):
-    sweep(bench, PROGRAM_TWO, "vnor erase $VNOR_CHIP --all", "--only", "1:after", "--keep", "torn")
-    assert bench.image("torn").read_bytes()[:4] == b"\0\0\xff\xff"
+def test_keep_stores_the_chip_as_the_cut_left_it(board):
+    sweep(board, PROGRAM_TWO, "vnor erase $VNOR_CHIP --all", "--only", "1:after", "--keep", "torn")
+    assert board.image("torn").read_bytes()[:4] == b"\0\0\xff\xff"
 
 
-def test_junit_holds_any_output_as_text(bench):
+def test_junit_holds_any_output_as_text(board):
     check = rf"printf '<a>&]]>\033\377\0\357\277\277'; {IS_DONE} || {SHOW} | grep -q 0000"
-    sweep(bench, MARKED.format(PROGRAM), check, "--junit", "r.xml", status=1)
+    sweep(board, MARKED.format(PROGRAM), check, "--junit", "r.xml", status=1)
     suite = ElementTree.parse("r.xml").find("testsuite")
     assert (suite.get("tests"), suite.get("failures"), len(suite)) == ("3", "2", 3)
     text = suite.find("testcase[@name='cut 1:0.5']/failure").text
     assert text.startswith("<a>&]]>") and text.endswith("--only 1:0.5")
 
 
-def test_the_check_runs_once_for_each_point(bench):
-    assert sweep(bench, PROGRAM_TWO, "printf x >> checks", "--sample", 4)["passed"] == 4
+def test_the_check_runs_once_for_each_point(board):
+    assert sweep(board, PROGRAM_TWO, "printf x >> checks", "--sample", 4)["passed"] == 4
     assert Path("checks").read_text() == "xxxx"
 
 
 @pytest.mark.parametrize("check, doubt", [
     ("kill -9 $$", "vnor: even without a cut, the check died of signal 9\n"), (IS_DONE, "")])
-def test_a_check_that_can_never_pass_is_named(bench, check, doubt):
-    done = bench.vnor("sweep", "c", "--run", MARKED.format(PROGRAM), "--check", check, status=1)
+def test_a_check_that_can_never_pass_is_named(board, check, doubt):
+    done = board.vnor("sweep", "c", "--run", MARKED.format(PROGRAM), "--check", check, status=1)
     assert done.stdout.endswith("0 passed, 3 failed\n") and done.stderr == doubt
 
 
@@ -134,53 +134,53 @@ def test_a_check_that_can_never_pass_is_named(bench, check, doubt):
     ("kill -9 $$", "the workload died of signal 9"),
     ("yes", "the workload timed out after 1 s"),
 ])
-def test_a_workload_that_fails_uncut_ends_the_sweep(bench, run, reason):
-    result = sweep(bench, run, "true", "--timeout", 1, status=1)
+def test_a_workload_that_fails_uncut_ends_the_sweep(board, run, reason):
+    result = sweep(board, run, "true", "--timeout", 1, status=1)
     assert [(each["cut"], each["reason"]) for each in result["failures"]] == [("none", reason)]
 
 
-def test_a_workload_without_operations_is_an_error_in_junit_too(bench):
-    result = sweep(bench, "true", "true", "--junit", "r.xml", status=1)
+def test_a_workload_without_operations_is_an_error_in_junit_too(board):
+    result = sweep(board, "true", "true", "--junit", "r.xml", status=1)
     assert "VNOR_CHIP" in result["error"]["message"]
     assert ElementTree.parse("r.xml").find("testsuite").get("failures") == "1"
 
 
-def test_a_workload_that_does_not_repeat_is_named(bench):
+def test_a_workload_that_does_not_repeat_is_named(board):
     grows = "printf xx >> data; vnor program $VNOR_CHIP data"
-    assert "not repeatable" in sweep(bench, grows, "true", status=1)["error"]["message"]
+    assert "not repeatable" in sweep(board, grows, "true", status=1)["error"]["message"]
     differs = "printf x >> count; wc -c < count | vnor program $VNOR_CHIP -"
-    assert not sweep(bench, differs, "true")["repeatable"]
+    assert not sweep(board, differs, "true")["repeatable"]
     tires = f"printf x >> runs; test $(wc -c < runs) -gt 2 || {PROGRAM}"
-    result = sweep(bench, tires, "true", status=1)
+    result = sweep(board, tires, "true", status=1)
     assert not result["repeatable"] and "not repeatable" in result["failures"][0]["reason"]
 
 
-def test_a_workload_that_outlives_its_cut_is_killed_with_its_children(bench):
+def test_a_workload_that_outlives_its_cut_is_killed_with_its_children(board):
     run = f"{PROGRAM} || {{ sleep 100 & echo $! > pid; wait; }}"
-    assert sweep(bench, run, "true", "--at", "before")["passed"] == 1
+    assert sweep(board, run, "true", "--at", "before")["passed"] == 1
     wait_until(lambda: not is_alive(int(Path("pid").read_text())))
 
 
-def test_a_cut_reaches_an_operation_that_the_workload_left_running(bench):
+def test_a_cut_reaches_an_operation_that_the_workload_left_running(board):
     run = "echo write 555 AA 2AA 55 555 A0 0 0 | vnor script --chip $VNOR_CHIP -"
-    assert sweep(bench, run, "true")["passed"] == 3
+    assert sweep(board, run, "true")["passed"] == 3
 
 
-def test_an_interrupt_ends_the_commands_and_cleans_up(bench):
+def test_an_interrupt_ends_the_commands_and_cleans_up(board):
     check = f"{IS_DONE} || {{ echo $$ >> pids; exec sleep 100; }}"
     command = ["vnor", "sweep", "c", "--run", MARKED.format(PROGRAM), "--check", check, "-j2"]
     Path("pids").touch()
-    with subprocess.Popen(command, env=bench.env, stderr=subprocess.PIPE, text=True) as process:
+    with subprocess.Popen(command, env=board.env, stderr=subprocess.PIPE, text=True) as process:
         wait_until(lambda: len(Path("pids").read_text().split()) == 2)
         process.send_signal(signal.SIGTERM)
         assert process.wait(20) == 1 and "interrupted" in process.stderr.read()
     assert not any(is_alive(pid) for pid in Path("pids").read_text().split())
-    assert leaves_nothing(bench)
+    assert leaves_nothing(board)
 
 
 @pytest.mark.parametrize("options", ["--shard 0/2", "--shard 3/2", "--shard 1", "--at 1.5",
                                      "--at soon", "--only 0:after", "--only 1:inside",
                                      "--only 1:after,1:after,1:after", "--keep k", "--depth 3"])
-def test_a_senseless_option_is_wrong_usage(bench, options):
-    result = sweep(bench, "touch ran", "true", *options.split(), status=2)
+def test_a_senseless_option_is_wrong_usage(board, options):
+    result = sweep(board, "touch ran", "true", *options.split(), status=2)
     assert options.split()[0] in result["error"]["message"] and not Path("ran").exists()

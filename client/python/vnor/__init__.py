@@ -5,8 +5,8 @@
         chip.write(0, firmware)
         assert chip.read(0, len(firmware)) == firmware
 
-An `offset` counts bytes. An `address` is what stands on the pins: words in x16 mode, bytes in x8
-mode. Device times are in nanoseconds, and the host's time-outs in seconds.
+An `offset` counts bytes. An `address` is the value on the address pins, which counts words in x16
+mode and bytes in x8 mode. Device times are in nanoseconds, and time-outs in seconds.
 """
 
 from ._bus import DQ2, DQ3, DQ5, DQ6, DQ7, Level, Pin, Step, StepResult

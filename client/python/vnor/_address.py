@@ -40,19 +40,19 @@ os.register_at_fork(before=_sockets_lock.acquire, after_in_parent=_sockets_lock.
 
 @dataclass(frozen=True)
 class Endpoint:
-    """All that it takes to connect again, whatever becomes of the environment."""
+    """An address and token, resolved so that later changes to the environment do not matter."""
 
     address: str
     token: bytes = field(default=b"", repr=False)
 
 
 def find(address: PathName | None, token_file: PathName | None) -> list[Endpoint]:
-    """The places to try, in order."""
+    """Returns the endpoints to try, in order."""
     address = os.fspath(address or os.environ.get("VNOR_ADDRESS") or "")
     if not address:
         return [Endpoint(_user_socket()), Endpoint(SYSTEM_SOCKET)]
     if not address.startswith(TCP):
-        return [Endpoint(_pinned(address))]
+        return [Endpoint(_absolute_socket_path(address))]
     _split_tcp(address)
     token_file = token_file or os.environ.get("VNOR_TOKEN_FILE")
     if not token_file:
@@ -61,7 +61,7 @@ def find(address: PathName | None, token_file: PathName | None) -> list[Endpoint
 
 
 def dial(endpoints: list[Endpoint], timeout: float) -> tuple[Endpoint, socket.socket]:
-    """Connects to the first place at which somebody listens."""
+    """Connects to the first endpoint at which something listens."""
     for endpoint in endpoints:
         address = endpoint.address
         opener = _open_tcp if address.startswith(TCP) else _open_unix
@@ -73,11 +73,11 @@ def dial(endpoints: list[Endpoint], timeout: float) -> tuple[Endpoint, socket.so
             continue
         except (builtins.TimeoutError, BlockingIOError):
             raise TimeoutError(f"cannot connect to {address}: no answer in time") from None
-        except OSError as problem:
-            reason = problem.strerror or problem
+        except OSError as error:
+            reason = error.strerror or error
             raise ConnectionError(f"cannot connect to {address}: {reason}") from None
-    places = " or ".join(endpoint.address for endpoint in endpoints)
-    raise ConnectionError(f"no daemon at {places} "
+    addresses = " or ".join(endpoint.address for endpoint in endpoints)
+    raise ConnectionError(f"no daemon at {addresses} "
                           "(start one with 'vnord', or run the command under 'vnor exec')")
 
 
@@ -87,14 +87,14 @@ def _user_socket() -> str:
     path = f"{folder}/vnor.sock"
     if os.path.exists(path):
         # In /tmp, anybody could have made the folder and be listening there.
-        about = os.lstat(folder)
-        if not stat.S_ISDIR(about.st_mode) or about.st_uid != os.geteuid() or about.st_mode & 0o022:
+        entry = os.lstat(folder)
+        if not stat.S_ISDIR(entry.st_mode) or entry.st_uid != os.geteuid() or entry.st_mode & 0o022:
             raise DeniedError(f"{folder} is not a folder that only you can write to")
     return path
 
 
-def _pinned(path: str) -> str:
-    """The path in a form that outlasts chdir(), if a socket address has room for that."""
+def _absolute_socket_path(path: str) -> str:
+    """Returns the absolute path, which survives chdir(), or else the given one if that fits."""
     for form in (str(Path(path).absolute()), path):
         if len(os.fsencode(form)) <= MAX_SOCKET_PATH:
             return form
@@ -126,8 +126,8 @@ def _resolve(host: str, port: int, timeout: float) -> Sequence[tuple[Any, ...]]:
     def look_up() -> None:
         try:
             answers.put(socket.getaddrinfo(host, port, type=socket.SOCK_STREAM))
-        except Exception as problem:
-            answers.put(problem)
+        except Exception as error:
+            answers.put(error)
 
     threading.Thread(target=look_up, name="vnor-resolver", daemon=True).start()
     try:
@@ -161,11 +161,11 @@ def _open_tcp(address: str, timeout: float) -> socket.socket:
     failure: OSError = builtins.TimeoutError()
     for index, (family, *_, peer) in enumerate(peers):
         # An address that never answers must not use up the time of those after it.
-        share = (deadline - time.monotonic()) / (len(peers) - index)
+        attempt_timeout = (deadline - time.monotonic()) / (len(peers) - index)
         try:
-            return _connect_tcp(family, peer, max(share, 0.001))
-        except OSError as problem:
-            failure = problem
+            return _connect_tcp(family, peer, max(attempt_timeout, 0.001))
+        except OSError as error:
+            failure = error
     raise failure
 
 
@@ -177,9 +177,9 @@ def _open_unix(path: str, timeout: float) -> socket.socket:
         try:
             stream.connect(path)
             return stream
-        except OSError as problem:
+        except OSError as error:
             # A full backlog answers at once, and cannot be waited for with poll().
-            if not isinstance(problem, BlockingIOError) or time.monotonic() > deadline:
+            if not isinstance(error, BlockingIOError) or time.monotonic() > deadline:
                 stream.close()
                 raise
         time.sleep(0.005)

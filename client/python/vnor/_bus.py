@@ -1,4 +1,4 @@
-"""The steps of a batch, and how they travel."""
+"""The steps of a batch of bus cycles, and their encoding on the wire."""
 
 import struct
 from typing import Iterable, Literal, NamedTuple
@@ -31,45 +31,53 @@ class Step(NamedTuple):
 
     @classmethod
     def write(cls, address: int, data: int) -> "Step":
+        """Returns a step that writes `data` at `address`."""
         return cls("write", address, data)
 
     @classmethod
     def read(cls, address: int) -> "Step":
+        """Returns a step that reads `address`. Its result holds the data."""
         return cls("read", address)
 
     @classmethod
     def wait(cls, duration_ns: int) -> "Step":
+        """Returns a step that lets device time pass."""
         return cls("wait", duration_ns=duration_ns)
 
     @classmethod
     def poll(cls, address: int) -> "Step":
-        """Reads until DQ6 rests or DQ5 is set, and gives the last read."""
+        """Returns a step that polls like Chip.bus_poll(). Its result holds the last read."""
         return cls("poll", address)
 
     @classmethod
     def pin(cls, pin: Pin, level: Level) -> "Step":
+        """Returns a step that sets a pin. Raises InvalidError for an unknown pin or level."""
         return cls("pin", _wire.PIN.number(pin), _wire.LEVEL.number(level))
 
     @classmethod
     def supply(cls, millivolts: int) -> "Step":
+        """Returns a step that sets the supply voltage."""
         return cls("supply", data=millivolts)
 
     @classmethod
     def pulse(cls, address: int, duration_ns: int) -> "Step":
-        """Holds W low, for the programmer technique of protection."""
+        """Returns a step that holds W low, for the programmer technique of block protection."""
         return cls("pulse", address, duration_ns=duration_ns)
 
     @classmethod
     def ready(cls) -> "Step":
-        """Samples RB: 1 if it is released, 0 if it is low."""
+        """Returns a step that samples RB. Its result is 1 if RB is released, and 0 if low."""
         return cls("ready")
 
     @classmethod
     def wait_ready(cls) -> "Step":
+        """Returns a step that waits like Chip.wait_ready()."""
         return cls("wait-ready")
 
 
 class StepResult(NamedTuple):
+    """The data that one step read, and how the step ended."""
+
     data: int
     status: str  # "ok", "power", "reset" or "timeout"
 

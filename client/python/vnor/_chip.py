@@ -1,4 +1,4 @@
-"""A chip, at bus level, high level and harness level."""
+"""The Chip class, with its bus-level, high-level and harness calls."""
 
 import contextlib
 import weakref
@@ -18,11 +18,11 @@ if TYPE_CHECKING:
     from ._client import Client
 
 Blocks = int | Iterable[int]
-Segments = Iterable[tuple[int, Bytes]]  # offsets with their bytes, rising and apart
+Segments = Iterable[tuple[int, Bytes]]  # (offset, data), ascending and not overlapping
 
 
 def copy_fields(name: str | None, scratch: bool, clock: Clock | None) -> dict[str, Any]:
-    """The fields of a Copy message."""
+    """Returns the fields of a Copy message."""
     return {"name": name, "scratch": scratch, "set_clock": clock is not None,
             "clock": _wire.CLOCK.number(clock or "real")}
 
@@ -38,7 +38,17 @@ def _block_list(blocks: Blocks) -> list[int]:
 
 
 class Chip:
-    """A handle on a chip, from its Client. It closes with the client at the latest."""
+    """A handle on one of the daemon's chips. Get it from Client.create() or Client.open().
+
+    The handle closes when its client does, or at the end of a `with` block. Besides the errors that
+    each method names, any of them can raise those listed under Client, InvalidError once the handle
+    is closed, and NotFoundError once the chip is deleted.
+
+    Methods that use the bus raise PowerError if the chip has no power, ResetError if RP is low, and
+    TimeoutError if another client holds the bus for too long. Methods that take offsets or blocks
+    raise RangeError for those outside the chip. High-level methods raise StateError if the chip's
+    state forbids them, for example while a pin is at VID.
+    """
 
     def __init__(self, client: "Client", connection: Connection, opened: Message) -> None:
         self.client = client
@@ -47,9 +57,9 @@ class Chip:
         self._connection = connection
         self._handle: int = opened.handle
         connection.handles.add(self._handle)
-        # The collector may run in the middle of a call, so it only leaves a note.
-        self._abandon = weakref.finalize(self, connection.abandoned.append, self._handle)
-        self._abandon.atexit = False
+        # The garbage collector may run in the middle of a call, so it only queues the handle.
+        self._finalizer = weakref.finalize(self, connection.abandoned.append, self._handle)
+        self._finalizer.atexit = False
 
     def __repr__(self) -> str:
         return f"<vnor.Chip {self.name}: {self.part.name}>"
@@ -61,33 +71,41 @@ class Chip:
         self.close()
 
     def close(self) -> None:
-        """Releases the handle and its lock. The chip stays."""
-        if self._abandon.detach():
+        """Closes the handle and releases its bus lock. The chip itself is not deleted."""
+        if self._finalizer.detach():
             self._connection.close_handle(self._handle)
 
     def info(self) -> Info:
+        """Returns the chip's options, state and clients. It uses no bus cycle."""
         return _records.read_info(self._call("info").info)
 
     # ---- Bus level ----
 
     def bus_write(self, address: int, data: int) -> None:
+        """Runs one write cycle. `address` counts words in x16 mode, and bytes in x8 mode."""
         self._step(Step.write(address, data))
 
     def bus_read(self, address: int) -> int:
+        """Runs one read cycle, and returns the data or, while the chip is busy, its status."""
         return self._step(Step.read(address))
 
     def bus_poll(self, address: int) -> int:
-        """Reads until DQ6 stops toggling, or toggles with DQ5 set, and gives the last read."""
+        """Reads until DQ6 stops toggling, or toggles with DQ5 set, and returns the last read.
+
+        Raises TimeoutError if the operation never ends.
+        """
         return self._step(Step.poll(address))
 
     def bus_pulse(self, address: int, duration_ns: int) -> None:
-        """Holds W low, for the programmer technique of protection."""
+        """Holds W low for `duration_ns`, for the programmer technique of block protection."""
         self._step(Step.pulse(address, duration_ns))
 
     def bus_run(self, steps: Iterable[Step], *, check: bool = True) -> list[StepResult]:
-        """Runs all the steps in one round trip, one cycle time apart, with nobody between them.
+        """Runs the steps in one round trip, and returns a result for each.
 
-        Then it raises the error of the first step that failed, unless `check` is false.
+        The cycles are one cycle time apart, and no other client comes between them. After all have
+        run, this raises the error of the first step that failed, unless `check` is false. An
+        invalid step raises before any runs, and so do more than 1,000,000 steps (LimitError).
         """
         packed = _bus.pack_steps(steps)
         reply = self._send("batch", {}, packed, check)
@@ -100,200 +118,291 @@ class Chip:
         self._step(Step.wait(duration_ns))
 
     def wait_ready(self) -> None:
-        """Waits, with no bus cycle, until power-up, reset, program or erase is over."""
+        """Waits, with no bus cycle, until power-up, reset, program or erase is over.
+
+        Raises TimeoutError if the operation never ends.
+        """
         self._step(Step.wait_ready())
 
     def time_ns(self) -> int:
-        """The device time."""
+        """Returns the device time in nanoseconds."""
         return int(self._call("batch").ran.time_ns)
 
     def is_ready(self) -> bool:
-        """Whether RB is released."""
+        """Returns whether RB is released. Raises UnsupportedError if the part has no RB pin."""
         return bool(self._step(Step.ready()))
 
     def set_pin(self, pin: Pin, level: Level) -> None:
+        """Sets a pin's level.
+
+        Raises UnsupportedError if the part lacks the pin, and InvalidError if the pin cannot have
+        that level.
+        """
         self._step(Step.pin(pin, level))
 
     def set_supply(self, millivolts: int) -> None:
+        """Sets the supply voltage. Below the lockout voltage, a running operation is torn.
+
+        Raises InvalidError for a voltage that would destroy the part.
+        """
         self._step(Step.supply(millivolts))
 
     def set_power(self, on: bool) -> None:
-        """The nominal supply, or none. The chip needs 50 us to come up: see wait_ready()."""
-        if isinstance(on, str):  # "off" is true
+        """Sets the supply to the part's nominal voltage, or to 0.
+
+        The chip then needs 50 us to power up: see wait_ready(). Raises TypeError for a string.
+        """
+        if isinstance(on, str):  # The string "off" would count as true.
             raise TypeError(f"set_power() takes True or False, not {on!r}")
         self.set_supply(self.part.supply_mv if on else 0)
 
     def lock(self, timeout: float | None = None) -> "BusLock":
-        """Takes the bus, until unlock() or the end of `with chip.lock():`. Locks do not nest.
+        """Takes the bus until unlock(), or until the end of `with chip.lock():`.
 
-        Waiters are served in order, for `timeout` seconds or else the client's; 0 only tries.
+        Returns a context manager, but holds the lock already. Waiters are served in order. Raises
+        TimeoutError after `timeout` seconds (by default the client's; 0 does not wait), and
+        StateError if this client holds the lock already.
         """
         wait = self.client.timeout if timeout is None else timeout
         self._call("lock", timeout_ms=_wire.milliseconds(wait))
         return BusLock(self)
 
     def unlock(self) -> None:
+        """Releases the bus. Raises StateError if this client does not hold the lock."""
         self._call("unlock")
 
     # ---- High level ----
 
     def identify(self) -> Identity:
+        """Reads the electronic signature and the CFI security code, and returns them."""
         return _records.read(Identity, self._call("identify").identity)
 
     def read(self, offset: int = 0, size: int | None = None) -> bytes:
-        """Without a size, reads to the end of the chip."""
+        """Reads `size` bytes through the bus, by default up to the chip's end, and returns them."""
         return self._read("read", offset, size, self.part.size)
 
     def program(self, offset: int, data: Bytes) -> None:
-        """Never erases. Cells that already hold their data are left alone."""
+        """Programs `data` without erasing, and skips cells that already hold their data.
+
+        Raises NeedsEraseError if a 0 would have to become 1, and ProtectedError for a protected
+        block; nothing has changed then. Raises FailedError if the chip sets DQ5.
+        """
         self.program_segments([(offset, data)])
 
     def write(self, offset: int, data: Bytes) -> None:
-        """Erases the blocks that must be erased, keeps the rest of them, programs and verifies."""
+        """Erases the blocks that need it, programs `data` and verifies it.
+
+        The rest of each erased block keeps its data. Raises ProtectedError for a protected block,
+        before any change, and FailedError if the chip sets DQ5.
+        """
         self.write_segments([(offset, data)])
 
     def verify(self, offset: int, data: Bytes) -> None:
-        """Raises MismatchError, with the first offset that differs."""
+        """Compares the chip with `data`. Raises MismatchError at the first offset that differs."""
         self.verify_segments([(offset, data)])
 
     def program_segments(self, segments: Segments) -> None:
+        """Does what program() does, for several (offset, data) pairs in one request.
+
+        Raises InvalidError unless the segments ascend and do not overlap.
+        """
         self._call_with_segments("program", segments)
 
     def write_segments(self, segments: Segments) -> None:
+        """Does what write() does, for segments like those of program_segments()."""
         self._call_with_segments("write", segments)
 
     def verify_segments(self, segments: Segments) -> None:
+        """Does what verify() does, for segments like those of program_segments()."""
         self._call_with_segments("verify", segments)
 
     def erase(self, blocks: Blocks) -> None:
+        """Erases one block or several, with Block Erase.
+
+        Raises ProtectedError, and erases nothing, if one is protected. Raises FailedError if the
+        chip sets DQ5.
+        """
         self._call("erase", blocks=_block_list(blocks))
 
     def erase_chip(self) -> None:
+        """Erases every block with Chip Erase. It raises the same errors as erase()."""
         self._call("erase_chip")
 
     def protect(self, blocks: Blocks) -> None:
-        """Acts on the whole protection groups of the blocks."""
+        """Protects the blocks, with the rest of their protection groups, through the bus."""
         self._call("protect", blocks=_block_list(blocks))
 
     def unprotect(self, blocks: Blocks) -> None:
-        """Acts on the whole protection groups of the blocks, and leaves the others as they are."""
+        """Unprotects the blocks' whole protection groups. Other groups stay as they are."""
         self._call("unprotect", blocks=_block_list(blocks))
 
     def extended_read(self, offset: int = 0, size: int | None = None) -> bytes:
-        """Offsets count from the start of the Extended Block."""
+        """Returns bytes of the Extended Block, with `offset` counted from its start.
+
+        Raises UnsupportedError if the part has no Extended Block.
+        """
         return self._read("extended_read", offset, size, self.part.extended_size)
 
     def extended_program(self, offset: int, data: Bytes) -> None:
+        """Does what program() does, in the Extended Block.
+
+        Raises UnsupportedError if the part has none, and ProtectedError once it is locked.
+        """
         self._call_with_segments("extended_program", [(offset, data)])
 
     def extended_lock(self) -> None:
-        """Cannot be undone."""
+        """Locks the Extended Block for good. Raises UnsupportedError if the part has none."""
         self._call("extended_lock")
 
     # ---- Harness level: no bus cycle, no device time, and no need of power or the bus ----
 
     def peek(self, offset: int = 0, size: int | None = None) -> bytes:
+        """Returns `size` bytes of the cells, by default up to the end, even if the chip is busy."""
         return self._read("peek", offset, size, self.part.size)
 
     def load(self, offset: int, data: Bytes) -> None:
+        """Sets the cells to `data` at once, with no erase and no wear."""
         self.load_segments([(offset, data)])
 
     def load_segments(self, segments: Segments) -> None:
+        """Does what load() does, for segments like those of program_segments()."""
         self._call_with_segments("load", segments)
 
     def set_protection(self, blocks: Blocks, is_protected: bool) -> None:
+        """Protects or unprotects the blocks' whole protection groups at once."""
         self._call("set_protection", blocks=_block_list(blocks), is_protected=is_protected)
 
     def wear(self) -> Wear:
+        """Returns each block's erase count, the history of wear and the life that is left."""
         return _records.read_wear(self._call("wear").wear)
 
     def set_erases(self, blocks: Blocks, erases: int) -> None:
+        """Sets the erase count of the blocks."""
         self._call("set_erases", blocks=_block_list(blocks), erases=erases)
 
     def age(self, years: float) -> int:
-        """Lets up to 1,000 years pass for the data, and gives the number of bits that leaked."""
+        """Lets years pass for the data, and returns the number of bits that leaked.
+
+        Raises InvalidError unless `years` is from 0 to 1,000.
+        """
         return int(self._call("age", years=years).aged.leaked_bits)
 
     def endure(self, blocks: Blocks, cycles: int = 0) -> None:
-        """Starts erase, program and verify cycles in the daemon; with 0, until a block fails."""
+        """Starts erase, program and verify cycles in the daemon, and does not wait for them.
+
+        With 0 cycles, the run lasts until a block fails. The blocks' data is lost. Raises
+        StateError if the chip has a run going already.
+        """
         self._call("endure", blocks=_block_list(blocks), cycles=cycles)
 
     def endure_wait(self, wait: float | None = None) -> Endurance:
-        """The chip's last run, as soon as it has stopped or `wait` seconds are over."""
+        """Returns the state of the last run, once it has stopped or `wait` seconds have passed.
+
+        Raises NotFoundError if the chip has had no run.
+        """
         wait_ms = _wire.MAX_UINT32 if wait is None else _wire.milliseconds(wait)
         return _records.read_endurance(self._call("endure_wait", wait_ms=wait_ms).endurance)
 
     def endure_cancel(self) -> None:
+        """Cancels the endurance run. Raises NotFoundError if the chip has had no run."""
         self._call("endure_cancel")
 
     def fault_add(self, kind: FaultKind, offset: int, *, size: int = 1, bit: int = 0) -> int:
-        """Gives the fault's id."""
+        """Adds a fault, and returns its id.
+
+        "stuck-0", "stuck-1" and "flip" affect one `bit` of a byte; the other kinds affect `size`
+        bytes. Raises LimitError if the chip has 64 faults already.
+        """
         reply = self._call("fault_add", kind=_wire.FAULT_KIND.number(kind), bit=bit,
                            **self._range(offset, size))
         return int(reply.fault.id)
 
     def faults(self) -> list[Fault]:
+        """Returns the chip's faults."""
         return [_records.read_fault(fault) for fault in self._call("faults").faults.faults]
 
     def fault_clear(self, id: int = 0) -> None:
-        """Clears one fault, or with no id all of them."""
+        """Clears one fault, or all without an id. Raises NotFoundError for an unknown id."""
         self._call("fault_clear", id=id)
 
     def arm_cut(self, kind: CutKind, operation: int = 1, *, fraction: float = 0.5,
                 time_ns: int = 0) -> None:
-        """Arms a power cut in place of the last one. The chip then stays off until set_power().
+        """Arms a power cut in place of the last one. After it, the chip is off until set_power().
 
-        It comes "before", "inside" (at `fraction` of) or "after" the `operation`th program or
-        erase from now, or at a device "time". "none" disarms.
+        The cut comes "before", "inside" (at `fraction` of) or "after" the `operation`th program or
+        erase from now, or at a device "time". "none" disarms it. Raises InvalidError for an
+        impossible operation, fraction or time.
         """
         number = _wire.CUT_KIND.number(kind)
         self._call("arm_cut", kind=number, operation=operation, fraction=fraction, time_ns=time_ns)
 
     def snapshot_save(self, snapshot: str) -> None:
+        """Saves the chip's non-volatile state under a name.
+
+        Raises ExistsError if the name is in use, and LimitError if there are too many snapshots.
+        """
         self._call("snapshot_save", name=snapshot)
 
     def snapshots(self) -> list[Snapshot]:
-        """Oldest first."""
+        """Returns the chip's snapshots, oldest first."""
         return list(_records.read_all(Snapshot, self._call("snapshots").snapshots.snapshots))
 
     def snapshot_delete(self, snapshot: str) -> None:
+        """Deletes a snapshot. Raises NotFoundError if there is none of that name."""
         self._call("snapshot_delete", name=snapshot)
 
     def restore(self, snapshot: str) -> None:
-        """Puts the chip back, as after power-up. Handles stay good; running work is cancelled."""
+        """Restores a snapshot, and leaves the chip as after power-up.
+
+        Handles stay valid, and running work is cancelled. Raises NotFoundError for an unknown
+        snapshot, and CorruptError for a damaged one.
+        """
         self._call("restore", name=snapshot)
 
     def clone(self, name: str | None = None, *, snapshot: str | None = None,
               scratch: bool = False, clock: Clock | None = None) -> "Chip":
-        """Makes a new chip of a snapshot, or of the chip as it is. A scratch one needs no name."""
+        """Returns a new chip that is a copy of a snapshot, or of this chip as it is now.
+
+        A scratch chip needs no name. Raises ExistsError if the name is in use, and NotFoundError
+        for an unknown snapshot.
+        """
         reply = self._call("clone", snapshot=snapshot, **copy_fields(name, scratch, clock))
         return Chip(self.client, self._connection, reply.opened)
 
     def export(self, snapshot: str | None = None) -> bytes:
-        """The file of a snapshot, or of the chip as it is, for Client.import_chip()."""
+        """Returns a snapshot, or the chip as it is now, as a file for Client.import_chip().
+
+        Raises NotFoundError for an unknown snapshot.
+        """
         return bytes(self._call("export_chip", name=snapshot).data)
 
     def findings(self, *, clear: bool = False) -> EventList:
-        """The mistakes that the chip has noticed: the first 32 of each id."""
+        """Returns the driver errors that the chip has noticed: the first 32 of each id.
+
+        With `clear`, the chip then forgets them.
+        """
         return _records.read_events(self._call("findings", clear=clear).events)
 
     def set_tracing(self, on: bool) -> None:
-        """Starts a new recording, which keeps the last 65,536 events, or stops it."""
+        """Starts a new recording, which keeps the last 65,536 events, or stops the recording."""
         self._call("set_tracing", on=on)
 
     def trace(self) -> EventList:
-        """The last recording, stopped or not."""
+        """Returns the last recording, stopped or not. Raises NotFoundError if there is none."""
         return _records.read_events(self._call("trace").events)
 
     def subscribe(self, *, trace: bool = False) -> Subscription:
-        """Follows the chip's events from now on, with `trace` all of them."""
-        self.info()  # fails if the name now belongs to another chip
+        """Returns a stream of the chip's events from now on, on a connection of its own.
+
+        With `trace`, it also has every bus cycle, command and pin change.
+        """
+        self.info()  # This fails if the name now belongs to another chip.
         return Subscription(self._connection, self.name, trace)
 
     # ---- Requests ----
 
     def _send(self, kind: str, fields: dict[str, Any], data: bytes, check: bool = True) -> Message:
-        if not self._abandon.alive:
+        if not self._finalizer.alive:
             raise InvalidError(f"this handle on {self.name} is closed")
         return self._connection.call(kind, fields, data, handle=self._handle, check=check)
 
@@ -304,7 +413,7 @@ class Chip:
         return self.bus_run([step])[0].data
 
     def _range(self, offset: int, size: int) -> dict[str, int]:
-        """Refuses what the protocol cannot carry. The daemon judges the rest."""
+        """Refuses a range that the protocol cannot carry. The daemon checks the rest."""
         if not (0 <= offset <= _wire.MAX_UINT32 and 0 <= size <= _wire.MAX_DATA):
             raise RangeError(f"{size} bytes at {offset:#x} do not lie within {self.name}, "
                              f"which has {self.part.size}")
@@ -325,7 +434,7 @@ class Chip:
 
 
 class BusLock:
-    """A lock that is held already. As a context manager it gives the chip, and then unlocks."""
+    """A bus lock that is already held. `with` gives the chip, and unlocks at the end."""
 
     def __init__(self, chip: Chip) -> None:
         self._chip = chip
@@ -333,11 +442,11 @@ class BusLock:
     def __enter__(self) -> Chip:
         return self._chip
 
-    def __exit__(self, kind: object, problem: BaseException | None, traceback: object) -> None:
-        # What went wrong inside says more than a failure to unlock after it.
-        with contextlib.suppress(Error) if problem else contextlib.nullcontext():
-            # The work has broken off, and may have left the chip in a mode or an erase running.
-            if problem:
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        # An exception from the block matters more than a failure to unlock after it.
+        with contextlib.suppress(Error) if error else contextlib.nullcontext():
+            # The block may have stopped in mid-command, so the daemon must recover the chip.
+            if error:
                 self._abandon()
             else:
                 self._chip.unlock()

@@ -15,16 +15,24 @@ from ._wire import Bytes, Message
 
 def connect(address: PathName | None = None, *, token_file: PathName | None = None,
             timeout: float = 10.0) -> "Client":
-    """Connects to a socket path or tcp://HOST:PORT.
+    """Connects to the daemon at a socket path or at tcp://HOST:PORT, and returns a Client.
 
     The address is by default VNOR_ADDRESS, then the user's socket, then the system's. TCP needs a
     token file, by default VNOR_TOKEN_FILE. For `timeout`, see Client.timeout.
+
+    Raises ConnectionError if no daemon is there, TimeoutError if it does not answer, DeniedError if
+    the token is missing or wrong, and InvalidError for a malformed address.
     """
     return Client(Connection(_address.find(address, token_file), timeout))
 
 
 class Client:
-    """From connect(). Threads that share one take turns; a forked child must connect anew."""
+    """A connection to a daemon, from connect().
+
+    Threads that share a client take turns, and a forked child must connect again. Any call can
+    raise ConnectionError if the daemon has gone, TimeoutError if it stays silent, StorageError if
+    its disk fails, and InvalidError for a bad argument or a closed client.
+    """
 
     def __init__(self, connection: Connection) -> None:
         self.address = connection.endpoint.address
@@ -43,14 +51,15 @@ class Client:
         self.close()
 
     def close(self) -> None:
-        """Closes the client's chips too. Its scratch chips go, and its locks are released."""
+        """Closes the connection and its handles. The daemon drops its scratch chips and locks."""
         self._close()
 
     @property
     def timeout(self) -> float:
-        """Seconds that a call waits for a silent daemon, or for a chip that another client holds.
+        """The seconds that a call waits for a silent daemon, or for a chip that another holds.
 
-        The time that an operation takes, or queues behind other operations, does not count.
+        The time that an operation takes, or queues behind other operations, does not count. Setting
+        it to 0 or less raises InvalidError.
         """
         return self._connection.timeout
 
@@ -59,18 +68,22 @@ class Client:
         self._connection.set_timeout(seconds)
 
     def set_progress(self, progress: Progress | None) -> None:
-        """Has `progress(done, total)` called about ten times a second during long calls."""
+        """Has `progress(done, total)` called about ten times a second during long calls.
+
+        The callback must not use the client. None removes it.
+        """
         self._connection.progress = progress
 
     def sync(self) -> None:
-        """Returns when all that was acknowledged would survive a power loss of the host."""
+        """Returns once everything that the daemon acknowledged would survive a host power loss."""
         self._call("sync")
 
     def parts(self) -> builtins.list[Part]:
+        """Returns the parts that the daemon can model."""
         return [_records.read_part(part) for part in self._call("parts").parts.parts]
 
     def list(self) -> builtins.list[Info]:
-        """The daemon's chips, by name."""
+        """Returns the Info of each of the daemon's chips, sorted by name."""
         return [_records.read_info(info) for info in self._call("list").chips.chips]
 
     def create(self, name: str | None, part: str, *, scratch: bool = False, width: int = 0,
@@ -78,9 +91,11 @@ class Client:
                grade_ns: int = 0, seed: int = 0, endurance: int = 0, decode: Decode = "exact",
                maker: int = 0, device: int = 0, unstable: bool = False,
                factory_locked: bool = False, silent_overwrite: bool = False) -> Chip:
-        """Makes a chip of a part name or an ordering code. Zero means the default.
+        """Creates a blank chip, and returns a handle on it.
 
-        `maker` and `device` replace the electronic signature together, so give both.
+        `part` is a part name or an ordering code. An option of 0 means its default. `maker` and
+        `device` replace the electronic signature together, so give both. Raises ExistsError if the
+        name is in use, NotFoundError for an unknown part, and InvalidError for a bad option.
         """
         options = dict(
             part=part, width=width, clock=_wire.CLOCK.number(clock), speed=speed,
@@ -90,22 +105,35 @@ class Client:
         return self._open("create", name=name, scratch=scratch, options=options)
 
     def create_scratch(self, name: str | None = None, *, part: str, **options: Any) -> Chip:
-        """A chip in memory that goes when this client does. The options are those of create()."""
+        """Creates and returns a chip that is only in memory, and is deleted with this client.
+
+        The options and errors are those of create().
+        """
         return self.create(name, part, scratch=True, **options)
 
     def open(self, name: str | None = None) -> Chip:
-        """With no name, VNOR_CHIP or else "flash": the chip of `vnor sweep` or `vnor exec`."""
+        """Returns a handle on an existing chip. Raises NotFoundError if there is none.
+
+        The name is by default VNOR_CHIP or else "flash", as `vnor sweep` and `vnor exec` set it.
+        """
         if name is None:
             name = os.environ.get("VNOR_CHIP") or "flash"
         return self._open("open", name=name)
 
     def delete(self, name: str) -> None:
-        """Deletes a chip and its snapshots. Handles on it then raise NotFoundError."""
+        """Deletes a chip and its snapshots. Handles on it then raise NotFoundError.
+
+        Raises NotFoundError if there is no such chip.
+        """
         self._call("delete", name=name)
 
     def import_chip(self, name: str | None, data: Bytes, *, scratch: bool = False,
                     clock: Clock | None = None) -> Chip:
-        """Makes a new chip of what Chip.export() gave. A scratch one needs no name."""
+        """Creates a chip from the result of Chip.export(), and returns a handle on it.
+
+        A scratch chip needs no name. Raises ExistsError if the name is in use, and CorruptError if
+        the data is damaged or from a newer release.
+        """
         return self._open("import_chip", _wire.to_bytes(data), **copy_fields(name, scratch, clock))
 
     def _call(self, kind: str, **fields: Any) -> Message:

@@ -19,7 +19,8 @@ from ._wire import Message
 
 Progress = Callable[[int, int], object]
 
-# A daemon at work speaks every 100 ms, and gets this long beyond a time-out to report it.
+# A busy daemon sends progress every 100 ms. We wait this much longer than the time-out, so that the
+# daemon can report a time-out of its own first.
 GRACE_S = 0.5
 RECEIVE_SIZE = 256 << 10
 
@@ -35,19 +36,19 @@ os.register_at_fork(after_in_child=_disown_all)
 
 
 class Connection:
-    """Threads take turns. After a failure of the link, every call says what ended it."""
+    """A socket to a daemon, which threads use in turn. Once it fails, each call says why."""
 
     def __init__(self, endpoints: list[Endpoint], timeout: float) -> None:
         self.set_timeout(timeout)
         self.progress: Progress | None = None
-        self.handles: set[int] = set()  # those that the daemon has open for us
-        self.abandoned: list[int] = []  # those whose Chip was collected; closed by the next call
-        self._turn = threading.RLock()
+        self.handles: set[int] = set()  # the handles that the daemon has open for us
+        self.abandoned: list[int] = []  # handles of collected Chips; the next call closes them
+        self._lock = threading.RLock()
         self._in_call = False
         self._ended: tuple[type[Error], str] | None = None
         self._last_id = 0
         self._input = bytearray()
-        self.endpoint, self._socket = dial(endpoints, self._patience)
+        self.endpoint, self._socket = dial(endpoints, self._socket_timeout)
         _open_connections.add(self)
 
         program = os.path.basename(sys.argv[0] if sys.argv else "")
@@ -58,7 +59,7 @@ class Connection:
             reply = self._exchange(hello, 0)
             _wire.raise_if_failed(reply)
             if not reply.HasField("welcome"):
-                raise self._not_a_daemon()
+                raise self._protocol_error()
         except Error:
             self._socket.close()
             raise
@@ -78,13 +79,13 @@ class Connection:
         if self._timeout_ms == 0:
             raise InvalidError("a time-out must be above 0 seconds")
         self.timeout = timeout
-        self._patience = self._timeout_ms / 1000 + GRACE_S
+        self._socket_timeout = self._timeout_ms / 1000 + GRACE_S
 
     def call(self, kind: str, fields: Mapping[str, Any], data: bytes = b"", *, handle: int = 0,
              check: bool = True) -> Message:
         """Returns the answer to a request, and with `check` raises the error that it holds."""
-        self._check_open()  # before the lock, whose holder a forked child may lack
-        with self._turn:
+        self._check_open()  # Check before locking: after a fork, the lock may never be released.
+        with self._lock:
             self._check_open()
             if self._in_call:
                 raise InvalidError("a progress callback or signal handler must not use the client")
@@ -99,7 +100,7 @@ class Connection:
 
     def close_handle(self, handle: int) -> None:
         if self.is_open:
-            with self._turn, contextlib.suppress(Error):
+            with self._lock, contextlib.suppress(Error):
                 self._close_handle(handle)
 
     def close(self) -> None:
@@ -107,13 +108,13 @@ class Connection:
         if not self.is_open:
             return
         # A call in another thread is not waited for: it ends when the socket does.
-        if self._turn.acquire(blocking=False):
+        if self._lock.acquire(blocking=False):
             try:
                 with contextlib.suppress(Error, OSError):
                     if not self._in_call:
-                        self._say_goodbye()
+                        self._disconnect_cleanly()
             finally:
-                self._turn.release()
+                self._lock.release()
         self._end(InvalidError, "the connection is closed")
 
     def disown(self) -> None:
@@ -121,22 +122,22 @@ class Connection:
         self._ended = (InvalidError, "the connection belongs to the parent process: connect anew")
 
     def receive(self, wait: float | None) -> Message | None:
-        """The next reply, or None if nothing comes for `wait` seconds."""
+        """Returns the next reply, or None if nothing comes for `wait` seconds."""
         self._check_open()
         try:
             while (reply := self._take_reply()) is None:
                 self._socket.settimeout(wait)
                 received = self._socket.recv(RECEIVE_SIZE)
                 if not received:
-                    raise self._went_away("it closed the connection")
+                    raise self._disconnected_error("it closed the connection")
                 self._input += received
         except Error:
             raise
-        except OSError as problem:
+        except OSError as error:
             # A socket's own time-out has no errno, unlike the kernel's for a dead peer.
-            if isinstance(problem, BlockingIOError) or problem.errno is None:
+            if isinstance(error, BlockingIOError) or error.errno is None:
                 return None
-            raise self._went_away(problem.strerror) from None
+            raise self._disconnected_error(error.strerror) from None
         return reply
 
     def _request(self, request: Message) -> Message:
@@ -153,10 +154,10 @@ class Connection:
         try:
             self._send(len(frame).to_bytes(_wire.PREFIX_SIZE, "little") + frame)
             return self._await_answer(expected_id)
-        except BaseException as problem:
-            # Ctrl-C too: the answer is still to come, and hanging up cancels the work.
+        except BaseException as error:
+            # After Ctrl-C too, the reply is still to come. Disconnecting cancels the request.
             self._end(ConnectionError, f"the connection to {self.endpoint.address} ended at an "
-                      f"earlier call ({str(problem) or type(problem).__name__}): connect anew")
+                      f"earlier call ({str(error) or type(error).__name__}): connect anew")
             raise
         finally:
             self._in_call = False
@@ -164,38 +165,38 @@ class Connection:
     def _send(self, frame: bytes) -> None:
         unsent = memoryview(frame)
         try:
-            self._socket.settimeout(self._patience)
+            self._socket.settimeout(self._socket_timeout)
             while unsent:
                 unsent = unsent[self._socket.send(unsent, socket.MSG_NOSIGNAL):]
         except builtins.TimeoutError:
-            raise self._fell_silent() from None
+            raise self._timeout_error() from None
         except OSError:
-            pass  # reading gives the daemon's last word, or the reason
+            pass  # The next read gives the daemon's error reply, or the reason for the failure.
 
     def _await_answer(self, expected_id: int) -> Message:
-        while (reply := self.receive(self._patience)) is not None:
+        while (reply := self.receive(self._socket_timeout)) is not None:
             if reply.id != expected_id:
                 _wire.raise_if_failed(reply)
-                raise self._not_a_daemon()
+                raise self._protocol_error()
             if not reply.HasField("progress"):
                 return reply
             if self.progress:
                 self.progress(reply.progress.done, reply.progress.total)
-        raise self._fell_silent()
+        raise self._timeout_error()
 
     def _take_reply(self) -> Message | None:
         if len(self._input) < _wire.PREFIX_SIZE:
             return None
         size = int.from_bytes(self._input[:_wire.PREFIX_SIZE], "little")
         if size > _wire.MAX_FRAME:
-            raise self._not_a_daemon()
+            raise self._protocol_error()
         end = _wire.PREFIX_SIZE + size
         if len(self._input) < end:
             return None
         reply = _wire.parse_reply(bytes(self._input[_wire.PREFIX_SIZE:end]))
         del self._input[:end]
         if reply is None:
-            raise self._not_a_daemon()
+            raise self._protocol_error()
         return reply
 
     def _close_handle(self, handle: int) -> None:
@@ -203,32 +204,32 @@ class Connection:
             self.handles.remove(handle)
             self._request(_wire.make_request("close", {}, b"", handle))
 
-    def _say_goodbye(self) -> None:
+    def _disconnect_cleanly(self) -> None:
         for handle in sorted(self.handles):
             self._close_handle(handle)
         self._socket.shutdown(socket.SHUT_WR)
-        self._socket.settimeout(self._patience)
-        deadline = time.monotonic() + self._patience
+        self._socket.settimeout(self._socket_timeout)
+        deadline = time.monotonic() + self._socket_timeout
         while self._socket.recv(RECEIVE_SIZE) and time.monotonic() < deadline:
             pass
 
     def _check_open(self) -> None:
         if self._ended:
-            kind, sentence = self._ended
-            raise kind(sentence)
+            kind, reason = self._ended
+            raise kind(reason)
 
-    def _end(self, kind: type[Error], sentence: str) -> None:
-        self._ended = self._ended or (kind, sentence)
+    def _end(self, kind: type[Error], reason: str) -> None:
+        self._ended = self._ended or (kind, reason)
         with contextlib.suppress(OSError):
             self._socket.shutdown(socket.SHUT_RDWR)
         self._socket.close()
 
-    def _went_away(self, reason: str) -> Error:
+    def _disconnected_error(self, reason: str) -> Error:
         return ConnectionError(f"the daemon at {self.endpoint.address} went away: {reason}")
 
-    def _fell_silent(self) -> Error:
+    def _timeout_error(self) -> Error:
         return TimeoutError(
             f"the daemon at {self.endpoint.address} has been silent for {self.timeout:g} s")
 
-    def _not_a_daemon(self) -> Error:
+    def _protocol_error(self) -> Error:
         return ProtocolError(f"what came from {self.endpoint.address} is no reply of vnord")

@@ -1,4 +1,4 @@
-"""A daemon for the length of a test run."""
+"""Runs a private daemon for the length of a test run."""
 
 import contextlib
 import subprocess
@@ -6,19 +6,22 @@ from typing import Iterator
 
 from ._errors import ConnectionError
 
-# The shell ends at a line or at the end of its input, so the daemon goes even if we are killed.
-_CAPTIVE = ["vnor", "exec", "--", "sh", "-c", 'echo "$VNOR_ADDRESS"; read -r line']
+# The shell exits at a newline or at the end of its input, so the daemon ends even if we are killed.
+_COMMAND = ["vnor", "exec", "--", "sh", "-c", 'echo "$VNOR_ADDRESS"; read -r line']
 
 
 @contextlib.contextmanager
 def private_daemon() -> Iterator[str]:
-    """Runs a daemon in a temporary folder, and gives its address. It needs `vnor` on PATH."""
+    """Runs a daemon in a temporary folder during a `with` block, and yields its address.
+
+    Raises ConnectionError if `vnor` is not on PATH, or if the daemon does not start.
+    """
     try:
         # A session of its own keeps Ctrl-C from ending the daemon before its clients.
-        process = subprocess.Popen(_CAPTIVE, stdin=subprocess.PIPE, stdout=subprocess.PIPE,
+        process = subprocess.Popen(_COMMAND, stdin=subprocess.PIPE, stdout=subprocess.PIPE,
                                    text=True, start_new_session=True)
-    except OSError as problem:
-        raise ConnectionError(f"cannot run 'vnor' to start a daemon: {problem.strerror} "
+    except OSError as error:
+        raise ConnectionError(f"cannot run 'vnor' to start a daemon: {error.strerror} "
                               "(install vnor, or put its programs on PATH)") from None
     assert process.stdout
     try:

@@ -7,8 +7,8 @@ from typing import ClassVar
 class Error(Exception):
     """A call failed. A refused call has changed nothing."""
 
-    status: ClassVar[str] = "unknown"  # the stable word, as the CLI's JSON has it
-    offset: int | None = None  # where the call was refused or failed, if it named a place
+    status: ClassVar[str] = "unknown"  # the status's stable name, as in the CLI's JSON
+    offset: int | None = None  # the offset in the chip at which the call failed, if any
 
 
 class InvalidError(Error, ValueError):
@@ -27,7 +27,7 @@ class ExistsError(Error):
 
 
 class RangeError(Error, ValueError):
-    """Past the end of the chip, or no such block."""
+    """The range reaches past the end of the chip, or there is no such block."""
     status = "range"
 
 
@@ -62,12 +62,12 @@ class ResetError(Error):
 
 
 class StateError(Error):
-    """Not now: an erase is suspended, a pin is at VID, a run goes on."""
+    """The chip's state forbids the call, as with a suspended erase or a pin at VID."""
     status = "state"
 
 
 class TimeoutError(Error, builtins.TimeoutError):
-    """A held bus, a silent daemon or an operation that never ends."""
+    """The bus stayed held, the daemon stayed silent, or an operation never ends."""
     status = "timeout"
 
 
@@ -82,7 +82,7 @@ class UnsupportedError(Error):
 
 
 class LimitError(Error):
-    """Past one of the stated limits."""
+    """The request exceeds one of the documented limits."""
     status = "limit"
 
 

@@ -18,6 +18,8 @@ CutKind = Literal["none", "before", "inside", "after", "time"]
 
 @dataclass(frozen=True)
 class BlockLayout:
+    """Where one erase block lies in a part."""
+
     index: int
     offset: int
     size: int
@@ -27,6 +29,8 @@ class BlockLayout:
 
 @dataclass(frozen=True)
 class Part:
+    """A part's geometry, signature and datasheet times."""
+
     name: str
     size: int
     blocks: tuple[BlockLayout, ...] = field(repr=False)
@@ -40,13 +44,13 @@ class Part:
     grades_ns: tuple[int, ...]  # fastest first
     program_ns: int
     program_max_ns: int
-    block_erase_ns: int  # of the largest block
+    block_erase_ns: int  # for the largest block
     block_erase_max_ns: int
     chip_erase_ns: int
     chip_erase_max_ns: int
 
     def block_at(self, offset: int) -> BlockLayout:
-        """The block that holds an offset."""
+        """Returns the block that holds an offset. Raises RangeError if it is outside the part."""
         if not 0 <= offset < self.size:
             raise RangeError(f"offset {offset:#x} is outside the {self.name}")
         return self.blocks[bisect.bisect(self.blocks, offset, key=lambda block: block.offset) - 1]
@@ -54,6 +58,8 @@ class Part:
 
 @dataclass(frozen=True)
 class Options:
+    """The options that a chip was created with. They are the keywords of Client.create()."""
+
     part: str
     width: int
     clock: Clock
@@ -83,14 +89,18 @@ class Peer:
 
 @dataclass(frozen=True)
 class Cut:
+    """An armed power cut. See Chip.arm_cut()."""
+
     kind: CutKind
-    operation: int  # from now, from 1
+    operation: int  # counted from now, starting at 1
     fraction: float
     time_ns: int
 
 
 @dataclass(frozen=True)
 class Info:
+    """A chip's options, present state and clients."""
+
     name: str
     options: Options  # with the defaults filled in
     size: int
@@ -113,6 +123,8 @@ class Info:
 
 @dataclass(frozen=True)
 class Identity:
+    """What Auto Select and CFI report about a chip."""
+
     maker: int  # as read at the present width
     device: int
     has_cfi: bool
@@ -122,16 +134,20 @@ class Identity:
 
 @dataclass(frozen=True)
 class Block:
+    """One block's wear and protection."""
+
     index: int
     offset: int
     size: int
     is_protected: bool
-    failed: bool  # its last erase did
+    failed: bool  # true if its last erase failed
     erases: int
 
 
 @dataclass(frozen=True)
 class WearSample:
+    """A chip's erase counts at one moment of device time."""
+
     time_ns: int
     total_erases: int
     max_erases: int
@@ -139,6 +155,8 @@ class WearSample:
 
 @dataclass(frozen=True)
 class Wear:
+    """A chip's wear, now and over time."""
+
     blocks: tuple[Block, ...]
     endurance: int
     time_ns: int
@@ -148,6 +166,8 @@ class Wear:
 
 @dataclass(frozen=True)
 class Endurance:
+    """The progress or result of an endurance run."""
+
     running: bool
     until_failure: bool
     status: str  # why it stopped: "ok" at its count, "failed", "cancelled" or another Error.status
@@ -160,6 +180,8 @@ class Endurance:
 
 @dataclass(frozen=True)
 class Fault:
+    """An injected fault. See Chip.fault_add()."""
+
     id: int
     kind: FaultKind
     offset: int
@@ -169,14 +191,18 @@ class Fault:
 
 @dataclass(frozen=True)
 class Snapshot:
+    """The name, age and size of a saved snapshot."""
+
     name: str
     created: int  # Unix time
     time_ns: int
-    size: int  # of its file
+    size: int  # the size of its file in bytes
 
 
 @dataclass(frozen=True)
 class Event:
+    """Something that happened on a chip, such as a finding, a bus cycle or a finished erase."""
+
     kind: str  # "finding", "finished", "power"...; "unknown" for one of a later release
     name: str  # a finding's id, an operation, a pin or a command
     text: str
@@ -187,14 +213,14 @@ class Event:
     address: int
     data: int
     block: int | None
-    count: int  # how many like events this one stands for
+    count: int  # the number of identical events that this one stands for
     operation: int
 
 
 class EventList(list[Event]):
     """Events, oldest first."""
 
-    dropped = 0  # how many more there were
+    dropped = 0  # the number of events that did not fit
 
 
 # ---- From messages ----
@@ -202,11 +228,11 @@ class EventList(list[Event]):
 Record = TypeVar("Record")
 
 
-def read(kind: Callable[..., Record], message: Message, /, **special: Any) -> Record:
-    """A record with the like-named fields of `message`, except for the `special` ones."""
+def read(kind: Callable[..., Record], message: Message, /, **overrides: Any) -> Record:
+    """Builds a record from the same-named fields of `message`. Keywords override fields."""
     record: Any = kind
-    return kind(**special, **{item.name: getattr(message, item.name)
-                              for item in fields(record) if item.name not in special})
+    return kind(**overrides, **{item.name: getattr(message, item.name)
+                                for item in fields(record) if item.name not in overrides})
 
 
 def read_all(kind: Callable[..., Record], messages: Iterable[Message]) -> tuple[Record, ...]:

@@ -37,17 +37,19 @@ class Subscription:
             yield event
 
     def close(self) -> None:
+        """Closes the connection, and drops the events that were not read."""
         self._events.clear()
         self._close()
 
     def fileno(self) -> int:
-        """For your event loop. When it is readable, call next_event(0) until that gives None."""
+        """Returns a descriptor to poll. When it is readable, call next_event(0) until None."""
         return self._connection.fileno()
 
     def next_event(self, wait: float | None = None) -> Event | None:
-        """Waits for an event, and gives None if `wait` seconds pass without one.
+        """Returns the next event, or None if `wait` seconds pass without one.
 
-        Deleting the chip ends the stream with NotFoundError.
+        Raises NotFoundError once the chip is deleted, ConnectionError if the daemon has gone, and
+        InvalidError after close().
         """
         deadline = None if wait is None else time.monotonic() + _wire.milliseconds(wait) / 1000
         while not self._events:

@@ -9,7 +9,7 @@ from ._bus import Step
 from ._chip import Chip
 from ._errors import InvalidError, StateError
 
-PLACES = ("before", "0.5", "after")
+DEFAULT_POSITIONS = ("before", "0.5", "after")
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class Point:
 class Plan:
     """The arguments of the vnor_sweep mark."""
 
-    at: tuple[str | float, ...] = PLACES
+    at: tuple[str | float, ...] = DEFAULT_POSITIONS
     sample: int | None = None
     seed: int = 0
 
@@ -51,20 +51,23 @@ class Plan:
             raise InvalidError("`at` takes a list, such as ['before', 0.5, 'after']")
         if self.sample is not None and self.sample < 1:
             raise InvalidError("a sample has at least 1 point")
-        for place in self.at:
-            Point.parse(f"1:{place}")
+        for position in self.at:
+            Point.parse(f"1:{position}")
 
     def points(self, operations: int) -> Iterator[Point]:
         total = operations * len(self.at)
         whole = self.sample is None or self.sample >= total
         for index in range(total) if whole else sorted(
                 random.Random(self.seed).sample(range(total), self.sample or 0)):
-            operation, place = divmod(index, len(self.at))
-            yield Point(operation + 1, str(self.at[place]))
+            operation, position = divmod(index, len(self.at))
+            yield Point(operation + 1, str(self.at[position]))
 
 
 class PowerCut:
-    """`with vnor_cut:` holds the work that loses power. After it the chip is on and ready."""
+    """The `vnor_cut` fixture. Power is cut inside `with vnor_cut:`, and restored after it.
+
+    Raises StateError if the block is entered twice, or ends without reaching the cut.
+    """
 
     def __init__(self, chip: Chip, point: Point | None) -> None:
         self.point = point  # None in the runs that have no cut
@@ -80,19 +83,19 @@ class PowerCut:
             self.point.arm(self._chip)
         return self
 
-    def __exit__(self, kind: object, problem: BaseException | None, traceback: object) -> bool:
-        if isinstance(problem, KeyboardInterrupt):
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> bool:
+        if isinstance(error, KeyboardInterrupt):
             return False
-        if self.point and not problem:
-            # The work may have left the fatal operation running.
+        if self.point and not error:
+            # The operation that is to be cut may still be running.
             self._chip.bus_run([Step.wait_ready()], check=False)
         info = self._chip.info()
         self.operations = info.operations - (self._first or 0)
-        if not self.point or (problem and info.powered):
+        if not self.point or (error and info.powered):
             return False
         if info.powered:
             raise StateError(f"the cut at {self.point} never came, in {self.operations} "
                              "operations: the test must do the same in every run")
         self._chip.set_power(True)
         self._chip.wait_ready()
-        return True  # however the work took the loss of power, it is not the test's verdict
+        return True  # An exception caused by the power cut must not fail the test.

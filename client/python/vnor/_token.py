@@ -9,42 +9,42 @@ from ._wire import MAX_TOKEN
 
 
 def read_token(path: str | os.PathLike[str]) -> bytes:
-    """Gives the file's bytes, without a byte-order mark and white space at either end."""
+    """Returns the file's bytes, without a byte-order mark or white space at either end."""
     refusal = f"cannot use the token file {path}"
     try:
-        about = os.stat(path)
-        if not stat.S_ISREG(about.st_mode):
+        status = os.stat(path)
+        if not stat.S_ISREG(status.st_mode):
             raise InvalidError(f"{refusal}: it is not a plain file")
-        if _is_open_to_others(about) and not _is_mounted_secret(path, about):
+        if _is_open_to_others(status) and not _is_mounted_secret(path, status):
             raise DeniedError(
-                f"{refusal}: others can read or change it (its mode is {about.st_mode & 0o777:03o}"
+                f"{refusal}: others can read or change it (its mode is {status.st_mode & 0o777:03o}"
                 "; use 'chmod 600', or 'chmod 440' to share it with its group)")
-        if about.st_size > MAX_TOKEN:
+        if status.st_size > MAX_TOKEN:
             raise InvalidError(f"{refusal}: it is longer than {MAX_TOKEN} bytes")
         with open(path, "rb") as file:
             token = _to_utf8(file.read(MAX_TOKEN)).removeprefix(codecs.BOM_UTF8).strip()
     except Error:
         raise
-    except OSError as problem:
-        raise InvalidError(f"{refusal}: {problem.strerror}") from None
+    except OSError as error:
+        raise InvalidError(f"{refusal}: {error.strerror}") from None
     if not token:
         raise InvalidError(f"{refusal}: it is empty")
     return token
 
 
-def _is_open_to_others(about: os.stat_result) -> bool:
+def _is_open_to_others(status: os.stat_result) -> bool:
     """The group may read a file that the user cannot write to, such as a systemd credential."""
     forbidden = stat.S_IWGRP | stat.S_IROTH | stat.S_IWOTH
-    if about.st_uid == os.geteuid() and about.st_mode & stat.S_IWUSR:
+    if status.st_uid == os.geteuid() and status.st_mode & stat.S_IWUSR:
         forbidden |= stat.S_IRGRP
-    return bool(about.st_mode & forbidden)
+    return bool(status.st_mode & forbidden)
 
 
-def _is_mounted_secret(path: str | os.PathLike[str], about: os.stat_result) -> bool:
+def _is_mounted_secret(path: str | os.PathLike[str], status: os.stat_result) -> bool:
     """Docker and Kubernetes put secrets on a read-only tmpfs, with modes such as 0444."""
     if not os.statvfs(path).f_flag & os.ST_RDONLY:
         return False
-    device = b"%d:%d" % (os.major(about.st_dev), os.minor(about.st_dev))
+    device = b"%d:%d" % (os.major(status.st_dev), os.minor(status.st_dev))
     try:
         with open("/proc/self/mountinfo", "rb") as mounts:
             return any(mount.split()[2] == device and b" - tmpfs " in mount for mount in mounts)

@@ -39,8 +39,8 @@ Request = _CLASSES["vnor.Request"]
 Reply = _CLASSES["vnor.Reply"]
 
 
-class Words:
-    """One enum of the schema, in which STATUS_NEEDS_ERASE reads "needs-erase"."""
+class EnumNames:
+    """Maps the numbers of one schema enum to names: STATUS_NEEDS_ERASE is "needs-erase"."""
 
     def __init__(self, name: str, prefix: str, case: Callable[[str], str] = str.lower) -> None:
         values = Request.DESCRIPTOR.file.enum_types_by_name[name].values
@@ -52,7 +52,7 @@ class Words:
         self._numbers = {word: number for number, word in self._words.items()}
 
     def word(self, number: int) -> str:
-        """A later daemon may send a number that this release does not know."""
+        """Returns a number's name, or "unknown" for a number from a newer daemon."""
         return self._words.get(number, "unknown")
 
     def number(self, word: str) -> int:
@@ -63,21 +63,21 @@ class Words:
         return number
 
 
-STATUS = Words("Status", "STATUS")
-CLOCK = Words("Clock", "CLOCK")
-TIMING = Words("Timing", "TIMING")
-DECODE = Words("Decode", "DECODE")
-STEP_KIND = Words("StepKind", "STEP_KIND")
-PIN = Words("Pin", "PIN", str.upper)
-LEVEL = Words("Level", "LEVEL")
-FAULT_KIND = Words("FaultKind", "FAULT_KIND")
-CUT_KIND = Words("CutKind", "CUT_KIND")
-EVENT_KIND = Words("EventKind", "EVENT_KIND")
-CYCLE = Words("Cycle", "CYCLE")
+STATUS = EnumNames("Status", "STATUS")
+CLOCK = EnumNames("Clock", "CLOCK")
+TIMING = EnumNames("Timing", "TIMING")
+DECODE = EnumNames("Decode", "DECODE")
+STEP_KIND = EnumNames("StepKind", "STEP_KIND")
+PIN = EnumNames("Pin", "PIN", str.upper)
+LEVEL = EnumNames("Level", "LEVEL")
+FAULT_KIND = EnumNames("FaultKind", "FAULT_KIND")
+CUT_KIND = EnumNames("CutKind", "CUT_KIND")
+EVENT_KIND = EnumNames("EventKind", "EVENT_KIND")
+CYCLE = EnumNames("Cycle", "CYCLE")
 
 
 def _check_texts(fields: Mapping[str, Any]) -> None:
-    """C ends a string at a NUL, and would take "boot\\0x" for the chip "boot"."""
+    """Refuses strings with a NUL, since the daemon would read "boot\\0x" as "boot"."""
     for value in fields.values():
         if isinstance(value, dict):
             _check_texts(value)
@@ -89,8 +89,8 @@ def make_request(kind: str, fields: Mapping[str, Any], data: bytes, handle: int)
     _check_texts(fields)
     try:
         request = Request(handle=handle, data=data, **{kind: fields})
-    except (ValueError, OverflowError) as problem:
-        raise InvalidError(f"an argument of {kind} does not fit: {problem}") from None
+    except (ValueError, OverflowError) as error:
+        raise InvalidError(f"an argument of {kind} does not fit: {error}") from None
     getattr(request, kind).SetInParent()
     return request
 
@@ -110,12 +110,12 @@ def raise_if_failed(reply: Message) -> None:
 
 
 def to_bytes(data: Bytes) -> bytes:
-    """Takes any buffer, but not the numbers and lists that bytes() would."""
+    """Converts any buffer, but refuses the numbers and lists that bytes() would accept."""
     return data if isinstance(data, bytes) else memoryview(data).tobytes()
 
 
 def milliseconds(seconds: float) -> int:
-    """Rounds up, and stops at the 49 days that the protocol can say."""
+    """Converts seconds, rounding up, to at most the 49 days that the protocol can carry."""
     if not seconds >= 0:
         raise InvalidError(f"cannot wait for {seconds} seconds")
     return math.ceil(min(seconds * 1000, MAX_UINT32))

@@ -48,7 +48,7 @@ def _state(item: pytest.Item) -> _State:
 
 
 def _keywords(item: pytest.Item, mark: str) -> dict[str, Any]:
-    """Of all such marks on a test, its class and its module. The closest wins."""
+    """Merges the keywords of a mark on a test, its class and its module. The closest wins."""
     marks = reversed(list(item.iter_markers(mark)))
     return {key: value for found in marks for key, value in found.kwargs.items()}
 
@@ -123,9 +123,9 @@ def pytest_runtest_setup(item: pytest.Item) -> None:
 
 @contextlib.contextmanager
 def _deleting_new_chips(address: str) -> Iterator[None]:
-    """So that the next test, or the next run of a sweep, can use the same names.
+    """Deletes the chips made in the block, so that the next test or run can reuse their names.
 
-    A daemon that has died needs no cleaning: the next test gets a new one.
+    A daemon that has died needs no cleaning, because the next test gets a new one.
     """
     with connect(address) as client:
         old = {info.name for info in client.list()}
@@ -169,7 +169,7 @@ def vnor_chip(vnor_client: Client, request: pytest.FixtureRequest,
 @pytest.fixture
 def vnor_cut(vnor_chip: Chip, request: pytest.FixtureRequest) -> PowerCut:
     """Reruns the test for each point at which the work in `with vnor_cut:` can lose power."""
-    Plan(**_keywords(request.node, "vnor_sweep"))  # a wrong mark is this test's error
+    Plan(**_keywords(request.node, "vnor_sweep"))  # This makes a bad mark fail this test.
     state = _state(request.node)
     state.cut = PowerCut(vnor_chip, state.point)
     return state.cut
@@ -179,7 +179,7 @@ def vnor_cut(vnor_chip: Chip, request: pytest.FixtureRequest) -> PowerCut:
 
 @pytest.hookimpl(trylast=True)
 def pytest_runtest_call(item: pytest.Item) -> None:
-    """Comes after the test's body, and only if that passed."""
+    """Checks the cut and the findings. pytest calls this only after the test's body has passed."""
     state = _state(item)
     if state.cut and state.cut.operations is None:
         pytest.fail("the test never got through `with vnor_cut:`", pytrace=False)
@@ -213,7 +213,10 @@ def _check_findings(item: pytest.Item, chip: Chip) -> None:
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_runtest_protocol(item: pytest.Item) -> None:
-    """Sweeps unlogged. The usual run that follows repeats the first failure, or has no cut."""
+    """Runs the test at every cut point without reporting those runs.
+
+    pytest's normal run follows. It repeats the first cut that failed, or has no cut if none did.
+    """
     if "vnor_cut" not in getattr(item, "fixturenames", ()):
         return
     state = vars(item)["_vnor_state"] = _State(point=item.config.getoption("vnor_cut"))
@@ -241,6 +244,7 @@ def _run_unlogged(item: pytest.Item) -> bool:
 
 @pytest.hookimpl(hookwrapper=True)
 def pytest_runtest_makereport(item: pytest.Item) -> Iterator[None]:
+    """Adds the cut point and a replay command to the report of a failure."""
     outcome: Any = yield
     report, state = outcome.get_result(), _state(item)
     if report.failed and state.point:
