@@ -79,7 +79,7 @@ static json_t *info_json(const vnor_info *info) {
 }
 
 static struct short_string format_clock(const vnor_options *options) {
-    const char *name = chip_option_word("clock", options->clock);
+    const char *name = chip_option_word(options, "clock");
     bool scaled = options->clock == VNOR_CLOCK_REAL && options->speed != 1;
     return scaled ? short_printf("%s x %.15g", name, options->speed) : short_printf("%s", name);
 }
@@ -141,12 +141,8 @@ static void option_rows(struct table *table, const vnor_info *info) {
               format_size(info->size).text, width_of(info), options->grade_ns, options->maker,
               options->device);
     table_row(table, "Clock\t%s, %s timing", format_clock(options).text,
-              chip_option_word("timing", options->timing));
-    table_row(table, "Options\tseed %" PRIu64 ", endurance %u, %s decoding%s%s%s", options->seed,
-              options->endurance, chip_option_word("decode", options->decode),
-              options->unstable ? ", unstable" : "",
-              options->factory_locked ? ", factory-locked" : "",
-              options->silent_overwrite ? ", silent overwrite" : "");
+              chip_option_word(options, "timing"));
+    table_row(table, "Options\t%s", format_other_options(options).text);
 }
 
 static void state_rows(struct table *table, const vnor_info *info) {

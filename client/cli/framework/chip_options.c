@@ -5,50 +5,65 @@
 #include "client/cli/framework/values.h"
 
 #include <ctype.h>
+#include <inttypes.h>
+#include <stddef.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum option {
-    WIDTH,
-    CLOCK,
-    SPEED,
-    TIMING,
-    GRADE,
-    SEED,
-    ENDURANCE,
-    UNSTABLE,
-    ID,
-    DECODE,
-    FACTORY_LOCKED,
-    SILENT_OVERWRITE,
-    OPTION_COUNT,
+/* Where a chip option's value lies in vnor_options, and how it is shown. */
+struct option_field {
+    const char *key; /* the member's name, which is also its JSON key */
+    size_t offset;
+    enum field_type {
+        FIELD_BOOL,
+        FIELD_U32,
+        FIELD_U64,
+        FIELD_POSITIVE,  /* a double that must be more than 0 */
+        FIELD_ENUM,      /* a 32-bit enum, whose values are the indexes of the option's words */
+        FIELD_WIDTH,     /* a uint32_t that is 8 or 16 */
+        FIELD_SIGNATURE, /* the members `maker` and `device` together */
+    } type;
+    /* Its name in the Options row of `vnor info`, or NULL if another row shows it. */
+    const char *label;
 };
+
+#define FIELD(member, type, label)                                                                 \
+    (&(const struct option_field){#member, offsetof(vnor_options, member), type, label})
 
 const char *const clock_names[] = {"real", "virtual", "skip", NULL};
 
-const struct parameter chip_parameters[OPTION_COUNT + 1] = {
-    [WIDTH] = {"width", CHOICE, .help = "the data bus (default: the widest)",
-               .words = WORDS("8", "16")},
-    [CLOCK] = {"clock", CHOICE, .help = "what moves device time (default: real)",
-               .words = clock_names},
-    [SPEED] = {"speed", REAL, "X", "run the real clock X times as fast", .unit = "x"},
-    [TIMING] = {"timing", CHOICE, .help = "how long operations take (default: typical)",
-                .words = WORDS("typical", "max", "random")},
-    [GRADE] = {"grade", NUMBER, "NS", "the speed grade (default: the fastest)", .min = 1,
-               .max = UINT32_MAX, .unit = "ns"},
-    [SEED] = {"seed", NUMBER, "N", "the seed of all that is random"},
-    [ENDURANCE] = {"endurance", NUMBER, "N", "rated erases of a block (default: 100000)", .min = 1,
-                   .max = UINT32_MAX},
-    [UNSTABLE] = {"unstable", FLAG, .help = "bits caught by a cut may read differently each time"},
-    [ID] = {"id", TEXT, "MAKER:DEVICE", "another electronic signature, in hexadecimal"},
-    [DECODE] = {"decode", CHOICE, .help = "lenient ignores A-1 and A10 in commands",
-                .words = WORDS("exact", "lenient")},
-    [FACTORY_LOCKED] = {"factory-locked", FLAG, .help = "the Extended Block comes locked"},
-    [SILENT_OVERWRITE] = {"silent-overwrite", FLAG,
-                          .help = "B parts: programming a 0 to 1 does not set DQ5"},
+/* To add a chip option to the CLI, add a row here and describe it in docs/man/vnor.1.scd. */
+const struct parameter chip_parameters[] = {
+    {"width", CHOICE, .help = "the data bus (default: the widest)", .words = WORDS("8", "16"),
+     .field = FIELD(width, FIELD_WIDTH, NULL)},
+    {"clock", CHOICE, .help = "what moves device time (default: real)", .words = clock_names,
+     .field = FIELD(clock, FIELD_ENUM, NULL)},
+    {"speed", REAL, "X", "run the real clock X times as fast", .unit = "x",
+     .field = FIELD(speed, FIELD_POSITIVE, NULL)},
+    {"timing", CHOICE, .help = "how long operations take (default: typical)",
+     .words = WORDS("typical", "max", "random"), .field = FIELD(timing, FIELD_ENUM, NULL)},
+    {"grade", NUMBER, "NS", "the speed grade (default: the fastest)", .min = 1, .max = UINT32_MAX,
+     .unit = "ns", .field = FIELD(grade_ns, FIELD_U32, NULL)},
+    {"seed", NUMBER, "N", "the seed of all that is random",
+     .field = FIELD(seed, FIELD_U64, "seed")},
+    {"endurance", NUMBER, "N", "rated erases of a block (default: 100000)", .min = 1,
+     .max = UINT32_MAX, .field = FIELD(endurance, FIELD_U32, "endurance")},
+    {"unstable", FLAG, .help = "bits caught by a cut may read differently each time",
+     .field = FIELD(unstable, FIELD_BOOL, "unstable")},
+    {"id", TEXT, "MAKER:DEVICE", "another electronic signature, in hexadecimal",
+     .field = FIELD(maker, FIELD_SIGNATURE, NULL)},
+    {"decode", CHOICE, .help = "lenient ignores A-1 and A10 in commands",
+     .words = WORDS("exact", "lenient"), .field = FIELD(decode, FIELD_ENUM, "decoding")},
+    {"factory-locked", FLAG, .help = "the Extended Block comes locked",
+     .field = FIELD(factory_locked, FIELD_BOOL, "factory-locked")},
+    {"silent-overwrite", FLAG, .help = "B parts: programming a 0 to 1 does not set DQ5",
+     .field = FIELD(silent_overwrite, FIELD_BOOL, "silent overwrite")},
+    {0},
 };
 
-/* Takes 20, 0x20 or 20h and the `end` that must follow it. */
+/* ---- Parsing --------------------------------------------------------------------------------- */
+
+/* Parses 20, 0x20 or 20h, which the character `end` must follow, and moves `text` past both. */
 static bool take_code(const char **text, char end, uint16_t *code) {
     char *rest;
     unsigned long value = strtoul(*text, &rest, 16);
@@ -66,62 +81,54 @@ static int set_id(vnor_options *options, const char *text) {
     return options->maker || options->device ? 0 : usage_error("one of the codes must not be 0");
 }
 
-static int store(vnor_options *options, enum option option, const struct argument *value) {
-    uint32_t number = (uint32_t)value->number;
-    options->unstable |= option == UNSTABLE;
-    options->factory_locked |= option == FACTORY_LOCKED;
-    options->silent_overwrite |= option == SILENT_OVERWRITE;
-    switch (option) {
-    case WIDTH:
-        options->width = 8U << number;
-        return 0;
-    case CLOCK:
-        options->clock = (vnor_clock)number;
-        return 0;
-    case SPEED:
-        options->speed = value->real;
-        return value->real > 0 ? 0 : usage_error("the speed must be more than 0");
-    case TIMING:
-        options->timing = (vnor_timing)number;
-        return 0;
-    case GRADE:
-        options->grade_ns = number;
-        return 0;
-    case SEED:
-        options->seed = value->number;
-        return 0;
-    case ENDURANCE:
-        options->endurance = number;
-        return 0;
-    case ID:
+static int store(vnor_options *options, const struct option_field *field,
+                 const struct argument *value) {
+    void *member = (char *)options + field->offset;
+    switch (field->type) {
+    case FIELD_BOOL:
+        *(bool *)member = true;
+        break;
+    case FIELD_U32:
+    case FIELD_ENUM:
+        *(uint32_t *)member = (uint32_t)value->number;
+        break;
+    case FIELD_U64:
+        *(uint64_t *)member = value->number;
+        break;
+    case FIELD_POSITIVE:
+        if (value->real <= 0)
+            return usage_error("the %s must be more than 0", field->key);
+        *(double *)member = value->real;
+        break;
+    case FIELD_WIDTH:
+        *(uint32_t *)member = 8U << value->number;
+        break;
+    case FIELD_SIGNATURE:
         return set_id(options, value->text);
-    case DECODE:
-        options->decode = (vnor_decode)number;
-        return 0;
-    default:
-        return 0;
     }
+    return 0;
 }
 
-static int set(vnor_options *options, enum option option, const char *text, const char *dashes) {
-    const struct parameter *parameter = &chip_parameters[option];
-    if ((parameter->kind == FLAG) != !text)
-        return usage_error("%s %s value", parameter->name, text ? "takes no" : "needs a");
+/* `dashes` goes in front of the option's name in an error message. */
+static int set_option(vnor_options *options, const struct parameter *option, const char *text,
+                      const char *dashes) {
+    if ((option->kind == FLAG) != !text)
+        return usage_error("%s %s value", option->name, text ? "takes no" : "needs a");
     struct argument value;
-    int result = argument_parse(parameter, text ? text : "", &value);
+    int result = argument_parse(option, text ? text : "", &value);
     if (!result)
-        result = store(options, option, &value);
+        result = store(options, option->field, &value);
     if (result)
-        cli_error_prefix("%s%s", dashes, parameter->name);
+        cli_error_prefix("%s%s", dashes, option->name);
     return result;
 }
 
 int chip_option_set(vnor_options *options, const char *name, const char *value) {
     struct suggestion suggestion = {name};
-    for (enum option option = 0; option < OPTION_COUNT; option++) {
-        if (!strcasecmp(name, chip_parameters[option].name))
-            return set(options, option, value, "");
-        suggestion_offer(&suggestion, chip_parameters[option].name);
+    for (const struct parameter *option = chip_parameters; option->name; option++) {
+        if (!strcasecmp(name, option->name))
+            return set_option(options, option, value, "");
+        suggestion_offer(&suggestion, option->name);
     }
     int result = usage_error("unknown chip option '%s'", name);
     suggestion_append(&suggestion, "");
@@ -131,43 +138,89 @@ int chip_option_set(vnor_options *options, const char *name, const char *value) 
 int chip_options_of(const struct invocation *invocation, vnor_options *out) {
     *out = (vnor_options)VNOR_OPTIONS_INIT;
     out->part = arg_text(invocation, "part");
-    for (enum option option = 0; option < OPTION_COUNT; option++) {
-        const struct parameter *parameter = &chip_parameters[option];
-        const char *text = arg_text(invocation, parameter->name);
+    for (const struct parameter *option = chip_parameters; option->name; option++) {
+        const char *text = arg_text(invocation, option->name);
         if (text && !out->part)
-            return usage_error("--%s needs --part", parameter->name);
-        if (text && set(out, option, parameter->kind == FLAG ? NULL : text, "--"))
+            return usage_error("--%s needs --part", option->name);
+        if (text && set_option(out, option, option->kind == FLAG ? NULL : text, "--"))
             return EXIT_USAGE;
     }
     const vnor_part *part;
     return out->part ? parse_part(out->part, &part) : 0;
 }
 
-const char *chip_option_word(const char *name, size_t index) {
-    const struct parameter *parameter = chip_parameters;
-    while (strcmp(parameter->name, name) != 0)
-        parameter++;
-    const char *const *word = parameter->words;
-    while (*word && index--)
+/* ---- Showing --------------------------------------------------------------------------------- */
+
+static const void *member_of(const vnor_options *options, const struct option_field *field) {
+    return (const char *)options + field->offset;
+}
+
+/* Returns the value of a field that is a flag, an integer or an enum. */
+static uint64_t number_of(const vnor_options *options, const struct option_field *field) {
+    const void *member = member_of(options, field);
+    if (field->type == FIELD_BOOL)
+        return *(const bool *)member;
+    return field->type == FIELD_U64 ? *(const uint64_t *)member : *(const uint32_t *)member;
+}
+
+static const char *word_of(const vnor_options *options, const struct parameter *option) {
+    const char *const *word = option->words;
+    for (uint64_t index = number_of(options, option->field); *word && index > 0; index--)
         word++;
     return *word ? *word : "unknown";
+}
+
+const char *chip_option_word(const vnor_options *options, const char *name) {
+    const struct parameter *option = chip_parameters;
+    while (strcmp(option->name, name) != 0)
+        option++;
+    return word_of(options, option);
+}
+
+struct short_string format_other_options(const vnor_options *options) {
+    struct short_string values = {""}, flags = {""};
+    for (const struct parameter *option = chip_parameters; option->name; option++) {
+        const struct option_field *field = option->field;
+        if (!field->label)
+            continue;
+        const char *comma = values.text[0] ? ", " : "";
+        if (field->type == FIELD_ENUM)
+            values = short_printf("%s%s%s %s", values.text, comma, word_of(options, option),
+                                  field->label);
+        else if (field->type != FIELD_BOOL)
+            values = short_printf("%s%s%s %" PRIu64, values.text, comma, field->label,
+                                  number_of(options, field));
+        else if (number_of(options, field))
+            flags = short_printf("%s, %s", flags.text, field->label);
+    }
+    return short_printf("%s%s", values.text, flags.text);
 }
 
 json_t *chip_options_json(const vnor_options *options) {
     json_t *json = json_object();
     put_text(json, "part", options->part);
-    put_number(json, "width", options->width);
-    put_text(json, "clock", chip_option_word("clock", options->clock));
-    put_json(json, "speed", json_real(options->speed));
-    put_text(json, "timing", chip_option_word("timing", options->timing));
-    put_number(json, "grade_ns", options->grade_ns);
-    put_number(json, "seed", options->seed);
-    put_number(json, "endurance", options->endurance);
-    put_flag(json, "unstable", options->unstable);
-    put_number(json, "maker", options->maker);
-    put_number(json, "device", options->device);
-    put_text(json, "decode", chip_option_word("decode", options->decode));
-    put_flag(json, "factory_locked", options->factory_locked);
-    put_flag(json, "silent_overwrite", options->silent_overwrite);
+    for (const struct parameter *option = chip_parameters; option->name; option++) {
+        const struct option_field *field = option->field;
+        switch (field->type) {
+        case FIELD_BOOL:
+            put_flag(json, field->key, number_of(options, field));
+            break;
+        case FIELD_U32:
+        case FIELD_U64:
+        case FIELD_WIDTH:
+            put_number(json, field->key, number_of(options, field));
+            break;
+        case FIELD_POSITIVE:
+            put_json(json, field->key, json_real(*(const double *)member_of(options, field)));
+            break;
+        case FIELD_ENUM:
+            put_text(json, field->key, word_of(options, option));
+            break;
+        case FIELD_SIGNATURE:
+            put_number(json, "maker", options->maker);
+            put_number(json, "device", options->device);
+            break;
+        }
+    }
     return json;
 }

@@ -1,4 +1,7 @@
-/* What a chip is, by name: for `vnor create`, `vnor exec` and a script's `chip` statement. */
+/*
+ * The CLI's one table of chip options. The flags of `vnor create` and `vnor exec`, a script's
+ * `chip` statement, and the text and JSON of `vnor info` are all made from it.
+ */
 #ifndef CLI_FRAMEWORK_CHIP_OPTIONS_H
 #define CLI_FRAMEWORK_CHIP_OPTIONS_H
 
@@ -6,18 +9,23 @@
 
 #include <jansson.h>
 
-/* All but --part, which some commands require and others do not. */
+/* Lists every option except --part, which only some commands require. */
 extern const struct parameter chip_parameters[];
-/* By vnor_clock. */
+/* The index is a vnor_clock. */
 extern const char *const clock_names[];
 
-/* Sets an option by its name, in any case. `value` is NULL for a flag. */
+/* Sets an option by its name, in any case. `value` is NULL for a flag. Returns an exit status. */
 int chip_option_set(vnor_options *options, const char *name, const char *value);
-/* The call's --part and chip_parameters. */
+/* Fills `out` from --part and the chip options on the command line. Returns an exit status. */
 int chip_options_of(const struct invocation *invocation, vnor_options *out);
-/* The word for a value of "clock", "timing" or "decode"; "unknown" for a later daemon's. */
-const char *chip_option_word(const char *name, size_t index);
-/* The same names, with '_' for '-'. */
+/*
+ * Returns the word for the value of "clock", "timing" or "decode". A value that only a newer daemon
+ * knows gives "unknown".
+ */
+const char *chip_option_word(const vnor_options *options, const char *name);
+/* Returns the Options row of `vnor info`, such as "seed 0, endurance 100000, exact decoding". */
+struct short_string format_other_options(const vnor_options *options);
+/* Returns a new JSON object, whose keys are the names of the members of vnor_options. */
 json_t *chip_options_json(const vnor_options *options);
 
 #endif

@@ -50,6 +50,7 @@ struct parameter {
     /* These give the words of a CHOICE, or the completions for another kind. Set only one. */
     const char *const *words;
     const char *(*word_at)(size_t index);
+    const struct option_field *field; /* only for chip options; see chip_options.c */
 };
 
 #define PARAMETERS(...) ((const struct parameter[]){__VA_ARGS__, {0}})

@@ -97,11 +97,7 @@ class Client:
         `device` replace the electronic signature together, so give both. Raises ExistsError if the
         name is in use, NotFoundError for an unknown part, and InvalidError for a bad option.
         """
-        options = dict(
-            part=part, width=width, clock=_wire.CLOCK.number(clock), speed=speed,
-            timing=_wire.TIMING.number(timing), grade_ns=grade_ns, seed=seed, endurance=endurance,
-            decode=_wire.DECODE.number(decode), maker=maker, device=device, unstable=unstable,
-            factory_locked=factory_locked, silent_overwrite=silent_overwrite)
+        options = _records.options_message(locals())
         return self._open("create", name=name, scratch=scratch, options=options)
 
     def create_scratch(self, name: str | None = None, *, part: str, **options: Any) -> Chip:

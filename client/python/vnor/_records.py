@@ -223,6 +223,16 @@ class EventList(list[Event]):
     dropped = 0  # the number of events that did not fit
 
 
+# ---- To messages ----
+
+def options_message(arguments: Mapping[str, Any]) -> dict[str, Any]:
+    """Returns the fields of an Options message, taken from the arguments of Client.create()."""
+    message = {item.name: arguments[item.name] for item in fields(Options)}
+    for name, names in _wire.OPTION_ENUMS.items():
+        message[name] = names.number(message[name])
+    return message
+
+
 # ---- From messages ----
 
 Record = TypeVar("Record")
@@ -246,13 +256,16 @@ def read_part(part: Message) -> Part:
     return read(Part, part, blocks=tuple(blocks), grades_ns=tuple(part.grades_ns))
 
 
+def read_options(options: Message) -> Options:
+    return read(Options, options, **{name: names.word(getattr(options, name))
+                                     for name, names in _wire.OPTION_ENUMS.items()})
+
+
 def read_info(info: Message) -> Info:
-    options, cut = info.options, info.cut
+    cut = info.cut
     return read(
         Info, info,
-        options=read(Options, options, clock=_wire.CLOCK.word(options.clock),
-                     timing=_wire.TIMING.word(options.timing),
-                     decode=_wire.DECODE.word(options.decode)),
+        options=read_options(info.options),
         problem=info.problem or None,
         pins={_wire.PIN.word(pin): _wire.LEVEL.word(level) for pin, level in enumerate(info.pins)},
         cut=read(Cut, cut, kind=_wire.CUT_KIND.word(cut.kind)) if cut.kind else None,

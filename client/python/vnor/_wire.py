@@ -75,6 +75,9 @@ CUT_KIND = EnumNames("CutKind", "CUT_KIND")
 EVENT_KIND = EnumNames("EventKind", "EVENT_KIND")
 CYCLE = EnumNames("Cycle", "CYCLE")
 
+# The chip options that are enums on the wire, and words in Python.
+OPTION_ENUMS = {"clock": CLOCK, "timing": TIMING, "decode": DECODE}
+
 
 def _check_texts(fields: Mapping[str, Any]) -> None:
     """Refuses strings with a NUL, since the daemon would read "boot\\0x" as "boot"."""
