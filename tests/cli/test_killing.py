@@ -94,3 +94,12 @@ def test_exec_leaves_alone_what_a_command_that_ends_by_itself_started():
     vnor("exec", "--", "sh", "-c", "sleep 60 > /dev/null 2>&1 & echo $! > pids")
     with noted_processes(1) as server:
         assert not have_ended(server)
+
+
+@pytest.mark.parametrize("kill", [os.kill, os.killpg])
+def test_a_killed_trace_stops_its_recording(start, chip, kill):
+    with start(*COMMANDS["trace"](FAMILY)) as process, noted_processes(4):
+        assert chip.json("info")["tracing"]
+        kill(process.pid, signal.SIGKILL)
+        wait_until(lambda: not chip.json("info")["tracing"])
+    chip("trace", "--", "true")

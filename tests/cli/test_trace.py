@@ -108,7 +108,8 @@ def test_tracing_a_command_keeps_its_output_apart_and_passes_on_its_status(eithe
 
 def test_tracing_a_command_spares_a_recording_that_goes_on(chip):
     chip("trace", "--start")
-    assert "recorded already" in chip("trace", "--", "true", status=1).stderr
+    refusal = chip("trace", "--", "true", status=1).stderr
+    assert "recorded already" in refusal and "'vnor trace boot --stop'" in refusal
     assert chip.json("info")["tracing"]
 
 

@@ -195,7 +195,7 @@ static int run_exec(struct invocation *invocation) {
              (chip && create_chip(invocation, daemon.address, chip, &options)) ||
              process_set_target(daemon.address, chip);
     if (!result)
-        result = process_run(invocation->command_line, STDOUT_FILENO);
+        result = process_run(invocation->command_line, STDOUT_FILENO, (struct cleanup){0});
     private_daemon_stop(&daemon);
     return result;
 }

@@ -168,12 +168,25 @@ static int dump(const struct invocation *invocation) {
     return result;
 }
 
+/* The supervisor runs this if vnor is killed. It needs a connection of its own. */
+static void stop_orphaned_recording(const void *invocation) {
+    vnor_connect_options options = session_options(invocation);
+    vnor_client *client;
+    vnor_flash *flash;
+    if (vnor_connect_with(&options, &client))
+        return;
+    if (!vnor_open(client, arg_text(invocation, "NAME"), &flash))
+        vnor_set_tracing(flash, false);
+    vnor_disconnect(client);
+}
+
 /* Records instead of subscribing, because a subscriber cannot know when it has the last event. */
 static int record_command(const struct invocation *invocation, struct sink *sink) {
     if (checked(vnor_set_tracing(invocation->flash, true)))
         return EXIT_FAILED;
     int result = process_run(invocation->command_line,
-                             sink->file.stream == stdout ? STDERR_FILENO : STDOUT_FILENO);
+                             sink->file.stream == stdout ? STDERR_FILENO : STDOUT_FILENO,
+                             (struct cleanup){stop_orphaned_recording, invocation});
     vnor_event_list *events;
     if (checked(vnor_set_tracing(invocation->flash, false)) ||
         checked(vnor_get_trace(invocation->flash, &events)))
@@ -191,7 +204,8 @@ static int trace_command_line(const struct invocation *invocation) {
     bool recording = info->tracing;
     vnor_free(info);
     if (recording)
-        return failure(VNOR_E_STATE, "%s is being recorded already (see 'vnor trace --stop')",
+        return failure(VNOR_E_STATE,
+                       "%s is being recorded already (stop that with 'vnor trace %s --stop')", name,
                        name);
 
     struct sink sink;

@@ -74,7 +74,7 @@ static int cannot_run(const char *program, int error) {
     return error == ENOENT ? EXIT_NOT_FOUND : EXIT_CANNOT_RUN;
 }
 
-int process_run(char *const *command_line, int output) {
+int process_run(char *const *command_line, int output, struct cleanup cleanup) {
     static const int watched[] = {SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2};
     sigset_t signals, before;
     sigemptyset(&signals);
@@ -91,8 +91,11 @@ int process_run(char *const *command_line, int output) {
         return cannot_run(command_line[0], errno);
 
     fflush(NULL);
-    struct launch launch = {
-        .arguments = command_line, .environment = environ, .mask = &before, .output = output};
+    struct launch launch = {.arguments = command_line,
+                            .environment = environ,
+                            .mask = &before,
+                            .output = output,
+                            .cleanup = cleanup};
     struct supervisor supervisor;
     int error = supervisor_start(&supervisor, &launch);
     bool signalled = !error && forward_signals(&supervisor, signal_fd);

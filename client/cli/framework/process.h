@@ -2,6 +2,8 @@
 #ifndef CLI_FRAMEWORK_PROCESS_H
 #define CLI_FRAMEWORK_PROCESS_H
 
+#include "client/cli/framework/supervisor.h"
+
 #include <stdbool.h>
 #include <stdint.h>
 
@@ -23,6 +25,6 @@ int process_set_target(const char *address, const char *chip);
  * Returns what a shell would: the exit status, or 128 plus the signal number. If the command cannot
  * be run, this records an error and returns 126 or 127.
  */
-int process_run(char *const *command_line, int output);
+int process_run(char *const *command_line, int output, struct cleanup cleanup);
 
 #endif

@@ -228,8 +228,8 @@ static _Noreturn void supervise(const struct launch *launch, int socket) {
     bool vnor_died = !receive_number(socket, &decision);
     if (decision == END_ALL)
         end_descendants(&self);
-    if (vnor_died && launch->folder)
-        remove_folder(launch->folder);
+    if (vnor_died && launch->cleanup.run)
+        launch->cleanup.run(launch->cleanup.context);
     _exit(0);
 }
 

@@ -11,6 +11,15 @@
 #include <signal.h>
 #include <stdbool.h>
 
+/*
+ * What the supervisor must undo if vnor dies while the command runs. It calls `run`, unless that is
+ * NULL, after it has ended the command. By then it has closed every descriptor that vnor had open.
+ */
+struct cleanup {
+    void (*run)(const void *context);
+    const void *context;
+};
+
 struct launch {
     char *const *arguments; /* the program and its arguments, as for execvp() */
     char *const *environment;
@@ -19,7 +28,7 @@ struct launch {
     /* A background command has a process group of its own and no input, and its standard error goes
      * to `output` too. Any other shares vnor's group, and with it the terminal. */
     bool in_background;
-    const char *folder; /* a folder to remove if vnor dies while the command runs, or NULL */
+    struct cleanup cleanup;
 };
 
 struct supervisor {

@@ -39,6 +39,10 @@ static const char **environment_with(const char *const *variables) {
     return all;
 }
 
+static void remove_work_folder(const void *path) {
+    remove_folder(path);
+}
+
 static int spawn(const struct shell *shell, int output, struct supervisor *supervisor) {
     const char **environment = environment_with(shell->variables);
     if (!environment)
@@ -48,7 +52,7 @@ static int spawn(const struct shell *shell, int output, struct supervisor *super
         .environment = (char **)environment,
         .output = output,
         .in_background = true,
-        .folder = shell->folder,
+        .cleanup = {remove_work_folder, shell->folder},
     };
     int error = supervisor_start(supervisor, &launch);
     free(environment);
