@@ -1,6 +1,6 @@
 /* Connecting and disconnecting, and the public functions that take only a client. */
 #include "client/libvnor/argument.h"
-#include "client/libvnor/call.h"
+#include "client/libvnor/exchange.h"
 
 #include <errno.h>
 #include <pthread.h>
@@ -29,16 +29,16 @@ vnor_status client_check(vnor_client *client, struct error *error) {
     if (client_is_inherited(client))
         return fail(error, VNOR_E_INVALID,
                     "this handle was inherited across fork(): the child must connect for itself");
-    if (client->is_in_call) {
-        link_shut_down(&client->link);
+    if (client->is_in_exchange) {
+        transport_shut_down(&client->transport);
         return fail(error, VNOR_E_CONNECTION,
                     "an earlier call was left, by longjmp() for example, while it was talking to "
                     "%s: connect anew",
-                    client->link.address);
+                    client->transport.address);
     }
-    if (client->link.is_shut_down)
+    if (client->transport.is_shut_down)
         return fail(error, VNOR_E_CONNECTION, "the connection to %s is finished: connect anew",
-                    client->link.address);
+                    client->transport.address);
     return VNOR_OK;
 }
 
@@ -53,7 +53,7 @@ static vnor_status accept_welcome(vnor_client *client, const Vnor__Welcome *welc
     if (welcome->version != WIRE_VERSION)
         return fail(error, VNOR_E_UNSUPPORTED,
                     "the daemon at %s speaks version %u of the protocol, and libvnor version %d",
-                    client->link.address, welcome->version, WIRE_VERSION);
+                    client->transport.address, welcome->version, WIRE_VERSION);
     client->number = welcome->client;
     for (size_t i = 0; i < welcome->n_capabilities; i++) {
         const ProtobufCFieldDescriptor *kind = protobuf_c_message_descriptor_get_field_by_name(
@@ -74,14 +74,14 @@ static vnor_status exchange_hello(vnor_client *client, struct error *error) {
 
     struct expected welcome = {.kind = VNOR__REPLY__KIND_WELCOME, .data_size = ANY_DATA_SIZE};
     Vnor__Reply *reply;
-    vnor_status status = link_send(&client->link, &hello.base, (struct bulk){0}, error);
+    vnor_status status = transport_send(&client->transport, &hello.base, (struct bulk){0}, error);
     if (!status)
-        status = call_await(client, welcome, NULL, &reply, error);
+        status = exchange_await_reply(client, welcome, NULL, &reply, error);
     return status ? status : accept_welcome(client, reply->welcome, error);
 }
 
 static void client_free(vnor_client *client) {
-    link_free(&client->link);
+    transport_free(&client->transport);
     arena_free(&client->arena);
     explicit_bzero(&client->token, sizeof client->token);
     free(client);
@@ -94,7 +94,7 @@ static vnor_status client_new(const vnor_connect_options *options, const struct 
     vnor_client *client = calloc(1, sizeof *client);
     if (!client)
         return out_of_memory(last_error());
-    client->link.fd = -1;
+    client->transport.fd = -1;
     client->arena.limit = REPLY_MEMORY;
     client->forks = process_forks;
     client->timeout_ms = options->timeout_ms;
@@ -104,9 +104,10 @@ static vnor_status client_new(const vnor_connect_options *options, const struct 
 
     /* This is not the last error, because one address may fail and the next one work. */
     struct error error;
-    vnor_status status = link_connect(&client->link, options->address, client->timeout_ms, &error);
+    vnor_status status =
+        transport_connect(&client->transport, options->address, client->timeout_ms, &error);
     if (!status) {
-        link_set_max_silence(&client->link, max_silence_ms(client));
+        transport_set_max_silence(&client->transport, max_silence_ms(client));
         status = exchange_hello(client, &error);
     }
     if (status) {
@@ -156,7 +157,7 @@ vnor_status vnor_connect(const char *address, vnor_client **out) {
 
 vnor_status client_connect_again(const vnor_client *client, vnor_client **out) {
     vnor_connect_options options = {
-        .address = client->link.address, .timeout_ms = client->timeout_ms, .socket_only = 1};
+        .address = client->transport.address, .timeout_ms = client->timeout_ms, .socket_only = 1};
     return client_new(&options, &client->token, out);
 }
 
@@ -165,21 +166,21 @@ void vnor_disconnect(vnor_client *client) {
         return;
     flash_close_all(client);
     if (client_is_usable(client))
-        link_wait_for_close(&client->link);
+        transport_wait_for_close(&client->transport);
     client_free(client);
 }
 
 /* ---- A connected client ---------------------------------------------------------------------- */
 
 const char *vnor_address(const vnor_client *client) {
-    return client ? client->link.address : NULL;
+    return client ? client->transport.address : NULL;
 }
 
 void vnor_set_timeout(vnor_client *client, uint32_t timeout_ms) {
     if (!client || client_is_inherited(client)) /* A child must not change the parent's socket. */
         return;
     client->timeout_ms = timeout_ms ? timeout_ms : WIRE_DEFAULT_TIMEOUT_MS;
-    link_set_max_silence(&client->link, max_silence_ms(client));
+    transport_set_max_silence(&client->transport, max_silence_ms(client));
 }
 
 void vnor_set_progress(vnor_client *client, vnor_progress_fn *progress, void *context) {
@@ -190,6 +191,6 @@ void vnor_set_progress(vnor_client *client, vnor_progress_fn *progress, void *co
 }
 
 vnor_status vnor_sync(vnor_client *client) {
-    struct call call = CALL(KIND(SYNC), sync, NOTHING);
-    return client_call(client, &call);
+    struct exchange exchange = EXCHANGE(SYNC, sync, EMPTY_MESSAGE);
+    return client_exchange(client, &exchange);
 }

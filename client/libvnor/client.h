@@ -4,7 +4,7 @@
 
 #include "client/libvnor/direct/attachment.h"
 #include "client/libvnor/last_error.h"
-#include "client/libvnor/link.h"
+#include "client/libvnor/transport/transport.h"
 #include "proto/address.h"
 #include "vnor.h"
 
@@ -16,10 +16,10 @@ enum {
 };
 
 struct vnor_client {
-    struct link link;
-    struct arena arena; /* holds the last reply */
-    bool is_in_call;    /* still set at the next call if longjmp() left an exchange */
-    unsigned forks;     /* process_forks when it connected */
+    struct transport transport;
+    struct arena arena;  /* holds the last reply */
+    bool is_in_exchange; /* still set at the next call if longjmp() left an exchange */
+    unsigned forks;      /* process_forks when it connected */
     uint64_t last_id;
     uint32_t timeout_ms;
     vnor_progress_fn *progress;
@@ -50,7 +50,8 @@ static inline bool client_is_inherited(const vnor_client *client) {
 }
 
 static inline bool client_is_usable(const vnor_client *client) {
-    return !client_is_inherited(client) && !client->link.is_shut_down && !client->is_in_call;
+    return !client_is_inherited(client) && !client->transport.is_shut_down &&
+           !client->is_in_exchange;
 }
 
 /* Fails with the reason if the client is not usable. It also shuts down a connection that longjmp()

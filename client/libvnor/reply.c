@@ -143,8 +143,8 @@ vnor_status reply_read(struct arena *arena, struct frame frame, struct expected 
     Vnor__Reply *reply = wire_unpack_reply(arena, frame.bytes, frame.size);
     if (!reply && arena->exhausted)
         return out_of_memory(error);
-    if (reply && frame.landed.data)
-        reply->data = frame.landed;
+    if (reply && frame.data_in_caller_buffer.data)
+        reply->data = frame.data_in_caller_buffer;
     const char *flaw = reply ? flaw_of(reply, expected) : "it is no message of the protocol";
     if (flaw)
         return fail(error, VNOR_E_PROTOCOL, "cannot read the daemon's reply: %s", flaw);

@@ -2,7 +2,7 @@
 #ifndef LIBVNOR_REPLY_H
 #define LIBVNOR_REPLY_H
 
-#include "client/libvnor/link.h"
+#include "client/libvnor/transport/transport.h"
 
 /* What a reply has to be, unless it is progress or an error. */
 struct expected {

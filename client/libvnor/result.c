@@ -37,24 +37,24 @@ static vnor_status convert(vnor_client *client, const Vnor__Reply *reply,
     return VNOR_OK;
 }
 
-vnor_status client_fetch(vnor_client *client, struct call *call, struct conversion conversion,
-                         void *out) {
+vnor_status client_fetch(vnor_client *client, struct exchange *exchange,
+                         struct conversion conversion, void *out) {
     if (!out)
         return missing("out");
     set_pointer(out, NULL);
-    vnor_status status = client_call(client, call);
-    return status ? status : convert(client, call->reply, conversion, out);
+    vnor_status status = client_exchange(client, exchange);
+    return status ? status : convert(client, exchange->reply, conversion, out);
 }
 
-vnor_status flash_fetch(vnor_flash *flash, struct call *call, struct conversion conversion,
+vnor_status flash_fetch(vnor_flash *flash, struct exchange *exchange, struct conversion conversion,
                         void *out) {
     if (!flash) {
         if (out)
             set_pointer(out, NULL);
         return missing("flash");
     }
-    call->request.handle = flash->handle;
-    return client_fetch(flash->client, call, conversion, out);
+    exchange->request.handle = flash->handle;
+    return client_fetch(flash->client, exchange, conversion, out);
 }
 
 const void *result_list(struct arena *arena, const void *messages, size_t count,

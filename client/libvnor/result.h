@@ -5,7 +5,7 @@
 #ifndef LIBVNOR_RESULT_H
 #define LIBVNOR_RESULT_H
 
-#include "client/libvnor/call.h"
+#include "client/libvnor/exchange.h"
 
 /* Converts a message to a public struct of `size` bytes, which starts zeroed. `fill` need not check
  * its allocations, because the arena records a failure. */
@@ -18,9 +18,9 @@ struct conversion {
 
 /* These run an exchange, and convert its reply to a result. `out` is the pointer to a pointer that
  * the public function was given, and is set to NULL on failure. */
-vnor_status client_fetch(vnor_client *client, struct call *call, struct conversion conversion,
-                         void *out);
-vnor_status flash_fetch(vnor_flash *flash, struct call *call, struct conversion conversion,
+vnor_status client_fetch(vnor_client *client, struct exchange *exchange,
+                         struct conversion conversion, void *out);
+vnor_status flash_fetch(vnor_flash *flash, struct exchange *exchange, struct conversion conversion,
                         void *out);
 
 /* Converts a repeated field to an array of pointers. */

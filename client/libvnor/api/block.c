@@ -13,50 +13,50 @@ static void fill_identity(struct arena *arena, const void *reply, void *out) {
 }
 
 vnor_status vnor_identify(vnor_flash *flash, vnor_identity **out) {
-    struct call call = CALL(KIND(IDENTIFY), identify, NOTHING);
-    return flash_fetch(flash, &call, CONVERSION(vnor_identity, fill_identity), out);
+    struct exchange exchange = EXCHANGE(IDENTIFY, identify, EMPTY_MESSAGE);
+    return flash_fetch(flash, &exchange, CONVERSION(vnor_identity, fill_identity), out);
 }
 
 /* `list` is the request's message, which gets the blocks. */
-static vnor_status run_on_blocks(vnor_flash *flash, struct call *call, Vnor__Blocks *list,
+static vnor_status run_on_blocks(vnor_flash *flash, struct exchange *exchange, Vnor__Blocks *list,
                                  const uint32_t *blocks, size_t count) {
     vnor_status status = argument_blocks(blocks, count, &list->blocks, &list->n_blocks);
-    return status ? status : flash_call(flash, call);
+    return status ? status : flash_exchange(flash, exchange);
 }
 
 vnor_status vnor_erase(vnor_flash *flash, const uint32_t *blocks, size_t count) {
     Vnor__Blocks list = VNOR__BLOCKS__INIT;
-    struct call call = CALL(KIND(ERASE), erase, &list);
-    return run_on_blocks(flash, &call, &list, blocks, count);
+    struct exchange exchange = EXCHANGE(ERASE, erase, &list);
+    return run_on_blocks(flash, &exchange, &list, blocks, count);
 }
 
 vnor_status vnor_erase_chip(vnor_flash *flash) {
-    struct call call = CALL(KIND(ERASE_CHIP), erase_chip, NOTHING);
-    return flash_call(flash, &call);
+    struct exchange exchange = EXCHANGE(ERASE_CHIP, erase_chip, EMPTY_MESSAGE);
+    return flash_exchange(flash, &exchange);
 }
 
 vnor_status vnor_protect(vnor_flash *flash, const uint32_t *blocks, size_t count) {
     Vnor__Blocks list = VNOR__BLOCKS__INIT;
-    struct call call = CALL(KIND(PROTECT), protect, &list);
-    return run_on_blocks(flash, &call, &list, blocks, count);
+    struct exchange exchange = EXCHANGE(PROTECT, protect, &list);
+    return run_on_blocks(flash, &exchange, &list, blocks, count);
 }
 
 vnor_status vnor_unprotect(vnor_flash *flash, const uint32_t *blocks, size_t count) {
     Vnor__Blocks list = VNOR__BLOCKS__INIT;
-    struct call call = CALL(KIND(UNPROTECT), unprotect, &list);
-    return run_on_blocks(flash, &call, &list, blocks, count);
+    struct exchange exchange = EXCHANGE(UNPROTECT, unprotect, &list);
+    return run_on_blocks(flash, &exchange, &list, blocks, count);
 }
 
 vnor_status vnor_extended_lock(vnor_flash *flash) {
-    struct call call = CALL(KIND(EXTENDED_LOCK), extended_lock, NOTHING);
-    return flash_call(flash, &call);
+    struct exchange exchange = EXCHANGE(EXTENDED_LOCK, extended_lock, EMPTY_MESSAGE);
+    return flash_exchange(flash, &exchange);
 }
 
 vnor_status vnor_set_protection(vnor_flash *flash, const uint32_t *blocks, size_t count,
                                 bool is_protected) {
     Vnor__SetProtection message = VNOR__SET_PROTECTION__INIT;
     message.is_protected = is_protected;
-    struct call call = CALL(KIND(SET_PROTECTION), set_protection, &message);
+    struct exchange exchange = EXCHANGE(SET_PROTECTION, set_protection, &message);
     vnor_status status = argument_blocks(blocks, count, &message.blocks, &message.n_blocks);
-    return status ? status : flash_call(flash, &call);
+    return status ? status : flash_exchange(flash, &exchange);
 }

@@ -1,6 +1,6 @@
 /* The bus level. Every function here runs a batch of steps. */
-#include "client/libvnor/call.h"
 #include "client/libvnor/direct/direct.h"
+#include "client/libvnor/exchange.h"
 
 #include <string.h>
 
@@ -22,13 +22,13 @@ static void take_results(vnor_step *steps, ProtobufCBinaryData results) {
 static vnor_status run_over_socket(vnor_flash *flash, vnor_step *steps, size_t count,
                                    uint64_t *time_ns) {
     vnor_segment bytes = {.size = count * sizeof *steps, .data = steps};
-    struct call call = CALL(KIND(BATCH), batch, NOTHING);
-    call.bulk = (struct bulk){&bytes, 1, bytes.size};
-    vnor_status status = flash_call(flash, &call);
-    if (call.reply)
-        take_results(steps, call.reply->data);
-    if (call.reply && !status && time_ns)
-        *time_ns = call.reply->ran->time_ns;
+    struct exchange exchange = EXCHANGE(BATCH, batch, EMPTY_MESSAGE);
+    exchange.bulk = (struct bulk){&bytes, 1, bytes.size};
+    vnor_status status = flash_exchange(flash, &exchange);
+    if (exchange.reply)
+        take_results(steps, exchange.reply->data);
+    if (exchange.reply && !status && time_ns)
+        *time_ns = exchange.reply->ran->time_ns;
     return status;
 }
 

@@ -1,6 +1,6 @@
 /* The functions that move bytes to or from a chip, at high level and at harness level. */
-#include "client/libvnor/call.h"
 #include "client/libvnor/direct/direct.h"
+#include "client/libvnor/exchange.h"
 
 #include <assert.h>
 #include <stdlib.h>
@@ -26,15 +26,15 @@ static vnor_status check_bytes(const vnor_flash *flash, const void *data, size_t
 
 /* ---- From the chip --------------------------------------------------------------------------- */
 
-static struct call range_request(Vnor__Request__KindCase kind, Vnor__Range *range) {
+static struct exchange range_request(Vnor__Request__KindCase kind, Vnor__Range *range) {
     switch (kind) {
     case KIND(READ):
-        return (struct call)CALL(KIND(READ), read, range);
+        return (struct exchange)EXCHANGE(READ, read, range);
     case KIND(EXTENDED_READ):
-        return (struct call)CALL(KIND(EXTENDED_READ), extended_read, range);
+        return (struct exchange)EXCHANGE(EXTENDED_READ, extended_read, range);
     default:
         assert(kind == KIND(PEEK));
-        return (struct call)CALL(KIND(PEEK), peek, range);
+        return (struct exchange)EXCHANGE(PEEK, peek, range);
     }
 }
 
@@ -56,12 +56,12 @@ static vnor_status receive_range(vnor_flash *flash, Vnor__Request__KindCase kind
     Vnor__Range range = VNOR__RANGE__INIT;
     range.offset = offset;
     range.size = size;
-    struct call call = range_request(kind, &range);
-    flash->client->link.caller_buffer = (ProtobufCBinaryData){size, data};
-    status = flash_call(flash, &call);
-    flash->client->link.caller_buffer = (ProtobufCBinaryData){0};
-    if (!status && size && call.reply->data.data != data)
-        memcpy(data, call.reply->data.data, size);
+    struct exchange exchange = range_request(kind, &range);
+    flash->client->transport.caller_buffer = (ProtobufCBinaryData){size, data};
+    status = flash_exchange(flash, &exchange);
+    flash->client->transport.caller_buffer = (ProtobufCBinaryData){0};
+    if (!status && size && exchange.reply->data.data != data)
+        memcpy(data, exchange.reply->data.data, size);
     return status;
 }
 
@@ -98,19 +98,19 @@ static vnor_status check_segments(const vnor_flash *flash, struct bulk *bulk) {
     return size > MAX_BYTES ? refuse_size(flash, size) : VNOR_OK;
 }
 
-static struct call segments_request(Vnor__Request__KindCase kind, Vnor__Segments *list) {
+static struct exchange segments_request(Vnor__Request__KindCase kind, Vnor__Segments *list) {
     switch (kind) {
     case KIND(PROGRAM):
-        return (struct call)CALL(KIND(PROGRAM), program, list);
+        return (struct exchange)EXCHANGE(PROGRAM, program, list);
     case KIND(WRITE):
-        return (struct call)CALL(KIND(WRITE), write, list);
+        return (struct exchange)EXCHANGE(WRITE, write, list);
     case KIND(VERIFY):
-        return (struct call)CALL(KIND(VERIFY), verify, list);
+        return (struct exchange)EXCHANGE(VERIFY, verify, list);
     case KIND(EXTENDED_PROGRAM):
-        return (struct call)CALL(KIND(EXTENDED_PROGRAM), extended_program, list);
+        return (struct exchange)EXCHANGE(EXTENDED_PROGRAM, extended_program, list);
     default:
         assert(kind == KIND(LOAD));
-        return (struct call)CALL(KIND(LOAD), load, list);
+        return (struct exchange)EXCHANGE(LOAD, load, list);
     }
 }
 
@@ -128,9 +128,9 @@ static vnor_status send_over_socket(vnor_flash *flash, Vnor__Request__KindCase k
         list.offsets[i] = bulk.pieces[i].offset;
         list.sizes[i] = bulk.pieces[i].size;
     }
-    struct call call = segments_request(kind, &list);
-    call.bulk = bulk;
-    vnor_status status = flash_call(flash, &call);
+    struct exchange exchange = segments_request(kind, &list);
+    exchange.bulk = bulk;
+    vnor_status status = flash_exchange(flash, &exchange);
     if (numbers != single_segment)
         free(numbers);
     return status;

@@ -56,20 +56,20 @@ static void fill_events(struct arena *arena, const void *reply, void *out) {
 vnor_status vnor_get_findings(vnor_flash *flash, bool clear, vnor_event_list **out) {
     Vnor__Findings message = VNOR__FINDINGS__INIT;
     message.clear = clear;
-    struct call call = CALL(KIND(FINDINGS), findings, &message);
-    return flash_fetch(flash, &call, CONVERSION(vnor_event_list, fill_events), out);
+    struct exchange exchange = EXCHANGE(FINDINGS, findings, &message);
+    return flash_fetch(flash, &exchange, CONVERSION(vnor_event_list, fill_events), out);
 }
 
 vnor_status vnor_set_tracing(vnor_flash *flash, bool on) {
     Vnor__SetTracing message = VNOR__SET_TRACING__INIT;
     message.on = on;
-    struct call call = CALL(KIND(SET_TRACING), set_tracing, &message);
-    return flash_call(flash, &call);
+    struct exchange exchange = EXCHANGE(SET_TRACING, set_tracing, &message);
+    return flash_exchange(flash, &exchange);
 }
 
 vnor_status vnor_get_trace(vnor_flash *flash, vnor_event_list **out) {
-    struct call call = CALL(KIND(TRACE), trace, NOTHING);
-    return flash_fetch(flash, &call, CONVERSION(vnor_event_list, fill_events), out);
+    struct exchange exchange = EXCHANGE(TRACE, trace, EMPTY_MESSAGE);
+    return flash_fetch(flash, &exchange, CONVERSION(vnor_event_list, fill_events), out);
 }
 
 /* ---- Subscriptions: a stream of events, on a connection of its own ---- */
@@ -83,22 +83,22 @@ struct vnor_subscription {
 };
 
 static vnor_status start_subscription(vnor_client *client, const char *name, bool trace) {
-    client->link.no_read_ahead = true;
+    client->transport.no_read_ahead = true;
     vnor_flash *flash;
     vnor_status status = vnor_open(client, name, &flash);
     if (status)
         return status;
     Vnor__Subscribe message = VNOR__SUBSCRIBE__INIT;
     message.trace = trace;
-    struct call call = CALL(KIND(SUBSCRIBE), subscribe, &message);
-    return flash_call(flash, &call);
+    struct exchange exchange = EXCHANGE(SUBSCRIBE, subscribe, &message);
+    return flash_exchange(flash, &exchange);
 }
 
 /* Fails if the chip has been deleted. The subscription's connection opened the chip by name, and
  * another chip may have taken that name since. */
 static vnor_status check_still_there(vnor_flash *flash) {
-    struct call call = CALL(KIND(INFO), info, NOTHING);
-    return flash_call(flash, &call);
+    struct exchange exchange = EXCHANGE(INFO, info, EMPTY_MESSAGE);
+    return flash_exchange(flash, &exchange);
 }
 
 vnor_status vnor_subscribe(vnor_flash *flash, bool trace, vnor_subscription **out) {
@@ -131,13 +131,13 @@ void vnor_unsubscribe(vnor_subscription *subscription) {
     /* A subscription's connection takes no requests. Shutting it down keeps vnor_disconnect() from
      * sending one to close the chip. */
     if (subscription->client && client_is_usable(subscription->client))
-        link_shut_down(&subscription->client->link);
+        transport_shut_down(&subscription->client->transport);
     vnor_disconnect(subscription->client);
     free(subscription);
 }
 
 int vnor_subscription_fd(const vnor_subscription *subscription) {
-    return subscription ? subscription->client->link.fd : -1;
+    return subscription ? subscription->client->transport.fd : -1;
 }
 
 /* Reads replies until one has events, the stream ends, or the wait does. */
@@ -148,8 +148,8 @@ static void receive_events(vnor_subscription *subscription, uint64_t deadline_ns
     while (!subscription->pending_count) {
         struct frame frame;
         Vnor__Reply *reply;
-        if (link_receive_until(&client->link, deadline_ns, &frame, end) || !frame.bytes ||
-            call_read_reply(client, frame, expected, &reply, end) || reply_status(reply, end))
+        if (transport_receive_until(&client->transport, deadline_ns, &frame, end) || !frame.bytes ||
+            exchange_read_reply(client, frame, expected, &reply, end) || reply_status(reply, end))
             return;
         if (reply->kind_case == expected.kind) {
             subscription->pending = reply->events->events;

@@ -10,10 +10,10 @@ vnor_status vnor_fault_add(vnor_flash *flash, const vnor_fault *fault, uint32_t 
     if (status)
         return status;
     Vnor__Fault message = wire_from_fault(&copy);
-    struct call call = CALL(KIND(FAULT_ADD), fault_add, &message);
-    status = flash_call(flash, &call);
+    struct exchange exchange = EXCHANGE(FAULT_ADD, fault_add, &message);
+    status = flash_exchange(flash, &exchange);
     if (!status && id)
-        *id = call.reply->fault->id;
+        *id = exchange.reply->fault->id;
     return status;
 }
 
@@ -31,15 +31,15 @@ static void fill_faults(struct arena *arena, const void *reply, void *out) {
 }
 
 vnor_status vnor_get_faults(vnor_flash *flash, vnor_fault_list **out) {
-    struct call call = CALL(KIND(FAULTS), faults, NOTHING);
-    return flash_fetch(flash, &call, CONVERSION(vnor_fault_list, fill_faults), out);
+    struct exchange exchange = EXCHANGE(FAULTS, faults, EMPTY_MESSAGE);
+    return flash_fetch(flash, &exchange, CONVERSION(vnor_fault_list, fill_faults), out);
 }
 
 vnor_status vnor_fault_clear(vnor_flash *flash, uint32_t id) {
     Vnor__FaultClear message = VNOR__FAULT_CLEAR__INIT;
     message.id = id;
-    struct call call = CALL(KIND(FAULT_CLEAR), fault_clear, &message);
-    return flash_call(flash, &call);
+    struct exchange exchange = EXCHANGE(FAULT_CLEAR, fault_clear, &message);
+    return flash_exchange(flash, &exchange);
 }
 
 vnor_status vnor_arm_cut(vnor_flash *flash, const vnor_cut *cut) {
@@ -50,6 +50,6 @@ vnor_status vnor_arm_cut(vnor_flash *flash, const vnor_cut *cut) {
     if (status)
         return status;
     Vnor__Cut message = wire_from_cut(&copy);
-    struct call call = CALL(KIND(ARM_CUT), arm_cut, &message);
-    return flash_call(flash, &call);
+    struct exchange exchange = EXCHANGE(ARM_CUT, arm_cut, &message);
+    return flash_exchange(flash, &exchange);
 }

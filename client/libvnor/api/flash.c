@@ -1,6 +1,6 @@
 /* Creating, opening, closing, deleting and locking chips. */
 #include "client/libvnor/argument.h"
-#include "client/libvnor/call.h"
+#include "client/libvnor/exchange.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -13,9 +13,9 @@ enum { CLOSES_AT_ONCE = 64 };
 
 static vnor_status send_close(vnor_client *client, uint32_t handle) {
     struct error ignored;
-    struct call call = CALL(KIND(CLOSE), close, NOTHING);
-    call.request.handle = handle;
-    return call_send(client, &call, &ignored);
+    struct exchange exchange = EXCHANGE(CLOSE, close, EMPTY_MESSAGE);
+    exchange.request.handle = handle;
+    return exchange_send(client, &exchange, &ignored);
 }
 
 static void await_closes(vnor_client *client, size_t count) {
@@ -23,7 +23,7 @@ static void await_closes(vnor_client *client, size_t count) {
     for (; expected.id <= client->last_id && client_is_usable(client); expected.id++) {
         struct error ignored;
         Vnor__Reply *reply;
-        call_await(client, expected, NULL, &reply, &ignored);
+        exchange_await_reply(client, expected, NULL, &reply, &ignored);
     }
 }
 
@@ -79,14 +79,14 @@ static vnor_status flash_new(vnor_client *client, const Vnor__Opened *opened, vn
     return VNOR_OK;
 }
 
-vnor_status exchange_open_flash(vnor_client *client, struct call *call, vnor_flash **out) {
-    vnor_status status = client_call(client, call);
+vnor_status exchange_open_flash(vnor_client *client, struct exchange *exchange, vnor_flash **out) {
+    vnor_status status = client_exchange(client, exchange);
     if (status)
         return status;
     if (out)
-        status = flash_new(client, call->reply->opened, out);
+        status = flash_new(client, exchange->reply->opened, out);
     if (status || !out)
-        close_handle(client, call->reply->opened->handle);
+        close_handle(client, exchange->reply->opened->handle);
     return status;
 }
 
@@ -108,8 +108,8 @@ static vnor_status create(vnor_client *client, const char *name, bool scratch,
     message.name = argument_text(name);
     message.scratch = scratch;
     message.options = &wire_options;
-    struct call call = CALL(KIND(CREATE), create, &message);
-    return exchange_open_flash(client, &call, out);
+    struct exchange exchange = EXCHANGE(CREATE, create, &message);
+    return exchange_open_flash(client, &exchange, out);
 }
 
 vnor_status vnor_create(vnor_client *client, const char *name, const vnor_options *options,
@@ -129,16 +129,16 @@ vnor_status vnor_open(vnor_client *client, const char *name, vnor_flash **out) {
     if (!name)
         name = argument_or_variable(NULL, "VNOR_CHIP");
     Vnor__Name message = argument_name(name ? name : "flash");
-    struct call call = CALL(KIND(OPEN), open, &message);
-    return exchange_open_flash(client, &call, out);
+    struct exchange exchange = EXCHANGE(OPEN, open, &message);
+    return exchange_open_flash(client, &exchange, out);
 }
 
 vnor_status vnor_delete(vnor_client *client, const char *name) {
     if (!name)
         return missing("name");
     Vnor__Name message = argument_name(name);
-    struct call call = CALL(KIND(DELETE), delete_, &message);
-    return client_call(client, &call);
+    struct exchange exchange = EXCHANGE(DELETE, delete_, &message);
+    return client_exchange(client, &exchange);
 }
 
 /* ---- An open chip ---------------------------------------------------------------------------- */
@@ -154,11 +154,11 @@ const vnor_part *vnor_flash_part(const vnor_flash *flash) {
 vnor_status vnor_lock(vnor_flash *flash, uint32_t timeout_ms) {
     Vnor__Lock lock = VNOR__LOCK__INIT;
     lock.timeout_ms = timeout_ms;
-    struct call call = CALL(KIND(LOCK), lock, &lock);
-    return flash_call(flash, &call);
+    struct exchange exchange = EXCHANGE(LOCK, lock, &lock);
+    return flash_exchange(flash, &exchange);
 }
 
 vnor_status vnor_unlock(vnor_flash *flash) {
-    struct call call = CALL(KIND(UNLOCK), unlock, NOTHING);
-    return flash_call(flash, &call);
+    struct exchange exchange = EXCHANGE(UNLOCK, unlock, EMPTY_MESSAGE);
+    return flash_exchange(flash, &exchange);
 }

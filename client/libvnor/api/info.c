@@ -65,11 +65,11 @@ static void fill_all_chips(struct arena *arena, const void *reply, void *out) {
 }
 
 vnor_status vnor_get_info(vnor_flash *flash, vnor_info **out) {
-    struct call call = CALL(KIND(INFO), info, NOTHING);
-    return flash_fetch(flash, &call, CONVERSION(vnor_info, fill_one_chip), out);
+    struct exchange exchange = EXCHANGE(INFO, info, EMPTY_MESSAGE);
+    return flash_fetch(flash, &exchange, CONVERSION(vnor_info, fill_one_chip), out);
 }
 
 vnor_status vnor_list(vnor_client *client, vnor_info_list **out) {
-    struct call call = CALL(KIND(LIST), list, NOTHING);
-    return client_fetch(client, &call, CONVERSION(vnor_info_list, fill_all_chips), out);
+    struct exchange exchange = EXCHANGE(LIST, list, EMPTY_MESSAGE);
+    return client_fetch(client, &exchange, CONVERSION(vnor_info_list, fill_all_chips), out);
 }

@@ -4,20 +4,20 @@
 
 vnor_status vnor_snapshot_save(vnor_flash *flash, const char *snapshot) {
     Vnor__Name name = argument_name(snapshot);
-    struct call call = CALL(KIND(SNAPSHOT_SAVE), snapshot_save, &name);
-    return snapshot ? flash_call(flash, &call) : missing("snapshot");
+    struct exchange exchange = EXCHANGE(SNAPSHOT_SAVE, snapshot_save, &name);
+    return snapshot ? flash_exchange(flash, &exchange) : missing("snapshot");
 }
 
 vnor_status vnor_snapshot_delete(vnor_flash *flash, const char *snapshot) {
     Vnor__Name name = argument_name(snapshot);
-    struct call call = CALL(KIND(SNAPSHOT_DELETE), snapshot_delete, &name);
-    return snapshot ? flash_call(flash, &call) : missing("snapshot");
+    struct exchange exchange = EXCHANGE(SNAPSHOT_DELETE, snapshot_delete, &name);
+    return snapshot ? flash_exchange(flash, &exchange) : missing("snapshot");
 }
 
 vnor_status vnor_restore(vnor_flash *flash, const char *snapshot) {
     Vnor__Name name = argument_name(snapshot);
-    struct call call = CALL(KIND(RESTORE), restore, &name);
-    return snapshot ? flash_call(flash, &call) : missing("snapshot");
+    struct exchange exchange = EXCHANGE(RESTORE, restore, &name);
+    return snapshot ? flash_exchange(flash, &exchange) : missing("snapshot");
 }
 
 static void fill_snapshot(struct arena *arena, const void *message, void *out) {
@@ -38,8 +38,8 @@ static void fill_snapshots(struct arena *arena, const void *reply, void *out) {
 }
 
 vnor_status vnor_get_snapshots(vnor_flash *flash, vnor_snapshot_list **out) {
-    struct call call = CALL(KIND(SNAPSHOTS), snapshots, NOTHING);
-    return flash_fetch(flash, &call, CONVERSION(vnor_snapshot_list, fill_snapshots), out);
+    struct exchange exchange = EXCHANGE(SNAPSHOTS, snapshots, EMPTY_MESSAGE);
+    return flash_fetch(flash, &exchange, CONVERSION(vnor_snapshot_list, fill_snapshots), out);
 }
 
 static void fill_bytes(struct arena *arena, const void *reply, void *out) {
@@ -49,8 +49,8 @@ static void fill_bytes(struct arena *arena, const void *reply, void *out) {
 
 vnor_status vnor_export(vnor_flash *flash, const char *snapshot, vnor_bytes **out) {
     Vnor__Name name = argument_name(snapshot);
-    struct call call = CALL(KIND(EXPORT_CHIP), export_chip, &name);
-    return flash_fetch(flash, &call, CONVERSION(vnor_bytes, fill_bytes), out);
+    struct exchange exchange = EXCHANGE(EXPORT_CHIP, export_chip, &name);
+    return flash_fetch(flash, &exchange, CONVERSION(vnor_bytes, fill_bytes), out);
 }
 
 static vnor_status describe_copy(const char *name, const vnor_copy_options *given,
@@ -75,10 +75,10 @@ vnor_status vnor_clone(vnor_flash *flash, const char *snapshot, const char *name
         return missing("flash");
     Vnor__Copy copy = VNOR__COPY__INIT;
     copy.snapshot = argument_text(snapshot);
-    struct call call = CALL(KIND(CLONE), clone, &copy);
-    call.request.handle = flash->handle;
+    struct exchange exchange = EXCHANGE(CLONE, clone, &copy);
+    exchange.request.handle = flash->handle;
     vnor_status status = describe_copy(name, options, &copy);
-    return status ? status : exchange_open_flash(flash->client, &call, out);
+    return status ? status : exchange_open_flash(flash->client, &exchange, out);
 }
 
 vnor_status vnor_import(vnor_client *client, const char *name, const void *data, size_t size,
@@ -91,8 +91,8 @@ vnor_status vnor_import(vnor_client *client, const char *name, const void *data,
                     "%zu bytes are too many for a snapshot file, which has at most %d", size,
                     WIRE_MAX_FRAME);
     Vnor__Copy copy = VNOR__COPY__INIT;
-    struct call call = CALL(KIND(IMPORT_CHIP), import_chip, &copy);
-    call.bulk = (struct bulk){&(vnor_segment){.size = size, .data = data}, 1, size};
+    struct exchange exchange = EXCHANGE(IMPORT_CHIP, import_chip, &copy);
+    exchange.bulk = (struct bulk){&(vnor_segment){.size = size, .data = data}, 1, size};
     vnor_status status = describe_copy(name, options, &copy);
-    return status ? status : exchange_open_flash(client, &call, out);
+    return status ? status : exchange_open_flash(client, &exchange, out);
 }

@@ -37,35 +37,35 @@ static void fill_wear(struct arena *arena, const void *reply, void *out) {
 }
 
 vnor_status vnor_get_wear(vnor_flash *flash, vnor_wear **out) {
-    struct call call = CALL(KIND(WEAR), wear, NOTHING);
-    return flash_fetch(flash, &call, CONVERSION(vnor_wear, fill_wear), out);
+    struct exchange exchange = EXCHANGE(WEAR, wear, EMPTY_MESSAGE);
+    return flash_fetch(flash, &exchange, CONVERSION(vnor_wear, fill_wear), out);
 }
 
 vnor_status vnor_set_erases(vnor_flash *flash, const uint32_t *blocks, size_t count,
                             uint64_t erases) {
     Vnor__SetErases message = VNOR__SET_ERASES__INIT;
     message.erases = erases;
-    struct call call = CALL(KIND(SET_ERASES), set_erases, &message);
+    struct exchange exchange = EXCHANGE(SET_ERASES, set_erases, &message);
     vnor_status status = argument_blocks(blocks, count, &message.blocks, &message.n_blocks);
-    return status ? status : flash_call(flash, &call);
+    return status ? status : flash_exchange(flash, &exchange);
 }
 
 vnor_status vnor_age(vnor_flash *flash, double years, uint64_t *leaked_bits) {
     Vnor__Age age = VNOR__AGE__INIT;
     age.years = years;
-    struct call call = CALL(KIND(AGE), age, &age);
-    vnor_status status = flash_call(flash, &call);
+    struct exchange exchange = EXCHANGE(AGE, age, &age);
+    vnor_status status = flash_exchange(flash, &exchange);
     if (!status && leaked_bits)
-        *leaked_bits = call.reply->aged->leaked_bits;
+        *leaked_bits = exchange.reply->aged->leaked_bits;
     return status;
 }
 
 vnor_status vnor_endure(vnor_flash *flash, const uint32_t *blocks, size_t count, uint64_t cycles) {
     Vnor__Endure message = VNOR__ENDURE__INIT;
     message.cycles = cycles;
-    struct call call = CALL(KIND(ENDURE), endure, &message);
+    struct exchange exchange = EXCHANGE(ENDURE, endure, &message);
     vnor_status status = argument_blocks(blocks, count, &message.blocks, &message.n_blocks);
-    return status ? status : flash_call(flash, &call);
+    return status ? status : flash_exchange(flash, &exchange);
 }
 
 static void fill_endurance(struct arena *arena, const void *reply, void *out) {
@@ -84,11 +84,11 @@ static void fill_endurance(struct arena *arena, const void *reply, void *out) {
 vnor_status vnor_endure_wait(vnor_flash *flash, uint32_t wait_ms, vnor_endurance **out) {
     Vnor__EndureWait message = VNOR__ENDURE_WAIT__INIT;
     message.wait_ms = wait_ms;
-    struct call call = CALL(KIND(ENDURE_WAIT), endure_wait, &message);
-    return flash_fetch(flash, &call, CONVERSION(vnor_endurance, fill_endurance), out);
+    struct exchange exchange = EXCHANGE(ENDURE_WAIT, endure_wait, &message);
+    return flash_fetch(flash, &exchange, CONVERSION(vnor_endurance, fill_endurance), out);
 }
 
 vnor_status vnor_endure_cancel(vnor_flash *flash) {
-    struct call call = CALL(KIND(ENDURE_CANCEL), endure_cancel, NOTHING);
-    return flash_call(flash, &call);
+    struct exchange exchange = EXCHANGE(ENDURE_CANCEL, endure_cancel, EMPTY_MESSAGE);
+    return flash_exchange(flash, &exchange);
 }

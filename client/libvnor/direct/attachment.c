@@ -1,6 +1,6 @@
 #include "client/libvnor/direct/attachment.h"
 
-#include "client/libvnor/call.h"
+#include "client/libvnor/exchange.h"
 
 #include <sys/mman.h>
 #include <sys/stat.h>
@@ -79,15 +79,15 @@ vnor_status attachment_open(vnor_flash *flash) {
     Vnor__Attach attach = VNOR__ATTACH__INIT;
     attach.layout = live_layout();
     struct descriptors files = {0};
-    struct call call = CALL(KIND(ATTACH), attach, &attach);
-    call.request.handle = flash->handle;
-    call.descriptors = &files;
+    struct exchange exchange = EXCHANGE(ATTACH, attach, &attach);
+    exchange.request.handle = flash->handle;
+    exchange.descriptors = &files;
     struct error error;
     uint64_t asked_ns = monotonic_ns();
-    vnor_status status = call_exchange(client, &call, &error);
+    vnor_status status = exchange_run(client, &exchange, &error);
 
     if (!status && files.count == WIRE_ATTACH_DESCRIPTORS && map_all(flash, &files, asked_ns))
-        flash->attachment.generation = call.reply->attached->generation;
+        flash->attachment.generation = exchange.reply->attached->generation;
     else
         attachment_close(flash);
     descriptors_close(&files);

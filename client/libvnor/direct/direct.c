@@ -1,6 +1,6 @@
 #include "client/libvnor/direct/direct.h"
 
-#include "client/libvnor/call.h"
+#include "client/libvnor/exchange.h"
 #include "lib/chip/bus.h"
 
 #include <linux/futex.h>
@@ -61,9 +61,9 @@ static inline bool enter(vnor_flash *flash, int tries) {
 
 __attribute__((noinline)) static void ring_doorbell(vnor_flash *flash) {
     struct error ignored;
-    struct call call = CALL(KIND(DOORBELL), doorbell, NOTHING);
-    call.request.handle = flash->handle;
-    call_offer(flash->client, &call, &ignored);
+    struct exchange exchange = EXCHANGE(DOORBELL, doorbell, EMPTY_MESSAGE);
+    exchange.request.handle = flash->handle;
+    exchange_try_send(flash->client, &exchange, &ignored);
 }
 
 static inline void keep_counters(const struct attachment *attachment) {

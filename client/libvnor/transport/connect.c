@@ -1,5 +1,5 @@
 /* Connects a transport to an address. */
-#include "client/libvnor/link.h"
+#include "client/libvnor/transport/transport.h"
 #include "proto/address.h"
 
 #include <errno.h>
@@ -34,13 +34,13 @@ static int connect_within(int fd, const struct sockaddr *peer, socklen_t size,
 }
 
 /* Returns 0 or an errno. */
-static int open_and_connect(struct link *link, const struct sockaddr *peer, socklen_t size,
-                            uint32_t timeout_ms) {
-    int cause = link_open_socket(link, peer->sa_family);
+static int open_and_connect(struct transport *transport, const struct sockaddr *peer,
+                            socklen_t size, uint32_t timeout_ms) {
+    int cause = transport_open_socket(transport, peer->sa_family);
     if (!cause)
-        cause = connect_within(link->fd, peer, size, timeout_ms);
+        cause = connect_within(transport->fd, peer, size, timeout_ms);
     if (cause)
-        link_close_socket(link);
+        transport_close_socket(transport);
     return cause;
 }
 
@@ -67,8 +67,8 @@ static uint32_t time_for_peer_ms(const struct addrinfo *peer, uint64_t deadline_
     return (deadline_left_ns(deadline_ns) / count + NS_PER_MS - 1) / NS_PER_MS;
 }
 
-static vnor_status connect_tcp(struct link *link, const char *address, uint32_t timeout_ms,
-                               struct error *error) {
+static vnor_status connect_tcp(struct transport *transport, const char *address,
+                               uint32_t timeout_ms, struct error *error) {
     struct addrinfo *peers;
     uint64_t deadline_ns = deadline_after_ms(timeout_ms);
     vnor_status status = resolve_until(address + strlen(TCP_SCHEME), deadline_ns, &peers, error);
@@ -76,57 +76,60 @@ static vnor_status connect_tcp(struct link *link, const char *address, uint32_t 
         return status;
     int cause = ENOENT;
     for (const struct addrinfo *peer = peers; peer && cause; peer = peer->ai_next)
-        cause = open_and_connect(link, peer->ai_addr, peer->ai_addrlen,
+        cause = open_and_connect(transport, peer->ai_addr, peer->ai_addrlen,
                                  time_for_peer_ms(peer, deadline_ns));
     freeaddrinfo(peers);
     if (!cause) {
         const int on = 1;
-        setsockopt(link->fd, IPPROTO_TCP, TCP_NODELAY, &on, sizeof on);
-        setsockopt(link->fd, SOL_SOCKET, SO_KEEPALIVE, &on, sizeof on);
+        setsockopt(transport->fd, IPPROTO_TCP, TCP_NODELAY, &on, sizeof on);
+        setsockopt(transport->fd, SOL_SOCKET, SO_KEEPALIVE, &on, sizeof on);
     }
     return status_from_errno(cause, address, error);
 }
 
 /* Sets `absent` to whether the failure is that nobody listens at `path`. */
-static vnor_status connect_unix(struct link *link, const char *path, uint32_t timeout_ms,
+static vnor_status connect_unix(struct transport *transport, const char *path, uint32_t timeout_ms,
                                 bool *absent, struct error *error) {
     struct sockaddr_un peer;
     *absent = false;
     vnor_status status = address_unix(path, &peer, error);
     if (status)
         return status;
-    int cause = open_and_connect(link, (const struct sockaddr *)&peer, sizeof peer, timeout_ms);
+    int cause =
+        open_and_connect(transport, (const struct sockaddr *)&peer, sizeof peer, timeout_ms);
     *absent = means_no_listener(cause);
     return status_from_errno(cause, path, error);
 }
 
-static vnor_status connect_default(struct link *link, uint32_t timeout_ms, struct error *error) {
+static vnor_status connect_default(struct transport *transport, uint32_t timeout_ms,
+                                   struct error *error) {
     char path[PATH_MAX];
     address_user_socket(path, sizeof path);
     bool absent = true;
     if (access(path, F_OK) == 0) {
-        snprintf(link->address, sizeof link->address, "%.*s", (int)sizeof link->address - 1, path);
+        snprintf(transport->address, sizeof transport->address, "%.*s",
+                 (int)sizeof transport->address - 1, path);
         vnor_status status = address_check_user_folder(path, error);
         if (status)
             return status;
-        status = connect_unix(link, path, timeout_ms, &absent, error);
+        status = connect_unix(transport, path, timeout_ms, &absent, error);
         if (!absent)
             return status;
     }
-    snprintf(link->address, sizeof link->address, SYSTEM_SOCKET);
-    vnor_status status = connect_unix(link, SYSTEM_SOCKET, timeout_ms, &absent, error);
+    snprintf(transport->address, sizeof transport->address, SYSTEM_SOCKET);
+    vnor_status status = connect_unix(transport, SYSTEM_SOCKET, timeout_ms, &absent, error);
     if (absent)
         return fail(error, status, "no daemon at %s or " SYSTEM_SOCKET " (" HOW_TO_START ")", path);
     return status ? error_prefix(error, "no daemon at %s", path) : VNOR_OK;
 }
 
-vnor_status link_connect(struct link *link, const char *address, uint32_t timeout_ms,
-                         struct error *error) {
+vnor_status transport_connect(struct transport *transport, const char *address, uint32_t timeout_ms,
+                              struct error *error) {
     if (!address)
-        return connect_default(link, timeout_ms, error);
-    snprintf(link->address, sizeof link->address, "%s", address);
+        return connect_default(transport, timeout_ms, error);
+    snprintf(transport->address, sizeof transport->address, "%s", address);
     if (is_tcp_address(address))
-        return connect_tcp(link, address, timeout_ms, error);
+        return connect_tcp(transport, address, timeout_ms, error);
     bool absent;
-    return connect_unix(link, address, timeout_ms, &absent, error);
+    return connect_unix(transport, address, timeout_ms, &absent, error);
 }

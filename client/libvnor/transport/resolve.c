@@ -1,7 +1,7 @@
 /* Looks a host name up within a time-out, which getaddrinfo() alone cannot do. getaddrinfo_a() is
  * not used, because its pool of threads does not survive fork(). */
 #include "client/libvnor/last_error.h"
-#include "client/libvnor/link.h"
+#include "client/libvnor/transport/transport.h"
 #include "proto/address.h"
 
 #include <pthread.h>

@@ -1,7 +1,7 @@
 /* The transport sends and receives the protocol's frames on a blocking socket. It knows nothing of
  * what the messages mean. */
-#ifndef LIBVNOR_LINK_H
-#define LIBVNOR_LINK_H
+#ifndef LIBVNOR_TRANSPORT_TRANSPORT_H
+#define LIBVNOR_TRANSPORT_TRANSPORT_H
 
 #include "proto/monotonic.h"
 #include "proto/spin.h"
@@ -10,9 +10,9 @@
 #include <sys/queue.h>
 
 /* A transport starts zeroed, with `fd` -1. It must not move in memory while it has a socket. */
-struct link {
+struct transport {
     int fd; /* -1 without a socket, as in a forked child */
-    LIST_ENTRY(link) in_open_links;
+    LIST_ENTRY(transport) in_open_transports;
     char address[320];       /* room for the longest host name */
     uint32_t max_silence_ms; /* the longest wait for the daemon to send or read */
     bool is_shut_down;       /* the stream has ended, or cannot be trusted any more */
@@ -39,7 +39,8 @@ struct bulk {
 struct frame {
     const uint8_t *bytes; /* NULL if there is none */
     size_t size;
-    ProtobufCBinaryData landed; /* its `data`, if that was read into the caller's buffer */
+    ProtobufCBinaryData
+        data_in_caller_buffer; /* its `data`, if that was read into the caller's buffer */
 };
 
 /* Descriptors that came with a frame. */
@@ -64,8 +65,8 @@ void socket_set_timeout(int fd, int option, uint32_t timeout_ms);
 
 /* Gives the transport a new stream socket, which neither fork() nor exec() passes on. Returns 0 or
  * an errno. */
-int link_open_socket(struct link *link, int family);
-void link_close_socket(struct link *link);
+int transport_open_socket(struct transport *transport, int family);
+void transport_close_socket(struct transport *transport);
 
 /* ---- Connecting: connect.c and resolve.c ---- */
 
@@ -73,8 +74,8 @@ struct addrinfo;
 
 bool is_tcp_address(const char *address);
 /* Connects to `address`. NULL means the user's socket, or else the system's. */
-vnor_status link_connect(struct link *link, const char *address, uint32_t timeout_ms,
-                         struct error *error);
+vnor_status transport_connect(struct transport *transport, const char *address, uint32_t timeout_ms,
+                              struct error *error);
 /* Works as address_tcp() does, but fails with VNOR_E_TIMEOUT at the deadline. The look-up then runs
  * on in a thread, which frees its own memory. */
 vnor_status resolve_until(const char *host_and_port, uint64_t deadline_ns, struct addrinfo **out,
@@ -82,28 +83,29 @@ vnor_status resolve_until(const char *host_and_port, uint64_t deadline_ns, struc
 
 /* ---- A connected transport ---- */
 
-void link_set_max_silence(struct link *link, uint32_t max_silence_ms);
+void transport_set_max_silence(struct transport *transport, uint32_t max_silence_ms);
 /* Shuts the socket down for good, so that the daemon releases what the client held. */
-void link_shut_down(struct link *link);
+void transport_shut_down(struct transport *transport);
 /* Tells the daemon that nothing more will come, and waits until it has closed its end. */
-void link_wait_for_close(struct link *link);
+void transport_wait_for_close(struct transport *transport);
 /* Closes the socket and frees the buffer. It does not shut the socket down, so a forked child may
  * do it. */
-void link_free(struct link *link);
+void transport_free(struct transport *transport);
 
 /* Sends a frame. It succeeds even if the daemon has closed the connection, since the next read then
  * finds the daemon's reason, or the end of the stream. */
-vnor_status link_send(struct link *link, const ProtobufCMessage *message, struct bulk bulk,
-                      struct error *error);
+vnor_status transport_send(struct transport *transport, const ProtobufCMessage *message,
+                           struct bulk bulk, struct error *error);
 /* Sends a frame too, but drops it rather than wait if the socket is full. */
-vnor_status link_try_send(struct link *link, const ProtobufCMessage *message, struct error *error);
+vnor_status transport_try_send(struct transport *transport, const ProtobufCMessage *message,
+                               struct error *error);
 
 /* Waits for a frame. If `descriptors` is NULL, the kernel discards any that come with it. */
-vnor_status link_receive(struct link *link, struct frame *frame, struct descriptors *descriptors,
-                         struct error *error);
+vnor_status transport_receive(struct transport *transport, struct frame *frame,
+                              struct descriptors *descriptors, struct error *error);
 /* Waits for a frame until the deadline or a signal, and then succeeds with `frame->bytes` NULL. A
  * silent daemon is no failure here. */
-vnor_status link_receive_until(struct link *link, uint64_t deadline_ns, struct frame *frame,
-                               struct error *error);
+vnor_status transport_receive_until(struct transport *transport, uint64_t deadline_ns,
+                                    struct frame *frame, struct error *error);
 
 #endif

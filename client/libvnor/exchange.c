@@ -1,0 +1,74 @@
+#include "client/libvnor/exchange.h"
+
+static vnor_status send_request(vnor_client *client, struct exchange *exchange,
+                                struct error *error) {
+    exchange->request.id = ++client->last_id;
+    exchange->request.timeout_ms = client->timeout_ms;
+    return transport_send(&client->transport, &exchange->request.base, exchange->bulk, error);
+}
+
+vnor_status exchange_send(vnor_client *client, struct exchange *exchange, struct error *error) {
+    vnor_status status = client_check(client, error);
+    return status ? status : send_request(client, exchange, error);
+}
+
+vnor_status exchange_try_send(vnor_client *client, struct exchange *exchange, struct error *error) {
+    vnor_status status = client_check(client, error);
+    return status ? status : transport_try_send(&client->transport, &exchange->request.base, error);
+}
+
+vnor_status exchange_read_reply(vnor_client *client, struct frame frame, struct expected expected,
+                                Vnor__Reply **out, struct error *error) {
+    vnor_status status = reply_read(&client->arena, frame, expected, out, error);
+    /* An error without the request's id means that the daemon is closing the connection. */
+    if (status || (*out)->id != expected.id)
+        transport_shut_down(&client->transport);
+    return status;
+}
+
+vnor_status exchange_await_reply(vnor_client *client, struct expected expected,
+                                 struct descriptors *descriptors, Vnor__Reply **out,
+                                 struct error *error) {
+    for (;;) {
+        struct frame frame;
+        Vnor__Reply *reply;
+        vnor_status status = transport_receive(&client->transport, &frame, descriptors, error);
+        if (!status)
+            status = exchange_read_reply(client, frame, expected, &reply, error);
+        if (status)
+            return status;
+        if (reply->kind_case != VNOR__REPLY__KIND_PROGRESS) {
+            *out = reply;
+            return reply_status(reply, error);
+        }
+        if (client->progress)
+            client->progress(client->progress_context, reply->progress->done,
+                             reply->progress->total);
+    }
+}
+
+vnor_status exchange_run(vnor_client *client, struct exchange *exchange, struct error *error) {
+    exchange->reply = NULL;
+    vnor_status status = client_check(client, error);
+    if (status)
+        return status;
+    client->is_in_exchange = true;
+    status = send_request(client, exchange, error);
+    if (!status)
+        status =
+            exchange_await_reply(client, reply_expected(&exchange->request, exchange->bulk.size),
+                                 exchange->descriptors, &exchange->reply, error);
+    client->is_in_exchange = false;
+    return status;
+}
+
+vnor_status client_exchange(vnor_client *client, struct exchange *exchange) {
+    return client ? exchange_run(client, exchange, last_error()) : missing("client");
+}
+
+vnor_status flash_exchange(vnor_flash *flash, struct exchange *exchange) {
+    if (!flash)
+        return missing("flash");
+    exchange->request.handle = flash->handle;
+    return exchange_run(flash->client, exchange, last_error());
+}
