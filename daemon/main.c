@@ -1,9 +1,11 @@
-/* vnord as a process: its folders, its signals and its word with systemd. */
-#include "daemon/hello.h"
-#include "daemon/listener.h"
-#include "daemon/log.h"
+/* vnord as a process: its default paths, its signals and its notifications to systemd. */
+#include "daemon/base/log.h"
+#include "daemon/base/loop.h"
+#include "daemon/net/hello.h"
+#include "daemon/net/listener.h"
 #include "daemon/options.h"
 #include "daemon/server.h"
+#include "proto/address.h"
 
 #include <errno.h>
 #include <libgen.h>
@@ -34,7 +36,9 @@ static vnor_status listen_on_user_socket(struct error *error) {
     const char *folder = dirname(memcpy(copy, path, sizeof copy));
     if (mkdir(folder, 0700) != 0 && errno != EEXIST)
         return fail(error, VNOR_E_CONNECTION, "cannot make %s: %s", folder, strerror(errno));
-    return address_check_user_folder(path, error) ? error->status : listener_open_unix(path, error);
+    if (address_check_user_folder(path, error))
+        return error->status;
+    return listener_open_unix(path, error);
 }
 
 static vnor_status open_listeners(const struct options *options, struct error *error) {
@@ -49,7 +53,8 @@ static vnor_status open_listeners(const struct options *options, struct error *e
 
 static const int stop_signals[] = {SIGTERM, SIGINT, SIGHUP};
 
-/* They are blocked except in the loop, so that they cut neither the start nor the stop short. */
+/* The stop signals are blocked unless the event loop runs, so that they cannot interrupt the
+ * daemon's start or its stop. */
 static void mask_stop_signals(int how) {
     sigset_t set;
     sigemptyset(&set);
@@ -60,7 +65,7 @@ static void mask_stop_signals(int how) {
 
 static void on_stop_signal(evutil_socket_t signal_number, short what, void *nothing) {
     (void)signal_number, (void)what, (void)nothing;
-    event_base_loopbreak(server.base);
+    event_base_loopbreak(event_loop.base);
 }
 
 static void on_watchdog(evutil_socket_t none, short what, void *nothing) {
@@ -72,7 +77,7 @@ static vnor_status run_loop(struct error *error) {
     log_line(LOG_INFO, "ready");
     sd_notify(false, "READY=1");
     mask_stop_signals(SIG_UNBLOCK);
-    bool has_failed = event_base_dispatch(server.base) < 0;
+    bool has_failed = event_base_dispatch(event_loop.base) < 0;
     mask_stop_signals(SIG_BLOCK);
     sd_notify(false, "STOPPING=1");
     return has_failed ? fail(error, VNOR_E_NO_MEMORY, "the event loop has failed") : VNOR_OK;
@@ -83,12 +88,12 @@ static vnor_status serve(const struct options *options, struct error *error) {
     for (size_t i = 0; i < COUNT_OF(signals); i++) {
         struct sigaction inherited;
         sigaction(stop_signals[i], NULL, &inherited);
-        evsignal_assign(&signals[i], server.base, stop_signals[i], on_stop_signal, NULL);
-        if (stop_signals[i] != SIGHUP || inherited.sa_handler != SIG_IGN) /* as under nohup */
+        evsignal_assign(&signals[i], event_loop.base, stop_signals[i], on_stop_signal, NULL);
+        if (stop_signals[i] != SIGHUP || inherited.sa_handler != SIG_IGN) /* nohup ignores it. */
             event_add(&signals[i], NULL);
     }
     uint64_t watchdog_us;
-    event_assign(&watchdog, server.base, -1, EV_PERSIST, on_watchdog, NULL);
+    event_assign(&watchdog, event_loop.base, -1, EV_PERSIST, on_watchdog, NULL);
     if (sd_watchdog_enabled(false, &watchdog_us) > 0)
         timer_set(&watchdog, US(watchdog_us) / 3);
 

@@ -47,7 +47,10 @@ struct options options_parse(int argc, char **argv) {
     const char *given[VERSION] = {0};
     for (int option; (option = getopt_long(argc, argv, "h", known, NULL)) != -1;) {
         if (option == 'h' || option == VERSION) {
-            printf(option == 'h' ? "%s" : "vnord %s\n", option == 'h' ? help : vnor_version());
+            if (option == 'h')
+                fputs(help, stdout);
+            else
+                printf("vnord %s\n", vnor_version());
             exit(fflush(stdout) ? EXIT_FAILURE : EXIT_SUCCESS);
         }
         if (option > VERSION)
@@ -60,7 +63,7 @@ struct options options_parse(int argc, char **argv) {
         wrong_usage("unexpected argument: ", argv[optind]);
     if (given[LISTEN] && !given[TOKEN_FILE])
         wrong_usage("--listen needs ", "--token-file");
-    /* As clients write it. */
+    /* The address may also be given in the form that clients use. */
     if (given[LISTEN] && !strncmp(given[LISTEN], "tcp://", strlen("tcp://")))
         given[LISTEN] += strlen("tcp://");
     return (struct options){.state_dir = given[STATE_DIR],

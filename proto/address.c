@@ -51,8 +51,10 @@ vnor_status address_split_tcp(const char *host_and_port, struct tcp_name *out,
                               struct error *error) {
     const char *start = host_and_port, *colon = strrchr(start, ':');
     size_t length = colon ? (size_t)(colon - start) : 0;
-    if (length >= 2 && start[0] == '[' && colon[-1] == ']')
-        start++, length -= 2;
+    if (length >= 2 && start[0] == '[' && colon[-1] == ']') {
+        start++;
+        length -= 2;
+    }
     if (length == 0 || length >= sizeof out->host || !is_port(colon + 1))
         return fail(error, VNOR_E_INVALID, "'%s' is not HOST:PORT or [HOST]:PORT", host_and_port);
     snprintf(out->host, sizeof out->host, "%.*s", (int)length, start);

@@ -1,4 +1,4 @@
-/* Where daemons listen. */
+/* The addresses at which a daemon listens. */
 #ifndef PROTO_ADDRESS_H
 #define PROTO_ADDRESS_H
 
@@ -9,7 +9,7 @@
 
 #define SYSTEM_SOCKET "/run/vnor/vnor.sock"
 
-/* $XDG_RUNTIME_DIR/vnor/vnor.sock; without that variable, /tmp/vnor-UID/vnor.sock. */
+/* Writes $XDG_RUNTIME_DIR/vnor/vnor.sock, or /tmp/vnor-UID/vnor.sock without that variable. */
 void address_user_socket(char *path, size_t size);
 /* Fails unless the folder of the user's socket belongs to the user and is closed to others. */
 vnor_status address_check_user_folder(const char *socket_path, struct error *error);
@@ -25,7 +25,7 @@ vnor_status address_split_tcp(const char *host_and_port, struct tcp_name *out, s
 /* `flags` are those of getaddrinfo(). The caller passes `out` to freeaddrinfo(). */
 vnor_status address_resolve(const struct tcp_name *name, int flags, struct addrinfo **out,
                             struct error *error);
-/* Does both, and waits for as long as the resolver takes. */
+/* Parses and resolves HOST:PORT. It waits for as long as the resolver takes. */
 vnor_status address_tcp(const char *host_and_port, struct addrinfo **out, struct error *error);
 
 #endif

@@ -1,4 +1,4 @@
-/* Memory that is taken piece by piece, up to a limit, and given back all at once. */
+/* An arena hands out memory piece by piece, up to a limit, and frees it all at once. */
 #ifndef PROTO_ARENA_H
 #define PROTO_ARENA_H
 
@@ -7,18 +7,18 @@
 
 struct arena_chunk;
 
-/* Starts as (struct arena){.limit = ...}. */
+/* Initialise it as (struct arena){.limit = ...}. */
 struct arena {
     size_t limit;
     size_t total;
-    bool exhausted; /* an allocation has failed since the last reset */
+    bool exhausted; /* An allocation has failed since the last reset. */
     struct arena_chunk *chunks;
 };
 
-/* Zeroed and aligned for any type; NULL past the limit or without memory. */
+/* Returns zeroed memory that is aligned for any type, or NULL past the limit or without memory. */
 void *arena_allocate(struct arena *arena, size_t count, size_t size);
 char *arena_copy_text(struct arena *arena, const char *text);
-/* Takes everything back, but keeps one small chunk for the next use. */
+/* Frees every piece, but keeps one small chunk for the next use. */
 void arena_reset(struct arena *arena);
 void arena_free(struct arena *arena);
 

@@ -1,19 +1,6 @@
-/* Between the structs of vnor-common.h and their messages. */
+/* Conversions between the structs of vnor-common.h and their messages. */
 #include "lib/chip/config.h"
 #include "proto/wire.h"
-
-#define SAME(c, wire) _Static_assert((int)(c) == (int)(wire), #c " differs on the wire")
-SAME(VNOR_E_DENIED, VNOR__STATUS__STATUS_DENIED);
-SAME(VNOR_CLOCK_SKIP, VNOR__CLOCK__CLOCK_SKIP);
-SAME(VNOR_TIMING_RANDOM, VNOR__TIMING__TIMING_RANDOM);
-SAME(VNOR_DECODE_LENIENT, VNOR__DECODE__DECODE_LENIENT);
-SAME(VNOR_STEP_WAIT_READY, VNOR__STEP_KIND__STEP_KIND_WAIT_READY);
-SAME(VNOR_PIN_E, VNOR__PIN__PIN_E);
-SAME(VNOR_LEVEL_VPP, VNOR__LEVEL__LEVEL_VPP);
-SAME(VNOR_FAULT_HANG, VNOR__FAULT_KIND__FAULT_KIND_HANG);
-SAME(VNOR_EVENT_STARTED, VNOR__EVENT_KIND__EVENT_KIND_STARTED);
-SAME(VNOR_CYCLE_WRITE, VNOR__CYCLE__CYCLE_WRITE);
-SAME(VNOR_CUT_TIME, VNOR__CUT_KIND__CUT_KIND_TIME);
 
 /* The values have not been checked yet, so they keep the types that the two structs give them. */
 #define COPY_UNCHECKED(type, name) to->name = (__typeof__(to->name))from->name;

@@ -1,4 +1,4 @@
-/* The host's clock, on which both ends agree. */
+/* The host's monotonic clock, which the daemon and its local clients share. */
 #ifndef PROTO_MONOTONIC_H
 #define PROTO_MONOTONIC_H
 

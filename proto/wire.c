@@ -110,7 +110,7 @@ size_t wire_skip_field(const uint8_t *bytes, size_t size, uint64_t *id) {
     }
 }
 
-/* protobuf-c keeps no string's length, so each piece is given its size to stand before it. */
+/* protobuf-c does not record a string's length, so each allocation is preceded by its size. */
 static void *allocate(void *arena, size_t size) {
     size_t *piece = arena_allocate(arena, 1, sizeof *piece + size);
     if (!piece)
@@ -123,13 +123,14 @@ static bool holds_nul(const char *text) {
     return text != protobuf_c_empty_string && ((const size_t *)text)[-1] != strlen(text) + 1;
 }
 
-static void keep(void *arena, void *piece) {
+static void free_nothing(void *arena, void *piece) {
     (void)arena, (void)piece;
 }
 
 static void *unpack(const ProtobufCMessageDescriptor *type, struct arena *arena,
                     const uint8_t *bytes, size_t size) {
-    ProtobufCAllocator allocator = {.alloc = allocate, .free = keep, .allocator_data = arena};
+    ProtobufCAllocator allocator = {
+        .alloc = allocate, .free = free_nothing, .allocator_data = arena};
     return protobuf_c_message_unpack(type, &allocator, size, bytes);
 }
 
@@ -155,7 +156,8 @@ Vnor__Reply *wire_unpack_reply(struct arena *arena, const uint8_t *bytes, size_t
     return reply;
 }
 
-/* What a field that is a pointer points to, if it is set. Requests repeat only numbers. */
+/* Returns the value of a string or message field, or NULL if it is not set. Repeated fields need no
+ * care, because requests repeat only numbers. */
 static const void *pointer_in(const ProtobufCMessage *message,
                               const ProtobufCFieldDescriptor *field) {
     const char *base = (const char *)message;
@@ -170,12 +172,15 @@ enum wire_flaw wire_find_flaw(const ProtobufCMessage *request) {
     for (unsigned i = 0; !flaw && i < request->descriptor->n_fields; i++) {
         const ProtobufCFieldDescriptor *field = &request->descriptor->fields[i];
         bool is_text = field->type == PROTOBUF_C_TYPE_STRING;
-        const void *value =
-            is_text || field->type == PROTOBUF_C_TYPE_MESSAGE ? pointer_in(request, field) : NULL;
-        if (value && is_text)
-            flaw = holds_nul(value) ? WIRE_NUL_IN_TEXT : WIRE_SOUND;
-        else if (value)
+        if (!is_text && field->type != PROTOBUF_C_TYPE_MESSAGE)
+            continue;
+        const void *value = pointer_in(request, field);
+        if (!value)
+            continue;
+        if (!is_text)
             flaw = wire_find_flaw(value);
+        else if (holds_nul(value))
+            flaw = WIRE_NUL_IN_TEXT;
     }
     return flaw;
 }

@@ -17,7 +17,7 @@ enum {
     WIRE_ATTACH_DESCRIPTORS = 4,
 };
 
-/* What a batch's reply holds for each step. The request holds the vnor_steps themselves. */
+/* A batch's reply holds one of these for each step. The request holds the vnor_steps themselves. */
 struct step_result {
     uint8_t zero, status;
     uint16_t data;
@@ -27,7 +27,7 @@ _Static_assert(sizeof(vnor_step) == 16 && sizeof(struct step_result) == 4 &&
                    __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__,
                "steps travel as they lie in memory");
 
-/* The size of the message that follows a prefix. */
+/* Returns the size of the message that follows a frame's length prefix. */
 uint32_t wire_message_size(const uint8_t prefix[WIRE_PREFIX]);
 
 /*
@@ -37,11 +37,12 @@ uint32_t wire_message_size(const uint8_t prefix[WIRE_PREFIX]);
 size_t wire_head_size(const ProtobufCMessage *message, size_t data_size);
 void wire_pack_head(const ProtobufCMessage *message, size_t data_size, uint8_t *head);
 
-/* The other way: if `size` bytes end with that tag and length, takes them off `size`. */
+/* This is for the receiver. If the `size` bytes end with the tag and length of `data_size` bytes of
+ * data, it subtracts those from `size` and returns true. */
 bool wire_strip_data_header(const uint8_t *bytes, size_t *size, size_t data_size);
 
-/* Unpacks into `arena`; `data` then points into `bytes`. NULL if the bytes are no such message, or
- * need more than the arena's limit. */
+/* These unpack a message into `arena`, and its `data` then points into `bytes`. They return NULL if
+ * the bytes are no such message, or need more memory than the arena's limit. */
 Vnor__Hello *wire_unpack_hello(struct arena *arena, const uint8_t *bytes, size_t size);
 Vnor__Request *wire_unpack_request(struct arena *arena, const uint8_t *bytes, size_t size);
 Vnor__Reply *wire_unpack_reply(struct arena *arena, const uint8_t *bytes, size_t size);
@@ -54,8 +55,8 @@ Vnor__Reply *wire_unpack_reply(struct arena *arena, const uint8_t *bytes, size_t
  */
 size_t wire_skip_field(const uint8_t *bytes, size_t size, uint64_t *id);
 
-/* What protobuf-c lets through in an unpacked request, at any depth. A NUL would cut a name short,
- * and so make it another's. */
+/* Looks at any depth of an unpacked request for faults that protobuf-c accepts. A NUL matters
+ * because it would cut a name short, and so turn it into another name. */
 enum wire_flaw { WIRE_SOUND, WIRE_UNKNOWN_FIELD, WIRE_NUL_IN_TEXT };
 enum wire_flaw wire_find_flaw(const ProtobufCMessage *request);
 

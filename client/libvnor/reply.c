@@ -1,61 +1,43 @@
 #include "client/libvnor/reply.h"
 
 #include "client/libvnor/last_error.h"
-#include "lib/base/numbers.h"
+#include "proto/requests.h"
 #include "vnor.h"
 
-#define REQUEST(name) VNOR__REQUEST__KIND_##name
 #define REPLY(name) VNOR__REPLY__KIND_##name
 
-/* By request; the others have no kind. */
-static const uint8_t reply_kinds[] = {
-    [REQUEST(LIST)] = REPLY(CHIPS),
-    [REQUEST(CREATE)] = REPLY(OPENED),
-    [REQUEST(OPEN)] = REPLY(OPENED),
-    [REQUEST(INFO)] = REPLY(INFO),
-    [REQUEST(ATTACH)] = REPLY(ATTACHED),
-    [REQUEST(BATCH)] = REPLY(RAN),
-    [REQUEST(IDENTIFY)] = REPLY(IDENTITY),
-    [REQUEST(WEAR)] = REPLY(WEAR),
-    [REQUEST(AGE)] = REPLY(AGED),
-    [REQUEST(ENDURE_WAIT)] = REPLY(ENDURANCE),
-    [REQUEST(FAULT_ADD)] = REPLY(FAULT),
-    [REQUEST(FAULTS)] = REPLY(FAULTS),
-    [REQUEST(SNAPSHOTS)] = REPLY(SNAPSHOTS),
-    [REQUEST(CLONE)] = REPLY(OPENED),
-    [REQUEST(IMPORT_CHIP)] = REPLY(OPENED),
-    [REQUEST(FINDINGS)] = REPLY(EVENTS),
-    [REQUEST(TRACE)] = REPLY(EVENTS),
-};
+/* These give the size for each value of the DATA column in FOR_EACH_REQUEST. Data that no caller
+ * reads is ignored, like any other field that a later daemon may add. */
+#define SIZE_OF_NO_DATA(arguments) ANY_DATA_SIZE
+#define SIZE_OF_FILE_DATA(arguments) ANY_DATA_SIZE
+#define SIZE_OF_RANGE_DATA(arguments) (arguments)->size
+#define SIZE_OF_STEP_DATA(arguments) (bulk_size / sizeof(vnor_step) * sizeof(struct step_result))
+
+#define DATA_SIZE_CASE(kind, member, reply, data)                                                  \
+    case VNOR__REQUEST__KIND_##kind:                                                               \
+        return SIZE_OF_##data(request->member);
 
 static size_t expected_data_size(const Vnor__Request *request, size_t bulk_size) {
     switch (request->kind_case) {
-    case REQUEST(BATCH):
-        return bulk_size / sizeof(vnor_step) * sizeof(struct step_result);
-    case REQUEST(READ):
-    case REQUEST(EXTENDED_READ):
-    case REQUEST(PEEK):
-        return request->read->size; /* all three are a Range */
+        FOR_EACH_REQUEST(DATA_SIZE_CASE) /* NOLINT(bugprone-branch-clone): most have no data. */
     default:
         return ANY_DATA_SIZE;
     }
 }
 
 struct expected reply_expected(const Vnor__Request *request, size_t bulk_size) {
-    size_t kind = request->kind_case;
     return (struct expected){.id = request->id,
-                             .kind = kind < COUNT_OF(reply_kinds) ? reply_kinds[kind] : 0,
+                             .kind = reply_kind_for(request->kind_case),
                              .data_size = expected_data_size(request, bulk_size)};
 }
 
-/* ---- What protobuf-c lets through: any number for an enum, and messages that are missing ------
- */
+/* ---- Checking a reply ---- */
 
 static bool is_status(uint32_t number) {
     return number <= VNOR_E_DENIED;
 }
 
-static bool info_is_sound(const Vnor__Info *info) {
+static bool info_is_valid(const Vnor__Info *info) {
     for (size_t i = 0; i < info->n_pins; i++)
         if (info->pins[i] > VNOR_LEVEL_VPP)
             return false;
@@ -67,14 +49,14 @@ static bool info_is_sound(const Vnor__Info *info) {
                         (uint32_t)options->decode <= VNOR_DECODE_LENIENT);
 }
 
-static bool chips_are_sound(const Vnor__InfoList *list) {
+static bool chips_are_valid(const Vnor__InfoList *list) {
     for (size_t i = 0; i < list->n_chips; i++)
-        if (!info_is_sound(list->chips[i]))
+        if (!info_is_valid(list->chips[i]))
             return false;
     return true;
 }
 
-static bool faults_are_sound(const Vnor__FaultList *list) {
+static bool faults_are_valid(const Vnor__FaultList *list) {
     for (size_t i = 0; i < list->n_faults; i++)
         if (!vnor_fault_name((vnor_fault_kind)list->faults[i]->kind))
             return false;
@@ -82,14 +64,14 @@ static bool faults_are_sound(const Vnor__FaultList *list) {
 }
 
 /* An event's kind may be that of a later release: see vnor_event_kind_name(). */
-static bool events_are_sound(const Vnor__EventList *list) {
+static bool events_are_valid(const Vnor__EventList *list) {
     for (size_t i = 0; i < list->n_events; i++)
         if ((uint32_t)list->events[i]->cycle > VNOR_CYCLE_WRITE)
             return false;
     return true;
 }
 
-static bool steps_are_sound(const Vnor__Reply *reply) {
+static bool steps_are_valid(const Vnor__Reply *reply) {
     for (size_t at = offsetof(struct step_result, status); at < reply->data.len;
          at += sizeof(struct step_result)) {
         uint8_t status = reply->data.data[at];
@@ -99,26 +81,28 @@ static bool steps_are_sound(const Vnor__Reply *reply) {
     return true;
 }
 
-static bool is_sound(const Vnor__Reply *reply) {
+/* protobuf-c accepts any number for an enum, and leaves a missing message NULL. So a kind of reply
+ * needs a case here if it holds an enum, or a message that its reader relies on. */
+static bool is_valid(const Vnor__Reply *reply) {
     switch (reply->kind_case) {
     case REPLY(CHIPS):
-        return chips_are_sound(reply->chips);
+        return chips_are_valid(reply->chips);
     case REPLY(OPENED):
         return reply->opened->part != NULL;
     case REPLY(INFO):
-        return info_is_sound(reply->info);
+        return info_is_valid(reply->info);
     case REPLY(ENDURANCE):
         return is_status(reply->endurance->status);
     case REPLY(FAULTS):
-        return faults_are_sound(reply->faults);
+        return faults_are_valid(reply->faults);
     case REPLY(EVENTS):
-        return events_are_sound(reply->events);
+        return events_are_valid(reply->events);
     default:
         return true;
     }
 }
 
-/* What is wrong with a reply, or NULL. */
+/* Returns a sentence that says what is wrong with a reply, or NULL if nothing is. */
 static const char *flaw_of(const Vnor__Reply *reply, struct expected expected) {
     bool is_error = reply->error != NULL;
     if (reply->id != expected.id && !(is_error && reply->id == 0))
@@ -132,7 +116,7 @@ static const char *flaw_of(const Vnor__Reply *reply, struct expected expected) {
     if (expected.data_size != ANY_DATA_SIZE && reply->data.len != expected.data_size &&
         !(is_error && reply->data.len == 0))
         return "its data has the wrong size";
-    if (!is_sound(reply) || (expected.kind == REPLY(RAN) && !steps_are_sound(reply)))
+    if (!is_valid(reply) || (expected.kind == REPLY(RAN) && !steps_are_valid(reply)))
         return "it holds what this release of libvnor does not know";
     return NULL;
 }

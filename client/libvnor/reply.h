@@ -1,10 +1,11 @@
-/* The reply reader. It does no I/O and trusts nothing, so that its callers can trust a reply. */
+/* Unpacks and checks the daemon's replies, so that the rest of libvnor can trust them. It does no
+ * I/O. */
 #ifndef LIBVNOR_REPLY_H
 #define LIBVNOR_REPLY_H
 
 #include "client/libvnor/transport/transport.h"
 
-/* What a reply has to be, unless it is progress or an error. */
+/* A reply must match this, unless it reports progress or an error. */
 struct expected {
     uint64_t id;
     Vnor__Reply__KindCase kind;
@@ -13,15 +14,17 @@ struct expected {
 
 #define ANY_DATA_SIZE SIZE_MAX
 
-/* `bulk_size` counts the bytes that were sent as the request's `data`. */
+/* Returns what the reply to `request` must look like. `bulk_size` counts the bytes that were sent
+ * as the request's `data`. */
 struct expected reply_expected(const Vnor__Request *request, size_t bulk_size);
 
-/* Unpacks into `arena` and checks. If this fails, the connection cannot go on. An error reply may
- * lack its kind and its data; any other has both, and every message and enum in it is sound. */
+/* Unpacks a frame into `arena` and checks it. If this fails, the connection cannot go on. An error
+ * reply may lack its kind and its data. Any other reply has both, and every message and enum in it
+ * is valid. */
 vnor_status reply_read(struct arena *arena, struct frame frame, struct expected expected,
                        Vnor__Reply **out, struct error *error);
 
-/* The reply's own verdict: VNOR_OK, or the error that it carries. */
+/* Returns VNOR_OK, or the error that the reply carries. */
 vnor_status reply_status(const Vnor__Reply *reply, struct error *error);
 
 #endif

@@ -75,12 +75,12 @@ TEST(a_restore_under_an_attached_client_gives_it_the_new_state) {
     attached(flash);
 }
 
-TEST(a_scratch_chip_that_goes_with_its_owner_fails_an_attached_guest) {
-    vnor_flash *guest = open_beside(SCRATCH(SKIP));
-    uint16_t data = bus_read(guest, 0);
+TEST(a_scratch_chip_that_goes_with_its_owner_fails_an_attached_client) {
+    vnor_flash *attached_client = open_beside(SCRATCH(SKIP));
+    uint16_t data = bus_read(attached_client, 0);
     vnor_disconnect(client);
     client = NULL;
-    assert_fails(vnor_bus_read(guest, 0, &data), VNOR_E_NOT_FOUND, "");
+    assert_fails(vnor_bus_read(attached_client, 0, &data), VNOR_E_NOT_FOUND, "");
 }
 
 /* ---- A stray write in a client --------------------------------------------------------------- */
@@ -90,7 +90,7 @@ struct mapping {
     size_t size;
 };
 
-/* This process's first mapping of a live state; none if its size is 0. */
+/* Returns this process's first mapping of the named file. Its size is 0 if there is none. */
 static struct mapping mapping_of(const char *name) {
     struct mapping mapping = {0};
     FILE *maps = fopen("/proc/self/maps", "re");
@@ -106,26 +106,26 @@ static struct mapping mapping_of(const char *name) {
 
 TEST(closing_a_chip_unmaps_it) {
     vnor_flash *flash = attached(SCRATCH(SKIP));
-    assert_int_not_equal(mapping_of("vnor-live").size, 0);
+    assert_int_not_equal(mapping_of("vnor-shared-state").size, 0);
     vnor_close(flash);
-    assert_int_equal(mapping_of("vnor-live").size, 0);
+    assert_int_equal(mapping_of("vnor-shared-state").size, 0);
 }
 
-/* By turns all ones, all zeros, all random, and a few bytes near the start, where the chip is.
- * Those are the hardest to tell from a client's honest work. */
-static void scribble(struct mapping live, uint64_t seed) {
+/* Depending on the seed, this writes all zeros, all ones, all random bytes, or a few bytes near the
+ * start, where the chip is. Those few are the hardest to tell from a client's honest work. */
+static void scribble(struct mapping shared, uint64_t seed) {
     uint32_t kind = seed % 8;
     if (kind < 2)
-        memset(live.start, kind ? 0xFF : 0, live.size);
-    for (size_t i = 0; kind == 2 && i < live.size; i++)
-        live.start[i] = random_next(&seed);
+        memset(shared.start, kind ? 0xFF : 0, shared.size);
+    for (size_t i = 0; kind == 2 && i < shared.size; i++)
+        shared.start[i] = random_next(&seed);
     for (size_t i = 0; kind > 2 && i < 1U << (kind - 3); i++) {
         uint32_t at = random_next(&seed) % 384;
-        live.start[at] = random_next(&seed);
+        shared.start[at] = random_next(&seed);
     }
 }
 
-/* Goes on using the chip afterwards. Whatever the calls say, they must return. */
+/* The client goes on using the chip after its stray write. The calls may fail, but must return. */
 static int scribble_and_go_on(void *seed) {
     vnor_client *own = daemon_connect(&vnord, false);
     vnor_flash *flash;
@@ -135,10 +135,10 @@ static int scribble_and_go_on(void *seed) {
     vnor_set_timeout(own, 5);
     must(vnor_open(own, "boot", &flash));
     must(vnor_bus_read(flash, 0, &data));
-    struct mapping live = mapping_of("vnor-live");
-    if (!live.size)
+    struct mapping shared = mapping_of("vnor-shared-state");
+    if (!shared.size)
         return 1;
-    scribble(live, *(uint64_t *)seed);
+    scribble(shared, *(uint64_t *)seed);
     vnor_bus_read(flash, 0, &data);
     vnor_get_info(flash, &info);
     vnor_peek(flash, 0, &data, 2);
@@ -203,14 +203,14 @@ TEST(garbage_does_not_hang_a_chip_on_the_real_clock) {
     withstand_garbage(VNOR_CLOCK_REAL);
 }
 
-TEST(garbage_over_the_side_file_leaves_the_chip_whole_and_its_time_sane) {
+TEST(garbage_over_the_metadata_file_leaves_the_chip_whole_and_its_time_sane) {
     vnor_flash *flash = attached(STORED("boot", VIRTUAL));
     assert_ok(vnor_write(flash, 0, "ab", 2));
     uint64_t time_ns = time_of(flash);
-    struct mapping side = mapping_of("boot.side");
-    assert_int_not_equal(side.size, 0);
-    for (size_t i = 0; i < side.size; i++)
-        side.start[i] = 0x5A;
+    struct mapping metadata = mapping_of("boot.side");
+    assert_int_not_equal(metadata.size, 0);
+    for (size_t i = 0; i < metadata.size; i++)
+        metadata.start[i] = 0x5A;
     assert_in_range(info_of(flash)->time_ns, time_ns, time_ns + MS);
 
     daemon_stop(&vnord, SIGTERM);
@@ -227,7 +227,7 @@ TEST(garbage_costs_a_power_cycle_and_the_client_whose_erase_it_tears_is_told) {
     assert_ok(vnor_open(idle, "boot", &bystander));
     assert_ok(driver_start_erase(eraser, BLOCK_AT(4) / 2));
     assert_ok(vnor_wait(eraser, ERASE_NS / 2));
-    scribble(mapping_of("vnor-live"), 1);
+    scribble(mapping_of("vnor-shared-state"), 1);
     assert_int_equal(bus_read(bystander, 0), 0xFFFF);
     assert_fails(vnor_wait_ready(eraser), VNOR_E_POWER, "cycle the power");
     assert_ok(vnor_erase(eraser, BLOCKS(4)));
@@ -237,11 +237,11 @@ TEST(garbage_costs_a_power_cycle_and_the_client_whose_erase_it_tears_is_told) {
     attached(scribbler);
 }
 
-/* ---- The cycle lock -------------------------------------------------------------------------- */
+/* ---- The spinlock ---- */
 
-/* It follows the generation in struct live. */
-static _Atomic uint32_t *cycle_lock(void) {
-    return (_Atomic uint32_t *)(mapping_of("vnor-live").start + sizeof(uint64_t));
+/* The spinlock follows the generation in struct shared_state. */
+static _Atomic uint32_t *spinlock(void) {
+    return (_Atomic uint32_t *)(mapping_of("vnor-shared-state").start + sizeof(uint64_t));
 }
 
 static int erase_over_socket(void *name) {
@@ -249,13 +249,13 @@ static int erase_over_socket(void *name) {
     return vnor_erase(open_anew(name, true), BLOCKS(4));
 }
 
-TEST(a_client_that_stops_just_past_the_gate_does_not_hang_a_job) {
+TEST(a_client_that_stops_just_after_reading_the_bus_owner_does_not_hang_a_job) {
     vnor_flash *flash = attached(STORED("boot", .speed = 2));
     uint32_t number = peer_of(flash, getpid())->client, nobody = 0;
     pid_t eraser = child_start(erase_over_socket, "boot");
     UNTIL(info_of(flash)->operations) continue;
     sleep_ns(MS);
-    atomic_compare_exchange_strong(cycle_lock(), &nobody, number);
+    atomic_compare_exchange_strong(spinlock(), &nobody, number);
     assert_int_equal(child_wait(eraser), VNOR_OK);
 }
 
@@ -276,8 +276,9 @@ TEST(a_busy_client_does_not_time_out_another_that_only_waits) {
     assert_int_equal(child_kill(reader), 128 + SIGKILL);
 }
 
-/* Its wait is the daemon's to run, and the rest is too long for the socket to take at once. */
-static int hand_a_batch_over(void *nothing) {
+/* Only the daemon can run the batch's wait, and the remaining steps are too many for the socket to
+ * take at once. */
+static int send_a_continuation(void *nothing) {
     (void)nothing;
     static vnor_step steps[VNOR_MAX_STEPS];
     for (size_t i = 0; i < LENGTH(steps); i++)
@@ -288,15 +289,15 @@ static int hand_a_batch_over(void *nothing) {
     return vnor_bus_run(flash, steps, LENGTH(steps));
 }
 
-TEST(a_stop_finishes_an_erase_under_a_client_that_is_handing_a_batch_over) {
+TEST(a_stop_finishes_an_erase_under_a_client_that_is_sending_the_rest_of_a_batch) {
     vnor_flash *flash = attached(STORED("boot", VIRTUAL));
     assert_ok(vnor_program(flash, BLOCK_AT(4), "ab", 2));
     assert_ok(driver_start_erase(flash, BLOCK_AT(4) / 2));
-    pid_t child = child_start(hand_a_batch_over, NULL);
+    pid_t child = child_start(send_a_continuation, NULL);
     child_wait_stopped(child);
     child_stop(vnord.pid);
     kill(child, SIGCONT);
-    UNTIL(*cycle_lock()) continue;
+    UNTIL(*spinlock()) continue;
     kill(vnord.pid, SIGTERM);
     kill(vnord.pid, SIGCONT);
     daemon_restart(&vnord, SIGTERM);
@@ -312,15 +313,15 @@ int main(void) {
         CASE(a_stopped_daemon_cuts_its_clients_off),
         CASE(a_killed_daemon_cuts_its_clients_off),
         CASE(a_restore_under_an_attached_client_gives_it_the_new_state),
-        CASE(a_scratch_chip_that_goes_with_its_owner_fails_an_attached_guest),
+        CASE(a_scratch_chip_that_goes_with_its_owner_fails_an_attached_client),
         CASE(closing_a_chip_unmaps_it),
         CASE(garbage_over_the_shared_state_harms_neither_daemon_nor_database),
         CASE(garbage_does_not_hang_a_chip_on_the_real_clock),
-        CASE(garbage_over_the_side_file_leaves_the_chip_whole_and_its_time_sane),
+        CASE(garbage_over_the_metadata_file_leaves_the_chip_whole_and_its_time_sane),
         CASE(garbage_costs_a_power_cycle_and_the_client_whose_erase_it_tears_is_told),
-        CASE(a_client_that_stops_just_past_the_gate_does_not_hang_a_job),
+        CASE(a_client_that_stops_just_after_reading_the_bus_owner_does_not_hang_a_job),
         CASE(a_busy_client_does_not_time_out_another_that_only_waits),
-        CASE(a_stop_finishes_an_erase_under_a_client_that_is_handing_a_batch_over),
+        CASE(a_stop_finishes_an_erase_under_a_client_that_is_sending_the_rest_of_a_batch),
     };
     return RUN_ONCE(tests);
 }

@@ -25,7 +25,7 @@
 
 enum { OPEN_ID = 1, CALL_ID = 2 };
 
-/* All that the next daemon will say, whatever it is asked. */
+/* This holds all that the next mock daemon will send, whatever it is asked. */
 static struct script {
     int listener;
     size_t size;
@@ -56,7 +56,7 @@ static void say_opened(char *part) {
                           .part = part ? MESSAGE(Part, .name = part) : NULL));
 }
 
-/* A byte at a time, so that frames arrive in pieces. */
+/* It sends a byte at a time, so that frames arrive in pieces. */
 static int play(void *unused) {
     (void)unused;
     int connection = accept(script.listener, NULL, NULL);

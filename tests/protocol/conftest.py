@@ -5,7 +5,7 @@ from peer import Capped, Peer, listening
 
 @pytest.fixture
 def daemon():
-    """After each test, it must still serve its bystander."""
+    """Gives a daemon, and checks after the test that it still serves an innocent client."""
     with Capped() as running:
         yield running
 

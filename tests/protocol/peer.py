@@ -1,4 +1,4 @@
-"""A client on a raw socket, which may break any rule, and a daemon with little room for error."""
+"""A client on a raw socket, which may break any rule, and a daemon with tight resource limits."""
 
 import ctypes
 import re
@@ -26,9 +26,9 @@ def is_32_bit():
 
 
 def limit(name):
-    """A number from the headers that state the limits, such as MAX_CHIPS."""
-    text = "".join((SOURCE / header).read_text() for header in
-                   ("daemon/limits.h", "proto/wire.h", "store/store.h", "lib/chip/nonvolatile.h"))
+    """Returns a number from the headers that state the limits, such as MAX_CHIPS."""
+    headers = "daemon/base/limits.h", "proto/wire.h", "store/store.h", "lib/chip/nonvolatile.h"
+    text = "".join((SOURCE / header).read_text() for header in headers)
     found = re.findall(rf"\b{name} (?:= |\(\(size_t\))(\d+)(?: << (\d+))?", text)
     number, shift = found[-1 if is_32_bit() else 0]  # where they differ, 32 bits come last
     return int(number) << int(shift or 0)
@@ -82,12 +82,12 @@ class Peer:
         return bytes(taken)
 
     def receive_bytes(self):
-        """The next message, or None at the end of the connection."""
+        """Returns the next message, or None at the end of the connection."""
         prefix = self._take(4)
         return prefix and self._take(int.from_bytes(prefix, "little"))
 
     def receive(self):
-        """The next reply that is not progress."""
+        """Returns the next reply that is not progress."""
         while (body := self.receive_bytes()) is not None:
             if not (reply := Reply.FromString(body)).HasField("progress"):
                 return reply
@@ -124,7 +124,7 @@ class Peer:
                                struct.pack("HP", 1, ctypes.addressof(drop_all)))
 
     def last_word(self):
-        """The status with which the daemon ends the connection."""
+        """Returns the status with which the daemon ends the connection."""
         reply = self.receive()
         assert reply.error.message and self.receive() is None
         return status(reply)

@@ -1,4 +1,4 @@
-"""Made the files in v1/, with the daemon of release 1.0.0 first on PATH:
+"""This script made the files in v1/, with the daemon of release 1.0.0 first on PATH:
 
     PYTHONPATH=client/python:tests/support /usr/bin/python3 tests/protocol/record.py
 

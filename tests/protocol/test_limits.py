@@ -19,7 +19,7 @@ UNLOCK = step(WRITE, 0x555, 0xAA) + step(WRITE, 0x2AA, 0x55)
 
 @pytest.fixture(scope="module", autouse=True)
 def dawdlers():
-    """Clients that try the daemon's patience while the other tests run. See the last ones."""
+    """Starts clients that stall, so that their time-outs pass while the other tests run."""
     with Capped() as daemon, Peer(daemon.address, None) as mute, Peer(daemon.address) as stalled, \
             Peer(daemon.address) as idle:
         stalled.socket.sendall(frame(bytes(MIB))[:MIB // 2])
@@ -57,7 +57,7 @@ def roomy_daemon(size):
 
 
 def accepted(replies):
-    """How many were accepted, before the rest were refused."""
+    """Returns how many requests were accepted before the rest were refused."""
     words = [status(reply) for reply in replies]
     count = words.count("ok")
     assert words[count:] and set(words[count:]) == {"limit"}, replies[-1].error
@@ -286,7 +286,7 @@ def test_memory_of_replies_that_nobody_reads():
 
 def test_patience(dawdlers):
     mute, stalled, idle = dawdlers
-    for peer, name in ((mute, "HELLO_PATIENCE_S"), (stalled, "FRAME_PATIENCE_S")):
+    for peer, name in ((mute, "HELLO_TIMEOUT_S"), (stalled, "FRAME_TIMEOUT_S")):
         peer.socket.settimeout(limit(name) + 8)
         assert peer.last_word() == "timeout"
     idle.must(list={})

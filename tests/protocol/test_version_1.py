@@ -9,7 +9,8 @@ from vnor import _wire
 
 OLD_SCHEMA = descriptor_pb2.FileDescriptorSet.FromString(recording.SCHEMA.read_bytes()).file[0]
 
-# Sentences, facts of the run, estimates, and the size of a file whose format has its own version.
+# These fields are not compared: sentences, values that differ from run to run, estimates, and the
+# size of a file whose format has its own version.
 MAY_DIFFER = {"Error.message", "Endurance.message", "Event.text", "Info.mode", "Welcome.release",
               "Peer.pid", "Event.pid", "Snapshot.created", "Snapshot.size", "Wear.life_left_s",
               "Wear.samples"}
@@ -17,7 +18,7 @@ MAY_GROW = {"Welcome.capabilities", "PartList.parts"}
 
 
 def old_class(name):
-    """It does not see the fields that later releases add."""
+    """Uses the schema of version 1, which lacks the fields that later releases add."""
     pool = descriptor_pool.DescriptorPool()
     pool.Add(OLD_SCHEMA)
     descriptor = pool.FindMessageTypeByName(f"vnor.{name}")
@@ -26,7 +27,7 @@ def old_class(name):
 
 
 def plain(value):
-    """A message as a dict of the fields that are set."""
+    """Returns a message as a dict of the fields that are set."""
     if hasattr(value, "ListFields"):
         return {name: plain(item) for field, item in value.ListFields()
                 if (name := field.full_name.removeprefix("vnor.")) not in MAY_DIFFER}

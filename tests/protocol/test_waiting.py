@@ -19,7 +19,7 @@ def create_slow(peer, speed):
 
 
 def start(peer, name, **request):
-    """Returns once the request is at work, just after a sign of life."""
+    """Returns once the request is at work, just after a progress reply."""
     peer.send(Request(handle=peer.open(name), **request))
     assert Reply.FromString(peer.receive_bytes()).HasField("progress")
 

@@ -5,69 +5,72 @@
 #include <sys/mman.h>
 #include <sys/stat.h>
 
-static void keep_event(void *context, const struct chip_event *event) {
-    struct live *live = context;
-    uint32_t count = live->event_count;
-    if (count >= LIVE_EVENTS || (count && event_merge_status(&live->events[count - 1], event)))
+static void append_event(void *context, const struct chip_event *event) {
+    struct shared_state *shared = context;
+    uint32_t count = shared->event_count;
+    if (count >= MAX_SHARED_EVENTS ||
+        (count && event_merge_status(&shared->events[count - 1], event)))
         return;
-    live->events[count] = *event;
-    /* The daemon reads the notes of a client that is stopped or dead at any instruction. */
+    shared->events[count] = *event;
+    /* The daemon may read the events while this client is stopped or dead at any instruction, so
+     * the event must be whole before it is counted. */
     atomic_signal_fence(memory_order_release);
-    live->event_count = count + 1;
+    shared->event_count = count + 1;
 }
 
-/* NULL unless the file has at least `least` bytes. A forked child does not get the mapping. */
+/* Maps the first `size` bytes of a file. Returns NULL if it is shorter or cannot be mapped. A
+ * forked child does not get the mapping. */
 static void *map(struct attachment *attachment, const struct descriptors *files, int which,
-                 size_t least) {
+                 size_t size) {
     struct stat about;
-    if (fstat(files->fds[which], &about) != 0 || (size_t)about.st_size < least)
+    if (fstat(files->fds[which], &about) != 0 || (size_t)about.st_size < size)
         return NULL;
-    int access = which == SHARED_PULSE ? PROT_READ : PROT_READ | PROT_WRITE;
-    void *start = mmap(NULL, least, access, MAP_SHARED, files->fds[which], 0);
+    int access = which == FD_LIVENESS_FUTEX ? PROT_READ : PROT_READ | PROT_WRITE;
+    void *start = mmap(NULL, size, access, MAP_SHARED, files->fds[which], 0);
     if (start == MAP_FAILED)
         return NULL;
-    madvise(start, least, MADV_DONTFORK);
+    madvise(start, size, MADV_DONTFORK);
     attachment->mappings[which].start = start;
-    attachment->mappings[which].size = least;
+    attachment->mappings[which].size = size;
     return start;
 }
 
 /* The last check fails between time namespaces, whose monotonic clocks differ. */
-static bool clock_is_usable(const struct live *live, uint64_t asked_ns) {
-    return live->clock.speed > 0 && live->attached_ns >= asked_ns &&
-           live->attached_ns <= monotonic_ns();
+static bool clock_is_usable(const struct shared_state *shared, uint64_t asked_ns) {
+    return shared->clock.speed > 0 && shared->attached_ns >= asked_ns &&
+           shared->attached_ns <= monotonic_ns();
 }
 
 static bool map_all(vnor_flash *flash, const struct descriptors *files, uint64_t asked_ns) {
     struct attachment *attachment = &flash->attachment;
-    struct live *live = map(attachment, files, SHARED_LIVE, sizeof *live);
-    if (!live)
+    struct shared_state *shared = map(attachment, files, FD_SHARED_STATE, sizeof *shared);
+    if (!shared)
         return false;
-    struct chip_config config = live->chip.nv.config;
+    struct chip_config config = shared->chip.nv.config;
     const struct part *part = part_of(flash->part);
-    if (config.part != part - parts || !clock_is_usable(live, asked_ns))
+    if (config.part != part - parts || !clock_is_usable(shared, asked_ns))
         return false;
-    uint8_t *cells = map(attachment, files, SHARED_CELLS, config_cells_size(&config));
+    uint8_t *cells = map(attachment, files, FD_CELLS, config_cells_size(&config));
     uint8_t *metadata =
-        map(attachment, files, SHARED_METADATA, METADATA_AUX_OFFSET + config_aux_size(&config));
-    attachment->pulse = map(attachment, files, SHARED_PULSE, sizeof *attachment->pulse);
-    if (!cells || !metadata || !attachment->pulse)
+        map(attachment, files, FD_METADATA, METADATA_AUX_OFFSET + config_aux_size(&config));
+    attachment->liveness_futex =
+        map(attachment, files, FD_LIVENESS_FUTEX, sizeof *attachment->liveness_futex);
+    if (!cells || !metadata || !attachment->liveness_futex)
         return false;
 
-    attachment->counters = metadata_counters(metadata);
-    attachment->clock = live->clock;
+    attachment->counters = (struct chip_counters *)(metadata + METADATA_COUNTERS_OFFSET);
+    attachment->clock = shared->clock;
     attachment->has_real_clock = config.clock == VNOR_CLOCK_REAL;
-    attachment->device = (struct device){.chip = &live->chip,
-                                         .listen = keep_event,
-                                         .context = live,
+    attachment->device = (struct device){.chip = &shared->chip,
+                                         .listen = append_event,
+                                         .context = shared,
                                          .client = flash->client->number,
                                          .is_direct_client = true};
     device_set_memory(&attachment->device, part, config.unstable, cells,
                       metadata + METADATA_AUX_OFFSET);
-    /* The handle must stay usable if a signal handler jumps out of this call, so this comes last.
-     */
+    /* This comes last, so that the handle stays usable if a signal handler jumps out. */
     atomic_signal_fence(memory_order_seq_cst);
-    attachment->live = live;
+    attachment->shared = shared;
     return true;
 }
 
@@ -77,7 +80,7 @@ vnor_status attachment_open(vnor_flash *flash) {
         !client->capabilities[KIND(ATTACH)] || !client_is_usable(client))
         return VNOR_OK;
     Vnor__Attach attach = VNOR__ATTACH__INIT;
-    attach.layout = live_layout();
+    attach.layout = shared_state_layout();
     struct descriptors files = {0};
     struct exchange exchange = EXCHANGE(ATTACH, attach, &attach);
     exchange.request.handle = flash->handle;
@@ -98,14 +101,14 @@ vnor_status attachment_open(vnor_flash *flash) {
     /* A broken chip may be restored, and VNOR_E_STATE means that the daemon has an error to report
      * on the socket first. Any other refusal would only come again. */
     flash->attachment.is_refused =
-        !flash->attachment.live && status != VNOR_E_STORAGE && status != VNOR_E_STATE;
+        !flash->attachment.shared && status != VNOR_E_STORAGE && status != VNOR_E_STATE;
     return VNOR_OK;
 }
 
 void attachment_close(vnor_flash *flash) {
     /* The handle forgets the mappings before they go, for the reason given in map_all(). */
     struct attachment old = flash->attachment;
-    flash->attachment.live = NULL;
+    flash->attachment.shared = NULL;
     atomic_signal_fence(memory_order_seq_cst);
     flash->attachment = (struct attachment){0};
     for (int i = 0; i < WIRE_ATTACH_DESCRIPTORS && !client_is_inherited(flash->client); i++)

@@ -1,0 +1,125 @@
+#include "daemon/chips/instance.h"
+
+#include "daemon/base/budget.h"
+#include "daemon/base/log.h"
+#include "daemon/chips/client.h"
+
+#include <assert.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Logs an event of the model, with the process id of its client if that is still known. */
+static void on_event(void *context, const struct chip_event *event) {
+    struct instance *instance = context;
+    struct chip_event stamped = *event;
+    const struct client *client = client_find(event->client);
+    stamped.pid = client ? client->pid : 0;
+    event_log_add(&instance->event_log, &stamped);
+}
+
+struct instance *instance_new(const char *name) {
+    struct instance *instance = calloc(1, sizeof *instance);
+    if (!instance)
+        return NULL;
+    snprintf(instance->name, sizeof instance->name, "%s", name);
+    instance->references = 1;
+    instance->device =
+        (struct device){.chip = &instance->chip, .listen = on_event, .context = instance};
+    return instance;
+}
+
+struct instance *instance_ref(struct instance *instance) {
+    assert(instance->references > 0);
+    instance->references++;
+    return instance;
+}
+
+void instance_unref(struct instance *instance) {
+    if (!instance)
+        return;
+    assert(instance->references > 0);
+    if (--instance->references)
+        return;
+    assert(TAILQ_EMPTY(&instance->queue.tasks) && LIST_EMPTY(&instance->users.handles));
+    assert(!instance->storage.memory);
+    if (event_initialized(&instance->queue.timer))
+        event_del(&instance->queue.timer);
+    event_log_free(&instance->event_log);
+    snapshot_store_free(&instance->snapshots);
+    free(instance->endurance.last_run);
+    free(instance);
+}
+
+static void release_memory(struct instance *instance) {
+    direct_end(instance);
+    if (instance->storage.memory && instance->users.scratch_owner)
+        budget_return(BUDGET_SCRATCH, chip_footprint(&instance->chip.nv.config));
+    memory_release(instance->storage.memory);
+    instance->storage.memory = NULL;
+}
+
+void instance_break(struct instance *instance, const struct error *problem) {
+    instance->problem = *problem;
+    instance->storage.has_lost_data = instance->storage.stored && instance->storage.memory;
+    error_prefix(&instance->problem, "chip %s is out of service", instance->name);
+    log_line(LOG_ERR, "%s", instance->problem.text);
+    direct_end(instance);
+    event_log_end(&instance->event_log, &instance->problem);
+}
+
+void instance_guard_memory(struct instance *instance) {
+    assert(!instance->problem.status && instance->storage.memory);
+    memory_enter(instance->storage.memory);
+}
+
+bool instance_unguard_memory(struct instance *instance) {
+    if (memory_leave())
+        return true;
+    struct error problem;
+    fail(&problem, VNOR_E_STORAGE, "its files have been cut short, or the disk has failed");
+    instance_break(instance, &problem);
+    return false;
+}
+
+void instance_install(struct instance *instance, const struct loaded_chip *chip) {
+    const struct chip_config *config = &chip->record.nv.config;
+    release_memory(instance);
+    instance->storage.stored = chip->stored;
+    instance->storage.memory = chip->memory;
+    instance->problem.status = VNOR_OK;
+    instance->storage.has_lost_data = false;
+    instance->chip.nv = chip->record.nv;
+    instance->history = chip->record.history;
+    instance->storage.is_unsaved = false;
+    instance->sync.is_unsynced = true; /* The last daemon may have died before it synced. */
+    instance->device.part = config->endurance ? &parts[config->part] : NULL;
+    if (!chip->memory) {
+        instance_break(instance, &chip->problem);
+        return;
+    }
+    uint8_t *metadata = chip->memory->metadata.bytes;
+    device_set_memory(&instance->device, &parts[config->part], config->unstable,
+                      chip->memory->cells.bytes, metadata + METADATA_AUX_OFFSET);
+    memcpy(instance->storage.metadata_header, metadata, sizeof instance->storage.metadata_header);
+    chip_start(&instance->chip, storage_counters(&instance->storage));
+    instance->sync.operations_seen = instance->chip.bus.counters.operations;
+    instance->clock = (struct real_clock){monotonic_ns(), chip_now(&instance->chip), config->speed};
+    if (instance_has_real_clock(instance) && chip_next_deadline(&instance->chip) != NEVER)
+        timer_set(&instance->queue.timer, 0);
+}
+
+void instance_retire(struct instance *instance) {
+    if (event_loop.is_stopping)
+        fail(&instance->problem, VNOR_E_CONNECTION, "the daemon is stopping");
+    else
+        fail(&instance->problem, VNOR_E_NOT_FOUND, "chip %s has been deleted", instance->name);
+    instance->is_deleted = true;
+    instance->queue.is_paused = false;
+    instance->storage.stored = NULL;
+    release_memory(instance);
+    if (instance->users.scratch_owner)
+        LIST_REMOVE(instance, users.of_scratch_owner);
+    instance->users.scratch_owner = NULL;
+    event_log_end(&instance->event_log, &instance->problem);
+}

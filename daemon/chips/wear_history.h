@@ -1,0 +1,16 @@
+/* A chip's wear over time, in a bounded number of samples. The last sample is always the present
+ * wear. */
+#ifndef DAEMON_CHIPS_WEAR_HISTORY_H
+#define DAEMON_CHIPS_WEAR_HISTORY_H
+
+#include "lib/chip/device.h"
+
+void wear_history_update(struct wear_history *history, const struct chip *chip);
+/* Starts again from the present wear. It is for erase counts that were set rather than reached by
+ * erasing. */
+void wear_history_restart(struct wear_history *history, const struct chip *chip);
+/* Estimates the seconds of device time until the most worn block reaches its endurance. Returns a
+ * negative number if there is no rate of wear yet. */
+double wear_history_life_left_s(const struct wear_history *history, const struct chip *chip);
+
+#endif

@@ -1,0 +1,90 @@
+/* Requests for findings, traces and subscriptions. They run as tasks, so that the events of direct
+ * clients have been collected first. */
+#include "daemon/requests/handlers/handlers.h"
+
+static vnor_status list_findings(struct request *request) {
+    const struct device *device = &request->instance->device;
+    struct event_log *log = &request->instance->event_log;
+    SET_REPLY(request, EVENTS, events,
+              events_message(&request->arena, device->part, log->findings, log->finding_count,
+                             log->findings_dropped));
+    if (request->message->findings->clear && !request->arena.exhausted) {
+        event_log_clear_findings(log);
+        device->chip->bus.last_finding = 0;
+    }
+    return VNOR_OK;
+}
+
+const struct request_kind request_findings = {
+    .scope = NEEDS_USABLE_CHIP, .verb = "check", .access = ACCESS_INSPECT, .run = list_findings};
+
+/* A trace's reader assumes that RB is released at its start, so a busy chip must emit it again. */
+static void begin_trace(const struct device *device) {
+    device->chip->bus.traced_busy = false;
+}
+
+static vnor_status set_tracing(struct request *request) {
+    const struct device *device = &request->instance->device;
+    struct event_log *log = &request->instance->event_log;
+    if (!request->message->set_tracing->on) {
+        event_ring_stop(&log->recording, log);
+        event_ring_shrink(&log->recording);
+        return VNOR_OK;
+    }
+    begin_trace(device);
+    return event_ring_start(&log->recording, log, WANTS_TRACE, request_error(request));
+}
+
+const struct request_kind request_set_tracing = {
+    .scope = NEEDS_USABLE_CHIP, .verb = "trace", .run = set_tracing};
+
+static vnor_status copy_recording(struct request *request) {
+    const struct event_ring *recording = &request->instance->event_log.recording;
+    if (!recording->events)
+        return fail(request_error(request), VNOR_E_NOT_FOUND, "nothing has been recorded");
+    if (request_charge(request, recording->count * sizeof(struct chip_event)))
+        return request_error(request)->status;
+    request->trace.events =
+        arena_allocate(&request->arena, recording->count, sizeof(struct chip_event));
+    if (!request->trace.events)
+        return no_memory(request_error(request));
+    request->trace.count = event_ring_peek(recording, request->trace.events, recording->count);
+    request->trace.dropped = recording->dropped;
+    return VNOR_OK;
+}
+
+/* Describing this many events would take too long on the event loop. */
+static vnor_status describe_recording(struct request *request) {
+    SET_REPLY(request, EVENTS, events,
+              events_message(&request->arena, request->instance->device.part, request->trace.events,
+                             request->trace.count, request->trace.dropped));
+    return VNOR_OK;
+}
+
+const struct request_kind request_trace = {.scope = NEEDS_USABLE_CHIP,
+                                           .verb = "show the trace of",
+                                           .access = ACCESS_INSPECT,
+                                           .run = copy_recording,
+                                           .work = describe_recording};
+
+static vnor_status subscribe(struct request *request) {
+    const struct device *device = &request->instance->device;
+    bool wants_trace = request->message->subscribe->trace;
+    if (wants_trace)
+        begin_trace(device);
+    return request->transport->subscribe(request->client, request->instance, request->message->id,
+                                         wants_trace ? WANTS_TRACE : WANTS_EVENTS,
+                                         request_error(request));
+}
+
+static vnor_status end_subscribe(struct request *request, vnor_status status) {
+    if (status)
+        request->transport->unsubscribe(request->client);
+    return status;
+}
+
+const struct request_kind request_subscribe = {.scope = NEEDS_USABLE_CHIP,
+                                               .verb = "follow",
+                                               .access = ACCESS_INSPECT,
+                                               .run = subscribe,
+                                               .end = end_subscribe};

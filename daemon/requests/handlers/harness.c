@@ -1,0 +1,96 @@
+/* Requests that change or read cells, protection, faults and cuts without using the bus. */
+#include "lib/chip/harness.h"
+#include "daemon/requests/handlers/handlers.h"
+
+#include <string.h>
+
+static vnor_status peek(struct request *request) {
+    const struct device *device = &request->instance->device;
+    const Vnor__Range *range = request->message->peek;
+    if (range_check(range->offset, range->size, device->part->info.size, request_error(request)) ||
+        request_reserve_bulk(request, range->size))
+        return request_error(request)->status;
+    memcpy(request->bulk.bytes, device->cells + range->offset, range->size);
+    return VNOR_OK;
+}
+
+const struct request_kind request_peek = {
+    .scope = NEEDS_USABLE_CHIP, .verb = "peek at", .access = ACCESS_INSPECT, .run = peek};
+
+static vnor_status load(struct request *request) {
+    const struct device *device = &request->instance->device;
+    const Vnor__Segments *list = request->message->load;
+    const vnor_segment *segments = NULL;
+    vnor_status status = request_take_segments(request, list, &segments);
+    return status ? status : chip_load(device, segments, list->n_offsets, request_error(request));
+}
+
+const struct request_kind request_load = {
+    .scope = NEEDS_USABLE_CHIP, .verb = "load", .run = load, .takes_data = true};
+
+static vnor_status set_protection(struct request *request) {
+    const struct device *device = &request->instance->device;
+    const Vnor__SetProtection *arguments = request->message->set_protection;
+    struct block_set blocks;
+    if (block_set_from_list(device->part, arguments->blocks, arguments->n_blocks, &blocks,
+                            request_error(request)))
+        return request_error(request)->status;
+    chip_set_protection(device, &blocks, arguments->is_protected);
+    return VNOR_OK;
+}
+
+const struct request_kind request_set_protection = {
+    .scope = NEEDS_USABLE_CHIP, .verb = "set the protection of", .run = set_protection};
+
+static void put_fault(Vnor__Fault *message, const struct chip_fault *fault) {
+    vnor_fault public_fault = fault_to_public(fault);
+    *message = wire_from_fault(&public_fault);
+}
+
+static vnor_status add_fault(struct request *request) {
+    const struct device *device = &request->instance->device;
+    const struct nv_state *nv = &device->chip->nv;
+    vnor_fault fault = wire_to_fault(request->message->fault_add);
+    if (!SET_REPLY(request, FAULT, fault, NEW(&request->arena, vnor__fault)))
+        return no_memory(request_error(request));
+    if (chip_add_fault(device, &fault, &fault.id, request_error(request)))
+        return request_error(request)->status;
+    put_fault(request->reply.fault, &nv->faults[nv->fault_count - 1]);
+    return VNOR_OK;
+}
+
+const struct request_kind request_fault_add = {
+    .scope = NEEDS_USABLE_CHIP, .verb = "add a fault to", .run = add_fault};
+
+static vnor_status list_faults(struct request *request) {
+    const struct device *device = &request->instance->device;
+    const struct nv_state *nv = &device->chip->nv;
+    struct arena *arena = &request->arena;
+    Vnor__FaultList *list = SET_REPLY(request, FAULTS, faults, NEW(arena, vnor__fault_list));
+    if (list && (list->faults = NEW_LIST(arena, vnor__fault, nv->fault_count)))
+        for (; list->n_faults < nv->fault_count; list->n_faults++)
+            put_fault(list->faults[list->n_faults], &nv->faults[list->n_faults]);
+    return VNOR_OK;
+}
+
+const struct request_kind request_faults = {.scope = NEEDS_USABLE_CHIP,
+                                            .verb = "list the faults of",
+                                            .access = ACCESS_INSPECT,
+                                            .run = list_faults};
+
+static vnor_status clear_fault(struct request *request) {
+    const struct device *device = &request->instance->device;
+    return chip_clear_fault(device, request->message->fault_clear->id, request_error(request));
+}
+
+const struct request_kind request_fault_clear = {
+    .scope = NEEDS_USABLE_CHIP, .verb = "clear a fault of", .run = clear_fault};
+
+static vnor_status arm_cut(struct request *request) {
+    const struct device *device = &request->instance->device;
+    vnor_cut cut = wire_to_cut(request->message->arm_cut);
+    return chip_arm_cut(device, &cut, request_error(request));
+}
+
+const struct request_kind request_arm_cut = {
+    .scope = NEEDS_USABLE_CHIP, .verb = "arm a cut on", .run = arm_cut};

@@ -1,0 +1,213 @@
+#include "daemon/requests/messages.h"
+
+#include "daemon/base/limits.h"
+#include "daemon/chips/client.h"
+#include "lib/chip/harness.h"
+#include "lib/chip/pins.h"
+#include "lib/chip/status.h"
+
+void *new_message(struct arena *arena, const ProtobufCMessageDescriptor *type) {
+    void *message = arena_allocate(arena, 1, type->sizeof_message);
+    if (message)
+        protobuf_c_message_init(type, message);
+    return message;
+}
+
+void *new_messages(struct arena *arena, const ProtobufCMessageDescriptor *type, size_t count) {
+    void **messages = arena_allocate(arena, count, sizeof *messages);
+    for (size_t i = 0; messages && i < count; i++)
+        if (!(messages[i] = new_message(arena, type)))
+            return NULL;
+    return messages;
+}
+
+/* Returns the length of the UTF-8 character at the start of `text`, or 0 if it is invalid or a
+ * control character. */
+static size_t character_size(const uint8_t *text) {
+    uint8_t lead = text[0];
+    if (lead < 0x80)
+        return lead >= ' ' && lead != 0x7F;
+    size_t size = 2 + (lead >= 0xE0) + (lead >= 0xF0);
+    /* These bounds on the second byte rule out overlong forms, surrogates and values past U+10FFFF.
+     */
+    uint8_t low = 0x80, high = 0xBF;
+    if (lead == 0xE0)
+        low = 0xA0;
+    else if (lead == 0xF0)
+        low = 0x90;
+    else if (lead == 0xED)
+        high = 0x9F;
+    else if (lead == 0xF4)
+        high = 0x8F;
+    if (lead < 0xC2 || lead > 0xF4 || text[1] < low || text[1] > high)
+        return 0;
+    for (size_t i = 2; i < size; i++)
+        if (text[i] >> 6 != 2)
+            return 0;
+    return size;
+}
+
+/* An error may quote any bytes, but a string on the wire must be UTF-8. This replaces other bytes
+ * in place, and returns `text`. */
+static char *repair_utf8(char *text) {
+    for (char *at = text; at && *at;) {
+        size_t size = character_size((const uint8_t *)at);
+        if (!size)
+            *at = '?';
+        at += max_u64(size, 1);
+    }
+    return text;
+}
+
+Vnor__Error error_message(struct error *error) {
+    Vnor__Error message = VNOR__ERROR__INIT;
+    message.status = (Vnor__Status)error->status;
+    message.message = repair_utf8(error->text);
+    message.has_offset = error->offset != NO_OFFSET;
+    message.offset = message.has_offset ? error->offset : 0;
+    return message;
+}
+
+Vnor__Part *part_message(struct arena *arena, const struct part *part) {
+    const vnor_part *info = &part->info;
+    uint32_t blocks = info->block_count, grades = 0;
+    while (info->grades_ns[grades])
+        grades++;
+    Vnor__Part *message = NEW(arena, vnor__part);
+    uint32_t *numbers = arena_allocate(arena, 3 * blocks + grades, sizeof *numbers);
+    if (!message || !numbers)
+        return NULL;
+    *message = (Vnor__Part){
+        .base = message->base,
+        .name = (char *)info->name,
+        .size = info->size,
+        .bank_count = info->bank_count,
+        .extended_size = info->extended_size,
+        .maker = info->maker,
+        .device = info->device,
+        .supply_mv = info->supply_mv,
+        .max_width = info->max_width,
+        .has_cfi = info->has_cfi,
+        .program_ns = info->program_ns,
+        .program_max_ns = info->program_max_ns,
+        .block_erase_ns = info->block_erase_ns,
+        .block_erase_max_ns = info->block_erase_max_ns,
+        .chip_erase_ns = info->chip_erase_ns,
+        .chip_erase_max_ns = info->chip_erase_max_ns,
+        .n_block_sizes = blocks,
+        .block_sizes = numbers,
+        .n_block_banks = blocks,
+        .block_banks = numbers + blocks,
+        .n_block_groups = blocks,
+        .block_groups = numbers + 2 * blocks,
+        .n_grades_ns = grades,
+        .grades_ns = numbers + 3 * blocks,
+    };
+    for (uint32_t block = 0; block < blocks; block++) {
+        message->block_sizes[block] = part_block(part, block).size;
+        message->block_banks[block] = part_bank(part, block);
+        message->block_groups[block] = part_group(part, block);
+    }
+    for (uint32_t i = 0; i < grades; i++)
+        message->grades_ns[i] = info->grades_ns[i];
+    return message;
+}
+
+/* Returns the client's entry in `info`, so that a client with several handles is listed once. */
+static Vnor__Peer *peer_of(Vnor__Info *info, struct client *client) {
+    size_t index = client->peer_index;
+    if (index >= info->n_peers || info->peers[index]->client != client->number)
+        client->peer_index = info->n_peers++;
+    return info->peers[client->peer_index];
+}
+
+static void add_peers(struct arena *arena, Vnor__Info *info, const struct instance *instance) {
+    size_t count = 0;
+    const struct handle *handle;
+    LIST_FOREACH (handle, &instance->users.handles, of_instance)
+        count++;
+    if (!(info->peers = NEW_LIST(arena, vnor__peer, min_u64(count, MAX_CONNECTIONS))))
+        return;
+    const struct client *blocker = direct_blocker(instance);
+    LIST_FOREACH (handle, &instance->users.handles, of_instance) {
+        struct client *client = handle->client;
+        if (client->is_closed)
+            continue;
+        Vnor__Peer *peer = peer_of(info, client);
+        peer->client = client->number;
+        peer->pid = client->pid;
+        peer->program = client->program;
+        peer->direct |= handle->is_attached;
+        peer->holds_bus = client == instance->bus.locker || client == blocker ||
+                          (instance->bus.task && client == instance->bus.task->client);
+    }
+}
+
+static void add_state(struct arena *arena, Vnor__Info *info, const struct instance *instance) {
+    const struct chip *chip = &instance->chip;
+    info->mode = (char *)chip_mode_in_words(chip);
+    info->time_ns = chip_now(chip);
+    info->operations = chip->bus.counters.operations;
+    info->width = 8 << chip_bus_shift(chip);
+    info->supply_mv = chip->pins.supply_mv;
+    info->powered = chip_is_powered(chip);
+    info->ready = chip_is_ready(&instance->device);
+    info->extended_locked = chip->nv.blocks[instance->device.part->info.block_count].is_protected;
+    info->tracing = instance->event_log.event_filter == WANTS_TRACE;
+    info->findings = instance->event_log.finding_count + instance->event_log.findings_dropped;
+    if ((info->pins = arena_allocate(arena, PIN_COUNT, sizeof *info->pins)))
+        for (; info->n_pins < PIN_COUNT; info->n_pins++)
+            info->pins[info->n_pins] = chip->pins.levels[info->n_pins];
+    vnor_cut cut = chip_armed_cut(chip);
+    if (cut.kind && (info->cut = NEW(arena, vnor__cut)))
+        *info->cut = wire_from_cut(&cut);
+}
+
+Vnor__Info *info_message(struct arena *arena, const struct instance *instance) {
+    Vnor__Info *info = NEW(arena, vnor__info);
+    if (!info)
+        return NULL;
+    info->name = (char *)instance->name;
+    info->scratch = !instance->storage.stored;
+    add_peers(arena, info, instance);
+    if (instance_has_part(instance) && (info->options = NEW(arena, vnor__options))) {
+        vnor_options options = config_to_options(&instance->chip.nv.config);
+        *info->options = wire_from_options(&options);
+        info->size = instance->device.part->info.size;
+    }
+    if (instance->problem.status)
+        info->problem = repair_utf8(arena_copy_text(arena, instance->problem.text));
+    else
+        add_state(arena, info, instance);
+    return info;
+}
+
+Vnor__EventList *events_message(struct arena *arena, const struct part *part,
+                                const struct chip_event *events, size_t count, uint64_t dropped) {
+    Vnor__EventList *list = NEW(arena, vnor__event_list);
+    if (!list || !(list->events = NEW_LIST(arena, vnor__event, count)))
+        return NULL;
+    list->n_events = count;
+    list->dropped = dropped;
+    for (size_t i = 0; i < count; i++) {
+        const struct chip_event *event = &events[i];
+        char text[EVENT_TEXT_SIZE];
+        event_describe(event, part, text);
+        *list->events[i] = (Vnor__Event){
+            .base = list->events[i]->base,
+            .kind = event->kind,
+            .name = (char *)event_name(event),
+            .text = arena_copy_text(arena, text),
+            .time_ns = event->time_ns,
+            .client = event->client,
+            .pid = event->pid,
+            .cycle = event->cycle,
+            .address = event->address,
+            .data = event->data,
+            .block = event->block == NO_BLOCK ? -1 : event->block,
+            .count = event->count,
+            .operation = event->kind == VNOR_EVENT_FINDING ? 0 : event->detail,
+        };
+    }
+    return list;
+}
