@@ -1,10 +1,10 @@
 #include "daemon/net/busy_poll.h"
 
 #include "daemon/base/loop.h"
-#include "proto/spin.h"
+#include "proto/busy_poll.h"
 
 static struct {
-    struct spin spin;
+    struct busy_poll_backoff backoff;
     struct event timer;
     uint64_t until_ns; /* 0 unless the loop is polling */
 } polling;
@@ -16,7 +16,7 @@ static void on_timer(evutil_socket_t none, short what, void *nothing) {
         return;
     }
     polling.until_ns = 0;
-    spin_learn(&polling.spin, false);
+    busy_poll_record(&polling.backoff, false);
 }
 
 void busy_poll_start(void) {
@@ -25,9 +25,9 @@ void busy_poll_start(void) {
 
 void busy_poll_after_request(void) {
     if (polling.until_ns)
-        spin_learn(&polling.spin, monotonic_ns() < polling.until_ns);
-    if (spin_is_due(&polling.spin)) {
-        polling.until_ns = monotonic_ns() + SPIN_LIMIT_NS;
+        busy_poll_record(&polling.backoff, monotonic_ns() < polling.until_ns);
+    if (busy_poll_is_due(&polling.backoff)) {
+        polling.until_ns = monotonic_ns() + BUSY_POLL_LIMIT_NS;
         timer_set(&polling.timer, 0);
     } else if (polling.until_ns) {
         busy_poll_stop();

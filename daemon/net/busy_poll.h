@@ -1,5 +1,5 @@
 /* After a request, the event loop polls for a moment instead of sleeping, in case the next one
- * comes soon. proto/spin.h says why, and when that stops. */
+ * comes soon. proto/busy_poll.h says why, and when that stops. */
 #ifndef DAEMON_NET_BUSY_POLL_H
 #define DAEMON_NET_BUSY_POLL_H
 

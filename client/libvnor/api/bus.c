@@ -48,7 +48,7 @@ static vnor_status run_steps(vnor_flash *flash, vnor_step *steps, size_t count, 
     if (status == STATUS_DEFERRED) {
         size_t done = batch.next;
         status = run_over_socket(flash, done ? steps + done : steps, count - done, time_ns);
-        direct_end_handover(flash);
+        direct_end_continuation(flash);
         /* If the request itself failed, that is the error. If only a step did, batch_outcome()
          * finds the first one, which may have run on the direct path. */
         if (status && (done == count || !has_failed_step(steps + done, count - done)))

@@ -230,7 +230,7 @@ vnor_status direct_run_batch(vnor_flash *flash, struct batch *batch, uint64_t *t
 }
 
 /* The client still has the spinlock only if its request never reached the chip. */
-void direct_end_handover(vnor_flash *flash) {
+void direct_end_continuation(vnor_flash *flash) {
     struct shared_state *shared = flash->attachment.shared;
     uint32_t client = flash->attachment.device.client;
     if (!shared || client_is_inherited(flash->client) || shared->spinlock != client ||

@@ -14,9 +14,9 @@ vnor_status direct_write(vnor_flash *flash, uint32_t address, uint16_t data);
 
 /* Runs a batch as far as it can. If it defers the steps from `batch->next` on, it may keep the
  * spinlock for the daemon to take over. The caller then sends those steps, and calls
- * direct_end_handover() after the reply. */
+ * direct_end_continuation() after the reply. */
 vnor_status direct_run_batch(vnor_flash *flash, struct batch *batch, uint64_t *time_ns);
-void direct_end_handover(vnor_flash *flash);
+void direct_end_continuation(vnor_flash *flash);
 
 /* Runs a read or a program job to its end, or defers all of it. A failure sets the last error. */
 vnor_status direct_run_job(vnor_flash *flash, struct job *job);

@@ -341,18 +341,18 @@ static vnor_status fill_caller_buffer(struct transport *transport, struct error 
  * wake. */
 static void busy_poll(struct transport *transport) {
     struct pollfd watch = {.fd = transport->fd, .events = POLLIN};
-    uint64_t until_ns = monotonic_ns() + SPIN_LIMIT_NS;
+    uint64_t until_ns = monotonic_ns() + BUSY_POLL_LIMIT_NS;
     bool is_early = true;
     while (is_early && poll(&watch, 1, 0) == 0)
         is_early = monotonic_ns() < until_ns;
-    spin_learn(&transport->spin, is_early);
+    busy_poll_record(&transport->backoff, is_early);
 }
 
 vnor_status transport_receive(struct transport *transport, struct frame *frame,
                               struct descriptors *descriptors, struct error *error) {
     vnor_status status = VNOR_OK;
     *frame = (struct frame){0};
-    if (transport->start == transport->end && spin_is_due(&transport->spin))
+    if (transport->start == transport->end && busy_poll_is_due(&transport->backoff))
         busy_poll(transport);
     while (!status && !take_frame(transport, frame)) {
         if (take_head(transport, frame))

@@ -3,8 +3,8 @@
 #ifndef LIBVNOR_TRANSPORT_TRANSPORT_H
 #define LIBVNOR_TRANSPORT_TRANSPORT_H
 
+#include "proto/busy_poll.h"
 #include "proto/monotonic.h"
-#include "proto/spin.h"
 #include "proto/wire.h"
 
 #include <sys/queue.h>
@@ -19,7 +19,7 @@ struct transport {
     /* If this is set, nothing past a frame is read, so poll() shows whether another has come. */
     bool no_read_ahead;
 
-    struct spin spin;
+    struct busy_poll_backoff backoff;
     /* If this is set, and a large reply's `data` has exactly its size, the data is read straight
      * into it, which saves a copy. */
     ProtobufCBinaryData caller_buffer;
