@@ -26,8 +26,8 @@ vnor_status error_prefix(struct error *error, const char *format, ...)
 
 /* Appends advice that names a vnor command, in parentheses, and returns the error's status. */
 vnor_status add_cli_advice(struct error *error, const char *advice);
-/* Removes that advice again. libvnor-chip does this, because its users have no daemon to command.
- */
+/* Removes that advice again. libvnor-chip does this, because its users have no daemon to
+ * command. */
 void remove_cli_advice(struct error *error);
 
 #endif

@@ -132,8 +132,8 @@ void program_on_deadline(const struct device *device) {
     else
         is_good &= program_despite_faults(device, at, program->data);
 
-    /* For chip_repair(), the cells must be stored before the phase says that the program is over.
-     */
+    /* For chip_repair(), the cells must be stored before the phase says that the program is
+     * over. */
     atomic_signal_fence(memory_order_release);
     program->phase = is_good ? PROGRAM_IDLE : PROGRAM_FAILED;
     if (device->event_filter)

@@ -24,9 +24,9 @@ bool block_is_protected_by_wp(const struct device *device, uint32_t block) {
            part_from_boot_end(device->part, block) < BLOCKS_UNDER_WP;
 }
 
-/* RP at VID lifts the stored protection (each datasheet's "Reset/Block Temporary Unprotect"), and
- * so does VPP (M29DW323D, "Fast Program Commands"). Neither overrides WP low, or the Extended
- * Block's lock (M29DW323D Appendix C). */
+/* RP at VID lifts the stored protection (the datasheets' "Reset/Block Temporary Unprotect"), and so
+ * does VPP (M29DW323D, "Fast Program Commands"). Neither overrides WP low, or the Extended Block's
+ * lock (M29DW323D Appendix C). */
 bool block_is_write_protected(const struct device *device, uint32_t block) {
     const struct chip *chip = device->chip;
     if (!chip->nv.blocks[block].is_protected)

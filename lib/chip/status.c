@@ -8,8 +8,8 @@ bool chip_is_working(const struct chip *chip) {
     return controller_is_busy_or_failed(chip) && !controller_has_failed(chip);
 }
 
-/* RB is the last column of those tables. It is also low during a reset (each datasheet's
- * "Ready/Busy Output"). */
+/* RB is the last column of those tables. It is also low during a reset (the datasheets' "Ready/Busy
+ * Output"). */
 bool chip_is_ready(const struct device *device) {
     const struct chip *chip = device->chip;
     if (chip->pins.inhibit_flags & INHIBITED_RESETTING)

@@ -47,8 +47,8 @@ struct job {
     const vnor_segment *segments; /* a read has one, without data */
     size_t segment_count;
     struct block_set blocks;
-    uint8_t
-        *buffer; /* a read's result; or MAX_BLOCK_SIZE bytes for a write or an endurance cycle */
+    /* This receives a read's result. A write or an endurance cycle needs MAX_BLOCK_SIZE bytes. */
+    uint8_t *buffer;
 
     struct identity identity; /* the result of JOB_IDENTIFY */
     struct error error;       /* the cause, if the job has failed */

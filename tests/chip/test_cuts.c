@@ -226,3 +226,13 @@ CHIP_TEST(an_erase_cut_early_removes_only_the_flips_that_it_has_zeroed, ONE_PART
     uint8_t first = cells_of(rig, THERE)[0], last = cells_of(rig, THERE)[block.size - 1];
     assert_true((first == 0x00 && last == 0x5A) || (first == 0x5A && last == 0x00));
 }
+
+CHIP_TEST(a_reset_disarms_a_cut_only_if_it_interrupts_the_cuts_own_operation, ONE_PART) {
+    arm_cut(rig, VNOR_CUT_AFTER, 2, 0);
+    start_program(rig, 0, 0);
+    pulse_rp(rig);
+    assert_int_equal(chip_armed_cut(&rig->chip).operation, 1);
+    start_program(rig, 1, 0);
+    pulse_rp(rig);
+    assert_int_equal(chip_armed_cut(&rig->chip).kind, VNOR_CUT_NONE);
+}

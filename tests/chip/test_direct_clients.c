@@ -241,3 +241,13 @@ CHIP_TEST(leaving_the_modes_clears_an_error_and_resumes_an_erase, WITH_CFI) {
     assert_int_equal(erases_of(rig, HERE), 1);
     assert_string_equal(chip_mode_in_words(&rig->chip), "Read");
 }
+
+CHIP_TEST(a_batch_needs_the_bus_to_itself_from_its_first_write_on, ONE_PART) {
+    vnor_step steps[] = {{.kind = VNOR_STEP_READ}, {.kind = VNOR_STEP_WRITE, .data = 0xF0}};
+    struct batch batch = {.steps = steps, .count = COUNT_OF(steps)};
+    struct run_budget one_step = {.limit_ns = NEVER, .cycles = 1};
+    assert_int_equal(batch_run(&rig->device, &batch, &one_step), STATUS_PENDING);
+    assert_false(batch.has_written);
+    assert_int_equal(batch_run(&rig->device, &batch, &UNLIMITED_BUDGET), VNOR_OK);
+    assert_true(batch.has_written);
+}

@@ -211,3 +211,12 @@ CHIP_TEST(fast_program_works_in_erase_suspend, DUAL_BANK) {
     put(rig, at(rig, LOW), 0x30);
     assert_int_equal(poll_at(rig, at(rig, LOW)), rig->ones);
 }
+
+CHIP_TEST(fast_program_takes_a_page_in_rising_order_too, DUAL_BANK) {
+    set_pin(rig, VNOR_PIN_WP, VNOR_LEVEL_VPP);
+    put(rig, by_width(rig, 0x555, 0xAAA), by_width(rig, 0x50, 0x55));
+    for (uint32_t address = 0; address < by_width(rig, 2, 4); address++)
+        put(rig, address, 0x1111);
+    time_to_rest(rig);
+    assert_memory_equal(rig->device.cells, "\x11\x11\x11\x11\xFF\xFF\xFF\xFF", 8);
+}

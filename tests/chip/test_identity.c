@@ -139,3 +139,12 @@ CHIP_TEST(a0_and_a1_high_read_0_except_for_the_verify_code_with_a6_low, ALL_PART
     assert_int_equal(get(rig, on_lines(rig, 0, 0x03)), is(rig, DUAL_BANK) ? 0x01 : 0);
     assert_int_equal(get(rig, on_lines(rig, 0, 0x43)), 0);
 }
+
+CHIP_TEST(another_signature_may_have_0_as_one_of_its_codes, ONE_PART) {
+    for (uint16_t maker = 0; maker <= 1; maker++) {
+        renew(rig, .maker = maker, .device = 1 - maker);
+        command(rig, 0x90);
+        assert_int_equal(get(rig, 0), maker);
+        assert_int_equal(get(rig, 1), 1 - maker);
+    }
+}

@@ -222,3 +222,24 @@ CHIP_TEST(a_refusal_ends_with_its_advice_for_the_command_line, ONE_PART) {
     assert_string_equal(error.text,
                         "cannot erase boot at 0x0: block 0 is protected (see 'vnor unprotect')");
 }
+
+/* Writes one byte at each of two offsets. */
+static vnor_status write_two_bytes(struct rig *rig, uint32_t first, uint32_t second) {
+    static uint8_t block[MAX_BLOCK_SIZE];
+    vnor_segment two[] = {{first, 1, "a"}, {second, 1, "b"}};
+    return run_job(
+        rig,
+        &(struct job){.kind = JOB_WRITE, .segments = two, .segment_count = 2, .buffer = block});
+}
+
+CHIP_TEST(an_unstable_bit_needs_an_erase_only_between_two_segments_in_one_block, ONE_PART) {
+    uint32_t start = extent_of(rig, THERE).offset;
+    renew(rig, .unstable = true);
+    rig->device.unstable[start + 4] = 1;
+    suspend_erase_of(rig, 0);
+    assert_int_equal(write_two_bytes(rig, start - 1, start + 8), VNOR_OK);
+    assert_int_equal(write_two_bytes(rig, start, start + 8), VNOR_E_STATE);
+    put(rig, 0, 0x30);
+    assert_int_equal(write_two_bytes(rig, start, start + 8), VNOR_OK);
+    assert_int_equal(erases_of(rig, THERE), 1);
+}

@@ -210,8 +210,8 @@ CHIP_TEST(senseless_faults_counts_and_years_are_refused, ONE_PART) {
                      VNOR_E_LIMIT);
 }
 
-/* Returns whether the end of an erase, as opposed to its start, gave the daemon something to store.
- */
+/* Returns whether the end of an erase, as opposed to its start, gave the daemon something to
+ * store. */
 static bool end_of_erase_changes_nv(struct rig *rig) {
     start_erase(rig, HERE);
     let_pass(rig, MS(1));
@@ -241,4 +241,10 @@ CHIP_TEST(only_a_lower_erase_count_clears_a_blocks_failure, ONE_PART) {
     assert_true(rig->chip.nv.blocks[HERE].failed);
     set_erases(rig, HERE, life + 1);
     assert_false(rig->chip.nv.blocks[HERE].failed);
+}
+
+CHIP_TEST(zero_years_may_pass_and_change_nothing, ONE_PART) {
+    fill(rig, HERE, 0);
+    assert_int_equal(age(rig, 0), 0);
+    assert_filled(rig, HERE, 0);
 }
