@@ -1,8 +1,11 @@
 """A client on a raw socket, which may break any rule, and a daemon with tight resource limits."""
 
+import contextlib
 import ctypes
+import os
 import re
 import resource
+import signal
 import socket
 import struct
 
@@ -165,3 +168,29 @@ def listening(folder, token=TOKEN + b"\n", mode=0o600, kind=Capped):
     path.write_bytes(token)
     path.chmod(mode)
     return kind("--listen", "127.0.0.1:0", "--token-file", path)
+
+
+@contextlib.contextmanager
+def holder_that_shares_its_socket(daemon, chip):
+    """Gives a stopped process that holds the lock, and whose socket this process has too."""
+    with socket.socket(socket.AF_UNIX) as shared:
+        child = os.fork()
+        if child == 0:
+            try:
+                peer = Peer.__new__(Peer)
+                peer.socket = shared
+                shared.connect(daemon.address)
+                peer.send(Hello(version=1))
+                peer.receive()
+                peer.must(handle=peer.open(chip), lock={})
+                os.kill(os.getpid(), signal.SIGSTOP)
+            finally:
+                os._exit(1)
+        assert os.WIFSTOPPED(os.waitpid(child, os.WUNTRACED)[1])
+        try:
+            yield child
+        finally:
+            with contextlib.suppress(ChildProcessError):
+                if os.waitpid(child, os.WNOHANG)[0] == 0:
+                    os.kill(child, signal.SIGKILL)
+                    os.waitpid(child, 0)

@@ -1,15 +1,13 @@
 """Naming the holder of a lock, and noticing its death, where the daemon sees little of it."""
 
-import contextlib
 import os
 import signal
-import socket
 from pathlib import Path
 
 import pytest
 
 from hosts import MOCKED, kernel_is_at_least, unshare
-from peer import Hello, Peer, status
+from peer import Peer, holder_that_shares_its_socket, status
 from rig import Daemon
 
 
@@ -52,32 +50,6 @@ def test_a_holder_in_another_pid_namespace_is_not_called_process_0():
         assert "held by a process outside" in complaint(daemon, daemon.address)[0]
 
 
-@contextlib.contextmanager
-def holder_that_shares_its_socket(daemon):
-    """Gives a stopped process that holds the lock, and whose socket this process has too."""
-    with socket.socket(socket.AF_UNIX) as shared:
-        child = os.fork()
-        if child == 0:
-            try:
-                peer = Peer.__new__(Peer)
-                peer.socket = shared
-                shared.connect(daemon.address)
-                peer.send(Hello(version=1))
-                peer.receive()
-                peer.must(handle=peer.open("chip"), lock={})
-                os.kill(os.getpid(), signal.SIGSTOP)
-            finally:
-                os._exit(1)
-        assert os.WIFSTOPPED(os.waitpid(child, os.WUNTRACED)[1])
-        try:
-            yield child
-        finally:
-            with contextlib.suppress(ChildProcessError):
-                if os.waitpid(child, os.WNOHANG)[0] == 0:
-                    os.kill(child, signal.SIGKILL)
-                    os.waitpid(child, 0)
-
-
 @pytest.mark.parametrize("is_reaped", [True, False], ids=["reaped", "zombie"])
 @pytest.mark.parametrize("kind", [WithoutPidfds, pytest.param(
     InPidNamespace, marks=pytest.mark.skipif(not kernel_is_at_least(6, 5),
@@ -85,7 +57,7 @@ def holder_that_shares_its_socket(daemon):
 def test_a_dead_holder_loses_its_lock_though_its_socket_lives_on(kind, is_reaped):
     with kind() as daemon, Peer(daemon.address) as waiter:
         handle = waiter.create("chip")
-        with holder_that_shares_its_socket(daemon) as holder:
+        with holder_that_shares_its_socket(daemon, "chip") as holder:
             assert status(waiter.ask(handle=handle, lock={"timeout_ms": 300})) == "timeout"
             os.kill(holder, signal.SIGKILL)
             if is_reaped:

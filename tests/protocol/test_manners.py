@@ -9,8 +9,8 @@ import threading
 
 import pytest
 
-from peer import (MIB, MISSED, READ, REAL, WAIT, WRITE, Hello, Peer, Reply, Request, frame, limit,
-                  status, step)
+from peer import (MIB, MISSED, READ, REAL, WAIT, WRITE, Peer, Reply, Request, frame,
+                  holder_that_shares_its_socket, limit, status, step)
 from rig import wait_until
 
 
@@ -143,18 +143,7 @@ def test_a_dead_peer_loses_its_lock_and_its_place_in_the_queue(tcp_daemon, link)
 
 
 def test_a_dead_process_loses_its_lock_though_its_socket_lives_on(daemon):
-    with socket.socket(socket.AF_UNIX) as shared:
-        child = os.fork()
-        if child == 0:
-            try:
-                peer = Peer.__new__(Peer)
-                peer.socket = shared
-                shared.connect(daemon.address)
-                peer.send(Hello(version=1))
-                peer.receive()
-                peer.must(handle=peer.open("bystander"), lock={})
-                os.kill(os.getpid(), signal.SIGKILL)
-            finally:
-                os._exit(1)
-        assert os.waitpid(child, 0)[1] == signal.SIGKILL
+    with holder_that_shares_its_socket(daemon, "bystander") as holder:
+        os.kill(holder, signal.SIGKILL)
+        assert os.waitpid(holder, 0)[1] == signal.SIGKILL
         daemon.bystander.must(handle=daemon.handle, lock={"timeout_ms": 5000})
