@@ -134,6 +134,12 @@ void sync_write(void) {
         record_failure(&syncing.failure, &error);
 }
 
+void sync_check_snapshots(void) {
+    struct error error;
+    if (!syncing.failure.status && store_check_snapshots(chip_store, &error))
+        record_failure(&syncing.failure, &error);
+}
+
 /* A chip whose files are gone is taken out of service, because it could keep nothing that it
  * acknowledges. The next sync tries any other chip again. */
 static void review_failed(struct instance *instance) {

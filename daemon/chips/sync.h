@@ -28,5 +28,8 @@ void sync_log_if_needed(void);
 void sync_gather(void);
 void sync_write(void);
 vnor_status sync_finish(struct error *error);
+/* Follows sync_write() in a sync that a client has asked for, and makes that fail if a snapshot has
+ * lost its file. Other syncs leave this out, because they have nothing to write to those files. */
+void sync_check_snapshots(void);
 
 #endif

@@ -174,6 +174,21 @@ def test_a_stop_fails_if_the_chips_were_written_to_a_folder_that_has_been_replac
     assert process.wait(30) == 1 and "chips was replaced" in daemon.log.read_text()
 
 
+def test_syncs_fail_until_a_lost_snapshot_is_back_or_deleted_but_a_stop_does_not(daemon):
+    path = daemon.state / "snapshots" / "boot@kept.snap"
+    whole = path.read_bytes()
+    path.unlink()
+    for _ in range(2):
+        assert f"{path} is missing" in daemon.vnor("sync", status=1).stderr
+        daemon.restart()  # This checks that the stop's status is 0.
+    path.write_bytes(whole)
+    daemon.vnor("sync")
+    path.unlink()
+    daemon.vnor("sync", status=1)
+    daemon.vnor("snapshot", "delete", "boot", "kept")
+    daemon.vnor("sync")
+
+
 def test_a_damaged_snapshot_is_not_restored(daemon):
     with (daemon.state / "snapshots" / "boot@kept.snap").open("r+b") as file:
         file.seek(5000)

@@ -95,6 +95,7 @@ static vnor_status prepare_sync(struct request *request) {
 static vnor_status write_out(struct request *request) {
     (void)request;
     sync_write();
+    sync_check_snapshots();
     return VNOR_OK;
 }
 
