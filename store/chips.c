@@ -184,7 +184,8 @@ vnor_status store_isolate(struct store *store, const struct stored_chip *stored,
             return VNOR_OK;
         store->has_pending_files = true; /* A staged file may be left to remove. */
     }
-    return error_prefix(error, "a client of an earlier daemon may still have the chip mapped");
+    return error_prefix(
+        error, "a client of an earlier daemon, or an evicted one, may still have the chip mapped");
 }
 
 vnor_status store_share(struct store *store, const struct stored_chip *stored,

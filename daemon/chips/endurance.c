@@ -57,7 +57,7 @@ static vnor_status run_cycles(struct task *task) {
     if (status)
         return job_explain(&run->job, task->instance->name, &task->error);
     budget->wake_ns = 0;
-    return run->job.is_stopping ? cancelled(&task->error) : STATUS_PENDING;
+    return run->job.is_cancelled ? cancelled(&task->error) : STATUS_PENDING;
 }
 
 static bool request_stop(struct task *task) {

@@ -53,7 +53,8 @@ void handover_cycle_power(struct instance *instance) {
     const struct bus_state *bus = &chip->bus;
     if (chip->erase.phase != ERASE_IDLE)
         record_loss(instance, chip->erase.client, VNOR_E_POWER);
-    if (bus->program.phase != PROGRAM_IDLE || bus->step || bus->mode || bus->in_extended_block)
+    if (bus->program.phase != PROGRAM_IDLE || bus->sequence_state || bus->mode ||
+        bus->in_extended_block)
         record_loss(instance, bus->writer, VNOR_E_POWER);
     uint16_t supply_mv = chip->pins.supply_mv;
     instance->device.client = 0;
@@ -68,7 +69,7 @@ void handover_cycle_power(struct instance *instance) {
 static void record_lost_mode(struct instance *instance) {
     const struct bus_state *bus = &instance->chip.bus;
     bool is_under_vpp = instance->chip.pins.levels[VNOR_PIN_WP] == VNOR_LEVEL_VPP;
-    if (bus->step || bus->in_extended_block ||
+    if (bus->sequence_state || bus->in_extended_block ||
         bus->mode != (is_under_vpp ? MODE_BYPASS : MODE_READ))
         record_loss(instance, bus->writer, VNOR_E_STATE);
 }

@@ -69,7 +69,7 @@ static void on_request_end(struct client *client) {
     connection_request_ended(connection_of(client));
 }
 
-static const struct transport transport = {
+static const struct connection_callbacks connection_callbacks = {
     .send_reply = send_reply,
     .send_progress = send_progress,
     .send_descriptors = send_descriptors,
@@ -133,6 +133,6 @@ void connection_open(int socket, const char *tcp_address) {
         (struct liveness){.socket = socket, .pid = (pid_t)client->pid, .on_gone = on_peer_gone};
     if (client->is_tcp)
         liveness_watch_tcp(&connection->liveness);
-    request_init(&connection->request, client, &transport);
+    request_init(&connection->request, client, &connection_callbacks);
     connection_start_reading(connection);
 }

@@ -51,7 +51,7 @@ static void send_reply(struct request *request, vnor_status status) {
         request->reply.error = &message;
     }
     assert(status || request->reply.kind_case == reply_kind_for(request->message->kind_case));
-    request->transport->send_reply(request->client, &request->reply, request->bulk);
+    request->connection->send_reply(request->client, &request->reply, request->bulk);
     request->reply.error = NULL;
 }
 
@@ -70,7 +70,7 @@ static void end(struct request *request, vnor_status status) {
     arena_reset(&request->arena);
     instance_unref(request->instance);
     request->client->has_request = false;
-    request->transport->on_end(request->client);
+    request->connection->on_end(request->client);
 }
 
 static vnor_status check_scope(struct request *request) {
@@ -189,7 +189,7 @@ static void refuse_frame(struct request *request, const uint8_t *bytes, size_t s
         return;
     }
     fail(request_error(request), VNOR_E_PROTOCOL, "the frame is malformed: it is no Request");
-    request->transport->refuse(request->client, request_error(request));
+    request->connection->refuse(request->client, request_error(request));
     request->is_silent = true;
     end(request, VNOR_OK);
 }
@@ -220,9 +220,9 @@ void request_cancel(struct request *request) {
 }
 
 void request_init(struct request *request, struct client *client,
-                  const struct transport *transport) {
+                  const struct connection_callbacks *connection) {
     request->client = client;
-    request->transport = transport;
+    request->connection = connection;
     request->task = (struct task){.client = client, .run = run_task, .finish = finish_task};
     request->work_item =
         (struct work_item){.prepare = prepare_work, .work = do_work, .done = finish_work};

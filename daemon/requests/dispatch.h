@@ -9,8 +9,8 @@ const struct request_kind *request_kind_of(uint32_t field_number);
 
 /* Prepares a zeroed struct to serve one client's requests. */
 void request_init(struct request *request, struct client *client,
-                  const struct transport *transport);
-/* Starts the request in a frame. It sends its reply and calls the transport's `on_end`, perhaps
+                  const struct connection_callbacks *connection);
+/* Starts the request in a frame. It sends its reply and calls the connection's `on_end`, perhaps
  * before this returns. `bytes` must stay valid until then. */
 void request_start(struct request *request, const uint8_t *bytes, size_t size);
 /* Ends a running request as soon as that is safe, because its client has gone. */

@@ -53,7 +53,7 @@ static void report_progress(struct request *request, uint64_t now_ns) {
     reply.id = request->message->id;
     reply.kind_case = VNOR__REPLY__KIND_PROGRESS;
     reply.progress = &progress;
-    if (request->transport->send_progress(request->client, &reply))
+    if (request->connection->send_progress(request->client, &reply))
         request->progress.reported_ns = now_ns;
 }
 

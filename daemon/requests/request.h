@@ -55,7 +55,7 @@ struct bulk {
 };
 
 /* A request reaches its client's connection only through these callbacks, which net/ supplies. */
-struct transport {
+struct connection_callbacks {
     /* Queues a reply, and takes over the bulk. */
     void (*send_reply)(struct client *client, const Vnor__Reply *reply, struct bulk bulk);
     /* Sends a reply right away, or returns false if earlier output is still waiting. */
@@ -106,7 +106,7 @@ struct transfer {
 /* A connection has one of these, which serves each of its requests in turn. */
 struct request {
     struct client *client;
-    const struct transport *transport;
+    const struct connection_callbacks *connection;
     struct task task;           /* for the `run` phase; its `error` serves all phases */
     struct work_item work_item; /* for `prepare` and `work` */
     struct event progress_timer;

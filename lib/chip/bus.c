@@ -99,7 +99,7 @@ static vnor_status read_uninhibited(const struct device *device, struct cycle *c
     struct chip *chip = device->chip;
     const struct bus_state *bus = &chip->bus;
     uint32_t offset = cycle->offset;
-    chip->bus.last_finding = 0;
+    chip->bus.last_finding_id = 0;
     if (controller_is_busy_or_failed(chip) && status_shows_at(device, offset))
         return read_status(device, cycle);
     if (pin_is(chip, VNOR_PIN_A9, VNOR_LEVEL_VID) ||
@@ -123,7 +123,7 @@ static bool try_fast_status_read(const struct device *device, uint16_t *data) {
     struct bus_state *bus = &chip->bus;
     uint64_t end_ns = chip_now(chip) + chip->nv.config.grade_ns;
     if (bus->program.phase != PROGRAM_RUNNING || device->part->bank_a_blocks ||
-        chip->pins.inhibit_flags | bus->last_finding || is_tracing(device) ||
+        chip->pins.inhibit_flags | bus->last_finding_id || is_tracing(device) ||
         is_last_read_before_skip(chip) || end_ns >= min_u64(chip_next_deadline(chip), MAX_TIME_NS))
         return false;
     chip_clock_add(chip, chip->nv.config.grade_ns);
@@ -159,7 +159,8 @@ static bool write_needs_daemon(const struct device *device) {
     const struct chip *chip = device->chip;
     return device->is_direct_client &&
            (chip->pins.inhibit_flags || chip->bus.mode == MODE_PROTECTION ||
-            ((chip->bus.step | chip->bus.program.phase) && chip->bus.writer != device->client) ||
+            ((chip->bus.sequence_state | chip->bus.program.phase) &&
+             chip->bus.writer != device->client) ||
             (chip->erase.phase != ERASE_IDLE && chip->erase.phase != ERASE_SUSPENDED));
 }
 

@@ -17,7 +17,7 @@ vnor_status chip_end_w_pulse(const struct device *device, uint32_t address, uint
 static inline bool chip_is_idle(const struct chip *chip) {
     const struct bus_state *bus = &chip->bus;
     return !(chip->pins.inhibit_flags | chip->erase.phase | bus->program.phase | bus->mode |
-             bus->in_extended_block | bus->last_finding) &&
+             bus->in_extended_block | bus->last_finding_id) &&
            chip_now(chip) + chip->nv.config.grade_ns < min_u64(chip->due_ns[DUE_CUT], MAX_TIME_NS);
 }
 

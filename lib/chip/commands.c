@@ -16,7 +16,7 @@
 void enter_default_mode(struct chip *chip) {
     chip->bus.mode = pin_is(chip, VNOR_PIN_WP, VNOR_LEVEL_VPP) ? MODE_BYPASS : MODE_READ;
     chip->bus.bypass_banks = ALL_BANKS;
-    chip->bus.step = SEQ_START;
+    chip->bus.sequence_state = SEQ_START;
 }
 
 /* Read/Reset returns to Read mode (section 4.1). It does not leave Unlock Bypass (4.5), and on some
@@ -220,7 +220,7 @@ void command_run(const struct device *device, enum command command, const struct
     } else if (when & NOT_IN_SUSPEND && chip->erase.phase == ERASE_SUSPENDED) {
         report_violation(device, VIOLATION_IN_SUSPEND, cycle, 0);
     } else {
-        bus->last_finding = 0;
+        bus->last_finding_id = 0;
         trace_command(device, command, cycle);
         commands[command].run(device, cycle);
     }

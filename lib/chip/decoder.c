@@ -111,8 +111,8 @@ static bool chip_has(const struct device *device, enum need need) {
 }
 
 static enum sequence_state current_state(const struct bus_state *bus) {
-    if (bus->step)
-        return bus->step;
+    if (bus->sequence_state)
+        return bus->sequence_state;
     if (bus->mode == MODE_BYPASS)
         return SEQ_START_IN_BYPASS;
     return bus->mode == MODE_PROTECTION ? SEQ_START_IN_PROTECTION : SEQ_START;
@@ -168,7 +168,7 @@ static bool accepts_address(const struct device *device, const struct cycle *cyc
  * and Auto Select on all but the B parts. */
 static void break_sequence(const struct device *device, const struct cycle *cycle) {
     struct bus_state *bus = &device->chip->bus;
-    bus->step = SEQ_START;
+    bus->sequence_state = SEQ_START;
     bus->last_command = COMMAND_NONE;
     if (bus->mode == MODE_PROTECTION)
         protection_end_pulse(device, cycle);
@@ -228,7 +228,7 @@ static enum command next_state(const struct device *device, const struct cycle *
         break_sequence(device, cycle);
         return COMMAND_NONE;
     }
-    bus->step = row->next;
+    bus->sequence_state = row->next;
     if (row->next == SEQ_PAGE_DATA)
         bus->page = (struct page){0};
     return row->command;
@@ -239,23 +239,24 @@ static enum command next_state(const struct device *device, const struct cycle *
 static void record_writer(const struct device *device, const struct cycle *cycle) {
     struct chip *chip = device->chip;
     struct bus_state *bus = &chip->bus;
-    if (!bus->step && (cycle->data & 0xFF) == CODE_UNLOCK_1)
-        bus->last_finding = 0;
-    if (bus->writer != device->client && (bus->step || chip->erase.phase == ERASE_TIMEOUT))
+    if (!bus->sequence_state && (cycle->data & 0xFF) == CODE_UNLOCK_1)
+        bus->last_finding_id = 0;
+    if (bus->writer != device->client &&
+        (bus->sequence_state || chip->erase.phase == ERASE_TIMEOUT))
         report_violation(device, VIOLATION_INTERLEAVED, cycle, bus->writer);
     bus->writer = device->client;
 }
 
 bool decoder_follow_program(const struct device *device, uint32_t address, uint16_t data) {
     struct bus_state *bus = &device->chip->bus;
-    uint8_t state = bus->step;
+    uint8_t state = bus->sequence_state;
     if (state >= COUNT_OF(program_transitions))
         return false;
     const struct transition *row = &program_transitions[state];
     if ((data & 0xFF) != row->code || bus->writer != device->client ||
         !is_exactly_at(device, address, row->place))
         return false;
-    bus->step = row->next;
+    bus->sequence_state = row->next;
     return true;
 }
 
@@ -278,7 +279,7 @@ vnor_status decoder_write(const struct device *device, const struct cycle *cycle
     }
     enum command command = next_state(device, cycle, state, row);
     if (command) {
-        chip->bus.step = SEQ_START;
+        chip->bus.sequence_state = SEQ_START;
         command_run(device, command, cycle);
         chip->bus.last_command = command;
     }

@@ -49,7 +49,7 @@ void emit_program(const struct device *device, vnor_event_kind kind, uint32_t lo
  * not reported again. */
 void report_violation(const struct device *device, enum violation violation,
                       const struct cycle *cycle, uint64_t detail) {
-    uint8_t *last = &device->chip->bus.last_finding, id = 1 + violation_id(violation);
+    uint8_t *last = &device->chip->bus.last_finding_id, id = 1 + violation_id(violation);
     bool follows = violation == VIOLATION_BROKEN_SEQUENCE || violation == VIOLATION_FOREIGN_COMMAND;
     if (*last == id || (*last && follows))
         return;

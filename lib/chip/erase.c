@@ -144,7 +144,7 @@ static void begin(const struct device *device, const struct cycle *cycle, uint8_
 void erase_add_block(const struct device *device, const struct cycle *cycle) {
     struct chip *chip = device->chip;
     uint32_t block = part_block_at(device->part, cycle->offset);
-    chip->bus.last_finding = 0;
+    chip->bus.last_finding_id = 0;
     if (block_is_write_protected(device, block))
         report_violation(device, VIOLATION_ERASE_PROTECTED, cycle, 0);
     else

@@ -9,14 +9,14 @@
 /* ---- Dropping a command that its sender will not complete ---- */
 
 uint32_t chip_command_sender(const struct chip *chip) {
-    if (chip->bus.step)
+    if (chip->bus.sequence_state)
         return chip->bus.writer;
     bool takes_blocks = chip->erase.phase == ERASE_TIMEOUT && !chip->erase.is_list_closed;
     return takes_blocks ? chip->erase.client : 0;
 }
 
 void chip_drop_command(struct chip *chip) {
-    chip->bus.step = SEQ_START;
+    chip->bus.sequence_state = SEQ_START;
     chip->erase.is_list_closed = true;
 }
 
@@ -54,7 +54,7 @@ bool chip_leave_modes(const struct device *device) {
     struct chip *chip = device->chip;
     enter_default_mode(chip);
     chip->bus.in_extended_block = false;
-    chip->bus.last_finding = 0;
+    chip->bus.last_finding_id = 0;
     if (chip->bus.program.phase == PROGRAM_FAILED)
         program_interrupt(device);
     if (chip->erase.phase == ERASE_FAILED)

@@ -11,8 +11,8 @@
 /* A factory-locked Extended Block starts with a number of this many bytes (M29DW323D Table 31). */
 enum { FACTORY_NUMBER_SIZE = 16 };
 
-void record_factory(struct nv_state *nv, const struct chip_config *config, uint8_t *cells,
-                    uint8_t *aux) {
+void nv_init_factory(struct nv_state *nv, const struct chip_config *config, uint8_t *cells,
+                     uint8_t *aux) {
     const vnor_part *part = &parts[config->part].info;
     *nv = (struct nv_state){.config = *config};
     memset(cells, 0xFF, part->size);

@@ -77,8 +77,8 @@ struct chip_record {
 enum { METADATA_COUNTERS_OFFSET = 32, METADATA_AUX_OFFSET = 64 };
 
 /* Sets `nv`, the cells and the auxiliary memory to those of a chip new from the factory. */
-void record_factory(struct nv_state *nv, const struct chip_config *config, uint8_t *cells,
-                    uint8_t *aux);
+void nv_init_factory(struct nv_state *nv, const struct chip_config *config, uint8_t *cells,
+                     uint8_t *aux);
 /* Fails unless the fault is of a known kind and lies within the part. */
 vnor_status fault_check(const vnor_part *part, const struct chip_fault *fault, struct error *error);
 /* Checks a record that was read from a file, and returns VNOR_E_CORRUPT if a field is out of

@@ -113,8 +113,8 @@ static void change_rp(const struct device *device, vnor_level was, vnor_level le
  * Protect"). */
 static void change_wp(const struct device *device, vnor_level was, vnor_level level) {
     struct chip *chip = device->chip;
-    bool is_reading =
-        chip->bus.mode == MODE_READ && !chip->bus.step && !controller_is_busy_or_failed(chip);
+    bool is_reading = chip->bus.mode == MODE_READ && !chip->bus.sequence_state &&
+                      !controller_is_busy_or_failed(chip);
     if (level == VNOR_LEVEL_VPP && !is_reading)
         report_violation(device, VIOLATION_VPP_OUTSIDE_READ, NULL, 0);
     if (level == VNOR_LEVEL_VPP || (was == VNOR_LEVEL_VPP && chip->bus.mode == MODE_BYPASS))
@@ -129,7 +129,7 @@ void chip_set_pin(const struct device *device, vnor_pin pin, vnor_level level) {
     chip->pins.levels[pin] = level;
     chip->pins.set_by[pin] = device->client;
     chip->disturbances.pin_changes++;
-    chip->bus.last_finding = 0;
+    chip->bus.last_finding_id = 0;
     emit(device, (struct chip_event){
                      .kind = VNOR_EVENT_PIN, .code = pin, .data = level, .block = NO_BLOCK});
     if (pin == VNOR_PIN_RP)

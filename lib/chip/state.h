@@ -53,15 +53,15 @@ struct bus_state {
     struct page page;
     uint32_t writer; /* the client of the last write */
     uint8_t mode, mode_before_cfi;
-    uint8_t step;             /* an enum sequence_state; 0 between commands */
+    uint8_t sequence_state;   /* an enum sequence_state; 0 between commands */
     uint8_t last_command;     /* COMMAND_NONE after a cycle that fitted no command */
     uint8_t auto_select_bank; /* a mask, as from bank_bit_at() */
     uint8_t bypass_banks;     /* the same kind of mask */
     uint8_t in_extended_block;
-    uint8_t toggles;      /* the present values of DQ6 and DQ2 */
-    uint8_t status_reads; /* status reads since the last write, for the skip clock */
-    uint8_t last_finding; /* 1 + the id of this command's last finding, or 0 */
-    uint8_t traced_busy;  /* RB as the trace last showed it */
+    uint8_t toggles;         /* the present values of DQ6 and DQ2 */
+    uint8_t status_reads;    /* status reads since the last write, for the skip clock */
+    uint8_t last_finding_id; /* 1 + the id of this command's last finding, or 0 */
+    uint8_t traced_busy;     /* RB as the trace last showed it */
 };
 
 enum erase_phase { ERASE_IDLE, ERASE_TIMEOUT, ERASE_RUNNING, ERASE_SUSPENDED, ERASE_FAILED };

@@ -29,7 +29,7 @@ STEP(run_wait) {
         batch->until_ns = saturating_add(chip_now(device->chip), step->duration_ns);
     vnor_status status = wait_until(device, batch->until_ns, budget);
     batch->is_waiting = status == STATUS_PENDING;
-    device->chip->bus.last_finding = 0;
+    device->chip->bus.last_finding_id = 0;
     return status;
 }
 

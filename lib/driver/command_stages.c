@@ -35,7 +35,7 @@ vnor_status await_operation(const struct device *device, struct job *job,
 vnor_status enter_read_mode(const struct device *device, struct run_budget *budget) {
     struct bus_state *bus = &device->chip->bus;
     /* No cycle can cancel an unfinished Program, which would take even Read/Reset for its data. */
-    bus->step = SEQ_START;
+    bus->sequence_state = SEQ_START;
     for (int tries = 0; tries < MODE_COUNT; tries++) {
         vnor_status status = wait_ready(device, budget);
         if (status)

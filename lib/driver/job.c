@@ -81,7 +81,7 @@ static vnor_status work(const struct device *device, struct job *job, struct run
             return VNOR_OK;
         if (!job->stage)
             job->stage = 1;
-        if (job->is_stopping && may_stop(job))
+        if (job->is_cancelled && may_stop(job))
             return fail(&job->error, VNOR_E_CANCELLED, "it was cancelled");
         vnor_status status = kinds[job->kind].stages[job->stage - 1](device, job, budget);
         if (status)
@@ -136,7 +136,7 @@ static vnor_status run_phases(const struct device *device, struct job *job,
 }
 
 vnor_status job_run(const struct device *device, struct job *job, struct run_budget *budget) {
-    if (job->phase == PHASE_AWAITING_CHIP && job->is_stopping)
+    if (job->phase == PHASE_AWAITING_CHIP && job->is_cancelled)
         return fail(&job->error, VNOR_E_CANCELLED, "it was cancelled");
     if (job->phase != PHASE_AWAITING_CHIP && check_undisturbed(device, job))
         return job->error.status;
@@ -146,7 +146,7 @@ vnor_status job_run(const struct device *device, struct job *job, struct run_bud
 }
 
 void job_cancel(struct job *job) {
-    job->is_stopping = true;
+    job->is_cancelled = true;
 }
 
 /* Returns how many bytes of the current erase are done. */

@@ -56,7 +56,7 @@ struct job {
 
     /* The remaining fields record where the job continues in its next slice. */
     uint8_t phase, stage;
-    bool is_stopping, is_operating, is_polling;
+    bool is_cancelled, is_operating, is_polling;
     size_t next_segment;
     uint32_t next_block;
     struct span span;    /* the bytes of the current unit */

@@ -90,7 +90,7 @@ vnor_status vnor_chip_init(vnor_chip *chip, vnor_memory memory, const vnor_optio
         config->part = PART_COUNT;
         return status ? status : fail_bad_memory(chip);
     }
-    record_factory(&self->chip.nv, config, device.cells, device.extended);
+    nv_init_factory(&self->chip.nv, config, device.cells, device.extended);
     chip_start(&self->chip, &(struct chip_counters){0});
     return VNOR_OK;
 }

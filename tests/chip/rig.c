@@ -51,7 +51,7 @@ void renew_with(struct rig *rig, vnor_options options) {
     uint8_t *aux = resize(rig->device.extended, &rig->aux_size, config_aux_size(&config));
     rig->device = (struct device){.chip = &rig->chip, .listen = listen, .context = rig};
     device_set_memory(&rig->device, &parts[config.part], config.unstable, cells, aux);
-    record_factory(&rig->chip.nv, &config, cells, aux);
+    nv_init_factory(&rig->chip.nv, &config, cells, aux);
     chip_start(&rig->chip, &(struct chip_counters){0});
 
     rig->ones = rig->width == 16 ? 0xFFFF : 0xFF;

@@ -50,7 +50,7 @@ static void assert_same_state(const struct rig *one, const struct rig *other) {
     assert_memory_equal(&bus->counters, &other_bus->counters, sizeof bus->counters);
     assert_memory_equal(one->chip.due_ns, other->chip.due_ns, sizeof one->chip.due_ns);
     assert_string_equal(chip_mode_in_words(&one->chip), chip_mode_in_words(&other->chip));
-    assert_int_equal(bus->step, other_bus->step);
+    assert_int_equal(bus->sequence_state, other_bus->sequence_state);
     assert_int_equal(bus->toggles, other_bus->toggles);
 }
 

@@ -198,7 +198,7 @@ static void connect(struct device *device, struct chip *chip, struct input *inpu
 
     *device = (struct device){.chip = chip, .listen = describe, .context = device};
     device_set_memory(device, part, config.unstable, *cells, *aux);
-    record_factory(&chip->nv, &config, *cells, *aux);
+    nv_init_factory(&chip->nv, &config, *cells, *aux);
     chip_start(chip, &(struct chip_counters){0});
 }
 

@@ -112,7 +112,7 @@ struct chip_copy *used_copy(const char *part_name, uint64_t seed) {
     struct chip_copy *copy = copy_allocate(&config);
     if (!copy)
         return NULL;
-    record_factory(&copy->record.nv, &config, copy->cells, copy->aux);
+    nv_init_factory(&copy->record.nv, &config, copy->cells, copy->aux);
     use_record(&copy->record, part, seed);
     copy->counters = (struct chip_counters){MAX_TIME_NS - seed, UINT64_MAX - seed, seed + 3};
     for (size_t i = 0; i < part->size + config_aux_size(&config); i += 61)

@@ -124,8 +124,8 @@ static vnor_status create(struct request *request) {
     struct transfer *transfer = &request->transfer;
     if (!(transfer->copy = copy_allocate(&transfer->config)))
         return no_memory(request_error(request));
-    record_factory(&transfer->copy->record.nv, &transfer->config, transfer->copy->cells,
-                   transfer->copy->aux);
+    nv_init_factory(&transfer->copy->record.nv, &transfer->config, transfer->copy->cells,
+                    transfer->copy->aux);
     return make_chip(request);
 }
 

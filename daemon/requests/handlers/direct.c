@@ -26,8 +26,8 @@ static vnor_status attach(struct request *request) {
 static vnor_status end_attach(struct request *request, vnor_status status) {
     request->is_silent = status == VNOR_OK;
     if (status == VNOR_OK)
-        request->transport->send_descriptors(request->client, &request->reply,
-                                             request->descriptors);
+        request->connection->send_descriptors(request->client, &request->reply,
+                                              request->descriptors);
     for (int i = 0; i < WIRE_ATTACH_DESCRIPTORS; i++)
         if (request->descriptors[i] >= 0)
             close(request->descriptors[i]);

@@ -10,7 +10,7 @@ static vnor_status list_findings(struct request *request) {
                              log->findings_dropped));
     if (request->message->findings->clear && !request->arena.exhausted) {
         event_log_clear_findings(log);
-        device->chip->bus.last_finding = 0;
+        device->chip->bus.last_finding_id = 0;
     }
     return VNOR_OK;
 }
@@ -72,14 +72,14 @@ static vnor_status subscribe(struct request *request) {
     bool wants_trace = request->message->subscribe->trace;
     if (wants_trace)
         begin_trace(device);
-    return request->transport->subscribe(request->client, request->instance, request->message->id,
-                                         wants_trace ? WANTS_TRACE : WANTS_EVENTS,
-                                         request_error(request));
+    return request->connection->subscribe(request->client, request->instance, request->message->id,
+                                          wants_trace ? WANTS_TRACE : WANTS_EVENTS,
+                                          request_error(request));
 }
 
 static vnor_status end_subscribe(struct request *request, vnor_status status) {
     if (status)
-        request->transport->unsubscribe(request->client);
+        request->connection->unsubscribe(request->client);
     return status;
 }
 
