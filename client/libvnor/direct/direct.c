@@ -78,7 +78,7 @@ static inline void save_counters(const struct attachment *attachment) {
 
 /* The daemon takes the spinlock away from a call that it believes to be abandoned. */
 static inline bool has_lost_lock(const struct attachment *attachment) {
-    return atomic_load_explicit(&attachment->shared->spinlock, memory_order_relaxed) !=
+    return atomic_load_explicit(&attachment->shared->seized_from, memory_order_relaxed) ==
            attachment->device.client;
 }
 

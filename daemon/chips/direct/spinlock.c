@@ -131,6 +131,7 @@ bool direct_seize_spinlock(struct instance *instance, uint32_t client) {
         return false;
     instance->direct.holds_spinlock = true;
     instance->direct.seized_from = client;
+    instance->direct.shared->seized_from = client;
     return true;
 }
 
