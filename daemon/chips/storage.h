@@ -15,8 +15,9 @@ struct chip_storage {
     struct stored_chip *stored; /* NULL for a scratch chip */
     uint8_t metadata_header[METADATA_COUNTERS_OFFSET]; /* a copy that no client can overwrite */
     uint64_t saved_ns;                                 /* the host's time of the last commit */
-    bool is_unsaved;    /* The database lacks a change to the chip's non-volatile state. */
-    bool has_lost_data; /* It broke while in use, so syncs fail until it is restored or deleted. */
+    bool is_unsaved; /* The database lacks a change to the chip's non-volatile state. */
+    /* The chip went out of service while in use, so syncs fail until it is restored or deleted. */
+    bool has_lost_data;
 };
 
 /* Returns the counters in the chip's metadata, which whoever has run the chip keeps up to date. */

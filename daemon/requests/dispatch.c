@@ -38,8 +38,8 @@ static void add_context(struct request *request) {
         error_prefix(request_error(request), "cannot %s %s", request->kind->verb, subject);
 }
 
-/* A failure replaces the reply's contents. To send both, `end` puts the error into the reply itself
- * and returns VNOR_OK. */
+/* A failure discards the reply's result. To send a result together with an error, the `end` phase
+ * sets `reply.error` and returns VNOR_OK. */
 static void send_reply(struct request *request, vnor_status status) {
     Vnor__Error message;
     if (!status && request->arena.exhausted)

@@ -96,6 +96,8 @@ uint32_t cfi_query_address(const struct device *device) {
 static bool chip_has(const struct device *device, enum need need) {
     const struct part *part = device->part;
     switch (need) {
+    case ALWAYS:
+        return true;
     case IF_CFI:
         return part->info.has_cfi;
     case IF_RP:
@@ -105,9 +107,8 @@ static bool chip_has(const struct device *device, enum need need) {
     case IF_FAST_X16:
     case IF_FAST_X8:
         return part->traits->has_vpp && chip_bus_shift(device->chip) == (need == IF_FAST_X16);
-    default:
-        return true;
     }
+    return false;
 }
 
 static enum sequence_state current_state(const struct bus_state *bus) {

@@ -273,7 +273,7 @@ typedef struct vnor_fault {
     uint32_t id;          /* chosen by the chip, from 1; ignored when adding */
     vnor_fault_kind kind; /* what the fault does */
     uint32_t offset;      /* the bit's byte, or the start of the range */
-    uint32_t size;        /* of the range; 0 means 1, and a bit's fault must have 1 */
+    uint32_t size;        /* the range's bytes; 0 counts as 1, and a bit's fault allows no more */
     uint32_t bit;         /* 0 to 7, in the byte at `offset` */
     uint32_t reserved;    /* leave it 0 */
 } vnor_fault;

@@ -80,7 +80,8 @@ static int output_dump(const struct invocation *invocation, const struct area *a
     if ((to_file || !invocation->json) &&
         write_file(to_file ? path : NULL, format ? format : &format_raw, dump))
         return EXIT_FAILED;
-    /* No message may follow the data on standard output, even with -o /dev/stdout. */
+    /* Without --json, the summary is printed only if the data went to a file and standard output is
+     * a terminal. Otherwise it could end up in the data, as with -o /dev/stdout. */
     if (!invocation->json && !(to_file && isatty(STDOUT_FILENO)))
         return 0;
 

@@ -23,7 +23,8 @@ int input_error_at(const char *path, uint32_t line);
 
 /* ---- Text files ------------------------------------------------------------------------------ */
 
-/* U+FFFD replaces each control character and invalid byte, so that parsers notice the damage. */
+/* U+FFFD replaces each invalid byte, and each control character that is not a blank or a line
+ * ending, so that parsers notice the damage. */
 #define TEXT_DAMAGE "\xEF\xBF\xBD"
 
 /*

@@ -9,7 +9,8 @@
 
 /* ---- JUnit XML ------------------------------------------------------------------------------- */
 
-/* XML allows no control characters and neither U+FFFE nor U+FFFF, not even as references. */
+/* Escapes text for XML. Control characters other than tab and newline become '?', as do U+FFFE and
+ * U+FFFF, because XML forbids most of them even as references. */
 static void print_xml_escaped(FILE *out, const char *text) {
     json_t *valid = json_text(text);
     for (const char *at = valid ? json_string_value(valid) : ""; *at; at++) {
