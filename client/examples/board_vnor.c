@@ -5,7 +5,8 @@
 #include <stdlib.h>
 #include <vnor.h>
 
-/* On a board, the processor loses power with the chip. So here the program ends. */
+/* Ends the program at any error, including a power cut: on a board, the processor would lose power
+ * with the chip. */
 static void must(vnor_status status) {
     if (status != VNOR_OK) {
         fprintf(stderr, "board: %s\n", vnor_last_error());

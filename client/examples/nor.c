@@ -28,7 +28,7 @@ static bool finish(uint32_t address) {
     return true;
 }
 
-/* A protected block reports no error, so both of these read back. */
+/* A protected block reports no error, so nor_program() and nor_erase_block() read the cell back. */
 
 bool nor_program(uint32_t address, uint16_t data) {
     command(0x555, PROGRAM);

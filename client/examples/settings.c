@@ -1,8 +1,9 @@
 /*
  * Changes are appended to a log in one block. When that is full, the settings move to the other
- * block, whose first record is written last and numbers the move.
+ * block, whose first record is written last and holds the number of moves so far.
  *
- * The file holds two versions, which differ in how they know that a record is whole.
+ * The file holds two versions, which differ in how they know that a record is whole. Defining
+ * SETTINGS_NAIVE selects the one with a bug.
  */
 #include "settings.h"
 

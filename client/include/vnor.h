@@ -23,7 +23,8 @@
  * Memory.  A result that comes through a pointer to a pointer is yours, and outlives the client.
  *          Pass it to vnor_free(), which also frees all that it points to. Clients, chips and
  *          subscriptions have their own functions for that. The library keeps no pointer that you
- *          pass in, except those given to vnor_set_progress().
+ *          pass in, except those given to vnor_set_progress(). An event from vnor_next_event() is
+ *          not yours: it belongs to its subscription.
  * Threads. A client and the chips opened on it serve one thread at a time. Threads that work at the
  *          same time each need a client of their own.
  * fork().  The child's calls on inherited handles fail with VNOR_E_INVALID. It may disconnect them,
@@ -203,8 +204,8 @@ VNOR_API vnor_status vnor_list(vnor_client *client, vnor_info_list **out);
 /* ==== Bus level =============================================================================== */
 
 /* Runs one write cycle. The chip ignores it without power, which fails with VNOR_E_POWER, and while
- * RP is low, which fails with VNOR_E_RESET. A cycle that comes too soon after either is ignored
- * too, but succeeds and leaves a finding. */
+ * RP is low, which fails with VNOR_E_RESET. A cycle that comes too soon after power-up or a reset
+ * is ignored too, but succeeds and leaves a finding. */
 VNOR_API vnor_status vnor_bus_write(vnor_flash *flash, uint32_t address, uint16_t data);
 
 /* Runs one read cycle, and puts what the chip drives into `data`. It fails as vnor_bus_write()
@@ -244,7 +245,7 @@ VNOR_API vnor_status vnor_get_time(vnor_flash *flash, uint64_t *time_ns);
 
 /* Samples the RB pin, and sets `ready` to whether it is released. It works while another client
  * holds the bus. Fails with VNOR_E_UNSUPPORTED if the part has no RB pin. */
-VNOR_API vnor_status vnor_is_ready(vnor_flash *flash, bool *ready); /* RB is released */
+VNOR_API vnor_status vnor_is_ready(vnor_flash *flash, bool *ready);
 
 /* Sets a pin, even while another client holds the bus. Fails with VNOR_E_UNSUPPORTED if the part
  * lacks the pin, and with VNOR_E_INVALID for a level that vnor_pin does not list for it. */
@@ -427,8 +428,8 @@ VNOR_API vnor_status vnor_age(vnor_flash *flash, double years, uint64_t *leaked_
 typedef struct vnor_endurance {
     bool running;       /* whether it is still going on */
     bool until_failure; /* whether it was started with 0 cycles */
-    /* Why it stopped: VNOR_OK at its count; VNOR_E_FAILED when a block failed, which is what
-     * `until_failure` looks for; VNOR_E_CANCELLED; or whatever else came between. */
+    /* Why it stopped: VNOR_OK if it completed its cycles; VNOR_E_FAILED if a block failed, which is
+     * what `until_failure` looks for; VNOR_E_CANCELLED; or the error that interrupted it. */
     vnor_status status;
     const char *message;          /* the reason in words; "" if `status` is VNOR_OK */
     uint32_t block;               /* the block that it is at, or stopped at */
@@ -558,7 +559,7 @@ typedef struct vnor_event {
     uint32_t address;     /* what was on the address pins */
     uint16_t data;        /* what was on the data pins, or as the kind says */
     int32_t block;        /* -1 if none; the Extended Block follows the last block */
-    uint64_t count;       /* how many like events this one stands for */
+    uint64_t count;       /* how many repeated events this one stands for */
     uint64_t operation;   /* the operation's number; the last one's if `count` is above 1 */
 } vnor_event;
 
@@ -574,8 +575,9 @@ typedef struct vnor_event_list {
 VNOR_API const char *vnor_event_kind_name(vnor_event_kind kind);
 
 /* Lists the findings, which are the breaches of the datasheet's rules that the chip has noticed.
- * The daemon keeps the first 32 of each id, and counts one that repeats at once in its `count`.
- * With `clear` it then forgets them. Free the result with vnor_free(). */
+ * The daemon keeps the first 32 of each id. A finding that repeats the one just before it only
+ * raises that one's `count`. With `clear`, the daemon forgets the findings after listing them. Free
+ * the result with vnor_free(). */
 VNOR_API vnor_status vnor_get_findings(vnor_flash *flash, bool clear, vnor_event_list **out);
 
 /* Starts a new recording of the chip's events, which keeps the last 65,536; or stops the

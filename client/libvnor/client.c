@@ -102,7 +102,8 @@ static vnor_status client_new(const vnor_connect_options *options, const struct 
     client->socket_only = options->socket_only;
     client->token = *token;
 
-    /* This is not the last error, because one address may fail and the next one work. */
+    /* The error is kept apart from last_error(), which a call that succeeds must leave alone: one
+     * address may fail and the next one work. */
     struct error error;
     vnor_status status =
         transport_connect(&client->transport, options->address, client->timeout_ms, &error);

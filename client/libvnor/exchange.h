@@ -33,8 +33,8 @@ vnor_status flash_exchange(vnor_flash *flash, struct exchange *exchange);
 /* Sends the request and waits for its reply. It leaves the last error alone, and the caller sets
  * `request.handle`. */
 vnor_status exchange_run(vnor_client *client, struct exchange *exchange, struct error *error);
-/* These are the two halves of that, for sending several requests before reading the replies. The
- * second passes progress reports to the client's callback. */
+/* These are the two halves of exchange_run(), for sending several requests before reading the
+ * replies. exchange_await_reply() passes progress reports to the client's callback. */
 vnor_status exchange_send(vnor_client *client, struct exchange *exchange, struct error *error);
 vnor_status exchange_await_reply(vnor_client *client, struct expected expected,
                                  struct descriptors *descriptors, Vnor__Reply **out,

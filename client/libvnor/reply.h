@@ -19,8 +19,8 @@ struct expected {
 struct expected reply_expected(const Vnor__Request *request, size_t bulk_size);
 
 /* Unpacks a frame into `arena` and checks it. If this fails, the connection cannot go on. An error
- * reply may lack its kind and its data. Any other reply has both, and every message and enum in it
- * is valid. */
+ * reply may lack its kind and its data. Any other reply reports progress or matches `expected`. Its
+ * messages and enums are valid, except that an event's kind may be unknown. */
 vnor_status reply_read(struct arena *arena, struct frame frame, struct expected expected,
                        Vnor__Reply **out, struct error *error);
 

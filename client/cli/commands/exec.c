@@ -133,7 +133,10 @@ static int wait_until_ready(struct private_daemon *daemon) {
     return failure(VNOR_E_TIMEOUT, "vnord did not get ready in %s", format_duration(START_NS).text);
 }
 
-/* Returns an exit status once the daemon is ready. Stop the daemon even if this fails. */
+/*
+ * Starts the daemon, waits until it is ready, and returns an exit status. Call
+ * private_daemon_stop() even if this fails.
+ */
 static int private_daemon_start(struct private_daemon *daemon) {
     *daemon = (struct private_daemon){.log = -1, .cleaner_pipe = -1};
     if (make_folder(daemon))

@@ -38,7 +38,10 @@ static json_t *peer_json(const vnor_peer *peer) {
     return json;
 }
 
-/* Returns a pin's level, or NULL if the part lacks the pin or only a newer daemon knows it. */
+/*
+ * Returns the name of a pin's level, or NULL if the part lacks the pin or libvnor has no name for
+ * it.
+ */
 static const char *level_of(const vnor_info *info, size_t pin) {
     bool lacks = pin <= VNOR_PIN_BYTE && info->pins[pin] == VNOR_LEVEL_LOGIC;
     return lacks || !vnor_pin_name(pin) ? NULL : vnor_level_name(info->pins[pin]);

@@ -14,8 +14,8 @@ static bool is_in_reset(const vnor_info *info) {
 
 /*
  * A virtual clock stands still between two commands. So `pin` and `power` advance it over the reset
- * or power-up time, which a real chip would get while the user types. They skip this if they would
- * have to wait for another client's bus lock.
+ * or power-up time, which a real chip would get while the user types. They skip this with
+ * --no-wait, if the chip is off, or if another client holds the bus.
  */
 static bool may_wait(const struct invocation *invocation, const vnor_info *info) {
     bool held = false;

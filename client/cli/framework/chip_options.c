@@ -63,7 +63,10 @@ const struct parameter chip_parameters[] = {
 
 /* ---- Parsing --------------------------------------------------------------------------------- */
 
-/* Parses 20, 0x20 or 20h, which the character `end` must follow, and moves `text` past both. */
+/*
+ * Parses a hexadecimal code such as 20, 0x20 or 20h, which the character `end` must follow. Moves
+ * `text` past that character.
+ */
 static bool take_code(const char **text, char end, uint16_t *code) {
     char *rest;
     unsigned long value = strtoul(*text, &rest, 16);

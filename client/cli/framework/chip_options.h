@@ -19,8 +19,8 @@ int chip_option_set(vnor_options *options, const char *name, const char *value);
 /* Fills `out` from --part and the chip options on the command line. Returns an exit status. */
 int chip_options_of(const struct invocation *invocation, vnor_options *out);
 /*
- * Returns the word for the value of "clock", "timing" or "decode". A value that only a newer daemon
- * knows gives "unknown".
+ * Returns the word for the value of "clock", "timing" or "decode", or "unknown" if the table has no
+ * word for that value.
  */
 const char *chip_option_word(const vnor_options *options, const char *name);
 /* Returns the Options row of `vnor info`, such as "seed 0, endurance 100000, exact decoding". */

@@ -104,7 +104,10 @@ bool is_positional(const struct parameter *parameter);
 struct short_string command_word(const struct command *command);
 /* Returns the second word of the command's name if its first is `parent`, and otherwise NULL. */
 const char *subcommand_word(const struct command *command, const char *parent);
-/* Returns the first command named "`parent` something", or NULL. The help uses it for them all. */
+/*
+ * Returns the first command named "`parent` something", or NULL. If `parent` is not a command
+ * itself, its help is that of this command.
+ */
 const struct command *first_subcommand(const char *parent);
 
 /* ---- One run of a command -------------------------------------------------------------------- */
@@ -128,7 +131,10 @@ struct invocation {
     struct argument *arguments;
 };
 
-/* Parses `text` as a value of `parameter`. Returns 0 or EXIT_USAGE. `out` points to `text`. */
+/*
+ * Parses `text` as a value of `parameter`. Returns 0 or EXIT_USAGE. `out->text` points to `text`,
+ * which is not copied.
+ */
 int argument_parse(const struct parameter *parameter, const char *text, struct argument *out);
 
 /* These find an argument by its parameter's name. If it was given twice, the last one counts. */

@@ -32,7 +32,9 @@ bool is_standard_output(const char *path) {
             named.st_dev == output.st_dev && named.st_ino == output.st_ino);
 }
 
-/* ---- Where a path leads. From here on, static functions return 0 or an errno. ---------------- */
+/* ---- Where a path leads ---------------------------------------------------------------------- */
+
+/* The functions of this section and the next that return an int return 0 or an errno. */
 
 struct target {
     char path[PATH_MAX]; /* The last component is not a link, and may not exist. */
@@ -92,8 +94,8 @@ static int write_and_sync(int fd, const char *data, size_t size) {
 }
 
 /*
- * An access control list is an extended attribute too. SELinux's label is ignored, because every
- * file has one.
+ * Also returns true for an access control list, which is stored as an extended attribute. SELinux's
+ * label is ignored, because every file has one.
  */
 static bool has_extended_attributes(int fd) {
     char names[256];

@@ -61,7 +61,10 @@ static bool forward_signals(const struct supervisor *supervisor, int signals) {
         if (poll(fds, 2, -1) <= 0 || !fds[1].revents || read(signals, &info, sizeof info) < 0)
             continue;
         signalled = true;
-        /* A key pressed at the terminal has reached the command already. */
+        /*
+         * A signal from a key such as Ctrl-C has reached the command already, because the command
+         * is in our process group.
+         */
         if (info.ssi_code != SI_KERNEL || info.ssi_signo == SIGHUP)
             kill(supervisor->pid, (int)info.ssi_signo);
     }

@@ -136,7 +136,10 @@ static int start_command(struct supervision *self) {
         _exit(EXIT_FAILED);
     }
     close(ends[1]);
-    /* The command starts only when a signal to vnor's process group can no longer reach us. */
+    /*
+     * The child waits for our message, so the command starts only after setsid() has put this
+     * process beyond the reach of signals to vnor's process group.
+     */
     setsid();
     send_number(ends[0], 0);
     if (receive_number(ends[0], &error))

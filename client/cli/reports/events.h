@@ -28,8 +28,8 @@ struct vcd {
 };
 
 /*
- * Writes the header. If `from_now`, the pins start as `info` has them; otherwise each is unknown
- * until an event sets it.
+ * Writes the header. If `from_now`, the pins start as `info` has them. Otherwise E, G and W start
+ * high, and each other pin is unknown until an event sets it.
  */
 void vcd_begin(struct vcd *vcd, FILE *file, const vnor_part *part, const vnor_info *info,
                bool from_now);

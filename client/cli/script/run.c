@@ -87,8 +87,8 @@ static bool can_fail(const struct statement *statement) {
 }
 
 /*
- * Returns true if running the statement changes the user's chip. Even a read advances a virtual
- * clock, but it has no effect on the real one.
+ * Returns true if running the statement changes the user's chip. Even a read does, by advancing
+ * device time, unless the chip is on the real clock.
  */
 static bool has_side_effect(const struct runner *runner, const struct statement *statement) {
     bool only_reads =

@@ -8,8 +8,8 @@ enum statement_kind {
     /* These run on the bus. */
     STATEMENT_STEP,   /* runs `step` */
     STATEMENT_PRINT,  /* runs it, and prints its data */
-    STATEMENT_EXPECT, /* runs it, and expects `data & mask == value` */
-    STATEMENT_TOGGLE, /* runs it twice, and expects the same of the bits that changed */
+    STATEMENT_EXPECT, /* runs it, and expects `(data & mask) == value` */
+    STATEMENT_TOGGLE, /* runs it twice, and expects `((first ^ second) & mask) == value` */
     /* These use the harness functions, with no bus cycle. */
     STATEMENT_PROTECT,
     STATEMENT_FAULT,

@@ -27,7 +27,7 @@ struct serprog {
     uint32_t data_left, data_address; /* the state of a write-n whose data is arriving */
     bool data_fits;
 
-    vnor_step last_read; /* Its kind is 0 once the operation buffer has run. */
+    vnor_step last_read; /* the last single-byte read; execute_buffer() zeroes its kind */
     bool toggling;
 
     size_t buffer_used, step_count, output_size;

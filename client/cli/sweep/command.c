@@ -16,7 +16,10 @@ static void interrupt(int number) {
     stop = true;
 }
 
-/* The commands have their own process groups and miss these signals, so we must end them. */
+/*
+ * The user's commands have their own process groups, so a signal to ours misses them. We catch
+ * these signals in order to end the commands ourselves.
+ */
 static void catch_signals(void) {
     static const int signals[] = {SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGPIPE};
     for (size_t i = 0; i < COUNT_OF(signals); i++) {

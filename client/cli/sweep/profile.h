@@ -20,7 +20,10 @@ vnor_status profile_poll(struct profiler *profiler);
 vnor_status profile_finish(struct profiler *profiler, vnor_flash *flash);
 void profile_end(struct profiler *profiler);
 
-/* Returns true if the profile surely lists every erase. On a busy host we can miss events. */
+/*
+ * Returns true if the profile surely lists every erase. It may not, because on a busy host the
+ * daemon can drop events before we read them.
+ */
 bool profile_is_complete(const struct profile *profile);
 /* Adds the erases that were seen in another run of the same command. */
 void profile_merge(struct profile *profile, const struct profile *other);

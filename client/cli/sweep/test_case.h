@@ -38,7 +38,10 @@ struct outcome {
     struct outcome *next;
 };
 
-/* These three return false, and set the worker's error, if the sweep cannot go on. */
+/*
+ * worker_open(), test_case_run() and worker_fail() return false if the sweep cannot go on. They set
+ * the worker's error, unless the cause is the config's `stop` flag.
+ */
 bool worker_open(struct worker *worker, const struct sweep_config *config);
 /*
  * If `profile` is not NULL, it gets the profile of the first command that is not cut. The caller

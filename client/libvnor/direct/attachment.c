@@ -35,7 +35,8 @@ static void *map(struct attachment *attachment, const struct descriptors *files,
     return start;
 }
 
-/* The last check fails between time namespaces, whose monotonic clocks differ. */
+/* The daemon stamps `attached_ns` between `asked_ns` and now. A stamp outside that interval means
+ * that the daemon is in another time namespace, whose monotonic clock differs from ours. */
 static bool clock_is_usable(const struct shared_state *shared, uint64_t asked_ns) {
     return shared->clock.speed > 0 && shared->attached_ns >= asked_ns &&
            shared->attached_ns <= monotonic_ns();
@@ -68,7 +69,8 @@ static bool map_all(vnor_flash *flash, const struct descriptors *files, uint64_t
                                          .is_direct_client = true};
     device_set_memory(&attachment->device, part, config.unstable, cells,
                       metadata + METADATA_AUX_OFFSET);
-    /* This comes last, so that the handle stays usable if a signal handler jumps out. */
+    /* `shared` is set last, so that the handle stays usable if a signal handler calls longjmp() in
+     * the middle of attaching. */
     atomic_signal_fence(memory_order_seq_cst);
     attachment->shared = shared;
     return true;

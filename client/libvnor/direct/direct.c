@@ -43,8 +43,8 @@ static inline bool may_use_bus(struct shared_state *shared, uint32_t client) {
     return !bus_owner || bus_owner == client;
 }
 
-/* Takes the spinlock. Returns false if it is held, if the bus belongs to another, or if the
- * attachment is stale. */
+/* Takes the spinlock. Returns false if it is still held after `tries` attempts, if the bus belongs
+ * to another, if the client is not usable, or if the attachment is missing or stale. */
 static inline bool acquire(vnor_flash *flash, int tries) {
     struct attachment *attachment = &flash->attachment;
     struct shared_state *shared = attachment->shared;
@@ -168,7 +168,8 @@ static void busy_wait(uint64_t duration_ns) {
         continue;
 }
 
-/* No call may end early, so this returns only when the real clock has reached the device time. */
+/* Releases the spinlock. No call may end early, so on the real clock this then busy-waits until
+ * that clock has reached the device time, but for LONGEST_BUSY_WAIT_NS at most. */
 static vnor_status release_and_wait(vnor_flash *flash, vnor_status status) {
     const struct attachment *attachment = &flash->attachment;
     uint64_t end_ns = chip_now(attachment->device.chip);

@@ -17,8 +17,8 @@ bool is_tcp_address(const char *address) {
     return strncmp(address, TCP_SCHEME, strlen(TCP_SCHEME)) == 0;
 }
 
-/* Returns 0 or an errno. The send time-out bounds a connect() on both kinds of socket, where
- * poll() could not wait for room in a Unix listener's backlog. */
+/* Returns 0 or an errno. This uses the send time-out, which bounds connect() on both Unix and TCP
+ * sockets, because poll() cannot wait for room in a Unix listener's backlog. */
 static int connect_within(int fd, const struct sockaddr *peer, socklen_t size,
                           uint32_t timeout_ms) {
     uint64_t deadline_ns = deadline_after_ms(timeout_ms);

@@ -305,8 +305,8 @@ static vnor_status read_more(struct transport *transport, struct descriptors *de
     return read_into(transport, room, descriptors, &transport->end, error);
 }
 
-/* If the next frame is incomplete, and its `data` is just what the caller's buffer is for, this
- * takes the part before the data and returns true. */
+/* Called while the next frame is incomplete. If its `data` is large and has exactly the size of the
+ * caller's buffer, this takes the part before the data and returns true. */
 static bool take_head(struct transport *transport, struct frame *frame) {
     size_t data_size = transport->caller_buffer.len;
     uint64_t head_size = bytes_wanted(transport) - data_size;

@@ -96,15 +96,15 @@ void transport_free(struct transport *transport);
  * finds the daemon's reason, or the end of the stream. */
 vnor_status transport_send(struct transport *transport, const ProtobufCMessage *message,
                            struct bulk bulk, struct error *error);
-/* Sends a frame too, but drops it rather than wait if the socket is full. */
+/* Works as transport_send(), but drops the frame rather than wait if the socket is full. */
 vnor_status transport_try_send(struct transport *transport, const ProtobufCMessage *message,
                                struct error *error);
 
 /* Waits for a frame. If `descriptors` is NULL, the kernel discards any that come with it. */
 vnor_status transport_receive(struct transport *transport, struct frame *frame,
                               struct descriptors *descriptors, struct error *error);
-/* Waits for a frame until the deadline or a signal, and then succeeds with `frame->bytes` NULL. A
- * silent daemon is no failure here. */
+/* Waits for a frame. If the deadline or a signal comes first, this succeeds with `frame->bytes`
+ * NULL. A silent daemon is no failure here. */
 vnor_status transport_receive_until(struct transport *transport, uint64_t deadline_ns,
                                     struct frame *frame, struct error *error);
 

@@ -103,9 +103,10 @@ class Chip:
     def bus_run(self, steps: Iterable[Step], *, check: bool = True) -> list[StepResult]:
         """Runs the steps in one round trip, and returns a result for each.
 
-        The cycles are one cycle time apart, and no other client comes between them. After all have
-        run, this raises the error of the first step that failed, unless `check` is false. An
-        invalid step raises before any runs, and so do more than 1,000,000 steps (LimitError).
+        The cycles are one cycle time apart, and from the first write on no other client's cycle
+        comes between them. After all have run, this raises the error of the first step that failed,
+        unless `check` is false. An invalid step raises before any runs, and so do more than
+        1,000,000 steps (LimitError).
         """
         packed = _bus.pack_steps(steps)
         reply = self._send("batch", {}, packed, check)
@@ -254,7 +255,7 @@ class Chip:
         """Locks the Extended Block for good. Raises UnsupportedError if the part has none."""
         self._call("extended_lock")
 
-    # ---- Harness level: no bus cycle, no device time, and no need of power or the bus ----
+    # ---- Harness level: apart from endurance runs, these need no bus, device time or power ----
 
     def peek(self, offset: int = 0, size: int | None = None) -> bytes:
         """Returns `size` bytes of the cells, by default up to the end, even if the chip is busy."""
@@ -454,5 +455,5 @@ class BusLock:
     def _abandon(self) -> None:
         try:
             self._chip._call("abandon")
-        except UnsupportedError:  # The daemon is of release 1.0.0.
+        except UnsupportedError:  # An older daemon lacks the "abandon" request.
             self._chip.unlock()

@@ -112,7 +112,7 @@ class ProtocolError(Error):
 
 
 class DeniedError(Error):
-    """The token is missing or wrong."""
+    """The token is missing or wrong, or its file or the socket's folder is open to others."""
     status = "denied"
 
 

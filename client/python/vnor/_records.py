@@ -170,7 +170,7 @@ class Endurance:
 
     running: bool
     until_failure: bool
-    status: str  # why it stopped: "ok" at its count, "failed", "cancelled" or another Error.status
+    status: str  # why it stopped: "ok" if completed, "failed", "cancelled" or another Error.status
     message: str
     block: int
     cycles: int
@@ -191,7 +191,7 @@ class Fault:
 
 @dataclass(frozen=True)
 class Snapshot:
-    """The name, age and size of a saved snapshot."""
+    """The name, times and size of a saved snapshot."""
 
     name: str
     created: int  # Unix time

@@ -1,4 +1,4 @@
-"""The points at which a test's power can be cut, and the block of the test that is cut."""
+"""The points at which a test's power can be cut, and the `with` block in which it is cut."""
 
 import random
 import re
@@ -71,7 +71,7 @@ class PowerCut:
 
     def __init__(self, chip: Chip, point: Point | None) -> None:
         self.point = point  # None in the runs that have no cut
-        self.operations: int | None = None  # how many the block started, once it is over
+        self.operations: int | None = None  # how many the `with` block started, once it is over
         self._chip = chip
         self._first: int | None = None
 

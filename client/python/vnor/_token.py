@@ -9,7 +9,10 @@ from ._wire import MAX_TOKEN
 
 
 def read_token(path: str | os.PathLike[str]) -> bytes:
-    """Returns the file's bytes, without a byte-order mark or white space at either end."""
+    """Returns the file's bytes, with UTF-16 or UTF-32 converted to UTF-8.
+
+    A byte-order mark and white space at either end are removed.
+    """
     refusal = f"cannot use the token file {path}"
     try:
         status = os.stat(path)

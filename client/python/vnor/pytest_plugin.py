@@ -84,7 +84,7 @@ def pytest_configure(config: pytest.Config) -> None:
 
 @pytest.fixture(scope="session")
 def vnor_daemon(pytestconfig: pytest.Config, request: pytest.FixtureRequest) -> Iterator[str]:
-    """The address of a private daemon. Each xdist worker has its own."""
+    """The address from --vnor-connect, or else of a private daemon, one for each xdist worker."""
     if given := pytestconfig.getoption("vnor_connect"):
         yield given
         return
