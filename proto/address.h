@@ -9,9 +9,10 @@
 
 #define SYSTEM_SOCKET "/run/vnor/vnor.sock"
 
-/* Writes $XDG_RUNTIME_DIR/vnor/vnor.sock, or /tmp/vnor-UID/vnor.sock without that variable. */
+/* Writes $XDG_RUNTIME_DIR/vnor/vnor.sock, or /tmp/vnor-UID/vnor.sock if that variable does not hold
+ * an absolute path. */
 void address_user_socket(char *path, size_t size);
-/* Fails unless the folder of the user's socket belongs to the user and is closed to others. */
+/* Fails unless the socket's folder belongs to the user, and nobody else can write to it. */
 vnor_status address_check_user_folder(const char *socket_path, struct error *error);
 vnor_status address_unix(const char *path, struct sockaddr_un *out, struct error *error);
 

@@ -18,7 +18,7 @@ struct arena {
 /* Returns zeroed memory that is aligned for any type, or NULL past the limit or without memory. */
 void *arena_allocate(struct arena *arena, size_t count, size_t size);
 char *arena_copy_text(struct arena *arena, const char *text);
-/* Frees every piece, but keeps one small chunk for the next use. */
+/* Frees every piece. It keeps the first chunk for the next use, if that chunk is a small one. */
 void arena_reset(struct arena *arena);
 void arena_free(struct arena *arena);
 

@@ -35,8 +35,8 @@ struct shared_state {
     /* A client that cannot finish a batch by itself puts its number here, keeps the spinlock, and
      * sends the remaining steps to the daemon. Otherwise this is 0. */
     _Atomic uint32_t continuation;
-    /* The daemon has taken the spinlock away from this client's call, or this is 0. A client checks
-     * this rather than `spinlock`, which is slow to read so soon after an atomic exchange. */
+    /* This is the client from whose call the daemon has seized the spinlock, or 0. A client checks
+     * this rather than `spinlock`, which is slow to read just after its own atomic exchange. */
     _Atomic uint32_t seized_from;
     uint32_t call_writes;   /* The call in progress sends write cycles or sets pins. */
     uint32_t doorbell_rung; /* A doorbell was sent since the daemon last held the spinlock. */

@@ -12,16 +12,16 @@
 
 /* ---- Who may read the file ---- */
 
-/* Docker and Kubernetes put secrets on a read-only tmpfs, by default with modes 0444 and 0644.
- * There it is the container that keeps others out. */
+/* Docker and Kubernetes put secrets on a read-only tmpfs, by default with modes 0444 and 0644. Such
+ * a file is accepted whatever its mode, because the container keeps others out. */
 static bool is_mounted_secret(int file) {
     struct statfs mount;
     return fstatfs(file, &mount) == 0 && mount.f_type == TMPFS_MAGIC && mount.f_flags & ST_RDONLY;
 }
 
-/* A file that the user cannot write to was handed over, by systemd or an administrator, who chose
- * its group. The group's bits also show an ACL's mask. A file that the user can write to is more
- * likely to owe its mode to the umask. */
+/* The group may read the file, unless the user owns it and can write to it: then its mode probably
+ * comes from the umask. Any other file was provided by systemd or an administrator, who chose its
+ * group, or gave it an ACL, whose mask shows in the group's bits. */
 static bool is_open_to_others(const struct stat *about) {
     mode_t forbidden = S_IWGRP | S_IROTH | S_IWOTH;
     if (about->st_uid == geteuid() && about->st_mode & S_IWUSR)

@@ -31,8 +31,9 @@ _Static_assert(sizeof(vnor_step) == 16 && sizeof(struct step_result) == 4 &&
 uint32_t wire_message_size(const uint8_t prefix[WIRE_PREFIX]);
 
 /*
- * Bulk bytes are not copied. The head of a frame is its prefix, `message` with no `data`, and the
- * tag and length of `data_size` bytes of it; the sender sends those bytes right after the head.
+ * A frame is sent as a head and then `data_size` bulk bytes, so that those need not be copied. The
+ * head holds the length prefix, `message` without its `data`, and the tag and length of that field.
+ * These two functions measure the head and pack it.
  */
 size_t wire_head_size(const ProtobufCMessage *message, size_t data_size);
 void wire_pack_head(const ProtobufCMessage *message, size_t data_size, uint8_t *head);
@@ -41,8 +42,9 @@ void wire_pack_head(const ProtobufCMessage *message, size_t data_size, uint8_t *
  * data, it subtracts those from `size` and returns true. */
 bool wire_strip_data_header(const uint8_t *bytes, size_t *size, size_t data_size);
 
-/* These unpack a message into `arena`, and its `data` then points into `bytes`. They return NULL if
- * the bytes are no such message, or need more memory than the arena's limit. */
+/* These unpack a message into `arena`. Its `data` may point into `bytes`, which must therefore
+ * outlive it. They return NULL if the bytes are no such message, or if the arena runs out of
+ * memory. */
 Vnor__Hello *wire_unpack_hello(struct arena *arena, const uint8_t *bytes, size_t size);
 Vnor__Request *wire_unpack_request(struct arena *arena, const uint8_t *bytes, size_t size);
 Vnor__Reply *wire_unpack_reply(struct arena *arena, const uint8_t *bytes, size_t size);

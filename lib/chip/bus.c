@@ -43,7 +43,8 @@ static bool outputs_are_off(const struct chip *chip) {
     return pin_is(chip, VNOR_PIN_G, VNOR_LEVEL_VID) || pin_is(chip, VNOR_PIN_E, VNOR_LEVEL_VID);
 }
 
-/* `inhibit_flags` are those that the chip had at the cycle's start or has at its end. */
+/* Returns true if the chip ignores a cycle. `inhibit_flags` has every flag that was set at the
+ * cycle's start or at its end. */
 static bool ignores_cycle(const struct chip *chip, uint8_t inhibit_flags) {
     return inhibit_flags && (inhibit_flags & INHIBITED_OFF_OR_IN_RESET || outputs_are_off(chip));
 }
@@ -67,8 +68,8 @@ static void count_status_read(struct bus_state *bus) {
     bus->status_reads += bus->status_reads < UINT8_MAX;
 }
 
-/* Reads the status register. On the skip clock, the fourth read in a row also jumps to the next
- * deadline. */
+/* Reads the status register. On the skip clock, every fourth status read since the last write also
+ * jumps to the next deadline, if the controller is at work. */
 static vnor_status read_status(const struct device *device, struct cycle *cycle) {
     struct chip *chip = device->chip;
     bool skips = is_last_read_before_skip(chip) && chip_is_working(chip);

@@ -12,8 +12,9 @@ vnor_status chip_write(const struct device *device, uint32_t address, uint16_t d
 vnor_status chip_end_w_pulse(const struct device *device, uint32_t address, uint64_t duration_ns,
                              uint8_t inhibit_flags);
 
-/* Returns true if the chip is in Read mode, has no operation in progress, and has no deadline
- * within the next cycle. Most cycles find it so, and can take a fast path. */
+/* Returns true if a cycle may take a fast path, as most can. The chip must be in Read mode, outside
+ * the Extended Block, with no inhibit flag, no operation in progress and no deadline within the
+ * next cycle. `last_finding_id` must be 0 too, because the fast paths do not clear it. */
 static inline bool chip_is_idle(const struct chip *chip) {
     const struct bus_state *bus = &chip->bus;
     return !(chip->pins.inhibit_flags | chip->erase.phase | bus->program.phase | bus->mode |

@@ -56,8 +56,8 @@ uint32_t cells_find_zero_to_one(const struct device *device, uint32_t location, 
 uint32_t cells_program_run(uint8_t *restrict cells, const uint8_t *restrict data, uint32_t size,
                            unsigned cell_size);
 
-/* These two are in tearing.c. They leave the cells as an operation does that stops after
- * `millionths` of its duration. */
+/* These two are in tearing.c. They leave the cells partly programmed or erased, as if the operation
+ * had stopped after `millionths` of its duration. */
 void tear_program(const struct device *device, uint32_t location, uint32_t data, unsigned size,
                   uint32_t millionths);
 void tear_erase(const struct device *device, vnor_extent block, uint32_t millionths);

@@ -11,8 +11,9 @@ enum { CFI_SECURITY_CODE = 0x61 };
 
 /* Handles a write cycle on a chip that is taking cycles. Returns VNOR_OK or STATUS_DEFERRED. */
 vnor_status decoder_write(const struct device *device, const struct cycle *cycle);
-/* This is the fast path of a write to an idle chip. If the cycle correctly continues the three that
- * open a Program, it takes the cycle and returns true. Otherwise it does nothing. */
+/* This is the fast path of a write to an idle chip. If the cycle is the next of the three that open
+ * a Program, and comes from the same client as the last write, this function takes it and returns
+ * true. Otherwise it does nothing. */
 bool decoder_follow_program(const struct device *device, uint32_t address, uint16_t data);
 /* Returns the address of unlock cycle 1 or 2 at the present bus width. */
 uint32_t unlock_address(const struct device *device, unsigned which);

@@ -34,7 +34,8 @@ _Static_assert(COUNT_OF(program_transitions) == 3, "these states must have the v
 #define ISSUE(state, code, place, command, need) {state, code, place, SEQ_START, command, need}
 static const struct transition other_transitions[] = {
     /* Read/Reset may come between any two cycles ("Read/Reset command" in M29F800D, M29FxxxF and
-     * M29DW323D). Accepting its three-cycle form in the two special modes is a ruling. */
+     * M29DW323D). Accepting its three-cycle form in Unlock Bypass mode and during in-system
+     * protection is a ruling. */
     ISSUE(SEQ_ANY,                 CODE_READ_RESET,     ANYWHERE, COMMAND_RESET,          ALWAYS),
     GO_TO(SEQ_START_IN_PROTECTION, CODE_UNLOCK_1,       AT_555,   SEQ_UNLOCK_2,           ALWAYS),
     GO_TO(SEQ_START_IN_BYPASS,     CODE_UNLOCK_1,       AT_555,   SEQ_UNLOCK_2_IN_BYPASS, ALWAYS),
@@ -165,8 +166,8 @@ static bool accepts_address(const struct device *device, const struct cycle *cyc
 }
 
 /* Handles a cycle that fits no command. The chip returns to Read mode (each datasheet's "Command
- * Interface"). By a ruling, the modes that need a command to leave them stay: CFI, Unlock Bypass,
- * and Auto Select on all but the B parts. */
+ * Interface"). By a ruling, it stays in a mode that only a command can end: CFI, Unlock Bypass, and
+ * Auto Select on all parts but M29F010B and M29F400B. */
 static void break_sequence(const struct device *device, const struct cycle *cycle) {
     struct bus_state *bus = &device->chip->bus;
     bus->sequence_state = SEQ_START;

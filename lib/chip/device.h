@@ -31,7 +31,8 @@ struct device {
     void *context;
     enum event_filter event_filter;
     uint32_t client; /* the client that is driving the bus */
-    /* The client holds the bus lock or is sending a batch, so its commands must get through. */
+    /* The client holds the bus lock or is sending a batch of several steps. Its writes therefore
+     * drop any command that another client has left unfinished. */
     bool owns_bus;
     bool is_direct_client;
 };

@@ -18,7 +18,8 @@ __attribute__((cold, noinline)) void emit_cycle(const struct device *device, vno
 /* Emits an event that stands for `count` programs, of which `number` is the last. */
 void emit_program(const struct device *device, vnor_event_kind kind, uint32_t location,
                   uint64_t count, uint64_t number);
-/* Emits a finding, unless it only follows from the one before. `cycle` may be NULL. */
+/* Emits a finding, unless it has the same id as this command's last finding, or is only a
+ * consequence of that finding. `cycle` may be NULL. */
 __attribute__((cold, noinline)) void report_violation(const struct device *device,
                                                       enum violation violation,
                                                       const struct cycle *cycle, uint64_t detail);

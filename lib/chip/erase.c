@@ -1,7 +1,7 @@
 /* These are the controller's Chip Erase and Block Erase (sections 4.7 to 4.10 of the datasheets;
- * 4.0.7 to 4.0.10 in M29F800D; the same titles in M29DW323D). By a ruling, it erases the listed
- * blocks one after another, lowest first. A block's cells change only when its erase ends or is
- * interrupted. */
+ * 4.0.7 to 4.0.10 in M29F800D; the same titles in M29DW323D). By a ruling, the controller erases
+ * the listed blocks one after another, lowest first. A block's cells change only when its erase
+ * ends or is interrupted. */
 #include "lib/chip/cells.h"
 #include "lib/chip/clock.h"
 #include "lib/chip/controller.h"
@@ -28,16 +28,17 @@ static void emit_erase(const struct device *device, vnor_event_kind kind, uint32
              .detail = erase->number});
 }
 
-/* Returns true if the block's erase number `erases` fails, through wear or an injected fault. */
+/* Returns true if the erase that brings the block's count to `erases` fails, through wear or an
+ * injected erase fault. */
 static bool erase_fails(const struct device *device, uint32_t block, uint64_t erases) {
     const struct chip *chip = device->chip;
     return (erases > chip->nv.config.endurance && erases > block_life(chip, block)) ||
            fault_touches(chip, VNOR_FAULT_ERASE, part_block(device->part, block));
 }
 
-/* Returns the typical Chip Erase time for a chip that is filled like this block. The B parts are
- * faster if all bits are 0 (M29F010B Table 5, M29F400B Table 8); the line between the two times is
- * a ruling. */
+/* Returns the typical Chip Erase time for a chip that is filled like this block. Two parts are
+ * faster if all bits are 0 (M29F010B Table 5, M29F400B Table 8). By a ruling, their time falls
+ * linearly with the share of bytes that are 00h. */
 static uint64_t typical_chip_erase_ns(const struct device *device, vnor_extent block) {
     const struct part *part = device->part;
     if (!part->zeroed_chip_erase_ns)

@@ -10,7 +10,8 @@
 uint32_t chip_command_sender(const struct chip *chip);
 /* Forgets a half-sent command. A Block Erase goes on with the blocks that it has, and no more. */
 void chip_drop_command(struct chip *chip);
-/* Raises RP, if `client` has left it low. */
+/* Raises RP, if `client` has left it low. Device time first moves on, if need be, until RP has been
+ * low for the minimum reset pulse. */
 void chip_release_reset(const struct device *device, uint32_t client);
 /* Gives the pins that `client` has left at VID or VPP their usual levels. */
 void chip_release_high_voltages(const struct device *device, uint32_t client);
@@ -18,9 +19,9 @@ void chip_release_high_voltages(const struct device *device, uint32_t client);
  * resumed a suspended erase, which the caller must then wait for. */
 bool chip_leave_modes(const struct device *device);
 
-/* Makes a copy of a direct client's state consistent, at whichever instruction the client stopped.
- * Each of its programs has then either not begun, or will end as usual. `trusted` is the daemon's
- * own state of the chip. */
+/* Repairs `copy`, which holds a direct client's state, so that it is consistent at whichever
+ * instruction the client stopped. Each of the client's programs has then either not begun, or will
+ * end as usual. `trusted` is the daemon's own state of the chip. */
 void chip_repair(struct chip *copy, const struct chip *trusted);
 /* Copies into `chip` what a direct client may change in its state. `latest_ns` is the latest device
  * time that the client can have reached. It returns false, and copies nothing, if no correct client

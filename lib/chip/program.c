@@ -105,8 +105,8 @@ void program_start(const struct device *device, const struct cycle *cycle, uint3
         emit_program(device, VNOR_EVENT_STARTED, at.offset, 1, number);
 }
 
-/* Programs cells on a chip that has faults, and returns whether they took their data. A program
- * fault always makes it miss the same bit, which is the lowest that it should clear. */
+/* Programs cells on a chip that has faults, and returns whether they took their data. Under a
+ * program fault, the lowest bit that should be cleared stays 1, so a retry misses the same bit. */
 static bool program_despite_faults(const struct device *device, vnor_extent at, uint32_t data) {
     const uint8_t *cell = cell_bytes(device, at.offset);
     bool is_failing = fault_touches(device->chip, VNOR_FAULT_PROGRAM, at);

@@ -1,6 +1,7 @@
-/* Block protection follows Appendix C of M29F800D and M29FxxxF, and Appendix D of M29DW323D. The B
- * parts' datasheets only refer to an application note, so by a ruling they behave alike. The cycles
- * and pulse widths come from ST's flowcharts for sibling parts (docs/chips.md, "Protection"). */
+/* Block protection follows Appendix C of M29F800D and M29FxxxF, and Appendix D of M29DW323D. The
+ * M29F010B and M29F400B datasheets only refer to an application note, so by a ruling those parts
+ * behave like the others. The cycles and pulse widths come from ST's flowcharts for sibling parts
+ * (docs/chips.md, "Protection"). */
 #include "lib/chip/protection.h"
 #include "lib/chip/cells.h"
 #include "lib/chip/clock.h"

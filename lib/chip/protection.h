@@ -1,5 +1,5 @@
-/* These functions say whether a block is protected, and carry out the two techniques that change
- * it. */
+/* These functions say whether a block is protected, and carry out the datasheets' two ways to
+ * change that: the in-system technique and the programmer technique. */
 #ifndef LIB_CHIP_PROTECTION_H
 #define LIB_CHIP_PROTECTION_H
 
@@ -9,8 +9,8 @@
  * pin levels. */
 bool block_is_write_protected(const struct device *device, uint32_t block);
 bool block_is_protected_by_wp(const struct device *device, uint32_t block);
-/* These four are the in-system technique. They handle 60h, 40h, anything else that ends a pulse,
- * and a verify read. For the third, `cycle` may be NULL. */
+/* These four are the in-system technique. In order, they handle 60h, 40h, anything else that ends a
+ * pulse, and a verify read. protection_end_pulse() allows `cycle` to be NULL. */
 void protection_command(const struct device *device, const struct cycle *cycle);
 void protection_verify_command(const struct device *device, const struct cycle *cycle);
 void protection_end_pulse(const struct device *device, const struct cycle *cycle);

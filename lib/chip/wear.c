@@ -75,8 +75,9 @@ static uint32_t retention_hours(const struct nv_state *nv, uint32_t block) {
     return max_u64(scale(RATED_HOURS, scale(unworn, unworn)), 1);
 }
 
-/* Returns how many bits of an all-zero block have leaked to 1 by an age. The number grows with the
- * square of the time past the retention. */
+/* Returns how many bits are picked to leak to 1 by an age. A picked bit may be 1 already. The
+ * number grows with the square of the time past the retention, and stops growing at nine times the
+ * retention. */
 static uint32_t leaks_by(uint32_t age_hours, uint32_t retention_hours, uint32_t block_size) {
     if (age_hours <= retention_hours)
         return 0;

@@ -18,7 +18,7 @@ struct batch {
 /* Fails if a step is invalid for the part. A batch must pass this check before it runs. */
 vnor_status batch_check(const struct part *part, const vnor_step *steps, size_t count,
                         struct error *error);
-/* Returns true if any step can change the chip's mode or cells. */
+/* Returns true if any step is a write cycle or a W pulse, or sets a pin or the supply. */
 bool batch_writes(const struct batch *batch);
 /* Runs the remaining steps, and stores each one's status in it. Returns VNOR_OK when all have run,
  * even if some failed; otherwise STATUS_PENDING or STATUS_DEFERRED. */

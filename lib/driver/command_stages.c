@@ -34,7 +34,8 @@ vnor_status await_operation(const struct device *device, struct job *job,
 
 vnor_status enter_read_mode(const struct device *device, struct run_budget *budget) {
     struct bus_state *bus = &device->chip->bus;
-    /* No cycle can cancel an unfinished Program, which would take even Read/Reset for its data. */
+    /* No cycle can cancel a half-sent Program, which would take even Read/Reset for its data. So
+     * the decoder's state is reset directly. */
     bus->sequence_state = SEQ_START;
     for (int tries = 0; tries < MODE_COUNT; tries++) {
         vnor_status status = wait_ready(device, budget);
@@ -134,8 +135,9 @@ vnor_status stage_erase(const struct device *device, struct job *job, struct run
 
 /* ---- Protection ---- */
 
-/* These stages use the programmer technique, because every part has it. They run in one slice, so
- * that no client can see the blocks that are unprotected only on the way. */
+/* The stages below use the programmer technique, because every part has it. Each runs in one slice,
+ * so that no client can see the blocks that stage_unprotect() protects or unprotects only for a
+ * moment. */
 static void set_programmer_levels(const struct device *device, vnor_level level, bool with_e) {
     chip_set_pin(device, VNOR_PIN_A9, level);
     chip_set_pin(device, VNOR_PIN_G, level);

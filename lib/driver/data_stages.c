@@ -43,8 +43,8 @@ static bool must_pause(const struct device *device, struct run_budget *budget) {
 }
 
 /* Returns how many bytes the fast path may handle, at `cell_ns` for each cell. The run stays within
- * one block, and ends before `until_ns` and the next deadline. A trace needs every cycle, so it
- * allows none. */
+ * one block, and ends before `until_ns` and the next deadline. The result is 0 while the chip is
+ * traced, because a trace needs every cycle. */
 static uint32_t fast_path_bytes(const struct device *device, const struct position *position,
                                 uint64_t cell_ns, uint64_t until_ns) {
     const struct chip *chip = device->chip;
@@ -164,7 +164,7 @@ static uint32_t program_run(const struct device *device, const struct position *
     if (count) {
         chip_clock_add(chip, count * cell_ns);
         chip->bus.counters.operations += count;
-        chip->bus.status_reads = 2;
+        chip->bus.status_reads = 2; /* as the last cell's poll would have left it */
         chip->bus.writer = device->client;
         emit_program(device, VNOR_EVENT_FINISHED, position->location, count,
                      chip->bus.counters.operations);

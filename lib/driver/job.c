@@ -61,8 +61,9 @@ static bool only_erases(const struct job *job) {
     return job->kind == JOB_ERASE || job->kind == JOB_ERASE_CHIP;
 }
 
-/* Returns true if a cancelled job can stop now. A running erase cannot be stopped, and a write that
- * has begun to erase a block must first restore the data that it preserves. */
+/* Returns true if a cancelled job can stop now. An erase job first waits for its running erase. A
+ * write that has reached its erase stage first finishes that block, so that the data which it
+ * preserves is programmed back. */
 static bool may_stop(const struct job *job) {
     enum { ERASE_STAGE_OF_WRITE = 3 };
     if (job->kind == JOB_WRITE)
@@ -149,12 +150,13 @@ void job_cancel(struct job *job) {
     job->is_cancelled = true;
 }
 
-/* Returns how many bytes of the current erase are done. */
+/* Returns how many bytes of the current erase are done. If the erase is over, though the job has
+ * not seen that yet, it returns the size of the chip, which the caller limits to the unit's
+ * size. */
 static uint64_t erased_bytes(const struct device *device) {
     const struct erase *erase = &device->chip->erase;
     if (erase->phase == ERASE_IDLE || erase->phase == ERASE_FAILED)
-        return device->part->info
-            .size; /* The erase is over, though the job has not seen that yet. */
+        return device->part->info.size;
     if (erase->phase != ERASE_RUNNING || erase->block >= device->part->info.block_count)
         return 0;
     uint64_t bytes = scale(

@@ -165,7 +165,7 @@ typedef struct vnor_options {
     uint16_t maker, device; /* another signature; both 0 for the part's own */
     bool unstable;          /* bits caught by a power cut may read differently each time */
     bool factory_locked;    /* the Extended Block comes locked, with a number in it */
-    bool silent_overwrite;  /* B parts: programming a 0 to 1 does not set DQ5 */
+    bool silent_overwrite;  /* M29F010B, M29F400B: programming a 0 to 1 does not set DQ5 */
     bool reserved;          /* leave it 0 */
 } vnor_options;
 
@@ -273,7 +273,7 @@ typedef struct vnor_fault {
     uint32_t id;          /* chosen by the chip, from 1; ignored when adding */
     vnor_fault_kind kind; /* what the fault does */
     uint32_t offset;      /* the bit's byte, or the start of the range */
-    uint32_t size;        /* the range's bytes; 0 counts as 1, and a bit's fault allows no more */
+    uint32_t size;        /* in bytes; 0 counts as 1, which is the most for a one-bit fault */
     uint32_t bit;         /* 0 to 7, in the byte at `offset` */
     uint32_t reserved;    /* leave it 0 */
 } vnor_fault;

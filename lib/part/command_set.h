@@ -42,7 +42,7 @@ enum command_code {
     CODE_BLOCK_ERASE = 0x30,
     CODE_SUSPEND = 0xB0,
     CODE_RESUME = 0x30,
-    /* The B parts lack this one. */
+    /* M29F010B and M29F400B lack this one. */
     CODE_CFI_QUERY = 0x98,
     /* Only M29DW323D has these four. */
     CODE_DOUBLE_WORD = 0x50,

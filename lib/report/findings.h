@@ -1,5 +1,5 @@
-/* A violation is a driver's breach of the datasheet that the real chip would pass over in silence.
- * Users see it as a finding, which has a stable id and a sentence. */
+/* A violation is a driver's breach of the datasheet. The real chip would not say what went wrong,
+ * but vnor shows it to users as a finding, which has a stable id and a sentence. */
 #ifndef LIB_REPORT_FINDINGS_H
 #define LIB_REPORT_FINDINGS_H
 
@@ -9,7 +9,7 @@
 enum violation {
     VIOLATION_BROKEN_SEQUENCE, /* the sequence_state of the command */
     VIOLATION_FOREIGN_COMMAND,
-    VIOLATION_UNLOCK_ADDRESS, /* these four: the right address */
+    VIOLATION_UNLOCK_ADDRESS, /* this and the next three: the expected address */
     VIOLATION_UNLOCK_OTHER_WIDTH,
     VIOLATION_UNLOCK_NEAR,
     VIOLATION_UNLOCK_TOLERATED,
@@ -24,7 +24,7 @@ enum violation {
     VIOLATION_ERROR_NOT_RESET,
     VIOLATION_IN_RESET,
     VIOLATION_IN_POWER_UP,
-    VIOLATION_SHORT_RESET, /* these four: the time that the driver allowed */
+    VIOLATION_SHORT_RESET, /* this and the next three: the time that the driver allowed, in ns */
     VIOLATION_SHORT_PROTECT,
     VIOLATION_SHORT_UNPROTECT,
     VIOLATION_EARLY_VERIFY,
