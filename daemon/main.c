@@ -89,7 +89,8 @@ static vnor_status serve(const struct options *options, struct error *error) {
         struct sigaction inherited;
         sigaction(stop_signals[i], NULL, &inherited);
         evsignal_assign(&signals[i], event_loop.base, stop_signals[i], on_stop_signal, NULL);
-        if (stop_signals[i] != SIGHUP || inherited.sa_handler != SIG_IGN) /* nohup ignores it. */
+        /* A SIGHUP that is ignored already, as under nohup, stays ignored. */
+        if (stop_signals[i] != SIGHUP || inherited.sa_handler != SIG_IGN)
             event_add(&signals[i], NULL);
     }
     uint64_t watchdog_us;

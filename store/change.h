@@ -9,8 +9,8 @@
  *  5. The change is finished. The database is synced, the files are renamed or removed, their
  *     folders are synced, the rows in pending_files are deleted, and the database is synced again.
  *
- * The last part can be repeated. If it fails or is interrupted, the next change, sync or start
- * does it again.
+ * Step 5 can be repeated. If it fails or is interrupted, the next change, sync or start does it
+ * again.
  */
 #ifndef STORE_CHANGE_H
 #define STORE_CHANGE_H
@@ -42,7 +42,7 @@ vnor_status change_commit(struct store *store, struct error *error);
  * If the database lacked room, it deletes by a tombstone instead. Otherwise it returns that
  * error. */
 vnor_status change_delete_without_room(struct store *store, const char *stem, struct error *error);
-/* Removes the staged files of a change that has failed before its transaction, and returns the
+/* Removes the staged files of a change that has failed without being committed, and returns the
  * status of `error`. */
 vnor_status change_abort(struct store *store, const struct error *error);
 

@@ -223,7 +223,7 @@ vnor_status copy_decode(const uint8_t *bytes, size_t size, struct chip_copy **ou
         return fail(error, VNOR_E_NO_MEMORY, "out of memory for the snapshot");
     copy->record = record;
     copy->counters = counters;
-    memcpy(copy->cells, reader.bytes, reader.left); /* The auxiliary data comes along. */
+    memcpy(copy->cells, reader.bytes, reader.left); /* This also fills `aux`, which follows. */
     *out = copy;
     return VNOR_OK;
 }

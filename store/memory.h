@@ -10,15 +10,16 @@
 struct mapping {
     uint8_t *bytes;
     size_t size;
-    dev_t device; /* with `inode`, the file; both 0 for a scratch chip */
+    dev_t device; /* This and `inode` identify the file. They are 0 for a scratch chip. */
     ino_t inode;
     bool write_back_failed; /* the file has not been synced since a sync of it failed */
 };
 
 struct chip_memory {
     struct mapping cells, metadata;
-    bool is_exposed;            /* a client of an earlier daemon may have the same files mapped */
-    bool is_used_while_exposed; /* set by the holder if it serves the chip all the same */
+    /* An evicted client, or a client of an earlier daemon, may have the same files mapped. */
+    bool is_exposed;
+    bool is_used_while_exposed; /* The daemon serves the chip although store_isolate() failed. */
 };
 
 /* Returns the size of a chip's metadata. */

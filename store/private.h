@@ -11,7 +11,8 @@ struct store {
     struct database *db;
     struct overflow *overflow;
 
-    /* Only the functions marked "Waits" change these, one at a time, so they need no lock. */
+    /* Only the functions marked "Waits" in store.h change these, one at a time, so they need no
+     * lock. */
     LIST_HEAD(, stored_chip) chips;
     LIST_HEAD(, tombstone) tombstones;
     unsigned changed_subfolders; /* the IN_ bits of the last change; see change.h */

@@ -49,7 +49,8 @@ vnor_status store_sync(struct store *store, struct error *error) {
     for (enum subfolder subfolder = 0; subfolder < SUBFOLDERS; subfolder++)
         if (folder_check_in_place(&store->folder, subfolder, error))
             return error->status;
-    /* Outside readers need not wait for the next sync to see what was saved during this one. */
+    /* Saves made during this sync may have gone to the overflow file. Merging them now lets other
+     * programs that read the database see them before the next sync. */
     struct error retried_later;
     if (!db_needs_checkpoint(store->db))
         overflow_merge(store->overflow, &retried_later);

@@ -2,8 +2,9 @@
  * The store keeps chips in a state folder: a database, each chip's two mapped files, and its
  * snapshots. docs/storage.md describes the files.
  *
- * Functions marked "Waits" wait on the disk. The daemon runs them on its worker thread, one at a
- * time. Meanwhile the event loop may use the unmarked ones, which do not wait for them to end.
+ * Functions marked "Waits" wait on the disk. The daemon runs them one at a time, and on a worker
+ * thread while its event loop is running. Meanwhile the event loop may use the unmarked ones, which
+ * do not wait for them to end. store_save() does wait if the overflow file cannot be written.
  *
  * A function that fails has changed nothing. The caller checks names with store_check_name().
  */
@@ -60,8 +61,9 @@ vnor_status store_delete(struct store *store, struct stored_chip *stored, struct
 /* Saves what differs from the last save, so that it survives the death of the process. */
 vnor_status store_save(struct store *store, struct stored_chip *stored, const struct nv_state *nv,
                        const struct wear_history *history, struct error *error);
-/* Copies an exposed chip to new files that no client of an earlier daemon can reach. The mappings
- * in `memory` move, even if it fails, so nobody may use them meanwhile. Waits. */
+/* Copies a chip whose memory `is_exposed` to new files that no evicted client, and no client of an
+ * earlier daemon, can reach. The mappings in `memory` may move even if this fails, so nobody may
+ * use them meanwhile. Waits. */
 vnor_status store_isolate(struct store *store, const struct stored_chip *stored,
                           struct chip_memory *memory, struct error *error);
 /* Opens the chip's image and metadata file, in that order, for a direct client to map. The caller

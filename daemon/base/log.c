@@ -37,7 +37,8 @@ static struct {
     unsigned logged, left_out;
 } refusals;
 
-/* systemd names the stream that leads to the journal, which wants a priority and no name. */
+/* systemd sets JOURNAL_STREAM to the device and inode of the stream that leads to its journal. A
+ * line for the journal starts with its priority instead of the program's name. */
 static bool writes_to_journal(void) {
     const char *stream = getenv("JOURNAL_STREAM");
     struct stat about;
@@ -93,7 +94,7 @@ void log_line(int priority, const char *format, ...) {
     va_start(arguments, format);
     vsnprintf(text, sizeof text, format, arguments);
     va_end(arguments);
-    /* A file's name must neither start a new line nor control the terminal. */
+    /* The text may quote a file's name, which must not start a new line or control the terminal. */
     for (char *letter = text; *letter; letter++)
         if ((unsigned char)*letter < ' ' || *letter == '\x7F')
             *letter = '?';

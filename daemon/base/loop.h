@@ -20,8 +20,8 @@ extern struct event_loop event_loop;
 vnor_status event_loop_create(struct error *error);
 void event_loop_destroy(void);
 
-/* Starts or restarts a timer. Even with a delay of 0, the loop polls the sockets before it fires.
- */
+/* Starts or restarts a timer. A delay of more than an hour is shortened to an hour. Even with a
+ * delay of 0, the loop polls the sockets before the timer fires. */
 void timer_set(struct event *timer, uint64_t delay_ns);
 
 /* Gives the struct of which `pointer` is the `member`. Callbacks use it to find their context. */

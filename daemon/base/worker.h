@@ -9,7 +9,7 @@
 /* Each lane is one thread with its own queue. */
 enum lane {
     LANE_DISK,   /* Only this lane may wait on the store, or use a chip's snapshots. */
-    LANE_MEMORY, /* This lane serves scratch chips, which must not queue behind a slow disk. */
+    LANE_MEMORY, /* This lane creates and deletes scratch chips, so a slow disk delays neither. */
     LANE_COUNT,
 };
 

@@ -14,8 +14,9 @@
  * isolation.h). Otherwise instance_release() must follow. The instance must not be broken. */
 bool instance_acquire(struct instance *instance);
 /* Commits what has changed, and only then lets direct clients in again. `owes_reply` says that a
- * client is about to hear of the work, so the commit cannot wait. It fails if the database does. If
- * the chip's memory has failed, it breaks the instance and returns VNOR_OK. */
+ * client is about to hear of the work, so the commit cannot wait. Otherwise an endurance run's
+ * commit may be put off. The call fails if the commit does. If the chip's memory has failed, the
+ * call breaks the instance and returns VNOR_OK. */
 vnor_status instance_release(struct instance *instance, bool owes_reply, struct error *error);
 
 #endif

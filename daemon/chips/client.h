@@ -7,7 +7,8 @@
 
 #include "daemon/chips/session.h"
 
-/* No client has this number or 0, so it can stand for the daemon beside clients' numbers. */
+/* This stands for the daemon where a client's number is expected. No client has this number, and
+ * none has 0. */
 #define DAEMON_NUMBER UINT32_MAX
 
 enum { TCP_ADDRESS_SIZE = 80 }; /* holds [HOST]:PORT, with an IPv6 address and its interface */
@@ -41,7 +42,7 @@ void client_register(struct client *client, const struct client_callbacks *callb
 void client_unregister(struct client *client);
 /* Returns NULL if no client has that number. */
 struct client *client_find(uint32_t number);
-/* Calls `function` for each client. It may unregister the client that it is given. */
+/* Calls `function` for each client. `function` may unregister the client that it is given. */
 void client_for_each(void (*function)(struct client *client));
 /* Returns true if the client with that number has disconnected. It may make a system call. */
 bool client_has_gone(uint32_t number);

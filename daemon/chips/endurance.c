@@ -33,7 +33,7 @@ static void end_cycle(struct endurance_run *run, uint32_t block_count) {
 
 /* The task returns between two cycles if it can, and gives up the bus there. */
 static vnor_status run_cycles(struct task *task) {
-    enum { CYCLE_BUDGET = 1000 }; /* A new cycle begins only with this much budget left. */
+    enum { CYCLE_BUDGET = 1000 }; /* Another erase cycle needs this many bus cycles left. */
     const struct device *device = &task->instance->device;
     struct run_budget *budget = &task->budget;
     struct endurance_run *run = run_of(task);

@@ -22,7 +22,7 @@ struct chip_event missed_event(uint64_t count, uint64_t time_ns) {
 }
 
 /* Once a subscriber's ring is half full, only the last of a run of finished programs is kept, so
- * that a flood of them cannot push out the rare events. */
+ * that a flood of them cannot push out the rare events. A trace's ring is never thinned out. */
 static void thin_out_programs(struct event_ring *ring, const struct chip_event *next) {
     if (ring->event_filter == WANTS_TRACE || ring->count < ring->capacity / 2)
         return;

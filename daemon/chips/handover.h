@@ -15,8 +15,8 @@ struct handover {
     uint64_t left_program_due_ns; /* the end of the last program that an unlock left running */
 };
 
-/* Releases the lock at its holder's request. Its half-sent command is dropped, but its mode and its
- * erase stay. */
+/* Releases the lock at its holder's request. The next slice drops any command that the holder has
+ * half sent, but leaves the chip's mode and any erase as they are. */
 void handover_unlock(struct instance *instance);
 /* Fails, once, if the handle's client has lost work through another client's fault. */
 vnor_status handover_report_loss(struct handle *handle, struct error *error);
@@ -28,10 +28,11 @@ void handover_settle(struct instance *instance, uint64_t limit_ns);
 /* Drops the half-sent command of a client that has gone. Call it before a task of
  * `instance->device.client` runs. */
 void handover_check_sender(struct instance *instance);
-/* Call this before `instance->device.client` gets the lock or writes. It ends the running program
- * of a client that has unlocked or gone, or of any other client if this one owns the bus. On a
- * board that program would be over long before the bus could change hands, but the virtual clocks
- * keep it running, and the chip would ignore the next command. */
+/* Call this before `instance->device.client` gets the lock or writes. It advances device time to
+ * the end of another client's running program, if that client has unlocked or gone, or if
+ * `instance->device.owns_bus` is set. On a board that program would be over long before the bus
+ * could change hands, but the virtual clocks keep it running, and the chip would ignore the next
+ * command. */
 void handover_finish_program(struct instance *instance);
 /* Turns the power off and on, and records the loss for each client whose work that tears. */
 void handover_cycle_power(struct instance *instance);

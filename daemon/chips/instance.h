@@ -50,7 +50,7 @@ void instance_unref(struct instance *instance);
 
 /* Replaces the instance's contents with `chip`, as after power-up, and takes over its memory. */
 void instance_install(struct instance *instance, const struct loaded_chip *chip);
-/* Marks the instance as deleted, and frees its memory. */
+/* Marks the instance as deleted, and frees the chip's memory. Other references stay valid. */
 void instance_retire(struct instance *instance);
 /* Takes the instance out of service until it is restored, and logs `problem`. */
 void instance_break(struct instance *instance, const struct error *problem);

@@ -11,7 +11,8 @@
 #include "daemon/chips/instance.h"
 
 /* Returns true if the chip's tasks must wait for the copy, which it starts if need be. If the copy
- * fails, as on a full disk, the chip is served as it is, and every sync tries again or fails. */
+ * fails, as on a full disk, the chip is served as it is, and every sync tries the copy again. A
+ * sync whose copy fails reports that failure. */
 bool isolation_delays(struct instance *instance);
 
 /* A work item calls these on the event loop, before and after its store_isolate(). The instance's

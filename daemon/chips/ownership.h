@@ -3,7 +3,8 @@
  * path's `bus_owner` word follow from it.
  *
  * A client owns the bus while it holds the lock. The daemon owns it while a task keeps it between
- * slices, and during a recovery. The daemon's claims come first, and a lock outlasts them.
+ * slices, and during a recovery. A task or a recovery takes precedence over the lock, whose holder
+ * has the bus again afterwards.
  */
 #ifndef DAEMON_CHIPS_OWNERSHIP_H
 #define DAEMON_CHIPS_OWNERSHIP_H

@@ -20,7 +20,8 @@ struct instance *registry_find(const char *name);
 /* This is registry_find() with an error for the user. */
 vnor_status registry_require(const char *name, struct instance **out, struct error *error);
 size_t registry_count(void);
-/* Calls `function` for each instance, in no order. It may remove the instance that it is given. */
+/* Calls `function` for each instance, in no order. `function` may remove the instance that it is
+ * given. */
 void registry_for_each(void (*function)(struct instance *instance, void *context), void *context);
 
 #endif

@@ -1,6 +1,6 @@
 /*
- * The scheduler runs an instance's tasks in slices. In one slice it acquires the instance, runs
- * each task that may run for some 30 us, and releases the instance. Tasks go in order, and one that
+ * The scheduler runs an instance's tasks in slices. In one slice it acquires the instance, gives
+ * some 30 us to each task that may run, and releases the instance. Tasks go in order, and one that
  * needs the bus waits until ownership.h admits it.
  *
  * Any function here that runs a slice may call the `finish` of any task of that instance.

@@ -93,7 +93,8 @@ static void leave_instance(struct handle *handle) {
     instance->users.has_lost_client = true;
 }
 
-/* The handles go in two passes, so that each chip is run once, however often it was opened. */
+/* The handles go in two passes, so that each instance runs one slice, however often the client had
+ * opened it. */
 void session_end(struct client *client) {
     struct session *session = &client->session;
     for (struct instance *instance; (instance = LIST_FIRST(&session->scratch_chips));)

@@ -10,13 +10,14 @@
 struct client;
 struct instance;
 
-/* A client gets a handle each time it opens a chip. It holds a reference to the instance. */
+/* A client gets a handle each time it opens a chip. The handle holds a reference to the
+ * instance. */
 struct handle {
     LIST_ENTRY(handle) of_instance, of_attached;
     struct instance *instance;
     struct client *client;
     bool is_attached; /* It has mapped the instance's present shared state. */
-    vnor_status loss; /* Its client has lost work in this way, and has yet to be told. */
+    vnor_status loss; /* the error for lost work that its client has yet to get, or VNOR_OK */
 };
 
 /* A zeroed session is empty. */
@@ -31,7 +32,7 @@ struct session {
 /* This is an instance's side of the sessions that use it. */
 struct instance_users {
     LIST_HEAD(, handle) handles;
-    struct client *scratch_owner; /* The chip goes with this client. It is NULL if stored. */
+    struct client *scratch_owner; /* the client that a scratch chip ends with, or NULL */
     LIST_ENTRY(instance) of_scratch_owner;
     bool has_lost_client; /* Only session_end() uses this. */
 };

@@ -12,7 +12,7 @@ extern struct store *chip_store;
 
 struct chip_storage {
     struct chip_memory *memory; /* NULL if the chip has been deleted or could not be loaded */
-    struct stored_chip *stored; /* NULL for a scratch chip */
+    struct stored_chip *stored; /* NULL for a scratch chip or a deleted one */
     uint8_t metadata_header[METADATA_COUNTERS_OFFSET]; /* a copy that no client can overwrite */
     uint64_t saved_ns;                                 /* the host's time of the last commit */
     bool is_unsaved; /* The database lacks a change to the chip's non-volatile state. */
@@ -28,7 +28,7 @@ static inline struct chip_counters *storage_counters(const struct chip_storage *
 /* Writes the counters to the metadata, and repairs its header in case a client has overwritten it.
  */
 void storage_update_metadata(struct instance *instance);
-/* Commits the non-volatile state and the wear history to the database. */
+/* Commits the non-volatile state and the wear history to the database or its overflow file. */
 vnor_status storage_commit(struct instance *instance, struct error *error);
 /* Copies all that the chip keeps without power. The caller frees the copy, which is NULL without
  * memory. Only a task may call this. */

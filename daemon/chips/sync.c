@@ -18,7 +18,7 @@ static struct {
      * another work item of the same lane can delete a stored chip. */
     struct instance *changed, *unchanged, *exposed;
     struct error failure;      /* the first failure of the sync that is under way */
-    struct error file_failure; /* the first failure on a file that no client knows of */
+    struct error file_failure; /* the first failure on a chip's file since sync_finish() */
 } syncing;
 
 static void start_timer(void) {
@@ -55,7 +55,7 @@ static void gather(struct instance *instance, void *context) {
     (void)context;
     if (!instance->storage.stored || instance->problem.status)
         return;
-    /* A direct client's programs may not have been announced yet. */
+    /* A direct client may have programmed cells that the daemon has not heard of yet. */
     bool has_changed = instance->sync.is_unsynced || direct_is_in_use(&instance->direct);
     struct error error;
     instance->sync.is_unsynced = false;

@@ -28,8 +28,9 @@ struct task {
     /* The task's owner sets these before it submits the task. */
     struct instance *instance;
     struct client *client; /* NULL for the daemon's own task */
-    /* This runs once in each slice, with the instance acquired. It returns STATUS_PENDING to be run
-     * again, or its result, with `error` set for a failure. */
+    /* This runs once in each slice, with the instance acquired. An ACCESS_INSPECT task may instead
+     * run on a copy of the state; see direct_inspect_if_stalled(). `run` returns STATUS_PENDING to
+     * be run again, or its result, with `error` set for a failure. */
     vnor_status (*run)(struct task *task);
     /* This is optional. It asks a started task to end at its next safe point, or returns false if
      * the task can be dropped at once. */
@@ -41,8 +42,8 @@ struct task {
     bool is_open_ended; /* Its client decides how long it keeps the bus, so others may time out. */
 
     /* `run` may change these. */
-    struct run_budget budget; /* how far this run may go, and when a pending task needs the next */
-    bool keeps_bus;   /* It keeps the bus until its next run. Otherwise it goes to the back. */
+    struct run_budget budget; /* how far this run may go, and when the task must run again */
+    bool keeps_bus;   /* It keeps the bus until its next run. Giving it up sends it to the back. */
     bool has_written; /* Dropping it now would leave the chip in the middle of a command. */
     struct error error;
 

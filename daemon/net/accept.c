@@ -94,7 +94,8 @@ static void identify_local_peer(struct client *client, int socket) {
     client->may_attach = direct_is_enabled() && peer.uid == geteuid();
 }
 
-/* Turning the newcomer away instead would let silent peers lock out those with the token. */
+/* If too many TCP peers have yet to give the token, this closes the oldest. Refusing the new peer
+ * instead would let silent peers lock out those that have the token. */
 static void make_room_for_tcp_peer(void) {
     struct connection *oldest = admission_peer_to_replace();
     if (!oldest)

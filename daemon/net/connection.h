@@ -24,13 +24,13 @@ struct connection {
     uint64_t opened_ns;
 
     bool has_greeted; /* Its Hello has been accepted. */
-    bool is_closing;  /* It is about to be closed, and sends nothing more. */
-    bool is_in_use; /* A function further up the stack will handle what follows a request's end. */
+    bool is_closing;  /* It is about to be closed, and queues no more replies. */
+    bool is_in_use; /* A caller up the stack still uses it, so a request's end must not free it. */
     bool is_reading;
 
     int socket;
     struct event readable, writable, hung_up;
-    struct event turn;    /* It goes on with frames that have been read already. */
+    struct event turn;    /* This timer handles frames that have been read already. */
     struct event timeout; /* for the Hello, and for the rest of a large frame */
     struct liveness liveness;
     struct inbox inbox;
@@ -54,10 +54,12 @@ void connection_start_reading(struct connection *connection);
 /* ---- connection.c ---- */
 
 /* Closes the socket, gives up all that the client holds, and frees the connection once its request
- * has ended. Call it only from the connection's own events, or from outside all events. */
+ * has ended. No caller up the stack may still be using the connection or running a slice. Where one
+ * may be, use connection_close_soon(). */
 void connection_close(struct connection *connection);
 void connections_close_all(void);
-/* Goes on after the request has sent its reply. This may free a closed connection. */
+/* Drops the frame of the request that has ended, flushes the reply and schedules the next frame.
+ * This may free a closed connection. */
 void connection_request_ended(struct connection *connection);
 
 /* ---- output.c ---- */

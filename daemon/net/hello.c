@@ -9,7 +9,7 @@
 
 /* TCP clients must give this. Its size is 0 if the daemon has none. */
 static struct token expected_token;
-/* A client of release 1.0.0 sends this instead if it reads the daemon's own token file. */
+/* This is the same token without conversion to UTF-8, as a client of release 1.0.0 sends it. */
 static struct token undecoded_token;
 
 vnor_status hello_load_token(const char *path, struct error *error) {

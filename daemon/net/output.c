@@ -13,7 +13,7 @@
 enum {
     WRITES_PER_TURN = 4,
     COPIED_BULK = 1024,     /* Larger data is queued by reference. */
-    LARGE_HEAD = 512 << 10, /* A larger head, such as a trace, counts against the budget. */
+    LARGE_HEAD = 512 << 10, /* A message this large, such as a trace, uses BUDGET_BUFFERS. */
 };
 
 static void free_bulk(const void *bytes, size_t size, void *nothing) {
@@ -113,7 +113,7 @@ void connection_send_descriptors(struct connection *connection, const Vnor__Repl
     ssize_t sent = -1;
     if (!connection->client.is_closed && !connection_has_output(connection))
         sent = sendmsg(connection->socket, &message, MSG_NOSIGNAL);
-    /* A client that gets the reply without its descriptors stays on the socket. */
+    /* A client that gets the reply without its descriptors goes on using the socket. */
     if (sent < 0)
         connection_send(connection, reply, (struct bulk){0});
     else if ((size_t)sent < piece.iov_len)

@@ -28,7 +28,7 @@ static void drop_reply(struct request *request) {
     request->reply.kind_case = VNOR__REPLY__KIND__NOT_SET;
 }
 
-/* Starts the error with "cannot VERB NAME", unless it says so already. */
+/* Starts the error with "cannot VERB NAME", unless it already starts with "cannot". */
 static void add_context(struct request *request) {
     const char *subject = request->subject;
     if (!subject && request->instance)

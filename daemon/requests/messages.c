@@ -47,8 +47,8 @@ static size_t character_size(const uint8_t *text) {
     return size;
 }
 
-/* An error may quote any bytes, but a string on the wire must be UTF-8. This replaces other bytes
- * in place, and returns `text`. */
+/* An error may quote any bytes, but a string on the wire must be UTF-8. This replaces invalid bytes
+ * and ASCII control characters with '?' in place, and returns `text`. */
 static char *repair_utf8(char *text) {
     for (char *at = text; at && *at;) {
         size_t size = character_size((const uint8_t *)at);

@@ -12,7 +12,7 @@ void *new_message(struct arena *arena, const ProtobufCMessageDescriptor *type);
 #define NEW_LIST(arena, type, count) new_messages(arena, &type##__descriptor, count)
 void *new_messages(struct arena *arena, const ProtobufCMessageDescriptor *type, size_t count);
 
-/* The message points into `error`, in which this replaces invalid UTF-8. */
+/* Returns a message that points into `error`, and replaces invalid UTF-8 there in place. */
 Vnor__Error error_message(struct error *error);
 Vnor__Part *part_message(struct arena *arena, const struct part *part);
 Vnor__Info *info_message(struct arena *arena, const struct instance *instance);

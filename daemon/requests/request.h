@@ -151,7 +151,8 @@ static inline struct error *request_error(struct request *request) {
 
 /* Allocates `request->bulk`, the reply's data. */
 vnor_status request_reserve_bulk(struct request *request, size_t size);
-/* Counts other memory against BUDGET_BUFFERS until the request ends, because it may wait long. */
+/* Counts `size` bytes against BUDGET_BUFFERS until the request ends. It is for memory that the
+ * request holds while it waits for a worker, which may take long. */
 vnor_status request_charge(struct request *request, size_t size);
 /* Checks the segments in `list` against the request's data. `segments` gets an array in the
  * request's arena that points into that data. */

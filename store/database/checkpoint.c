@@ -105,7 +105,8 @@ static bool checkpoint(struct database *db, int mode) {
 static void verify_log(struct database *db) {
     enum wal_verdict verdict = wal_verify(db->log.descriptor, db->log_pages);
     if (verdict == WAL_DAMAGED && !db->log_is_damaged) {
-        /* Another program's checkpoint may have emptied the log. A commit gives its true length. */
+        /* Another program's checkpoint may have emptied the log, which leaves `log_pages` too high.
+         * A commit brings `log_pages` up to date. */
         start_log(db);
         db->failure.status = VNOR_OK;
         verdict = wal_verify(db->log.descriptor, db->log_pages);
@@ -164,8 +165,8 @@ static void try_to_repair(struct database *db) {
     db_keep_log_on_close(db, db->write_back_failed);
 }
 
-/* Linux reports an old failure once on every descriptor, and SQLite has its own for both files. So
- * two attempts can fail although the disk works again. */
+/* Linux reports an old failure once on every descriptor, and SQLite has descriptors of its own for
+ * the database and the log. So two attempts can fail although the disk works again. */
 static void repair_files(struct database *db) {
     for (int attempt = 0; attempt < 3 && db->write_back_failed; attempt++) {
         db->failure.status = VNOR_OK;
@@ -196,7 +197,8 @@ static void salvage_log(struct database *db) {
 static void checkpoint_if_due(struct database *db) {
     if (db->log_pages < CHECKPOINT_PAGES && !db->lacks_room)
         return;
-    /* Only a long log is worth waiting for outside readers, for as long as the busy time-out. */
+    /* The checkpoint waits for outside readers, up to the busy time-out, only if the log is
+     * long. */
     bool is_long = db->log_pages >= LONG_LOG_PAGES;
     checkpoint(db, is_long ? SQLITE_CHECKPOINT_RESTART : SQLITE_CHECKPOINT_PASSIVE);
     if (db->failure.status && db->failed_for_room)

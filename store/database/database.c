@@ -244,7 +244,8 @@ static vnor_status open_even_if_full(struct database *db, const char *path, stru
     return db_unlock(db, error);
 }
 
-/* SQLite would let others read a file that it makes. Its other files get the database's mode. */
+/* The file is created here, because SQLite would make it readable by other users. SQLite gives the
+ * log and the -shm file the same mode as the database. */
 static vnor_status create_if_missing(const char *path, struct error *error) {
     if (access(path, F_OK) == 0)
         return VNOR_OK;

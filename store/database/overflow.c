@@ -47,7 +47,7 @@ struct overflow {
     pthread_mutex_t mutex; /* guards all below, and is taken before the database's */
     int descriptor;        /* -1 until there is room for the file */
     LIST_HEAD(, entry) entries;
-    size_t free_slot;  /* the first of the pairs that are not in use */
+    size_t free_slot;  /* the first slot after all pairs that are in use */
     uint64_t sequence; /* the highest sequence number so far */
 };
 

@@ -1,5 +1,5 @@
 /*
- * Saves chips' records without ever waiting on the disk.
+ * Saves chips' records without waiting on the disk, unless the overflow file cannot be written.
  *
  * At times the database cannot take a commit: a checkpoint has the connection, an outside reader
  * keeps the log from being emptied, or the disk is full. The chip's whole record then goes to the

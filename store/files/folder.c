@@ -107,7 +107,7 @@ vnor_status folder_has_files(const struct folder *folder, bool *answer, struct e
     return VNOR_OK;
 }
 
-/* Release 1.0.0 let others read what it stored. */
+/* Existing files are made private too, because release 1.0.0 let other users read them. */
 static void make_private(const struct folder *folder, enum subfolder subfolder) {
     struct dirent **entries = NULL;
     int count = scandirat(folder->subfolders[subfolder], ".", &entries, has_our_suffix, NULL);

@@ -55,7 +55,8 @@ vnor_status images_stage(const struct folder *folder, const char *name, bool rep
     return return_or_release(stage_both(folder, copy, memory, error), memory, out);
 }
 
-/* A file that came back from a backup may have holes. */
+/* A file that came back from a backup may have holes, and a write to a hole through the mapping
+ * could meet a full disk. */
 static bool fill_holes(int descriptor) {
     struct stat found;
     if (fstat(descriptor, &found) != 0)
@@ -165,7 +166,7 @@ vnor_status images_share(const struct folder *folder, const char *name,
                          const struct chip_memory *memory, int descriptors[2],
                          struct error *error) {
     struct file cells = folder_file(folder, FILE_CELLS, name);
-    if (memory->is_exposed) /* Its move would leave the client with the old files. */
+    if (memory->is_exposed) /* The coming copy would leave the client with the old files. */
         return file_fail(&cells, VNOR_E_STORAGE, "cannot be shared until it has been copied",
                          error);
     if (share_one(cells, &memory->cells, &descriptors[0], error))
@@ -200,8 +201,9 @@ static vnor_status sync_one(struct file file, struct mapping *mapping, struct er
     }
     file_fail_to(&file, "sync", error);
     mapping->write_back_failed = true;
-    /* Memory has the only copy now, and a clean page can be dropped. Dirty pages also outlast the
-     * daemon, so that the next one's sync writes them. */
+    /* Memory has the only copy now, and the kernel may drop a clean page, so the pages are locked
+     * and made dirty again. Dirty pages also outlast the daemon, so that the next one's sync writes
+     * them. */
     mlock(mapping->bytes, mapping->size);
     memory_dirty(mapping);
     return error->status;

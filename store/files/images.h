@@ -8,8 +8,8 @@
 vnor_status images_stage(const struct folder *folder, const char *name, bool replacing,
                          const struct chip_copy *copy, struct chip_memory **out,
                          struct error *error);
-/* Maps a chip's files, and sets `is_exposed` unless no earlier daemon's client can have them
- * mapped. `has_clients` is set if one is known to. The caller releases `out`. */
+/* Maps a chip's files, and sets `is_exposed` if a client of an earlier daemon might still have them
+ * mapped. `has_clients` is set if such a client is known to exist. The caller releases `out`. */
 vnor_status images_map(const struct folder *folder, const char *name,
                        const struct chip_config *config, struct chip_memory **out,
                        bool *has_clients, struct error *error);

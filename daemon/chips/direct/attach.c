@@ -10,8 +10,9 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-/* A refused client silently stays on the socket, so the log says why it is slower. Every client
- * would meet the same cause, which is therefore logged only when it changes. */
+/* A client that is refused the direct path silently uses the socket instead, so the log says why it
+ * is slower. Every client would meet the same cause, which is therefore logged only when it
+ * changes. */
 static vnor_status log_fallback(const struct error *why) {
     static struct error last;
     if (strcmp(last.text, why->text) != 0)

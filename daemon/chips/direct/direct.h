@@ -24,7 +24,7 @@ struct stall {
 
 /* Each instance has one of these, whose fields are private to this folder. */
 struct direct_path {
-    struct shared_state *shared; /* NULL while no client is attached */
+    struct shared_state *shared; /* NULL until a client attaches, and after direct_end() */
     uint64_t generation;
     LIST_HEAD(, handle) attached;
     int shared_file;
@@ -46,9 +46,9 @@ bool direct_is_enabled(void);
 
 /* Fails unless a client's `layout` shows that it was built from the daemon's own sources. */
 vnor_status direct_check_layout(uint64_t layout, struct error *error);
-/* Attaches a handle, and gives what its client needs for that. The caller sets the descriptors to
- * -1 first, and closes those that are not -1 afterwards, even on failure. Only a task may call
- * this. */
+/* Attaches a handle, and gives the descriptors that its client must map and the generation of the
+ * shared state. The caller sets the descriptors to -1 first, and closes those that are not -1
+ * afterwards, even on failure. Only a task may call this. */
 vnor_status direct_attach(struct handle *handle, int descriptors[WIRE_ATTACH_DESCRIPTORS],
                           uint64_t *generation, struct error *error);
 /* Detaches a handle. A client without an attached handle counts as dead if it has the spinlock. */

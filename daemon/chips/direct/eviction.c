@@ -1,7 +1,8 @@
 /*
  * Eviction takes a chip from a direct client that is alive, but has left a call by longjmp() and
- * makes no other. The daemon cannot be sure of that, so it also moves the chip to memory that the
- * client cannot reach. If the call goes on after all, it does no harm, and fails.
+ * makes no further call. The daemon cannot be sure that the call is abandoned, so it also moves the
+ * chip to memory that the client cannot reach. If the call goes on after all, it does no harm, and
+ * fails.
  */
 #include "daemon/base/log.h"
 #include "daemon/chips/access.h"

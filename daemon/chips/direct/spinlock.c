@@ -198,9 +198,9 @@ void direct_release(struct instance *instance) {
         shared->bus_owner = OWNER_DAEMON;
     else
         shared->bus_owner = ownership_owner_number(&instance->bus);
-    /* A task that has the bus, like a recovery, has no time-out and may have no way back. So the
-     * daemon keeps the spinlock meanwhile. Otherwise a client that has just read `bus_owner` could
-     * take it and then be stopped. */
+    /* The daemon keeps the spinlock while a task or a recovery owns the bus. Otherwise a client
+     * that has just read `bus_owner` could take the spinlock and then be stopped. That would hold
+     * up work that has no time-out and may be impossible to undo. */
     instance->direct.holds_spinlock = ownership_is_with_daemon(&instance->bus);
     if (!instance->direct.holds_spinlock)
         shared->spinlock = 0;

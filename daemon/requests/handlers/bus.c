@@ -6,8 +6,8 @@
 
 /* ---- batch ---- */
 
-/* Setting a pin or the supply needs no bus. Nor does a wait on the real clock, because it does not
- * move device time for others. */
+/* Setting a pin or the supply needs no bus, and neither does reading the RB pin. Nor does a wait on
+ * the real clock, because it does not move device time for others. */
 static bool step_needs_bus(const struct instance *instance, uint8_t kind) {
     if (kind == VNOR_STEP_WAIT || kind == VNOR_STEP_WAIT_READY)
         return !instance_has_real_clock(instance);
@@ -55,8 +55,9 @@ static vnor_status start_batch(struct request *request) {
     return VNOR_OK;
 }
 
-/* A batch that only sets pins and the supply does not report lost work. Bus cycles do not wait for
- * the real clock, so a long batch waits for it between slices. */
+/* Lost work is reported to the client first, unless the batch only sets pins and the supply. Bus
+ * cycles can take device time past the real clock, so a long batch waits between slices until the
+ * real clock has caught up. */
 static vnor_status run_batch(struct request *request) {
     const struct device *device = &request->instance->device;
     struct run_budget *budget = &request->task.budget;

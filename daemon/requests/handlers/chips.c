@@ -16,8 +16,8 @@ static vnor_status list_parts(struct request *request) {
 
 const struct request_kind request_parts = {.start = list_parts};
 
-/* A slice brings the chip up to date first. One that a stopped client holds is shown as it was last
- * seen. */
+/* A slice brings the chip up to date first. A chip that a direct client holds inside a call is
+ * shown as it was last seen. */
 static Vnor__Info *fresh_info(struct request *request, struct instance *instance) {
     scheduler_run(instance);
     return info_message(&request->arena, instance);

@@ -41,8 +41,9 @@ const struct request_kind request_attach = {.scope = NEEDS_USABLE_CHIP,
                                             .end = end_attach,
                                             .is_direct = true};
 
-/* A client rings only once between two slices, so this delay keeps a busy one off the socket. It is
- * shorter while someone follows the chip's events. */
+/* Clients ring the doorbell only once between two slices, so delaying the next slice limits how
+ * often a busy client uses the socket. The delay is shorter while someone follows the chip's
+ * events. */
 static vnor_status ring(struct request *request) {
     struct instance *instance = request->instance;
     uint64_t delay_ns = instance->event_log.event_filter ? MS(1) : MS(20);

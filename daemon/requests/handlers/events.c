@@ -18,7 +18,8 @@ static vnor_status list_findings(struct request *request) {
 const struct request_kind request_findings = {
     .scope = NEEDS_USABLE_CHIP, .verb = "check", .access = ACCESS_INSPECT, .run = list_findings};
 
-/* A trace's reader assumes that RB is released at its start, so a busy chip must emit it again. */
+/* A trace's reader assumes that RB is released when the trace starts, so a chip that is already
+ * busy must report RB again. */
 static void begin_trace(const struct device *device) {
     device->chip->bus.traced_busy = false;
 }
@@ -53,7 +54,7 @@ static vnor_status copy_recording(struct request *request) {
     return VNOR_OK;
 }
 
-/* Describing this many events would take too long on the event loop. */
+/* A worker runs this, because describing a whole trace would hold up the event loop. */
 static vnor_status describe_recording(struct request *request) {
     SET_REPLY(request, EVENTS, events,
               events_message(&request->arena, request->instance->device.part, request->trace.events,

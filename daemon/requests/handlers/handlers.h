@@ -31,8 +31,8 @@ vnor_status load_snapshot(struct request *request);
 
 /* ---- creation.c ---- */
 
-/* Call this from `work`. It makes a scratch chip's memory of `transfer.copy`, in `transfer.loaded`.
- */
+/* Call this from `work`. It makes a scratch chip's memory from `transfer.copy`, and puts the result
+ * in `transfer.loaded`. */
 vnor_status make_scratch(struct request *request);
 
 #endif

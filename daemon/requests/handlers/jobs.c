@@ -10,7 +10,8 @@ static vnor_status take_range(struct request *request, const Vnor__Range *range)
     *segment = (vnor_segment){range->offset, range->size, NULL};
     request->job.segments = segment;
     request->job.segment_count = 1;
-    /* The job refuses a larger range before it reads. */
+    /* The buffer need not be larger than the chip, because the job refuses a larger range before it
+     * reads. */
     vnor_status status = request_reserve_bulk(
         request, min_u64(range->size, request->instance->device.part->info.size));
     request->job.buffer = request->bulk.bytes;
