@@ -112,14 +112,16 @@ vnor_status copy_encode(const struct chip_copy *copy, uint8_t **bytes, size_t *s
     return VNOR_OK;
 }
 
-/* A reader gives zeros past its end, so a short file is found by one check of `left` at the end. */
+/* A reader gives zeros past its end, so its user needs only one check, after the last field. */
 struct reader {
     const uint8_t *bytes;
     size_t left;
+    bool has_run_out;
 };
 
 static uint64_t take_number(struct reader *reader, size_t size) {
     uint64_t value = 0;
+    reader->has_run_out |= size > reader->left;
     for (size_t i = 0; i < size && reader->left > 0; i++, reader->left--)
         value |= (uint64_t)*reader->bytes++ << 8 * i;
     return value;
@@ -152,7 +154,7 @@ static bool take_list(struct reader *reader, enum list_id list, struct chip_reco
 }
 
 bool record_decode(const uint8_t *bytes, size_t size, struct chip_record *out) {
-    struct reader reader = {bytes, size};
+    struct reader reader = {.bytes = bytes, .left = size};
     struct error ignored;
     memset(out, 0, sizeof *out);
     if (!take_row(&reader, config_fields, &out->nv.config))
@@ -160,7 +162,7 @@ bool record_decode(const uint8_t *bytes, size_t size, struct chip_record *out) {
     for (enum list_id list = 0; list < LIST_COUNT; list++)
         if (!take_list(&reader, list, out))
             return false;
-    return reader.left == 0 && record_check(out, &ignored) == VNOR_OK;
+    return reader.left == 0 && !reader.has_run_out && record_check(out, &ignored) == VNOR_OK;
 }
 
 /* Reads everything before the cells, and checks that exactly the cells and the auxiliary data are
@@ -199,7 +201,7 @@ static vnor_status check_header_and_checksum(struct reader *reader, struct error
                     version, VERSION);
 
     size_t checked = whole.left - WORD_SIZE;
-    struct reader trailer = {whole.bytes + checked, WORD_SIZE};
+    struct reader trailer = {.bytes = whole.bytes + checked, .left = WORD_SIZE};
     if (version == 0 || reader->left < WORD_SIZE ||
         take_number(&trailer, WORD_SIZE) != crc32_z(0, whole.bytes, checked))
         return fail(error, VNOR_E_CORRUPT,
@@ -210,7 +212,7 @@ static vnor_status check_header_and_checksum(struct reader *reader, struct error
 
 vnor_status copy_decode(const uint8_t *bytes, size_t size, struct chip_copy **out,
                         struct error *error) {
-    struct reader reader = {bytes, size};
+    struct reader reader = {.bytes = bytes, .left = size};
     struct chip_record record = {0};
     struct chip_counters counters = {0};
     if (check_header_and_checksum(&reader, error))

@@ -67,7 +67,8 @@ vnor_status store_save(struct store *store, struct stored_chip *stored, const st
 vnor_status store_isolate(struct store *store, const struct stored_chip *stored,
                           struct chip_memory *memory, struct error *error);
 /* Opens the chip's image and metadata file, in that order, for a direct client to map. The caller
- * closes them. It fails if the chip is exposed, or if store_check_chip() would. */
+ * closes them. It fails if the chip is exposed, or if store_check_chip() would, and then stores no
+ * descriptor's number. */
 vnor_status store_share(struct store *store, const struct stored_chip *stored,
                         const struct chip_memory *memory, int descriptors[2], struct error *error);
 

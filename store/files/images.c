@@ -152,13 +152,16 @@ vnor_status images_isolate(const struct folder *folder, const char *name,
 
 static vnor_status share_one(struct file file, const struct mapping *mapping, int *out,
                              struct error *error) {
-    if (file_open(&file, O_RDWR, mapping->size, out, error))
+    int descriptor;
+    if (file_open(&file, O_RDWR, mapping->size, &descriptor, error))
         return error->status;
-    vnor_status status = flock(*out, LOCK_SH | LOCK_NB) == 0
+    vnor_status status = flock(descriptor, LOCK_SH | LOCK_NB) == 0
                              ? file_check_mapped(&file, mapping, error)
                              : file_fail_to(&file, "lock", error);
     if (status)
-        close(*out);
+        close(descriptor);
+    else
+        *out = descriptor;
     return status;
 }
 
@@ -174,6 +177,7 @@ vnor_status images_share(const struct folder *folder, const char *name,
     if (share_one(folder_file(folder, FILE_METADATA, name), &memory->metadata, &descriptors[1],
                   error)) {
         close(descriptors[0]);
+        descriptors[0] = -1;
         return error->status;
     }
     return VNOR_OK;

@@ -124,6 +124,17 @@ static void a_short_file_under_a_good_checksum_is_refused(void **state) {
     free(whole.data);
 }
 
+static void a_record_of_any_other_size_is_refused(void **state) {
+    (void)state;
+    struct chip_copy *copy = used_copy("M29F010B", 1);
+    struct chip_record decoded;
+    uint8_t bytes[MAX_ENCODED_RECORD + 1] = {0};
+    size_t whole = record_encode(&copy->record, bytes);
+    for (size_t size = 0; size <= whole + 1; size++)
+        assert_int_equal(record_decode(bytes, size, &decoded), size == whole);
+    free(copy);
+}
+
 static void a_lack_of_memory_is_reported(void **state) {
     (void)state;
     struct chip_copy *copy = used_copy("M29F010B", 1);
@@ -144,6 +155,7 @@ int main(void) {
         cmocka_unit_test(any_changed_bit_or_lost_end_is_refused),
         cmocka_unit_test(nonsense_under_a_good_checksum_is_named),
         cmocka_unit_test(a_short_file_under_a_good_checksum_is_refused),
+        cmocka_unit_test(a_record_of_any_other_size_is_refused),
         cmocka_unit_test(a_lack_of_memory_is_reported),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

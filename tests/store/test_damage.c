@@ -233,7 +233,7 @@ static void a_broken_chip_can_be_deleted(void **state) {
 
 static void assert_sync_and_share_fail(const char *words) {
     const struct loaded_chip *chip = chip_named("boot");
-    int descriptors[2];
+    int descriptors[2] = {-1, -1};
     size_t open_before = open_descriptors();
     assert_fails(store_sync_chip(the.store, chip->stored, chip->memory, &error), VNOR_E_STORAGE,
                  words);
@@ -242,6 +242,9 @@ static void assert_sync_and_share_fail(const char *words) {
     assert_fails(store_share(the.store, chip->stored, chip->memory, descriptors, &error),
                  VNOR_E_STORAGE, words);
     assert_int_equal(open_descriptors(), open_before);
+    /* The caller would close a number that is left here, perhaps after it has been reused. */
+    assert_int_equal(descriptors[0], -1);
+    assert_int_equal(descriptors[1], -1);
 }
 
 static void a_file_changed_while_in_use_is_noticed(void **state) {
