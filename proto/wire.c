@@ -110,9 +110,10 @@ size_t wire_skip_field(const uint8_t *bytes, size_t size, uint64_t *id) {
     }
 }
 
-/* protobuf-c does not record a string's length, so each allocation is preceded by its size. */
+/* protobuf-c does not record a string's length, so each allocation is preceded by its size. That
+ * takes 8 bytes even on a 32-bit host, so that a message's 64-bit fields stay aligned. */
 static void *allocate(void *arena, size_t size) {
-    size_t *piece = arena_allocate(arena, 1, sizeof *piece + size);
+    uint64_t *piece = arena_allocate(arena, 1, sizeof *piece + size);
     if (!piece)
         return NULL;
     *piece = size;
@@ -120,7 +121,7 @@ static void *allocate(void *arena, size_t size) {
 }
 
 static bool holds_nul(const char *text) {
-    return text != protobuf_c_empty_string && ((const size_t *)text)[-1] != strlen(text) + 1;
+    return text != protobuf_c_empty_string && ((const uint64_t *)text)[-1] != strlen(text) + 1;
 }
 
 static void free_nothing(void *arena, void *piece) {
