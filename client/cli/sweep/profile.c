@@ -107,7 +107,7 @@ static vnor_status sum_cells(vnor_flash *flash, uint64_t *sum) {
 vnor_status profile_finish(struct profiler *profiler, vnor_flash *flash) {
     enum { TIMEOUT_MS = 2000 };
     struct profile *profile = profiler->profile;
-    uint64_t operations = 0, wear_before = 0;
+    uint64_t operations = 0, wear_after = 0;
     vnor_status status = count_operations(flash, &operations);
     profile->operations = operations > profiler->before ? operations - profiler->before : 0;
     if (!status && profile->operations)
@@ -118,8 +118,8 @@ vnor_status profile_finish(struct profiler *profiler, vnor_flash *flash) {
     while (profile->erase_count && profile->erases[profile->erase_count - 1] > profile->operations)
         profile->erase_count--;
     if (!status)
-        status = count_erases(flash, &wear_before);
-    profile->wear = wear_before - profiler->wear_before;
+        status = count_erases(flash, &wear_after);
+    profile->wear = wear_after - profiler->wear_before;
     return status ? status : sum_cells(flash, &profile->checksum);
 }
 
