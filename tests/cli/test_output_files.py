@@ -9,6 +9,8 @@ from pathlib import Path
 import pytest
 
 OLD = b"the earlier contents, longer than the limit on the size of files\n" * 3
+# A build with gcov writes files at its exit, which would meet that limit too.
+NO_COVERAGE_FILES = {"GCOV_PREFIX": os.devnull, "GCOV_ERROR_FILE": os.devnull}
 WRITERS = {
     "read": ["read", "boot", "-o"],
     "export": ["snapshot", "export", "boot", "-o"],
@@ -31,7 +33,8 @@ def write(chip):
         words = WRITERS[writer] if "FILE" in WRITERS[writer] else [*WRITERS[writer], "FILE"]
         done = subprocess.run(
             [*prefix, "vnor", *(path if word == "FILE" else word for word in words)],
-            env=chip.daemon.env, capture_output=True, timeout=120,
+            env={**chip.daemon.env, **(NO_COVERAGE_FILES if limit else {})},
+            capture_output=True, timeout=120,
             preexec_fn=limit and (lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit,) * 2)))
         assert done.returncode == status, done.stderr
         return done
