@@ -31,7 +31,7 @@ endif()
 # A client runs the model on the daemon's chips only if both were built from the same sources. A
 # change to one of these files makes CMake run again.
 file(GLOB_RECURSE shared_sources CONFIGURE_DEPENDS
-     ${PROJECT_SOURCE_DIR}/lib/*.[ch] shared_state.[ch] real_clock.h
+     ${PROJECT_SOURCE_DIR}/lib/*.[ch] shared_state.[ch] real_clock.h wire.h
      ${PROJECT_SOURCE_DIR}/client/libvnor/direct/*.[ch]
      ${PROJECT_SOURCE_DIR}/daemon/chips/direct/*.[ch]
      ${PROJECT_SOURCE_DIR}/daemon/chips/ownership.[ch])

@@ -10,13 +10,11 @@
 
 #include "lib/chip/device.h"
 #include "proto/real_clock.h"
+#include "proto/wire.h"
 
 #include <stdatomic.h>
 
 enum { MAX_SHARED_EVENTS = 1024 };
-
-/* This stands for the daemon in `spinlock` and `bus_owner`. No client has this number. */
-#define OWNER_DAEMON UINT32_MAX
 
 /* The descriptors come with an Attached reply in this order. The liveness futex is one read-only
  * word, in which the kernel sets FUTEX_OWNER_DIED when the daemon dies. */
@@ -27,10 +25,10 @@ struct shared_state {
      * then on, and clients must attach again. */
     _Atomic uint64_t generation;
     /* The spinlock guards the plain fields below. It holds the number of the client that is inside
-     * a call, OWNER_DAEMON, or 0 if it is free. */
+     * a call, DAEMON_NUMBER, or 0 if it is free. */
     _Atomic uint32_t spinlock;
     /* Only this client may take the spinlock, and all others must queue on the socket. Any client
-     * may if it is 0, and none if it is OWNER_DAEMON. Only the daemon writes it. */
+     * may if it is 0, and none if it is DAEMON_NUMBER. Only the daemon writes it. */
     _Atomic uint32_t bus_owner;
     /* A client that cannot finish a batch by itself puts its number here, keeps the spinlock, and
      * sends the remaining steps to the daemon. Otherwise this is 0. */

@@ -17,6 +17,10 @@ enum {
     WIRE_ATTACH_DESCRIPTORS = 4,
 };
 
+/* This stands for the daemon where a client's number is expected. No client has this number, and
+ * none has 0. */
+#define DAEMON_NUMBER UINT32_MAX
+
 /* A batch's reply holds one of these for each step. The request holds the vnor_steps themselves. */
 struct step_result {
     uint8_t zero, status;

@@ -6,10 +6,7 @@
 #define DAEMON_CHIPS_CLIENT_H
 
 #include "daemon/chips/session.h"
-
-/* This stands for the daemon where a client's number is expected. No client has this number, and
- * none has 0. */
-#define DAEMON_NUMBER UINT32_MAX
+#include "proto/wire.h"
 
 enum { TCP_ADDRESS_SIZE = 80 }; /* holds [HOST]:PORT, with an IPv6 address and its interface */
 

@@ -60,7 +60,7 @@ static vnor_status create_shared_state(struct instance *instance, struct error *
     instance->direct.generation = splitmix64(0, ++last_generation) | 1;
     shared->generation = instance->direct.generation;
     /* The instance is acquired, so the daemon starts out with the spinlock. */
-    shared->spinlock = OWNER_DAEMON;
+    shared->spinlock = DAEMON_NUMBER;
     instance->direct.holds_spinlock = true;
     return VNOR_OK;
 }

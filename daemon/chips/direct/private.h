@@ -6,8 +6,6 @@
 #include "daemon/chips/instance.h"
 #include "proto/shared_state.h"
 
-_Static_assert(OWNER_DAEMON == DAEMON_NUMBER, "the shared state holds ownership_owner_number()");
-
 /* Returns the file of the liveness futex, which clients can only read. It stays the daemon's. */
 int liveness_futex_descriptor(void);
 /* Returns the client with that number if it has an attached handle, or NULL. */

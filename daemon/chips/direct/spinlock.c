@@ -104,7 +104,7 @@ static bool accept_continuation(struct instance *instance, uint32_t owner) {
 static uint32_t try_spinlock(struct instance *instance) {
     struct shared_state *shared = instance->direct.shared;
     if (instance->direct.holds_spinlock || accept_continuation(instance, shared->spinlock)) {
-        shared->spinlock = OWNER_DAEMON;
+        shared->spinlock = DAEMON_NUMBER;
         instance->direct.holds_spinlock = true;
         return 0;
     }
@@ -112,7 +112,7 @@ static uint32_t try_spinlock(struct instance *instance) {
     for (int tries = 0; tries < LOCK_TRIES && !instance->direct.holds_spinlock; tries++) {
         owner = 0;
         instance->direct.holds_spinlock =
-            atomic_compare_exchange_strong(&shared->spinlock, &owner, OWNER_DAEMON);
+            atomic_compare_exchange_strong(&shared->spinlock, &owner, DAEMON_NUMBER);
     }
     return owner;
 }
@@ -127,7 +127,7 @@ static bool may_end_its_call(const struct instance *instance, uint32_t owner) {
 
 bool direct_seize_spinlock(struct instance *instance, uint32_t client) {
     uint32_t owner = client;
-    if (!atomic_compare_exchange_strong(&instance->direct.shared->spinlock, &owner, OWNER_DAEMON))
+    if (!atomic_compare_exchange_strong(&instance->direct.shared->spinlock, &owner, DAEMON_NUMBER))
         return false;
     instance->direct.holds_spinlock = true;
     instance->direct.seized_from = client;
@@ -139,7 +139,7 @@ bool direct_acquire(struct instance *instance) {
     struct shared_state *shared = instance->direct.shared;
     if (!shared)
         return true;
-    shared->bus_owner = OWNER_DAEMON;
+    shared->bus_owner = DAEMON_NUMBER;
     uint32_t owner = try_spinlock(instance);
     if (owner && (may_end_its_call(instance, owner) || !direct_seize_spinlock(instance, owner)))
         return false;
@@ -195,7 +195,7 @@ void direct_release(struct instance *instance) {
     shared->continuation = 0;
     /* A client must not see an erase finish before the database has it. */
     if (instance->storage.is_unsaved)
-        shared->bus_owner = OWNER_DAEMON;
+        shared->bus_owner = DAEMON_NUMBER;
     else
         shared->bus_owner = ownership_owner_number(&instance->bus);
     /* The daemon keeps the spinlock while a task or a recovery owns the bus. Otherwise a client
