@@ -48,6 +48,13 @@ const char *vnor_level_name(vnor_level level) {
     return NAME_OR(names, level, NULL);
 }
 
+const char *vnor_tear_name(vnor_tear tear) {
+    static const char *const names[] = {"by-time",     "random",       "one-bit",
+                                        "all-but-one", "zeroed-start", "zeroed-end",
+                                        "rising",      "blank",        "weak"};
+    return NAME_OR(names, tear, NULL);
+}
+
 const char *vnor_fault_name(vnor_fault_kind kind) {
     static const char *const names[] = {NULL,      "stuck-0", "stuck-1", "flip",
                                         "program", "erase",   "hang"};

@@ -51,10 +51,14 @@ static vnor_status check_fields(const struct chip_record *record, struct error *
     for (uint32_t i = 0; i < nv->fault_count; i++)
         if (fault_check(&parts[nv->config.part].info, &nv->faults[i], error))
             return error->status;
-    for (uint32_t block = 0; block < MAX_BLOCKS; block++)
+    for (uint32_t block = 0; block < MAX_BLOCKS; block++) {
         if (nv->blocks[block].erases > MAX_ERASES)
             return fail(error, VNOR_E_LIMIT, "block %u has an impossible erase count", block);
-    if (nv->cut.kind > VNOR_CUT_TIME || nv->cut.millionths > MILLION)
+        if (nv->blocks[block].weakness > (nv->config.unstable ? WEAK_FAILS_PROGRAMS : WEAK_NOT))
+            return fail(error, VNOR_E_INVALID, "block %u cannot be weak in that way", block);
+    }
+    if (nv->cut.kind > VNOR_CUT_TIME || nv->cut.millionths > MILLION ||
+        !vnor_tear_name(nv->cut.tear))
         return fail(error, VNOR_E_INVALID, "the armed cut makes no sense");
     return VNOR_OK;
 }

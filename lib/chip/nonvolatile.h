@@ -18,11 +18,20 @@ enum {
 
 #define MAX_ERASES UINT64_C(1000000000000)
 
+/* The tear `weak` leaves a block in one of the last two states, until its next full erase. The
+ * stored formats hold these numbers. */
+enum weakness {
+    WEAK_NOT = 0,
+    WEAK_LOSES_DATA = 1,    /* Programs succeed, but a power loss takes some of their bits back. */
+    WEAK_FAILS_PROGRAMS = 2 /* Programs fail with DQ5 as well. */
+};
+
 struct chip_block {
     uint64_t erases;
     uint32_t age_hours;    /* the simulated age of its data */
     uint32_t age_checksum; /* the checksum of that data, to notice a rewrite */
     uint8_t is_protected, failed;
+    uint8_t weakness; /* an enum weakness */
 };
 
 struct chip_fault {
@@ -33,8 +42,10 @@ struct chip_fault {
 struct chip_cut {
     uint64_t operation; /* an absolute value of chip_counters.operations */
     uint64_t time_ns;
+    uint64_t seed;
     uint32_t millionths;
     uint8_t kind;
+    uint8_t tear; /* a vnor_tear */
 };
 
 /* This state changes rarely, and a direct client never changes it. */

@@ -290,6 +290,28 @@ typedef enum vnor_cut_kind {
     VNOR_ENUM_SIZE(vnor_cut_kind, VNOR_CUT_NONE)
 } vnor_cut_kind;
 
+/*
+ * What a cut inside an operation leaves in the cells. "How far" is the share of its time that the
+ * program, or the erase of the present block, has had. A tear that only an erase can have leaves a
+ * program as VNOR_TEAR_RANDOM does. docs/wear.md has the details.
+ */
+typedef enum vnor_tear {
+    VNOR_TEAR_BY_TIME = 0,      /* as any loss of power would leave it at that moment */
+    VNOR_TEAR_RANDOM = 1,       /* a random state, of its own for each operation */
+    VNOR_TEAR_ONE_BIT = 2,      /* one bit has changed */
+    VNOR_TEAR_ALL_BUT_ONE = 3,  /* one bit has yet to change */
+    VNOR_TEAR_ZEROED_START = 4, /* the block's data is zeroed from the start, by how far it came */
+    VNOR_TEAR_ZEROED_END = 5,   /* the same from the end */
+    VNOR_TEAR_RISING = 6,       /* random bits of the block are 1, by how far it came */
+    VNOR_TEAR_BLANK = 7,        /* the block looks blank, but for its unstable bits */
+    VNOR_TEAR_WEAK = 8,         /* the block reads blank but keeps no data; needs `unstable` */
+    VNOR_ENUM_SIZE(vnor_tear, VNOR_TEAR_BY_TIME)
+} vnor_tear;
+
+/* Returns "by-time", "random", "one-bit", "all-but-one", "zeroed-start", "zeroed-end", "rising",
+ * "blank" or "weak"; or NULL for any other number. */
+VNOR_API const char *vnor_tear_name(vnor_tear tear);
+
 /* A power cut that is to come. A chip has at most one armed. Start from VNOR_CUT_INIT. */
 typedef struct vnor_cut {
     size_t struct_size; /* set by VNOR_CUT_INIT */
@@ -297,9 +319,20 @@ typedef struct vnor_cut {
     uint64_t operation; /* which program or erase from now; 1 is the next */
     double fraction;    /* for VNOR_CUT_INSIDE: 0 to 1, rounded to a millionth */
     uint64_t time_ns;   /* for VNOR_CUT_TIME: a device time */
+    uint64_t seed;      /* with the chip's seed, decides the random choices of a named tear */
+    vnor_tear tear;     /* for VNOR_CUT_INSIDE: what the cut leaves */
+    uint32_t reserved;  /* leave it 0 */
 } vnor_cut;
 
 #define VNOR_CUT_INIT VNOR_STRUCT_INIT(vnor_cut)
+
+/* A sweep tries its cuts class by class, in this order. */
+typedef enum vnor_point_class {
+    VNOR_POINT_ERASES = 0,   /* the cuts of erases */
+    VNOR_POINT_RUN_ENDS = 1, /* those of the first and last cell of each run of programs */
+    VNOR_POINT_REST = 2,     /* those of all other programs */
+    VNOR_ENUM_SIZE(vnor_point_class, VNOR_POINT_ERASES)
+} vnor_point_class;
 
 /* ---- Events and findings --------------------------------------------------------------------- */
 
