@@ -1,27 +1,10 @@
 /* Writes the wear report as one HTML page, which has no script and loads nothing. */
+#include "client/cli/reports/html.h"
 #include "client/cli/reports/wear.h"
 
-#include <inttypes.h>
 #include <math.h>
-#include <string.h>
 
 static const char style[] =
-    ":root{color-scheme:light dark;--page:#f4f5f7;--card:#fff;--ink:#1c2330;--soft:#5f6b7d;"
-    "--line:#e1e5eb;--most:#c8402f;--mean:#2f6fbd}\n"
-    "@media(prefers-color-scheme:dark){:root{--page:#12161d;--card:#1b212b;--ink:#e7ebf1;"
-    "--soft:#97a3b5;--line:#2e3745;--most:#f2795f;--mean:#6aa7ee}}\n"
-    "*{box-sizing:border-box}\n"
-    "body{margin:0 auto;max-width:1040px;padding:24px 20px;background:var(--page);"
-    "color:var(--ink);font:14px/1.4 system-ui,sans-serif;font-variant-numeric:tabular-nums}\n"
-    "h1{margin:0;font-size:24px;overflow-wrap:anywhere}h2{margin:0;font-size:15px}\n"
-    "p,dt,small,.key{margin:0;color:var(--soft)}small,dt,.key{font-size:12px}\n"
-    "section,dl div{background:var(--card);border:1px solid var(--line);border-radius:10px;"
-    "padding:12px 16px}section{margin-top:12px}\n"
-    "section header{display:flex;flex-wrap:wrap;gap:4px 16px;justify-content:space-between;"
-    "align-items:center;margin-bottom:10px}\n"
-    "dl{display:grid;grid-template-columns:repeat(auto-fit,minmax(150px,1fr));gap:12px;"
-    "margin:16px 0 0}dd{margin:0}dd b{display:block;font-size:22px}\n"
-    ".key{display:flex;gap:6px;align-items:center}.key i{width:18px;height:3px;margin-left:8px}\n"
     ".key .ramp{width:140px;height:8px;margin:0;border-radius:4px}\n"
     ".strip{display:flex;gap:1px;height:18px;border-radius:4px;overflow:hidden}\n"
     ".ends{display:flex;justify-content:space-between;margin:2px 0 10px}\n"
@@ -30,8 +13,7 @@ static const char style[] =
     "li{min-height:66px;padding:6px 8px;border-radius:6px;font-size:11px}\n"
     "li span{display:flex;justify-content:space-between}li b{display:block;font-size:15px}\n"
     "li.failed{outline:2px solid var(--most);outline-offset:1px}\n"
-    "svg{display:block;width:100%}svg text{fill:var(--soft);font-size:12px}\n"
-    "svg line{stroke:var(--line)}svg .rating{stroke:var(--soft);stroke-dasharray:5 4}\n"
+    "svg .rating{stroke:var(--soft);stroke-dasharray:5 4}\n"
     "svg polyline{fill:none;stroke-width:2.5;stroke-linejoin:round}\n";
 
 /* These colours run from cold to hot. Each is darker than the last, so they work in grey too. */
@@ -41,18 +23,6 @@ enum { HOTTEST = COUNT_OF(ramp) - 1 };
 
 /* These are the chart's dimensions, in the units of its SVG view box. */
 enum { WIDTH = 968, HEIGHT = 240, LEFT = 72, RIGHT = 940, TOP = 12, BOTTOM = 212, TICKS = 5 };
-
-static void write_escaped(FILE *page, const char *text) {
-    for (; *text; text++)
-        fprintf(page, strchr("<>&\"'", *text) ? "&#%d;" : "%c", *text);
-}
-
-/* Formats a number with thousands separators, as in 12,345. */
-static struct short_string with_commas(uint64_t number) {
-    if (number < 1000)
-        return short_printf("%" PRIu64, number);
-    return short_printf("%s,%03" PRIu64, with_commas(number / 1000).text, number % 1000);
-}
 
 static struct short_string colour(double heat) {
     double position = heat * HOTTEST;
@@ -73,29 +43,24 @@ static struct short_string heat_style(const struct wear_report *report, uint64_t
                         heat > 0.66 ? "#fff" : "#24160c");
 }
 
-static void write_figure(FILE *page, const char *title, const char *value, const char *caption) {
-    fprintf(page, "<div><dt>%s</dt><dd><b>%s</b><small>%s</small></dd></div>\n", title, value,
-            caption);
-}
-
 static void write_figures(const struct wear_report *report, FILE *page) {
     double life_s = report->wear->life_left_s;
     fputs("<dl>\n", page);
-    write_figure(page, "Maximum", with_commas(report->max).text,
-                 short_printf("block %u, %s of rating", report->most_worn,
-                              wear_percent(report, report->max).text)
-                     .text);
-    write_figure(page, "Mean", with_commas((uint64_t)llround(report->mean)).text,
-                 short_printf("%s erases in all", with_commas(report->total).text).text);
-    write_figure(page, "Spread", with_commas(report->max - report->min).text,
-                 short_printf("the minimum is %s", with_commas(report->min).text).text);
-    write_figure(page, "Failed blocks", with_commas(report->failed_count).text,
-                 short_printf("of %zu", report->wear->block_count).text);
+    html_figure(page, "Maximum", with_commas(report->max).text,
+                short_printf("block %u, %s of rating", report->most_worn,
+                             wear_percent(report, report->max).text)
+                    .text);
+    html_figure(page, "Mean", with_commas((uint64_t)llround(report->mean)).text,
+                short_printf("%s erases in all", with_commas(report->total).text).text);
+    html_figure(page, "Spread", with_commas(report->max - report->min).text,
+                short_printf("the minimum is %s", with_commas(report->min).text).text);
+    html_figure(page, "Failed blocks", with_commas(report->failed_count).text,
+                short_printf("of %zu", report->wear->block_count).text);
     if (life_s > 0)
-        write_figure(page, "Life left", format_duration(life_s * 1e9).text, "at the present rate");
+        html_figure(page, "Life left", format_duration(life_s * 1e9).text, "at the present rate");
     else
-        write_figure(page, "Life left", life_s < 0 ? "Unknown" : "None",
-                     life_s < 0 ? "there is no rate yet" : "the rating is reached");
+        html_figure(page, "Life left", life_s < 0 ? "Unknown" : "None",
+                    life_s < 0 ? "there is no rate yet" : "the rating is reached");
     fputs("</dl>\n", page);
 }
 
@@ -140,16 +105,6 @@ static double y_of(const struct axes *axes, double erases) {
     return BOTTOM - (BOTTOM - TOP) * erases / axes->top;
 }
 
-/* Returns the tick interval: 1, 2 or 5 times a power of ten, with at most TICKS in `range`. */
-static double tick_interval(double range) {
-    double interval = pow(10, floor(log10(range / TICKS))), needed = range / TICKS / interval;
-    if (needed <= 1)
-        return interval;
-    if (needed <= 2)
-        return 2 * interval;
-    return needed <= 5 ? 5 * interval : 10 * interval;
-}
-
 /* Returns a sample of the history, or the present state for the index after the last. */
 static vnor_wear_sample sample_at(const struct wear_report *report, size_t index) {
     if (index < report->wear->sample_count)
@@ -169,7 +124,7 @@ static struct axes write_axes(const struct wear_report *report, FILE *page) {
      * curves.
      */
     axes.top = rating < 3 * axes.top ? fmax(axes.top, rating) : axes.top;
-    double interval = tick_interval(axes.top);
+    double interval = tick_interval(axes.top, TICKS);
     int ticks = (int)ceil(axes.top / interval);
     axes.top = ticks * interval;
     for (int i = 0; i <= ticks; i++) {
@@ -180,7 +135,7 @@ static struct axes write_axes(const struct wear_report *report, FILE *page) {
                 LEFT, RIGHT, y, y, LEFT - 8, y + 4, with_commas((uint64_t)(i * interval)).text);
     }
     struct time_unit unit = time_unit_of(axes.end_ns);
-    interval = tick_interval(axes.end_ns / unit.ns);
+    interval = tick_interval(axes.end_ns / unit.ns, TICKS);
     for (int i = 0; i * interval * unit.ns <= axes.end_ns; i++)
         fprintf(page, "<text x=\"%.1f\" y=\"%d\" text-anchor=\"middle\">%g</text>\n",
                 x_of(&axes, i * interval * unit.ns), BOTTOM + 20, i * interval);
@@ -224,13 +179,8 @@ static void write_chart(const struct wear_report *report, FILE *page) {
 }
 
 void wear_write_html(const struct wear_report *report, FILE *page) {
-    fputs("<!DOCTYPE html>\n<html lang=en>\n<meta charset=utf-8>\n"
-          "<meta name=viewport content=\"width=device-width,initial-scale=1\">\n<title>Wear of ",
-          page);
-    write_escaped(page, report->name);
-    fprintf(page, "</title>\n<style>\n%s</style>\n<h1>Wear of ", style);
-    write_escaped(page, report->name);
-    fprintf(page, "</h1>\n<p>%s, %s, rated for %s erases a block, after %s of device time</p>\n",
+    html_begin(page, "Wear of", report->name, style);
+    fprintf(page, "<p>%s, %s, rated for %s erases a block, after %s of device time</p>\n",
             report->part->name, format_size(report->part->size).text,
             with_commas(report->wear->endurance).text,
             format_duration((double)report->wear->time_ns).text);
