@@ -12,7 +12,7 @@ extern const struct command parts_command, create_command, list_command, info_co
 
 /* These are defined in firmware/, script/, sweep/ and serprog/. */
 extern const struct command read_command, write_command, program_command, load_command,
-    verify_command, script_command, sweep_command, serprog_command;
+    verify_command, script_command, sweep_command, merge_command, serprog_command;
 
 const struct section sections[] = {
     {"Chips", COMMANDS(&parts_command, &create_command, &list_command, &info_command,
@@ -33,7 +33,7 @@ const struct section sections[] = {
 
     {"Inspecting", COMMANDS(&check_command, &trace_command, &watch_command)},
 
-    {"Running tests", COMMANDS(&exec_command, &sweep_command, &serprog_command)},
+    {"Running tests", COMMANDS(&exec_command, &sweep_command, &merge_command, &serprog_command)},
 
     {"Help", COMMANDS(&help_command, &complete_command)},
     {0},

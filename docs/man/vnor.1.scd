@@ -421,6 +421,25 @@ commands get *VNOR_ADDRESS*, *VNOR_CHIP*, and an empty folder in *VNOR_SWEEP_DIR
 *--keep* _COPY_
 	Store the chip as that cut left it, under this name.
 
+## vnor merge FILE...
+
+Adds up the results of a sweep's shards, groups the failures again, and prints one
+report. It needs no daemon. Each _FILE_ holds one or more results of *vnor sweep
+--json*, one after another, in at most 128 MiB; - is standard input. A result may
+also be of a whole sweep, or of an earlier merge.
+
+It exits with 1 if a point failed. It also does so, after the report, if a shard is
+missing, was interrupted or ended with an error. It refuses results of different
+sweeps, a shard that is given twice, and results of release 1.0.0.
+
+*--html* _FILE_
+	Write one page that draws the operations against addresses, with the failures
+	marked. A sweep without *--shard* or *--html* leaves the operations out of its
+	result, and then only the failures are drawn.
+
+*--junit* _FILE_
+	Write JUnit XML, with a test case for each failure and one for all passes.
+
 ## vnor serprog NAME
 
 Speaks flashrom's serial flasher protocol for a chip in x8 mode, and prints its
