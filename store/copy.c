@@ -12,7 +12,6 @@
 #define MAGIC "vnorsnap"
 
 enum {
-    VERSION = 1,
     MAGIC_SIZE = sizeof MAGIC - 1,
     WORD_SIZE = 4, /* of the version, each list's length and the checksum */
     PART_SIZE = 16,
@@ -34,6 +33,8 @@ struct chip_copy *copy_allocate(const struct chip_config *config) {
 struct writer {
     uint8_t *bytes;
     size_t size;
+    uint32_t version;
+    bool has_lost_data; /* whether a field that `version` lacks was not 0 */
 };
 
 static void put_bytes(struct writer *writer, const void *bytes, size_t size) {
@@ -55,7 +56,9 @@ static void put_part(struct writer *writer, const char *name) {
 
 static void put_row(struct writer *writer, const struct field *field, const void *row) {
     for (; field->size; field++)
-        if (field->type == FIELD_PART)
+        if (!field_is_in(field, writer->version))
+            writer->has_lost_data |= field_get(field, row) != 0;
+        else if (field->type == FIELD_PART)
             put_part(writer, field_get_part(field, row));
         else
             put_number(writer, field_get(field, row), field->size);
@@ -77,7 +80,7 @@ static void put_record(struct writer *writer, const struct chip_record *record) 
 }
 
 size_t record_encode(const struct chip_record *record, uint8_t bytes[MAX_ENCODED_RECORD]) {
-    struct writer writer = {0};
+    struct writer writer = {.version = RECORD_VERSION};
     put_record(&writer, record);
     assert(writer.size <= MAX_ENCODED_RECORD);
     writer.bytes = bytes;
@@ -89,7 +92,7 @@ size_t record_encode(const struct chip_record *record, uint8_t bytes[MAX_ENCODED
 static void put_copy(struct writer *writer, const struct chip_copy *copy) {
     const struct chip_record *record = &copy->record;
     put_bytes(writer, MAGIC, MAGIC_SIZE);
-    put_number(writer, VERSION, WORD_SIZE);
+    put_number(writer, writer->version, WORD_SIZE);
     put_row(writer, config_fields, &record->nv.config);
     put_row(writer, counter_fields, &copy->counters);
     put_lists(writer, record);
@@ -97,11 +100,21 @@ static void put_copy(struct writer *writer, const struct chip_copy *copy) {
     put_bytes(writer, copy->aux, config_aux_size(&record->nv.config));
 }
 
+/* Finds the oldest version that can hold the copy, and its size in that version. */
+static struct writer measure_copy(const struct chip_copy *copy) {
+    for (uint32_t version = 1;; version++) {
+        assert(version <= RECORD_VERSION);
+        struct writer measure = {.version = version};
+        put_copy(&measure, copy);
+        if (!measure.has_lost_data)
+            return measure;
+    }
+}
+
 vnor_status copy_encode(const struct chip_copy *copy, uint8_t **bytes, size_t *size,
                         struct error *error) {
-    struct writer measure = {0};
-    put_copy(&measure, copy);
-    struct writer writer = {malloc(measure.size + WORD_SIZE), 0};
+    const struct writer measure = measure_copy(copy);
+    struct writer writer = {.bytes = malloc(measure.size + WORD_SIZE), .version = measure.version};
     if (!writer.bytes)
         return fail(error, VNOR_E_NO_MEMORY, "out of memory for the snapshot");
     put_copy(&writer, copy);
@@ -116,6 +129,7 @@ vnor_status copy_encode(const struct chip_copy *copy, uint8_t **bytes, size_t *s
 struct reader {
     const uint8_t *bytes;
     size_t left;
+    uint32_t version;
     bool has_run_out;
 };
 
@@ -136,7 +150,7 @@ static bool take_part(struct reader *reader, const struct field *field, void *ro
 
 /* Returns false if the row names an unknown part. */
 static bool take_row(struct reader *reader, const struct field *field, void *row) {
-    for (; field->size; field++)
+    for (; field_is_in(field, reader->version); field++)
         if (field->type != FIELD_PART)
             field_set(field, row, take_number(reader, field->size));
         else if (!take_part(reader, field, row))
@@ -153,11 +167,12 @@ static bool take_list(struct reader *reader, enum list_id list, struct chip_reco
     return list_set_length(list, record, length);
 }
 
-bool record_decode(const uint8_t *bytes, size_t size, struct chip_record *out) {
-    struct reader reader = {.bytes = bytes, .left = size};
+bool record_decode(const uint8_t *bytes, size_t size, uint32_t version, struct chip_record *out) {
+    struct reader reader = {.bytes = bytes, .left = size, .version = version};
     struct error ignored;
     memset(out, 0, sizeof *out);
-    if (!take_row(&reader, config_fields, &out->nv.config))
+    if (version < 1 || version > RECORD_VERSION ||
+        !take_row(&reader, config_fields, &out->nv.config))
         return false;
     for (enum list_id list = 0; list < LIST_COUNT; list++)
         if (!take_list(&reader, list, out))
@@ -187,22 +202,22 @@ static vnor_status take_record(struct reader *reader, struct chip_record *record
 }
 
 /* Checks the magic number, the version and the checksum, which every version of the file has. It
- * leaves `reader` with the bytes between the version and the checksum. */
+ * leaves `reader` with the version, and with the bytes between that and the checksum. */
 static vnor_status check_header_and_checksum(struct reader *reader, struct error *error) {
     const struct reader whole = *reader;
     if (whole.left < MAGIC_SIZE || memcmp(whole.bytes, MAGIC, MAGIC_SIZE) != 0)
         return fail(error, VNOR_E_CORRUPT, "the file is not a vnor snapshot");
     take_number(reader, MAGIC_SIZE);
-    uint64_t version = take_number(reader, WORD_SIZE);
-    if (version > VERSION)
+    reader->version = take_number(reader, WORD_SIZE);
+    if (reader->version > RECORD_VERSION)
         return fail(error, VNOR_E_CORRUPT,
-                    "the snapshot has format version %" PRIu64
+                    "the snapshot has format version %" PRIu32
                     ", newer than this release's %d: upgrade vnor",
-                    version, VERSION);
+                    reader->version, RECORD_VERSION);
 
     size_t checked = whole.left - WORD_SIZE;
     struct reader trailer = {.bytes = whole.bytes + checked, .left = WORD_SIZE};
-    if (version == 0 || reader->left < WORD_SIZE ||
+    if (reader->version == 0 || reader->left < WORD_SIZE ||
         take_number(&trailer, WORD_SIZE) != crc32_z(0, whole.bytes, checked))
         return fail(error, VNOR_E_CORRUPT,
                     "the snapshot is damaged or cut short: its checksum does not match");

@@ -4,58 +4,70 @@
 #include <string.h>
 
 #define MEMBER(type, member) offsetof(struct type, member), sizeof(((struct type *)0)->member)
-#define UNSIGNED(type, member)                                                                     \
-    { MEMBER(type, member), FIELD_UNSIGNED }
+#define NAMED(column, type, member, version)                                                       \
+    { column, MEMBER(type, member), FIELD_UNSIGNED, version }
+#define UNSIGNED(type, member, version) NAMED(#member, type, member, version)
 
+/* CHIP_OPTIONS grows at its end, so each version has the options up to a certain one. */
+#define IS_AFTER(last, name)                                                                       \
+    (offsetof(struct chip_config, name) > offsetof(struct chip_config, last))
+#define OPTION_VERSION(name) (IS_AFTER(silent_overwrite, name) ? 2 : 1)
+#define OPTION_TYPE(type) _Generic((type)0, double : FIELD_DOUBLE, default : FIELD_UNSIGNED)
 #define OPTION_FIELD(type, name)                                                                   \
-    {MEMBER(chip_config, name), _Generic((type)0, double : FIELD_DOUBLE, default : FIELD_UNSIGNED)},
+    {#name, MEMBER(chip_config, name), OPTION_TYPE(type), OPTION_VERSION(name)},
 
 const struct field config_fields[] = {
-    {MEMBER(chip_config, part), FIELD_PART},
+    {"part", MEMBER(chip_config, part), FIELD_PART, 1},
     CHIP_OPTIONS(OPTION_FIELD){0},
 };
 
 const struct field counter_fields[] = {
-    UNSIGNED(chip_counters, now_ns),
-    UNSIGNED(chip_counters, random_count),
-    UNSIGNED(chip_counters, operations),
+    UNSIGNED(chip_counters, now_ns, 1),
+    UNSIGNED(chip_counters, random_count, 1),
+    UNSIGNED(chip_counters, operations, 1),
     {0},
 };
 
 static const struct field block_fields[] = {
-    UNSIGNED(chip_block, erases),       UNSIGNED(chip_block, is_protected),
-    UNSIGNED(chip_block, failed),       UNSIGNED(chip_block, age_hours),
-    UNSIGNED(chip_block, age_checksum), {0},
+    UNSIGNED(chip_block, erases, 1),
+    NAMED("protected", chip_block, is_protected, 1),
+    UNSIGNED(chip_block, failed, 1),
+    UNSIGNED(chip_block, age_hours, 1),
+    UNSIGNED(chip_block, age_checksum, 1),
+    UNSIGNED(chip_block, weakness, 2),
+    {0},
 };
 
 static const struct field fault_fields[] = {
-    UNSIGNED(chip_fault, id),   UNSIGNED(chip_fault, kind), UNSIGNED(chip_fault, offset),
-    UNSIGNED(chip_fault, size), UNSIGNED(chip_fault, bit),  {0},
+    UNSIGNED(chip_fault, id, 1),   UNSIGNED(chip_fault, kind, 1), UNSIGNED(chip_fault, offset, 1),
+    UNSIGNED(chip_fault, size, 1), UNSIGNED(chip_fault, bit, 1),  {0},
 };
 
 static const struct field cut_fields[] = {
-    UNSIGNED(chip_cut, kind),
-    UNSIGNED(chip_cut, operation),
-    UNSIGNED(chip_cut, millionths),
-    UNSIGNED(chip_cut, time_ns),
+    UNSIGNED(chip_cut, kind, 1),
+    UNSIGNED(chip_cut, operation, 1),
+    UNSIGNED(chip_cut, millionths, 1),
+    UNSIGNED(chip_cut, time_ns, 1),
+    UNSIGNED(chip_cut, tear, 2),
+    UNSIGNED(chip_cut, seed, 2),
     {0},
 };
 
 static const struct field sample_fields[] = {
-    UNSIGNED(wear_sample, time_ns),
-    UNSIGNED(wear_sample, total_erases),
-    UNSIGNED(wear_sample, max_erases),
+    UNSIGNED(wear_sample, time_ns, 1),
+    UNSIGNED(wear_sample, total_erases, 1),
+    UNSIGNED(wear_sample, max_erases, 1),
     {0},
 };
 
 #define ARRAY(member, type) offsetof(struct chip_record, member), sizeof(struct type)
 
 const struct list record_lists[LIST_COUNT] = {
-    [LIST_BLOCKS] = {"blocks", block_fields, ARRAY(nv.blocks, chip_block), MAX_BLOCKS},
-    [LIST_FAULTS] = {"faults", fault_fields, ARRAY(nv.faults, chip_fault), MAX_FAULTS},
-    [LIST_CUTS] = {"cuts", cut_fields, ARRAY(nv.cut, chip_cut), 1},
-    [LIST_SAMPLES] = {"wear samples", sample_fields, ARRAY(history.samples, wear_sample),
-                      MAX_WEAR_SAMPLES},
+    [LIST_BLOCKS] = {"blocks", "blocks", block_fields, ARRAY(nv.blocks, chip_block), MAX_BLOCKS},
+    [LIST_FAULTS] = {"faults", "faults", fault_fields, ARRAY(nv.faults, chip_fault), MAX_FAULTS},
+    [LIST_CUTS] = {"cuts", "cuts", cut_fields, ARRAY(nv.cut, chip_cut), 1},
+    [LIST_SAMPLES] = {"wear samples", "wear_samples", sample_fields,
+                      ARRAY(history.samples, wear_sample), MAX_WEAR_SAMPLES},
 };
 
 /* Returns the offset, in a uint64_t, of as many low bytes as the field has. */

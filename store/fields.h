@@ -1,6 +1,7 @@
 /* Tables that describe a chip's record: its settings, and four lists whose rows are made of fields.
  * The code for the database and for the snapshot file both walk these tables, so their order and
- * sizes are part of format version 1. */
+ * sizes are part of the stored formats. A new field goes at the end of its table, with the version
+ * that adds it. It must be a number whose 0 means what the older versions meant without it. */
 #ifndef STORE_FIELDS_H
 #define STORE_FIELDS_H
 
@@ -14,11 +15,19 @@ enum field_type {
 
 /* A member of a struct. A table of fields ends with one whose size is 0. */
 struct field {
+    const char *column; /* its name in the database */
     uint8_t offset, size;
     enum field_type type;
+    uint32_t version; /* the format version that added it */
 };
 
 extern const struct field config_fields[], counter_fields[];
+
+/* Returns whether `field` is a field of that format version, rather than a newer one or the end of
+ * its table. */
+static inline bool field_is_in(const struct field *field, uint32_t version) {
+    return field->size && field->version <= version;
+}
 
 /* These get and set the bits of a field in `row`. field_set() returns false if they do not fit. */
 uint64_t field_get(const struct field *field, const void *row);
@@ -30,7 +39,7 @@ bool field_set_part(const struct field *field, void *row, const char *name);
 enum list_id { LIST_BLOCKS, LIST_FAULTS, LIST_CUTS, LIST_SAMPLES, LIST_COUNT };
 
 struct list {
-    const char *name;
+    const char *name, *table; /* for messages, and in the database */
     const struct field *fields;
     size_t offset, row_size; /* of its array in a chip_record */
     uint32_t capacity;

@@ -9,6 +9,7 @@
 /* Finishes what the last daemon left undone. A full disk does not prevent a start, or nobody could
  * delete a chip to make room. */
 static vnor_status finish_interrupted_work(struct store *store, struct error *error) {
+    folder_discard_temporary(&store->folder);
     if (overflow_open(&store->folder, store->db, &store->overflow, error) ||
         tombstones_load(store, error))
         return error->status;
@@ -21,6 +22,7 @@ vnor_status store_open(const char *folder, struct store **out, struct error *err
     struct store *store = calloc(1, sizeof *store);
     if (!store)
         return fail_no_memory(error);
+    rows_make_statements();
     store->changed_subfolders = IN_CHIPS | IN_SNAPSHOTS;
     store->has_pending_files = true;
     if (folder_open(&store->folder, folder, error) ||
@@ -55,6 +57,10 @@ vnor_status store_sync(struct store *store, struct error *error) {
     if (!db_needs_checkpoint(store->db))
         overflow_merge(store->overflow, &retried_later);
     return VNOR_OK;
+}
+
+int store_open_temporary(const struct store *store) {
+    return folder_open_temporary(&store->folder);
 }
 
 bool store_needs_sync(const struct store *store) {

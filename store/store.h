@@ -86,6 +86,10 @@ vnor_status store_sync(struct store *store, struct error *error);
 /* Returns whether the database's log is long or lacks room, which only store_sync() can cure. */
 bool store_needs_sync(const struct store *store);
 
+/* Opens a nameless file in the state folder, for reading and writing, and close-on-exec. Returns
+ * its descriptor, or -1 with errno set. Any thread may call it. */
+int store_open_temporary(const struct store *store);
+
 /* ---- Snapshots: the bytes from copy_encode(), under a name. All of these wait. ---- */
 
 struct snapshot_entry {

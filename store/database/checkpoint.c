@@ -61,11 +61,8 @@ static vnor_status unlock_after_checkpoint(struct database *db, struct error *er
 /* SQLite syncs the log's header at the first write to a new or emptied log. This function makes
  * that first write, which changes nothing, so that the event loop does not have to wait for it. */
 static void start_log(struct database *db) {
-    char sql[64];
-    db_query(db, "PRAGMA user_version");
-    snprintf(sql, sizeof sql, "PRAGMA user_version = %d",
-             db_step(db) ? (int)db_take_integer(db) : 0);
-    db_execute(db, sql);
+    db->version = 0; /* The file decides what is written, not what we remember of it. */
+    db_set_version(db, db_version(db));
 }
 
 /* The store works without the reserves, so a disk without room for them is no error. */

@@ -5,6 +5,7 @@
 #include <assert.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -72,8 +73,10 @@ void db_lock(struct database *db) {
 
 vnor_status db_unlock(struct database *db, struct error *error) {
     vnor_status status = db->failure.status;
-    if (status)
+    if (status) {
         *error = db->failure;
+        db->version = 0; /* A change to it may have been rolled back. */
+    }
     pthread_mutex_unlock(&db->mutex);
     return status;
 }
@@ -143,6 +146,21 @@ const char *db_take_text(struct database *db) {
     if (!text && sqlite3_errcode(db->connection) == SQLITE_NOMEM)
         db_check(db, SQLITE_NOMEM);
     return text ? text : "";
+}
+
+int32_t db_version(struct database *db) {
+    if (!db->version) {
+        db_query(db, "PRAGMA user_version");
+        db->version = db_step(db) ? (int32_t)db_take_integer(db) : 0;
+    }
+    return db->version;
+}
+
+void db_set_version(struct database *db, int32_t version) {
+    char sql[64];
+    snprintf(sql, sizeof sql, "PRAGMA user_version = %d", version);
+    db_execute(db, sql);
+    db->version = version;
 }
 
 static void start_transaction(struct database *db) {

@@ -46,6 +46,10 @@ bool db_try_begin(struct database *db);
 /* Commits the transaction, or rolls it back and returns its first failure. */
 vnor_status db_end(struct database *db, struct error *error);
 
+/* These get and set the database's user_version, inside a transaction. */
+int32_t db_version(struct database *db);
+void db_set_version(struct database *db, int32_t version);
+
 /* Runs statements that are needed once and take no values. */
 void db_execute(struct database *db, const char *sql);
 /* Ends the last query and starts another. `sql` must be static: it is prepared only once. */

@@ -7,6 +7,7 @@
 #include <assert.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <inttypes.h>
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -24,7 +25,8 @@ struct slot {
     uint32_t crc; /* of the rest of the slot */
     uint32_t record_size;
     uint64_t sequence;
-    char name[MAX_NAME + 8];
+    char name[MAX_NAME + 4];
+    uint32_t version; /* of the record; version 1 had padding here, so 0 stands for it */
     uint8_t record[MAX_ENCODED_RECORD];
 };
 
@@ -116,7 +118,7 @@ static bool write_slot(struct overflow *overflow, const struct slot *slot, size_
 
 static bool write_entry(struct overflow *overflow, const char *name,
                         const struct chip_record *record) {
-    struct slot slot = {.sequence = ++overflow->sequence};
+    struct slot slot = {.sequence = ++overflow->sequence, .version = RECORD_VERSION};
     snprintf(slot.name, sizeof slot.name, "%s", name);
     slot.record_size = record_encode(record, slot.record);
     slot.crc = crc_of_slot(&slot);
@@ -232,8 +234,15 @@ static vnor_status read_last_merged(struct database *db, uint64_t *out, struct e
 static vnor_status take_slot(struct overflow *overflow, struct slot *slot, size_t index,
                              struct error *error) {
     struct chip_record record;
-    if (slot->crc != crc_of_slot(slot) || slot->record_size > sizeof slot->record ||
-        !record_decode(slot->record, slot->record_size, &record))
+    if (slot->crc != crc_of_slot(slot))
+        return VNOR_OK;
+    if (slot->version > RECORD_VERSION)
+        return fail(error, VNOR_E_STORAGE,
+                    "%s/" FILE_NAME " has format version %" PRIu32
+                    ", newer than this release's %d: upgrade vnor",
+                    overflow->folder->path, slot->version, RECORD_VERSION);
+    if (slot->record_size > sizeof slot->record ||
+        !record_decode(slot->record, slot->record_size, slot->version ? slot->version : 1, &record))
         return VNOR_OK;
     slot->name[MAX_NAME] = '\0';
     overflow->sequence = max_u64(overflow->sequence, slot->sequence);

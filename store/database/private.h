@@ -37,6 +37,7 @@ struct database {
     atomic_int log_pages;             /* these two may be read without the mutex */
     atomic_bool lacks_room;           /* the last write lacked room */
     bool log_is_damaged;
+    int32_t version; /* the user_version, or 0 if it must be read */
     struct {
         const char *sql;
         sqlite3_stmt *statement;

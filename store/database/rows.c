@@ -2,24 +2,43 @@
 
 #include "store/fields.h"
 
+#include <assert.h>
+#include <pthread.h>
 #include <stdio.h>
 #include <string.h>
 
-#define LIST_SQL(table, values)                                                                    \
-    {                                                                                              \
-        "SELECT * FROM " table " WHERE chip = ? ORDER BY position",                                \
-            "REPLACE INTO " table " VALUES (?, ?, " values ")",                                    \
-            "DELETE FROM " table " WHERE chip = ? AND position >= ?"                               \
-    }
+enum { SQL_SIZE = 128 };
 
-static const struct {
-    const char *select, *put, *trim;
-} list_sql[LIST_COUNT] = {
-    [LIST_BLOCKS] = LIST_SQL("blocks", "?, ?, ?, ?, ?"),
-    [LIST_FAULTS] = LIST_SQL("faults", "?, ?, ?, ?, ?"),
-    [LIST_CUTS] = LIST_SQL("cuts", "?, ?, ?, ?"),
-    [LIST_SAMPLES] = LIST_SQL("wear_samples", "?, ?, ?"),
-};
+/* The statements that depend on the tables of fields. rows_make_statements() fills them in. */
+static char put_chip_sql[SQL_SIZE];
+static struct { char select[SQL_SIZE], put[SQL_SIZE], trim[SQL_SIZE]; } list_sql[LIST_COUNT];
+
+/* The statement has a parameter for each of the table's two keys, and one for each field. */
+static void make_put(char sql[SQL_SIZE], const char *verb, const char *table,
+                     const struct field *field) {
+    size_t length = snprintf(sql, SQL_SIZE, "%s INTO %s VALUES (?, ?", verb, table);
+    for (; field->size; field++) {
+        length += snprintf(sql + length, SQL_SIZE - length, field[1].size ? ", ?" : ", ?)");
+        assert(length < SQL_SIZE);
+    }
+}
+
+static void make_statements(void) {
+    make_put(put_chip_sql, "INSERT", "chips", config_fields);
+    for (enum list_id list = 0; list < LIST_COUNT; list++) {
+        const char *table = record_lists[list].table;
+        snprintf(list_sql[list].select, SQL_SIZE,
+                 "SELECT * FROM %s WHERE chip = ? ORDER BY position", table);
+        make_put(list_sql[list].put, "REPLACE", table, record_lists[list].fields);
+        snprintf(list_sql[list].trim, SQL_SIZE, "DELETE FROM %s WHERE chip = ? AND position >= ?",
+                 table);
+    }
+}
+
+void rows_make_statements(void) {
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, make_statements);
+}
 
 union real_bits {
     double real;
@@ -44,8 +63,8 @@ static bool take_field(struct database *db, const struct field *field, void *row
     return db_has_integer(db) && field_set(field, row, db_take_integer(db));
 }
 
-static bool take_row(struct database *db, const struct field *field, void *row) {
-    for (; field->size; field++)
+static bool take_row(struct database *db, int32_t version, const struct field *field, void *row) {
+    for (; field_is_in(field, version); field++)
         if (!take_field(db, field, row))
             return false;
     return true;
@@ -80,24 +99,26 @@ bool rows_next(struct database *db, int64_t *id, char name[MAX_NAME + 1]) {
 }
 
 static bool read_config(struct database *db, int64_t id, struct chip_config *config) {
+    int32_t version = db_version(db);
     db_query(db, "SELECT * FROM chips WHERE id = ?");
     db_bind_integer(db, id);
     if (!db_step(db))
         return false;
     db_take_integer(db); /* the id */
     db_take_text(db);    /* the name */
-    return take_row(db, config_fields, config);
+    return take_row(db, version, config_fields, config);
 }
 
 static bool read_list(struct database *db, int64_t id, enum list_id list,
                       struct chip_record *record) {
+    int32_t version = db_version(db);
     db_query(db, list_sql[list].select);
     db_bind_integer(db, id);
     uint32_t length = 0;
     for (; db_step(db); length++) {
         db_take_integer(db); /* the chip */
         if (length == record_lists[list].capacity || db_take_integer(db) != length ||
-            !take_row(db, record_lists[list].fields,
+            !take_row(db, version, record_lists[list].fields,
                       (char *)record + list_row_offset(list, length)))
             return false;
     }
@@ -145,14 +166,16 @@ static void update_list(struct database *db, int64_t id, enum list_id list,
 
 void rows_update(struct database *db, int64_t id, const struct chip_record *saved,
                  const struct chip_record *record) {
+    schema_migrate(db);
     for (enum list_id list = 0; list < LIST_COUNT; list++)
         update_list(db, id, list, saved, record);
 }
 
 void rows_write(struct database *db, int64_t id, const char *name,
                 const struct chip_record *record) {
+    schema_migrate(db);
     rows_delete(db, id);
-    db_query(db, "INSERT INTO chips VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)");
+    db_query(db, put_chip_sql);
     db_bind_integer(db, id);
     db_bind_text(db, name);
     bind_row(db, config_fields, &record->nv.config);

@@ -1,5 +1,6 @@
 #include "store/database/tables.h"
 
+#include "store/fields.h"
 #include "store/files/io.h"
 
 #include <errno.h>
@@ -10,10 +11,10 @@
 
 #define DATABASE_NAME "vnor.db"
 #define APPLICATION_ID 1986948978 /* "vnor" */
-#define VERSION 1
 
-/* After their keys, the columns are in the order of the tables in fields.c. */
-static const char tables[] =
+/* After their keys, the columns are in the order of the tables in fields.c. schema_migrate() adds
+ * those of later versions, to a new database as to an old one. */
+static const char version_1_tables[] =
     "CREATE TABLE chips (\n"
     "  id INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE,\n"
     "  part TEXT NOT NULL, width INTEGER NOT NULL, clock INTEGER NOT NULL, speed REAL NOT NULL,\n"
@@ -48,6 +49,35 @@ static const char tables[] =
     "  id INTEGER PRIMARY KEY, action INTEGER NOT NULL, kind INTEGER NOT NULL,\n"
     "  stem TEXT NOT NULL);";
 
+static void add_columns(struct database *db, const char *table, const struct field *field,
+                        int32_t old_version) {
+    while (field_is_in(field, old_version))
+        field++;
+    for (; field->size; field++) {
+        char sql[128];
+        snprintf(sql, sizeof sql, "ALTER TABLE %s ADD COLUMN %s %s NOT NULL DEFAULT 0", table,
+                 field->column, field->type == FIELD_DOUBLE ? "REAL" : "INTEGER");
+        db_execute(db, sql);
+    }
+}
+
+void schema_migrate(struct database *db) {
+    int32_t old_version = db_version(db);
+    if (old_version == RECORD_VERSION)
+        return;
+    add_columns(db, "chips", config_fields, old_version);
+    for (enum list_id list = 0; list < LIST_COUNT; list++)
+        add_columns(db, record_lists[list].table, record_lists[list].fields, old_version);
+    db_set_version(db, RECORD_VERSION);
+}
+
+/* Without room, the database is served as it is, or nobody could delete a chip to make room. */
+static vnor_status migrate_if_room(struct database *db, struct error *error) {
+    db_begin(db);
+    schema_migrate(db);
+    return db_end(db, error) && !db_lacks_room(db) ? error->status : VNOR_OK;
+}
+
 struct identity {
     int64_t application, version;
     bool has_schema;
@@ -61,7 +91,7 @@ static int64_t query_integer(struct database *db, const char *sql) {
 static vnor_status identify(struct database *db, struct identity *out, struct error *error) {
     db_begin(db);
     out->application = query_integer(db, "PRAGMA application_id");
-    out->version = query_integer(db, "PRAGMA user_version");
+    out->version = db_version(db);
     /* The tables are counted only without a version, as this SQLite might not read a newer
      * schema. */
     out->has_schema = out->version || query_integer(db, "SELECT count(*) FROM sqlite_master");
@@ -96,9 +126,10 @@ static vnor_status create_tables(struct database *db, struct error *error) {
     if (db_start_writing(db, error))
         return error->status;
     db_begin(db);
-    db_execute(db, tables);
+    db_execute(db, version_1_tables);
     db_execute(db, "PRAGMA application_id = " TEXT_OF(APPLICATION_ID));
-    db_execute(db, "PRAGMA user_version = " TEXT_OF(VERSION));
+    db_set_version(db, 1);
+    schema_migrate(db);
     return db_end(db, error);
 }
 
@@ -121,14 +152,14 @@ static vnor_status open_at(const struct folder *folder, const char *path, struct
     }
     if (found.application != APPLICATION_ID || found.version < 1)
         return fail(error, VNOR_E_STORAGE, "the database %s is damaged, or is not vnor's", path);
-    if (found.version > VERSION)
+    if (found.version > RECORD_VERSION)
         return fail(error, VNOR_E_STORAGE,
                     "the database %s has format version %" PRId64
                     ", newer than this release's %d: upgrade vnor",
-                    path, found.version, VERSION);
-    if (check_integrity(*out, error))
+                    path, found.version, RECORD_VERSION);
+    if (check_integrity(*out, error) || db_start_writing(*out, error))
         return error->status;
-    return db_start_writing(*out, error);
+    return migrate_if_room(*out, error);
 }
 
 vnor_status schema_open(const struct folder *folder, struct database **out, struct error *error) {

@@ -1,8 +1,10 @@
 /*
- * The database's tables. schema.c creates and checks them, and rows.c reads and writes them.
+ * The database's tables. schema.c creates, checks and migrates them, and rows.c reads and writes
+ * them.
  *
  * Every rows_ function must be called inside a transaction, whose db_end() reports a failure of the
- * database.
+ * database. Those that write a record first migrate a database that the start had no room to
+ * migrate.
  */
 #ifndef STORE_DATABASE_TABLES_H
 #define STORE_DATABASE_TABLES_H
@@ -21,10 +23,15 @@ struct stored_chip {
 };
 
 /* Opens the folder's database. It creates one only if the folder holds no files of chips or
- * snapshots. A database that is damaged, foreign or newer is refused and left as it is. The caller
- * closes `out` even if this fails. */
+ * snapshots. A database that is damaged, foreign or newer is refused and left as it is. An older
+ * one is migrated, unless there is no room for that. The caller closes `out` even if this fails. */
 vnor_status schema_open(const struct folder *folder, struct database **out, struct error *error);
 
+/* Migrates an older database, inside a transaction. It does nothing to a current one. */
+void schema_migrate(struct database *db);
+
+/* Must be called before the other rows_ functions, and needs no transaction. */
+void rows_make_statements(void);
 /* Finds the id of the chip with that name. Returns false if there is none. */
 bool rows_find(struct database *db, const char *name, int64_t *id);
 int64_t rows_unused_id(struct database *db);

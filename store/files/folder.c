@@ -7,6 +7,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
+#include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -174,6 +175,28 @@ struct file folder_file(const struct folder *folder, enum file_kind kind, const 
     struct file file = {folder, subfolder, folder->subfolders[subfolder], ""};
     snprintf(file.name, sizeof file.name, "%s%s", stem, kinds[kind].suffix);
     return file;
+}
+
+/* On a file system without O_TMPFILE, a temporary file has this name for a moment. */
+#define TEMPORARY_NAME ".new.tmp"
+
+void folder_discard_temporary(const struct folder *folder) {
+    unlinkat(folder->root, TEMPORARY_NAME, 0);
+}
+
+int folder_open_temporary(const struct folder *folder) {
+    static pthread_mutex_t name_mutex = PTHREAD_MUTEX_INITIALIZER;
+    const int flags = O_RDWR | O_EXCL | O_CLOEXEC;
+    int descriptor = openat(folder->root, ".", flags | O_TMPFILE, PRIVATE_FILE_MODE);
+    if (descriptor >= 0 || (errno != EOPNOTSUPP && errno != EISDIR))
+        return descriptor;
+    pthread_mutex_lock(&name_mutex);
+    descriptor = openat(folder->root, TEMPORARY_NAME, flags | O_CREAT, PRIVATE_FILE_MODE);
+    int cause = errno;
+    folder_discard_temporary(folder);
+    pthread_mutex_unlock(&name_mutex);
+    errno = cause;
+    return descriptor;
 }
 
 struct stem snapshot_stem(const char *chip, const char *snapshot) {

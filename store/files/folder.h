@@ -47,6 +47,11 @@ vnor_status folder_check_in_place(const struct folder *folder, enum subfolder su
 vnor_status folder_sync(const struct folder *folder, enum subfolder subfolder, struct error *error);
 void folder_close(struct folder *folder);
 
+/* Does the work of store_open_temporary(). */
+int folder_open_temporary(const struct folder *folder);
+/* Removes the empty file that a crash inside folder_open_temporary() may have left. */
+void folder_discard_temporary(const struct folder *folder);
+
 struct stem snapshot_stem(const char *chip, const char *snapshot);
 struct file folder_file(const struct folder *folder, enum file_kind kind, const char *stem);
 /* Returns the temporary name under which a new file of that kind is written. */

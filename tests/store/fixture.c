@@ -1,6 +1,7 @@
 #include "tests/store/fixture.h"
 
 #include "lib/base/numbers.h"
+#include "store/fields.h"
 #include "tests/store/disk.h"
 #include "tests/store/host.h"
 
@@ -8,6 +9,7 @@
 #include <fcntl.h>
 #include <ftw.h>
 #include <sqlite3.h>
+#include <zlib.h>
 
 #define SMALL_PART "M29F010B"
 
@@ -81,9 +83,20 @@ struct loaded_chip *chip_named(const char *name) {
 static void use_record(struct chip_record *record, const vnor_part *part, uint64_t seed) {
     struct nv_state *nv = &record->nv;
     for (uint32_t i = 0; i < part->block_count + (part->extended_size > 0); i++)
-        nv->blocks[i] = (struct chip_block){MAX_ERASES - seed - i, UINT32_MAX - i,
-                                            (uint32_t)splitmix64(seed, i), i % 2, i % 3 == 0};
-    nv->cut = (struct chip_cut){seed + 5, MAX_TIME_NS, MILLION / 4, VNOR_CUT_INSIDE};
+        nv->blocks[i] = (struct chip_block){MAX_ERASES - seed - i,
+                                            UINT32_MAX - i,
+                                            (uint32_t)splitmix64(seed, i),
+                                            i % 2,
+                                            i % 3 == 0,
+                                            nv->config.unstable ? i % 3 : WEAK_NOT};
+    nv->cut = (struct chip_cut){.operation = seed + 5,
+                                .time_ns = MAX_TIME_NS,
+                                .millionths = MILLION / 4,
+                                .kind = VNOR_CUT_INSIDE};
+    if (nv->config.unstable) {
+        nv->cut.tear = VNOR_TEAR_WEAK;
+        nv->cut.seed = UINT64_MAX - seed;
+    }
     nv->fault_count = 2;
     nv->faults[0] = (struct chip_fault){1, 0x100 + seed, 1, VNOR_FAULT_STUCK_0, 7};
     nv->faults[1] = (struct chip_fault){3, 0x4000, 0x2000, VNOR_FAULT_HANG, 0};
@@ -281,4 +294,47 @@ int64_t run_sql(const char *sql) {
     assert_string_equal(sqlite3_errmsg(connection), "not an error");
     sqlite3_close(connection);
     return value;
+}
+
+static void drop_new_columns(const char *table, const struct field *field) {
+    for (; field->size; field++)
+        if (field->version > 1)
+            run_sql(TEXT("ALTER TABLE %s DROP COLUMN %s", table, field->column));
+}
+
+/* The offsets come from docs/storage.md. The record is cut out of a snapshot file. */
+static void write_version_1_entry(const char *name, const struct chip_copy *copy) {
+    enum { CONFIG_AT = 12, CONFIG_SIZE = 49, LISTS_AT = 85 };
+    struct {
+        uint32_t crc, size;
+        uint64_t sequence;
+        char name[72];
+        uint8_t record[4008];
+    } slot = {.sequence = 1};
+    struct bytes snapshot = encode(copy);
+    size_t lists_size = snapshot.size - LISTS_AT - config_cells_size(&copy->record.nv.config) - 4;
+    snprintf(slot.name, sizeof slot.name, "%s", name);
+    memcpy(slot.record, snapshot.data + CONFIG_AT, CONFIG_SIZE);
+    memcpy(slot.record + CONFIG_SIZE, snapshot.data + LISTS_AT, lists_size);
+    slot.size = CONFIG_SIZE + lists_size;
+    slot.crc = crc32_z(0, (uint8_t *)&slot + 4, sizeof slot - 4);
+    write_file(STATE "/vnor.overflow", (struct bytes){(uint8_t *)&slot, sizeof slot});
+    free(snapshot.data);
+}
+
+void make_version_1_folder(void) {
+    reopen();
+    assert_ok(create_chip("boot", 1));
+    close_opened(&the);
+    drop_new_columns("chips", config_fields);
+    for (enum list_id list = 0; list < LIST_COUNT; list++)
+        drop_new_columns(record_lists[list].table, record_lists[list].fields);
+    run_sql("UPDATE blocks SET erases = 0; PRAGMA user_version = 1");
+
+    struct chip_copy *copy = used_copy(SMALL_PART, 1);
+    write_version_1_entry("boot", copy);
+    free(copy);
+    int descriptor = open(STATE "/vnor.overflow", O_RDONLY);
+    disk_sync(descriptor);
+    close(descriptor);
 }

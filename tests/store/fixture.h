@@ -54,7 +54,8 @@ int leave_scratch(void **unused);
 void reopen(void);
 struct loaded_chip *chip_named(const char *name);
 
-/* Returns a chip that uses every feature, and differs for each seed. The caller frees it. */
+/* Returns a chip that uses every feature, and differs for each seed. Only a part with an
+ * Extended Block uses the fields of format version 2. The caller frees it. */
 struct chip_copy *used_copy(const char *part, uint64_t seed);
 /* These work on the store in `the`, with an M29F010B from used_copy(). */
 vnor_status create_chip(const char *name, uint64_t seed);
@@ -87,5 +88,8 @@ const char *listing(const char *directory);
 size_t open_descriptors(void);
 /* Runs SQL on the state folder's database, and returns the last value that it gave. */
 int64_t run_sql(const char *sql);
+/* Makes a closed state folder of format version 1. It holds the chip "boot" of seed 1, whose erase
+ * counts are only in the overflow file. */
+void make_version_1_folder(void);
 
 #endif

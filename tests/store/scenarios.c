@@ -82,6 +82,13 @@ static void stopped_with_an_overflow(void) {
     close_opened(&the);
 }
 
+static void started_without_room_to_migrate(void) {
+    make_version_1_folder();
+    host_break("pwrite64", ENOSPC);
+    reopen();
+    host_set_hook(NULL);
+}
+
 static void with_a_tombstone(void) {
     with_chips();
     assert_ok(create_chip("data", 3));
@@ -183,6 +190,8 @@ static const struct scenario scenarios[] = {
     {"a start after a crash", killed_in_a_change, do_open, false},
     {"a start with an overflow", stopped_with_an_overflow, do_open, false},
     {"a start with a tombstone", stopped_with_a_tombstone, do_open, false},
+    {"a start that migrates", make_version_1_folder, do_open, false},
+    {"a sync that migrates", started_without_room_to_migrate, do_sync, false},
     {"create over a tombstone", with_a_tombstone, do_create, true},
     {"replace with an overflow", with_an_overflow, do_replace, true},
     {"a sync after a failed write-back", after_a_failed_write_back, do_sync, false},

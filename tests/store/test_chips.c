@@ -2,6 +2,7 @@
 #include "tests/store/fixture.h"
 #include "tests/store/host.h"
 
+#include <fcntl.h>
 #include <pthread.h>
 #include <sys/mman.h>
 
@@ -266,6 +267,32 @@ static void chips_hold_no_descriptors(void **state) {
     assert_int_equal(open_descriptors(), descriptors);
 }
 
+static int refuse_o_tmpfile(const char *call) {
+    host_set_hook(NULL);
+    return strcmp(call, "openat") == 0 ? EOPNOTSUPP : 0;
+}
+
+static void a_temporary_file_has_no_name(void **state) {
+    (void)state;
+    reopen();
+    write_text(STATE "/.new.tmp", ""); /* as a crash may leave it */
+    reopen();
+    for (int falls_back = 0; falls_back < 2; falls_back++) {
+        assert_null(strstr(listing(STATE), ".new"));
+        host_set_hook(falls_back ? refuse_o_tmpfile : NULL);
+        int descriptor = store_open_temporary(the.store);
+        struct stat found;
+        assert_int_equal(fstat(descriptor, &found), 0);
+        assert_int_equal(found.st_nlink, 0);
+        assert_int_equal(fcntl(descriptor, F_GETFL) & O_ACCMODE, O_RDWR);
+        assert_int_equal(fcntl(descriptor, F_GETFD), FD_CLOEXEC);
+        close(descriptor);
+    }
+    host_break("openat", ENOSPC);
+    assert_int_equal(store_open_temporary(the.store), -1);
+    assert_int_equal(errno, ENOSPC);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         STORE_TEST(every_part_comes_back_whole),
@@ -281,6 +308,7 @@ int main(void) {
         STORE_TEST(a_client_shares_the_files),
         STORE_TEST(a_client_cannot_reach_a_chip_after_a_restart_or_a_replacement),
         STORE_TEST(chips_hold_no_descriptors),
+        STORE_TEST(a_temporary_file_has_no_name),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -64,6 +64,25 @@ static void fields_are_where_the_docs_say(void **state) {
     free(bytes.data);
 }
 
+static void any_newer_field_alone_makes_a_file_of_version_2(void **state) {
+    (void)state;
+    for (int field = 0; field <= 3; field++) {
+        struct chip_copy *copy = used_copy("M29DW323DB", 1), *back = NULL;
+        struct nv_state *nv = &copy->record.nv;
+        for (size_t i = 0; i < MAX_BLOCKS; i++)
+            nv->blocks[i].weakness = field == 1 && i == 70;
+        nv->cut.tear = field == 2;
+        nv->cut.seed = (uint64_t)(field == 3) << 63;
+        struct bytes bytes = encode(copy);
+        assert_int_equal(bytes.data[VERSION_AT], field ? 2 : 1);
+        assert_ok(copy_decode(bytes.data, bytes.size, &back, &error));
+        assert_int_equal(back->record.nv.blocks[70].weakness, nv->blocks[70].weakness);
+        assert_int_equal(back->record.nv.cut.tear, nv->cut.tear);
+        assert_int_equal(back->record.nv.cut.seed, nv->cut.seed);
+        free(bytes.data), free(back), free(copy);
+    }
+}
+
 static void leftovers_in_memory_do_not_change_the_bytes(void **state) {
     (void)state;
     struct chip_copy *copy = used_copy("M29F010B", 1);
@@ -97,7 +116,7 @@ static void nonsense_under_a_good_checksum_is_named(void **state) {
         const char *words;
     } cases[] = {
         {0, 'V', "not a vnor snapshot"},
-        {VERSION_AT, 2, "format version 2, newer"},
+        {VERSION_AT, 3, "format version 3, newer"},
         {VERSION_AT, 0, "damaged"},
         {PART_AT, 'X', "part is not known"},
         {WIDTH_AT, 16, "x8 only"},
@@ -124,14 +143,16 @@ static void a_short_file_under_a_good_checksum_is_refused(void **state) {
     free(whole.data);
 }
 
-static void a_record_of_any_other_size_is_refused(void **state) {
+static void a_record_of_any_other_size_or_version_is_refused(void **state) {
     (void)state;
     struct chip_copy *copy = used_copy("M29F010B", 1);
     struct chip_record decoded;
     uint8_t bytes[MAX_ENCODED_RECORD + 1] = {0};
     size_t whole = record_encode(&copy->record, bytes);
     for (size_t size = 0; size <= whole + 1; size++)
-        assert_int_equal(record_decode(bytes, size, &decoded), size == whole);
+        for (uint32_t version = 0; version <= RECORD_VERSION + 1; version++)
+            assert_int_equal(record_decode(bytes, size, version, &decoded),
+                             size == whole && version == RECORD_VERSION);
     free(copy);
 }
 
@@ -151,11 +172,12 @@ int main(void) {
         cmocka_unit_test(the_checksum_is_that_of_gzip),
         cmocka_unit_test(every_part_survives_the_round_trip),
         cmocka_unit_test(fields_are_where_the_docs_say),
+        cmocka_unit_test(any_newer_field_alone_makes_a_file_of_version_2),
         cmocka_unit_test(leftovers_in_memory_do_not_change_the_bytes),
         cmocka_unit_test(any_changed_bit_or_lost_end_is_refused),
         cmocka_unit_test(nonsense_under_a_good_checksum_is_named),
         cmocka_unit_test(a_short_file_under_a_good_checksum_is_refused),
-        cmocka_unit_test(a_record_of_any_other_size_is_refused),
+        cmocka_unit_test(a_record_of_any_other_size_or_version_is_refused),
         cmocka_unit_test(a_lack_of_memory_is_reported),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

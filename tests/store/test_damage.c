@@ -92,8 +92,8 @@ static void a_lost_database_is_not_made_anew(void **state) {
 static void a_foreign_or_newer_database_is_refused(void **state) {
     (void)state;
     make_two_chips();
-    run_sql("PRAGMA user_version = 2");
-    assert_refused_untouched("format version 2, newer than this release's 1");
+    run_sql("PRAGMA user_version = 3");
+    assert_refused_untouched("format version 3, newer than this release's 2");
     run_sql("PRAGMA application_id = 7");
     assert_refused_untouched("is not vnor's");
     write_text(DATABASE, TEXT("%400s", "no database at all"));
@@ -104,7 +104,7 @@ static void a_refused_database_keeps_its_log(void **state) {
     (void)state;
     make_two_chips();
     reopen();
-    run_sql("PRAGMA user_version = 2");
+    run_sql("PRAGMA user_version = 3");
     host_break("fdatasync", EIO); /* so that the change stays in the log */
     close_opened(&the);
     host_set_hook(NULL);
@@ -182,7 +182,9 @@ static void a_bad_record_breaks_only_its_chip(void **state) {
         "DELETE FROM blocks WHERE chip = 1 AND position = 3",
         "DELETE FROM blocks WHERE chip = 1 AND position = 7",
         "UPDATE faults SET offset = 1000000 WHERE chip = 1",
-        "INSERT INTO cuts VALUES (1, 1, 1, 1, 0, 0)",
+        "INSERT INTO cuts VALUES (1, 1, 1, 1, 0, 0, 0, 0)",
+        "UPDATE cuts SET tear = 9 WHERE chip = 1",
+        "UPDATE blocks SET weakness = 1 WHERE chip = 1",
     };
     for (size_t i = 0; i < COUNT_OF(changes); i++) {
         make_two_chips();
