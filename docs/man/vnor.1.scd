@@ -342,8 +342,8 @@ any.
 Prints the chip's cycles, pins and operations, decoded, until SIGINT or SIGTERM.
 A line on standard error says when it has begun to listen.
 
-With a _COMMAND_, it records while that runs, with *VNOR_ADDRESS* and *VNOR_CHIP*
-set, then prints the recording and passes on the exit status. If the trace goes to
+With a _COMMAND_, it traces while that runs, with *VNOR_ADDRESS* and *VNOR_CHIP*
+set, then prints the trace and passes on the exit status. If the trace goes to
 standard output, the command's output goes to standard error.
 
 *--count* _N_, *--duration* _DURATION_
@@ -356,10 +356,10 @@ standard output, the command's output goes to standard error.
 	Write to this file.
 
 *--start*, *--stop*
-	Have the daemon start a new recording, of the last 65,536 events, or stop it.
+	Have the daemon start a new trace, of the last 65,536 events, or stop it.
 
 *--dump*
-	Print the last recording.
+	Print the last trace.
 
 ## vnor watch NAME
 

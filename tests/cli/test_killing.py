@@ -97,7 +97,7 @@ def test_exec_leaves_alone_what_a_command_that_ends_by_itself_started():
 
 
 @pytest.mark.parametrize("kill", [os.kill, os.killpg])
-def test_a_killed_trace_stops_its_recording(start, chip, kill):
+def test_a_killed_trace_stops_tracing(start, chip, kill):
     with start(*COMMANDS["trace"](FAMILY)) as process, noted_processes(4):
         assert chip.json("info")["tracing"]
         kill(process.pid, signal.SIGKILL)

@@ -47,6 +47,17 @@ def exported(chip, write):
 
 
 @pytest.fixture
+def long_trace(chip, write):
+    """What the writer "dump" now writes. Its contents wait in a file, and are copied in pieces."""
+    chip("trace", "--start")
+    chip("read", "--length", "8K", text=False)
+    chip("trace", "--stop")
+    trace = chip("trace", "--dump", text=False).stdout
+    assert len(trace) > 2 * 65536
+    return trace
+
+
+@pytest.fixture
 def old():
     Path("out").write_bytes(OLD)
     return Path("out")
@@ -138,6 +149,22 @@ def test_a_file_in_a_read_only_folder_is_written_in_place(write, old, exported, 
         assert old.read_bytes() == exported
     finally:
         os.chmod(".", 0o755)
+
+
+@pytest.mark.parametrize("size", [0, 10, 4 << 20])
+def test_large_contents_replace_a_file_or_overwrite_it(write, long_trace, unprivileged, size):
+    write("new", "dump")
+    Path("out").write_bytes(b"x" * size)
+    os.link("out", "twin")
+    write("out", "dump", limit=100_000, status=1)
+    assert Path("twin").read_bytes() == b"x" * size
+    os.chmod(".", 0o555)
+    try:
+        write("out", "dump", prefix=unprivileged)
+    finally:
+        os.chmod(".", 0o755)
+    assert Path("new").read_bytes() == Path("twin").read_bytes() == long_trace
+    assert sorted(os.listdir()) == ["new", "out", "twin"]
 
 
 def test_a_named_pipe_is_written_to(write, exported):

@@ -50,7 +50,7 @@ def test_check_counts_repeats_and_says_how_many_it_dropped(either_chip):
     assert lines[0].endswith("(3 times)") and lines[-1] == "32 findings on boot, 8 more dropped"
 
 
-def test_a_recording_decodes_cycles_and_operations(either_chip):
+def test_a_kept_trace_decodes_cycles_and_operations(either_chip):
     chip = either_chip
     chip("trace", "--dump", status=1)
     chip("trace", "--start")
@@ -66,7 +66,7 @@ def test_a_recording_decodes_cycles_and_operations(either_chip):
     assert (events[-1]["kind"], events[-1]["address"]) == ("read", 0x8000)
 
 
-def test_a_full_recording_says_what_it_dropped(either_chip):
+def test_a_full_trace_says_what_it_dropped(either_chip):
     either_chip("trace", "--start")
     either_chip.bus(*["write 0 F0"] * 70_000)
     done = either_chip("trace", "--dump", "--format", "jsonl")
@@ -106,10 +106,10 @@ def test_tracing_a_command_keeps_its_output_apart_and_passes_on_its_status(eithe
     assert not either_chip.json("info")["tracing"]
 
 
-def test_tracing_a_command_spares_a_recording_that_goes_on(chip):
+def test_tracing_a_command_spares_a_trace_that_goes_on(chip):
     chip("trace", "--start")
     refusal = chip("trace", "--", "true", status=1).stderr
-    assert "recorded already" in refusal and "'vnor trace boot --stop'" in refusal
+    assert "traced already" in refusal and "'vnor trace boot --stop'" in refusal
     assert chip.json("info")["tracing"]
 
 

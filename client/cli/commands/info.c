@@ -165,7 +165,7 @@ static void state_rows(struct table *table, const vnor_info *info) {
     if (info->cut)
         table_row(table, "Armed cut\t%s", format_cut(info->cut).text);
     if (info->tracing)
-        table_row(table, "Trace\trecording");
+        table_row(table, "Trace\trunning");
 }
 
 static int print_info(const vnor_info *info) {

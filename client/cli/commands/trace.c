@@ -37,9 +37,9 @@ static enum format format_of(const struct invocation *invocation, const char *pa
 }
 
 enum source {
-    LIVE,          /* Events are written as they come. */
-    NEW_RECORDING, /* Events start at the chip's present state, and are written at the end. */
-    OLD_RECORDING,
+    LIVE,      /* Events are written as they come. */
+    NEW_TRACE, /* Events start at the chip's present state, and are written at the end. */
+    OLD_TRACE,
 };
 
 static int sink_open(struct sink *sink, const struct invocation *invocation, enum source source) {
@@ -49,10 +49,10 @@ static int sink_open(struct sink *sink, const struct invocation *invocation, enu
     if (checked(vnor_get_info(invocation->flash, &info)))
         return EXIT_FAILED;
     int result =
-        source == LIVE ? output_open_live(&sink->file, path) : output_open(&sink->file, path);
+        source == LIVE ? output_open_live(&sink->file, path) : output_open_large(&sink->file, path);
     if (!result && sink->format == VCD)
         vcd_begin(&sink->vcd, sink->file.stream, vnor_flash_part(invocation->flash), info,
-                  source != OLD_RECORDING);
+                  source != OLD_TRACE);
     vnor_free(info);
     return result;
 }
@@ -142,7 +142,7 @@ static int follow(const struct invocation *invocation, bool trace) {
     return result;
 }
 
-static void put_recording(struct sink *sink, const vnor_event_list *events) {
+static void put_trace(struct sink *sink, const vnor_event_list *events) {
     struct short_string words =
         short_printf("%s dropped here", format_count(events->dropped, "event").text);
     vnor_event gap = {.kind = VNOR_EVENT_MISSED, .name = "", .text = words.text, .block = -1};
@@ -159,9 +159,9 @@ static int dump(const struct invocation *invocation) {
     if (checked(vnor_get_trace(invocation->flash, &events)))
         return EXIT_FAILED;
     struct sink sink;
-    int result = sink_open(&sink, invocation, OLD_RECORDING);
+    int result = sink_open(&sink, invocation, OLD_TRACE);
     if (!result) {
-        put_recording(&sink, events);
+        put_trace(&sink, events);
         result = sink_close(&sink, 0);
     }
     vnor_free(events);
@@ -169,7 +169,7 @@ static int dump(const struct invocation *invocation) {
 }
 
 /* The supervisor runs this if vnor is killed. It needs a connection of its own. */
-static void stop_orphaned_recording(const void *invocation) {
+static void stop_orphaned_trace(const void *invocation) {
     vnor_connect_options options = session_options(invocation);
     vnor_client *client;
     vnor_flash *flash;
@@ -180,18 +180,18 @@ static void stop_orphaned_recording(const void *invocation) {
     vnor_disconnect(client);
 }
 
-/* Records instead of subscribing, because a subscriber cannot know when it has the last event. */
-static int record_command(const struct invocation *invocation, struct sink *sink) {
+/* The daemon keeps this trace, because a subscriber cannot know when it has the last event. */
+static int run_traced(const struct invocation *invocation, struct sink *sink) {
     if (checked(vnor_set_tracing(invocation->flash, true)))
         return EXIT_FAILED;
     int result = process_run(invocation->command_line,
                              sink->file.stream == stdout ? STDERR_FILENO : STDOUT_FILENO,
-                             (struct cleanup){stop_orphaned_recording, invocation});
+                             (struct cleanup){stop_orphaned_trace, invocation});
     vnor_event_list *events;
     if (checked(vnor_set_tracing(invocation->flash, false)) ||
         checked(vnor_get_trace(invocation->flash, &events)))
         return EXIT_FAILED;
-    put_recording(sink, events);
+    put_trace(sink, events);
     vnor_free(events);
     return result;
 }
@@ -201,35 +201,35 @@ static int trace_command_line(const struct invocation *invocation) {
     vnor_info *info;
     if (checked(vnor_get_info(invocation->flash, &info)))
         return EXIT_FAILED;
-    bool recording = info->tracing;
+    bool tracing = info->tracing;
     vnor_free(info);
-    if (recording)
+    if (tracing)
         return failure(VNOR_E_STATE,
-                       "%s is being recorded already (stop that with 'vnor trace %s --stop')", name,
+                       "%s is being traced already (stop that with 'vnor trace %s --stop')", name,
                        name);
 
     struct sink sink;
     if (process_set_target(session_address(invocation), name) ||
-        sink_open(&sink, invocation, NEW_RECORDING))
+        sink_open(&sink, invocation, NEW_TRACE))
         return EXIT_FAILED;
-    return sink_close(&sink, record_command(invocation, &sink));
+    return sink_close(&sink, run_traced(invocation, &sink));
 }
 
-static int set_recording(const struct invocation *invocation, bool on) {
+static int set_tracing(const struct invocation *invocation, bool on) {
     if (checked(vnor_set_tracing(invocation->flash, on)))
         return EXIT_FAILED;
     json_t *result = chip_result(invocation);
     put_flag(result, "tracing", on);
-    return print_result(invocation, result, "%s recording %s", on ? "started" : "stopped",
+    return print_result(invocation, result, "%s tracing %s", on ? "started" : "stopped",
                         vnor_flash_name(invocation->flash));
 }
 
 static int run_trace(struct invocation *invocation) {
     bool switches = arg_given(invocation, "start") || arg_given(invocation, "stop");
-    bool of_recording = switches || arg_given(invocation, "dump");
-    if (of_recording && invocation->command_line)
+    bool of_kept_trace = switches || arg_given(invocation, "dump");
+    if (of_kept_trace && invocation->command_line)
         return usage_error("a command cannot go with --start, --stop or --dump");
-    if ((of_recording || invocation->command_line) &&
+    if ((of_kept_trace || invocation->command_line) &&
         (arg_given(invocation, "count") || arg_given(invocation, "duration")))
         return usage_error("--count and --duration are for following a chip live");
     if (switches && (arg_given(invocation, "output") || arg_given(invocation, "format")))
@@ -239,8 +239,8 @@ static int run_trace(struct invocation *invocation) {
         return EXIT_FAILED;
 
     if (switches)
-        return set_recording(invocation, arg_given(invocation, "start"));
-    if (of_recording)
+        return set_tracing(invocation, arg_given(invocation, "start"));
+    if (of_kept_trace)
         return dump(invocation);
     return invocation->command_line ? trace_command_line(invocation) : follow(invocation, true);
 }
@@ -254,19 +254,19 @@ static const struct parameter follow_parameters[] = {
 
 const struct command trace_command = {
     .name = "trace",
-    .summary = "Follow or record a chip's cycles, pins and operations",
+    .summary = "Trace a chip's cycles, pins and operations",
     .details = "It follows the chip until Ctrl-C; or it traces one command, and passes on that "
-               "command's exit status; or it has the daemon record the last 65,536 events.",
+               "command's exit status; or it has the daemon keep the last 65,536 events.",
     .example = "vnor trace boot\nvnor trace boot -o erase.vcd -- vnor erase boot --block 4",
-    .parameters =
-        {follow_parameters,
-         PARAMETERS({"format", CHOICE, .help = "by default that of FILE's name, or text",
-                     .words = WORDS("text", "jsonl", "vcd")},
-                    {"output", PATH, "FILE", "write to this file", .letter = 'o'},
-                    {"start", FLAG, .help = "start a new recording", .group = MODE_GROUP},
-                    {"stop", FLAG, .help = "stop recording", .group = MODE_GROUP},
-                    {"dump", FLAG, .help = "print the last recording", .group = MODE_GROUP},
-                    {"COMMAND", COMMAND_LINE, .help = "trace while this runs", .optional = true})},
+    .parameters = {follow_parameters,
+                   PARAMETERS({"format", CHOICE, .help = "by default that of FILE's name, or text",
+                               .words = WORDS("text", "jsonl", "vcd")},
+                              {"output", PATH, "FILE", "write to this file", .letter = 'o'},
+                              {"start", FLAG, .help = "start a new trace", .group = MODE_GROUP},
+                              {"stop", FLAG, .help = "stop tracing", .group = MODE_GROUP},
+                              {"dump", FLAG, .help = "print the last trace", .group = MODE_GROUP},
+                              {"COMMAND", COMMAND_LINE, .help = "trace while this runs",
+                               .optional = true})},
     .run = run_trace,
 };
 

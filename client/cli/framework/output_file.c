@@ -19,6 +19,7 @@
 enum {
     MAX_LINKS = 40,      /* as many as the kernel follows */
     CANNOT_REPLACE = -1, /* a result other than 0 and any errno */
+    CHUNK_SIZE = 65536,
 };
 
 bool is_standard_stream(const char *path) {
@@ -82,15 +83,59 @@ static int check_writable(const struct target *target) {
 
 /* ---- Storing the contents -------------------------------------------------------------------- */
 
-/* Writes from the start of the file, and waits for the disk, which may report an error late. */
-static int write_and_sync(int fd, const char *data, size_t size) {
+/* Opens a nameless file beside `path`, or else in TMPDIR. Returns -1 with errno set on failure. */
+static int open_nameless(const char *path) {
+    char name[PATH_MAX];
+    int fd = path_beside(path, ".vnor-XXXXXX", name) ? -1 : mkostemp(name, O_CLOEXEC);
+    if (fd < 0) {
+        const char *folder = getenv("TMPDIR");
+        snprintf(name, sizeof name, "%s/.vnor-XXXXXX", folder && *folder ? folder : "/tmp");
+        fd = mkostemp(name, O_CLOEXEC);
+    }
+    if (fd >= 0)
+        unlink(name);
+    return fd;
+}
+
+static int write_at(int fd, const char *data, size_t size, off_t offset) {
     for (size_t done = 0; done < size;) {
-        ssize_t written = pwrite(fd, data + done, size - done, (off_t)done);
+        ssize_t written = pwrite(fd, data + done, size - done, offset + (off_t)done);
         if (written <= 0)
             return written < 0 ? errno : EIO;
         done += (size_t)written;
     }
-    return fsync(fd) == 0 || errno == EINVAL ? 0 : errno;
+    return 0;
+}
+
+/* The `size` bytes at `data`; or, if that is NULL, the first `size` bytes of the file `fd`. */
+struct contents {
+    char *data;
+    int fd;
+    off_t size;
+};
+
+/* Writes from the start of the file. */
+static int write_contents(int fd, const struct contents *contents) {
+    if (contents->data)
+        return write_at(fd, contents->data, (size_t)contents->size, 0);
+    for (off_t done = 0; done < contents->size;) {
+        char chunk[CHUNK_SIZE];
+        ssize_t size =
+            pread(contents->fd, chunk, min_u64(sizeof chunk, contents->size - done), done);
+        if (size <= 0)
+            return size < 0 ? errno : EIO;
+        int error = write_at(fd, chunk, (size_t)size, done);
+        if (error)
+            return error;
+        done += size;
+    }
+    return 0;
+}
+
+/* Also waits for the disk, which may report an error late. */
+static int write_and_sync(int fd, const struct contents *contents) {
+    int error = write_contents(fd, contents);
+    return error || fsync(fd) == 0 || errno == EINVAL ? error : errno;
 }
 
 /*
@@ -115,7 +160,7 @@ static bool copy_permissions(int old_fd, int new_fd) {
 }
 
 /* Writes a temporary file and renames it. `old_fd` is the file that is there now, or -1. */
-static int replace(const struct output_file *file, const char *path, int old_fd) {
+static int replace(const struct contents *contents, const char *path, int old_fd) {
     char temporary[PATH_MAX];
     uint64_t unique;
     if (getrandom(&unique, sizeof unique, 0) < 0)
@@ -132,7 +177,7 @@ static int replace(const struct output_file *file, const char *path, int old_fd)
     if (exists && !copy_permissions(old_fd, fd))
         error = CANNOT_REPLACE;
     else
-        error = write_and_sync(fd, file->data, file->size);
+        error = write_and_sync(fd, contents);
     if (close(fd) != 0 && !error)
         error = errno;
     /* A file that is a mount point, as a container's often is, cannot be renamed over. */
@@ -143,37 +188,55 @@ static int replace(const struct output_file *file, const char *path, int old_fd)
     return error;
 }
 
-/* Overwrites the file where it is. If that fails, this puts back the bytes that it held. */
-static int overwrite(const struct output_file *file, int fd) {
-    off_t old_size = lseek(fd, 0, SEEK_END);
-    char *saved = malloc(file->size + 1);
-    if (!saved)
+/* Copies the first `saved->size` bytes of `fd` into memory, or into a nameless file. */
+static int back_up(int fd, const char *path, bool in_memory, struct contents *saved) {
+    if (!in_memory) {
+        saved->fd = open_nameless(path);
+        return saved->fd < 0 ? errno
+                             : write_contents(saved->fd, &(struct contents){NULL, fd, saved->size});
+    }
+    saved->data = malloc((size_t)saved->size + 1);
+    if (!saved->data)
         return ENOMEM;
-    /* This fails if the file is write-only; then nothing can be put back. */
-    ssize_t saved_size = pread(fd, saved, file->size, 0);
-    int error = write_and_sync(fd, file->data, file->size);
-    if (ftruncate(fd, error ? old_size : (off_t)file->size) != 0 && !error)
-        error = errno;
-    if (error && saved_size > 0)
-        write_and_sync(fd, saved, (size_t)saved_size);
-    free(saved);
+    ssize_t size = pread(fd, saved->data, (size_t)saved->size, 0);
+    saved->size = size < 0 ? 0 : size;
+    return 0;
+}
+
+/* Overwrites the file where it is. If that fails, this puts back the bytes that it held. */
+static int overwrite(const struct contents *contents, const char *path, int fd) {
+    off_t old_size = lseek(fd, 0, SEEK_END);
+    /* Nothing can be put back if the file is write-only. */
+    bool is_readable = (fcntl(fd, F_GETFL) & O_ACCMODE) == O_RDWR;
+    struct contents saved = {NULL, -1, is_readable ? (off_t)min_u64(old_size, contents->size) : 0};
+    int error = back_up(fd, path, contents->data != NULL, &saved);
+    if (!error) {
+        error = write_and_sync(fd, contents);
+        if (ftruncate(fd, error ? old_size : contents->size) != 0 && !error)
+            error = errno;
+        if (error)
+            write_and_sync(fd, &saved);
+    }
+    free(saved.data);
+    if (saved.fd >= 0)
+        close(saved.fd);
     return error;
 }
 
-static int store(const struct output_file *file) {
+static int store(const struct contents *contents, const char *path) {
     struct target target;
-    int error = find_target(file->path, &target);
+    int error = find_target(path, &target);
     if (error)
         return error;
     /* Opening the user's own path leaves it to the kernel to refuse a link or a read-only file. */
-    int old_fd = open(file->path, O_RDWR | O_CLOEXEC);
+    int old_fd = open(path, O_RDWR | O_CLOEXEC);
     if (old_fd < 0 && errno == EACCES)
-        old_fd = open(file->path, O_WRONLY | O_CLOEXEC);
+        old_fd = open(path, O_WRONLY | O_CLOEXEC);
     if (old_fd < 0)
-        return errno == ENOENT ? replace(file, target.path, -1) : errno;
-    error = replace(file, target.path, old_fd);
+        return errno == ENOENT ? replace(contents, target.path, -1) : errno;
+    error = replace(contents, target.path, old_fd);
     if (error == CANNOT_REPLACE)
-        error = overwrite(file, old_fd);
+        error = overwrite(contents, target.path, old_fd);
     close(old_fd);
     return error;
 }
@@ -182,13 +245,13 @@ static int store(const struct output_file *file) {
  * Blocks signals until the file is complete, and makes a file size limit cause an error instead of
  * a fatal SIGXFSZ.
  */
-static int store_uninterrupted(const struct output_file *file) {
+static int store_uninterrupted(const struct contents *contents, const char *path) {
     sigset_t all, before;
     sigfillset(&all);
     sigdelset(&all, SIGXFSZ);
     sigprocmask(SIG_BLOCK, &all, &before);
     sighandler_t handler = signal(SIGXFSZ, SIG_IGN);
-    int error = store(file);
+    int error = store(contents, path);
     signal(SIGXFSZ, handler);
     sigprocmask(SIG_SETMASK, &before, NULL);
     return error;
@@ -207,7 +270,22 @@ int output_open_live(struct output_file *file, const char *path) {
     return file->stream ? 0 : cannot_write(path, errno);
 }
 
-int output_open(struct output_file *file, const char *path) {
+static void do_nothing(int number) {
+    (void)number;
+}
+
+static FILE *open_large_buffer(const char *path) {
+    /* A file size limit must cause an error. Unlike SIG_IGN, a handler is not passed on by exec. */
+    if (signal(SIGXFSZ, do_nothing) == SIG_IGN)
+        signal(SIGXFSZ, SIG_IGN);
+    int fd = open_nameless(path);
+    FILE *stream = fd < 0 ? NULL : fdopen(fd, "w");
+    if (fd >= 0 && !stream)
+        close(fd);
+    return stream;
+}
+
+static int open_buffered(struct output_file *file, const char *path, enum output_buffer buffer) {
     struct stat status;
     if (is_standard_stream(path) || (stat(path, &status) == 0 && !S_ISREG(status.st_mode)))
         return output_open_live(file, path);
@@ -219,23 +297,42 @@ int output_open(struct output_file *file, const char *path) {
         error = check_writable(&target);
     if (error)
         return cannot_write(path, error);
-    *file = (struct output_file){.path = path, .is_buffered = true};
-    file->stream = open_memstream(&file->data, &file->size);
+    *file = (struct output_file){.path = path, .buffer = buffer};
+    file->stream = buffer == BUFFER_IN_FILE ? open_large_buffer(target.path)
+                                            : open_memstream(&file->data, &file->size);
     return file->stream ? 0 : cannot_write(path, errno);
+}
+
+int output_open(struct output_file *file, const char *path) {
+    return open_buffered(file, path, BUFFER_IN_MEMORY);
+}
+
+int output_open_large(struct output_file *file, const char *path) {
+    return open_buffered(file, path, BUFFER_IN_FILE);
+}
+
+/* Stores what the flushed stream has collected. Returns 0 or an errno. */
+static int store_buffer(const struct output_file *file) {
+    struct contents contents = {file->data, -1, (off_t)file->size};
+    if (file->buffer == BUFFER_IN_FILE) {
+        contents.fd = fileno(file->stream);
+        contents.size = lseek(contents.fd, 0, SEEK_END);
+    }
+    return contents.size < 0 ? errno : store_uninterrupted(&contents, file->path);
 }
 
 int output_commit(struct output_file *file) {
     if (file->stream == stdout)
         return output_flush();
-    bool lost = ferror(file->stream);
-    lost |= fclose(file->stream) != 0;
-    int result = lost ? cannot_write(file->path, errno) : 0;
-    if (!lost && file->is_buffered) {
-        int error = store_uninterrupted(file);
-        result = error ? cannot_write(file->path, error) : 0;
-    }
+    int error = 0;
+    if (fflush(file->stream) != 0 || ferror(file->stream))
+        error = errno ? errno : EIO;
+    else if (file->buffer != BUFFER_NONE)
+        error = store_buffer(file);
+    if (fclose(file->stream) != 0 && !error && file->buffer == BUFFER_NONE)
+        error = errno;
     free(file->data);
-    return result;
+    return error ? cannot_write(file->path, error) : 0;
 }
 
 void output_discard(struct output_file *file) {
