@@ -107,6 +107,7 @@ def test_206_failures_with_six_causes_make_six_groups():
     assert [group["count"] for group in total["groups"]] == [count for count, _ in causes]
     assert [each["group"] for each in total["failures"]] == indexes
     assert total["groups"][0]["symptom"] == f"{STATUS_1}: open file#: -10002"
+    assert "gc.c:120: clean" in total["groups"][4]["symptom"]
     assert total["groups"][3]["symptom"] == f"{STATUS_1}: bad header: #"
 
 
@@ -142,7 +143,7 @@ def test_codes_and_places_in_the_source_do_split_a_group(one, other):
 @pytest.mark.parametrize("trailer", [
     "FAIL", "Aborted (core dumped)", "Segmentation fault", "=== 1 failed, 2 passed in 0.12s ===",
     "5 Tests 1 Failures 0 Ignored\r", "run.sh: line 3:  4711 Aborted   ./check", "-----",
-    "make: *** [Makefile:2: check] Error 1"])
+    "make: *** [Makefile:2: check] Error 1", "\x1b[1;31mFAILED\x1b[0m"])
 def test_a_trailer_does_not_hide_the_line_before_it(trailer):
     group, = groups_of(f"starting\nthe log is empty\n{trailer}\n")
     assert group["symptom"] == f"{STATUS_1}: the log is empty"
@@ -230,11 +231,13 @@ def test_the_page_names_the_extended_block_and_needs_no_activity():
     assert "7 passed, 0 failed" in Page(result(), status=0).text
 
 
-def test_the_page_stays_small_however_many_points_fail():
+def test_the_page_stays_small_however_many_points_fail_and_still_shows_a_rare_group():
     count = 20_000
-    failures = (failure(i + 1, f"error -{i % 3}", offset=i * 2) for i in range(count))
+    failures = (failure(i + 1, f"error -{i % 3}" if i != 9999 else "rare", offset=i * 2)
+                for i in range(count))
     activity = [[i + 1, i + 1, i * 2, 2, False] for i in range(count)]
-    assert len(Page(result(*failures, operations=count, activity=activity)).source) < 60_000
+    page = Page(result(*failures, operations=count, activity=activity))
+    assert len(page.source) < 60_000 and len(page.shapes("stroke", "g3")) == 1
 
 
 # ---- Merging ----
@@ -264,9 +267,9 @@ def test_missing_shards_fail_until_a_later_merge_adds_them():
     shards = [result(shard=(index, 5)) for index in range(1, 6)]
     done = merge([shards[0], shards[3]], "--json", "--html", "p.html")
     for text in done.stderr, Path("p.html").read_text():
-        assert "shards 2-3, 5 are missing, of 5 shards" in text
+        assert "shards 2-3, 5 of 5 are missing" in text
     some = json.loads(done.stdout)
-    assert "shard 5 is missing" in merge([some, *shards[1:3]]).stdout
+    assert "shard 5 of 5 is missing" in merge([some, *shards[1:3]]).stdout
     assert merged(shards[4], some, *shards[1:3], status=0)["passed"] == 35
     assert "shard 4 of 5 is given twice" in merge([some, shards[3]]).stderr
 
@@ -337,3 +340,8 @@ def test_a_file_may_be_saved_in_any_way(spelling):
 def test_a_rare_blank_in_a_replay_command_is_kept():
     one = result(failure(1, replay="cat 'a\u00a0b'"))
     assert "cat 'a\u00a0b'" in run("-", input=json.dumps(one, ensure_ascii=False)).stdout
+
+
+def test_text_in_a_legacy_code_page_is_not_lost_silently():
+    Path("r.json").write_text(json.dumps(result(name="größe"), ensure_ascii=False), "cp1252")
+    assert "r.json:1: some text is not Unicode" in run("r.json", status=0).stderr

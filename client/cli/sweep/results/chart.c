@@ -10,7 +10,7 @@
 #include <stdlib.h>
 
 /* These are the chart's dimensions, in the units of its SVG view box. */
-enum { WIDTH = 968, LEFT = 132, RIGHT = 944, TOP = 8, PLOT_HEIGHT = 300, MAX_BLOCK_HEIGHT = 150 };
+enum { WIDTH = 968, LEFT = 132, RIGHT = 928, TOP = 8, PLOT_HEIGHT = 300, MAX_BLOCK_HEIGHT = 150 };
 enum { FOLD_HEIGHT = 12, LABEL_HEIGHT = 13, LANE_HEIGHT = 16, GRID = 2, DOT_GRID = 6, TICKS = 8 };
 
 struct band {
@@ -95,13 +95,6 @@ static int snap(double position, int grid) {
     return (int)lround(position / grid) * grid;
 }
 
-static bool is_new(struct chart *chart, struct short_string shape) {
-    if (json_object_get(chart->drawn, shape.text))
-        return false;
-    json_object_set_new(chart->drawn, shape.text, json_true());
-    return true;
-}
-
 /* Adds a box over the operations of a [first, last] to the current path. */
 static void write_box(struct chart *chart, const json_t *range, double top, double bottom) {
     int left = snap(x_of(chart, (double)number_at(range, 0) - 1), GRID);
@@ -109,8 +102,9 @@ static void write_box(struct chart *chart, const json_t *range, double top, doub
     int height = (int)fmax(snap(bottom, GRID) - snap(top, GRID), GRID);
     struct short_string box =
         short_printf("M%d %dh%dv-%dh-%dz", left, snap(bottom, GRID), width, height, width);
-    if (is_new(chart, box))
+    if (!json_object_get(chart->drawn, box.text))
         fputs(box.text, chart->page);
+    json_object_set_new(chart->drawn, box.text, json_true());
 }
 
 static void begin_boxes(struct chart *chart, const char *colour) {
@@ -133,25 +127,41 @@ static void write_activity(struct chart *chart, bool of_erases) {
     fputs("\"/>\n", chart->page);
 }
 
-/* Marks the failures of one colour, where no dot is yet. An erase is marked in its block's middle.
+/*
+ * Notes a failure's dot as [x, y, colour]. A square of the grid shows its first failure, or else
+ * the smallest rare group, which a common one must not hide. An erase is marked in its block's
+ * middle.
  */
-static void write_dots(struct chart *chart, unsigned colour) {
+static void place_dot(struct chart *chart, const json_t *failure) {
+    enum { RARE = 100 };
+    uint64_t offset = number_of(failure, "offset"), group = number_of(failure, "group");
+    const struct band *band = band_at(chart, offset);
+    if (json_is_true(json_object_get(failure, "is_erase")))
+        offset = band->extent.offset + band->extent.size / 2;
+    int x = snap(x_of(chart, (double)number_of(failure, "operation") - 0.5), 1);
+    int y = snap(y_of(chart, band, offset), 1), colour = (int)min_u64(group, COLOURED_GROUPS);
+    struct short_string square = short_printf("%d %d", snap(x, DOT_GRID), snap(y, DOT_GRID));
+    const json_t *dot = json_object_get(chart->drawn, square.text);
+    bool is_rare = number_of(json_array_get(chart->groups, group), "count") <= RARE;
+    if (!dot || (is_rare && colour > (int)number_at(dot, 2)))
+        json_object_set_new(chart->drawn, square.text, json_pack("[iii]", x, y, colour));
+}
+
+static void write_dots(struct chart *chart, size_t colours) {
     size_t index;
-    const json_t *failure;
-    fprintf(chart->page, "<path stroke=\"var(--g%u)\" d=\"", colour);
-    json_array_foreach (chart->failures, index, failure) {
-        if (min_u64(number_of(failure, "group"), COLOURED_GROUPS) != colour || !has_offset(failure))
-            continue;
-        uint64_t offset = number_of(failure, "offset");
-        const struct band *band = band_at(chart, offset);
-        if (json_is_true(json_object_get(failure, "is_erase")))
-            offset = band->extent.offset + band->extent.size / 2;
-        double x = x_of(chart, (double)number_of(failure, "operation") - 0.5);
-        double y = y_of(chart, band, offset);
-        if (is_new(chart, short_printf("%d %d", snap(x, DOT_GRID), snap(y, DOT_GRID))))
-            fprintf(chart->page, "M%.0f %.0fh0", x, y);
+    const char *square;
+    json_t *item;
+    json_object_clear(chart->drawn);
+    json_array_foreach (chart->failures, index, item)
+        if (has_offset(item))
+            place_dot(chart, item);
+    for (size_t colour = 0; colour < colours; colour++) {
+        fprintf(chart->page, "<path class=\"dots\" stroke=\"var(--g%zu)\" d=\"", colour);
+        json_object_foreach (chart->drawn, square, item)
+            if (number_at(item, 2) == colour)
+                fprintf(chart->page, "M%d %dh0", (int)number_at(item, 0), (int)number_at(item, 1));
+        fputs("\"/>\n", chart->page);
     }
-    fputs("\"/>\n", chart->page);
 }
 
 static void write_line(const struct chart *chart, int y) {
@@ -189,7 +199,7 @@ static void write_blocks(const struct chart *chart) {
         if (labelled - band->bottom < LABEL_HEIGHT)
             continue;
         labelled = band->bottom;
-        write_label(chart, labelled,
+        write_label(chart, labelled + 3,
                     i == chart->part->block_count
                         ? "Extended Block"
                         : short_printf("block %u, %06Xh", i, band->extent.offset).text);
@@ -251,12 +261,8 @@ static void write_chart(struct chart *chart) {
     write_activity(chart, true);
     for (size_t lane = 0; lane < lanes; lane++)
         write_lane(chart, lane);
-    /* Small groups go first, so that a large one cannot hide them. */
-    fputs("<g class=\"dots\">\n", chart->page);
-    for (unsigned colour = COLOURED_GROUPS; colour-- > 0;)
-        write_dots(chart, colour);
-    write_dots(chart, COLOURED_GROUPS);
-    fputs("</g></svg></section>\n", chart->page);
+    write_dots(chart, lanes);
+    fputs("</svg></section>\n", chart->page);
 }
 
 int chart_write(const json_t *result, FILE *page) {

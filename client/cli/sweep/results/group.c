@@ -16,16 +16,17 @@ static unsigned position_rank(const char *rest) {
 }
 
 int compare_cut_ids(const char *a, const char *b) {
-    char *rest_a, *rest_b;
-    int order = compare_numbers(strtoull(a, &rest_a, 10), strtoull(b, &rest_b, 10));
-    if (!order)
-        order = compare_numbers(position_rank(rest_a), position_rank(rest_b));
-    if (order)
-        return order;
-    size_t length = strcspn(rest_a, ",");
-    if (rest_a[length] && !strncmp(rest_a, rest_b, length + 1))
-        return compare_cut_ids(rest_a + length + 1, rest_b + length + 1);
-    return strcmp(rest_a, rest_b);
+    for (;;) {
+        char *rest_a, *rest_b;
+        int order = compare_numbers(strtoull(a, &rest_a, 10), strtoull(b, &rest_b, 10));
+        if (!order)
+            order = compare_numbers(position_rank(rest_a), position_rank(rest_b));
+        size_t length = strcspn(rest_a, ",");
+        if (order || !rest_a[length] || strncmp(rest_a, rest_b, length + 1) != 0)
+            return order ? order : strcmp(rest_a, rest_b);
+        a = rest_a + length + 1;
+        b = rest_b + length + 1;
+    }
 }
 
 static int compare_failures(const void *a, const void *b) {

@@ -196,6 +196,10 @@ static int parse_file(const char *path, const uint8_t *bytes, size_t size, json_
     struct text text;
     int status = text_decode(bytes, size, &text) ||
                  parse_values(path, text.chars, strlen(text.chars), values);
+    const char *damage = status ? NULL : strstr(text.chars, TEXT_DAMAGE);
+    if (damage)
+        notice("%s:%u: some text is not Unicode, and is shown as U+FFFD; save the file as UTF-8",
+               input_name(path), count_newlines(text.chars, damage - text.chars) + 1);
     free(text.chars);
     return status;
 }

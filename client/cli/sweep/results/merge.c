@@ -116,7 +116,7 @@ static int add_result(struct merge *merge, json_t *result, const char *file) {
     const json_t *error = json_object_get(result, "error");
     if (error)
         return add_error(merge, file, "a shard ended with an error: ", text_of(error, "message"));
-    if (!merge->total) {
+    if (!merge->files) {
         merge->total = json_incref(result);
         merge->first_file = file;
         merge->shard_count = shard_count_of(result);

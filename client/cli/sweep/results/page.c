@@ -13,7 +13,7 @@ static const char style[] =
     ".key i{height:10px;width:10px}\n"
     ".dot{display:inline-block;width:10px;height:10px;margin-right:8px;border-radius:50%}\n"
     "svg .fold{fill:var(--page)}svg .small{font-size:10px}\n"
-    "svg .dots path{stroke-width:7;stroke-linecap:round}\n"
+    "svg .dots{stroke-width:7;stroke-linecap:round}\n"
     "pre{margin:8px 0 0;font:12px/1.4 ui-monospace,monospace;white-space:pre-wrap;"
     "overflow-wrap:anywhere}\n"
     ".output,.replay{max-height:220px;overflow:auto;padding:8px 10px;border-radius:6px;"

@@ -10,8 +10,8 @@ static const char *const code_prefixes[] = {
     "status ", "signal ", "errno ", "errno=", "errno: ", "\", line ", ".c:",  ".h:",   ".cc:",
     ".cpp:",   ".cxx:",   ".hpp:",  ".rs:",   ".py:",    ".go:",      ".sh:", ".zig:", NULL};
 
-static const char *const hex_words[] = {"a",    "be",   "bad",  "add", "added",
-                                        "dead", "face", "feed", NULL};
+static const char *const hex_words[] = {"a",  "add",  "added", "bad", "be", "c",
+                                        "cc", "dead", "ecc",   "fd",  NULL};
 
 /* A line with only these words says nothing, as in "3 passed, 1 failed in 0.1s". */
 static const char *const filler_words[] = {
@@ -62,9 +62,10 @@ static struct span word_at(const char *start) {
 /* Returns whether a word that begins with a digit is a negative number, or follows a code prefix.
  */
 static bool is_code(struct span before, struct span word) {
-    if (ends_with(before, "-"))
-        return before.end - before.start == 1 ||
-               !(isalnum((unsigned char)before.end[-2]) || before.end[-2] == '-');
+    size_t length = before.end - before.start;
+    if (length && before.start[length - 1] == '-')
+        return length == 1 || !(isalnum((unsigned char)before.start[length - 2]) ||
+                                before.start[length - 2] == '-');
     for (const char *const *prefix = code_prefixes; *prefix; prefix++)
         if (ends_with(before, *prefix))
             return word.start + strspn(word.start, "0123456789") == word.end;
@@ -117,6 +118,9 @@ static struct line mask(struct span text, bool keeps_words) {
             (word.end > at && !is_kept && (is_number(word) || ends_with(before, "/vnor-sweep-")))) {
             length = put_number_sign(&line, length);
             at = bytes_end ? bytes_end : word.end;
+        } else if (starts_with(at, "\033[")) { /* This sets a colour. */
+            at += 2 + strspn(at + 2, "0123456789;");
+            at += *at == 'm';
         } else if (isspace((unsigned char)*at)) {
             if (length && line.text[length - 1] != ' ')
                 line.text[length++] = ' ';

@@ -94,10 +94,10 @@ json_t *caveats_of(const json_t *result) {
     const json_t *shards = json_object_get(result, "shards");
     const json_t *missing = json_object_get(shards, "missing");
     if (json_array_size(missing))
-        json_array_append_new(caveats, json_sprintf("%s %s missing, of %" PRIu64 " shards",
+        json_array_append_new(caveats, json_sprintf("%s of %" PRIu64 " %s missing",
                                                     format_ranges("shard", missing).text,
-                                                    is_one_number(missing) ? "is" : "are",
-                                                    number_of(shards, "count")));
+                                                    number_of(shards, "count"),
+                                                    is_one_number(missing) ? "is" : "are"));
     return caveats;
 }
 
