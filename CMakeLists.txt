@@ -54,7 +54,7 @@ function(version_symbols target folder)
   set_property(TARGET ${target} APPEND PROPERTY LINK_DEPENDS ${script})
 endfunction()
 
-foreach(folder lib proto store daemon client client/packaging systemd docs)
+foreach(folder lib proto store recording daemon client client/packaging systemd docs)
   if(EXISTS ${PROJECT_SOURCE_DIR}/${folder}/CMakeLists.txt)
     add_subdirectory(${folder})
   endif()

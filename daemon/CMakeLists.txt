@@ -5,7 +5,7 @@ pkg_check_modules(LIBSYSTEMD REQUIRED IMPORTED_TARGET libsystemd)
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
 list(FILTER sources EXCLUDE REGEX "/main\\.c$")
 add_library(vnor_daemon STATIC ${sources})
-target_link_libraries(vnor_daemon PUBLIC vnor_store vnor_proto PkgConfig::LIBEVENT
+target_link_libraries(vnor_daemon PUBLIC vnor_recording vnor_proto PkgConfig::LIBEVENT
                                          PkgConfig::LIBSYSTEMD Threads::Threads)
 
 # The daemon asserts its invariants in release builds too.

@@ -45,6 +45,8 @@ Vnor__Cut wire_from_cut(const vnor_cut *cut) {
     message.operation = cut->operation;
     message.fraction = cut->fraction;
     message.time_ns = cut->time_ns;
+    message.tear = (Vnor__Tear)cut->tear;
+    message.seed = cut->seed;
     return message;
 }
 
@@ -53,5 +55,7 @@ vnor_cut wire_to_cut(const Vnor__Cut *message) {
                       .kind = (vnor_cut_kind)message->kind,
                       .operation = message->operation,
                       .fraction = message->fraction,
-                      .time_ns = message->time_ns};
+                      .time_ns = message->time_ns,
+                      .seed = message->seed,
+                      .tear = (vnor_tear)message->tear};
 }

@@ -72,7 +72,20 @@
     X(FINDINGS, findings, EVENTS, NO_DATA)                                                         \
     X(SET_TRACING, set_tracing, NONE, NO_DATA)                                                     \
     X(TRACE, trace, EVENTS, NO_DATA)                                                               \
-    X(SUBSCRIBE, subscribe, NONE, NO_DATA)
+    X(SUBSCRIBE, subscribe, NONE, NO_DATA)                                                         \
+    X(UNSTABLE, unstable, NONE, RANGE_DATA)                                                        \
+    X(SET_UNSTABLE, set_unstable, NONE, NO_DATA)                                                   \
+    X(MARK, mark, NONE, NO_DATA)                                                                   \
+    X(MARKS, marks, NONE, FILE_DATA)                                                               \
+    X(CLEAR_MARKS, clear_marks, NONE, NO_DATA)                                                     \
+    /* Recordings. */                                                                              \
+    X(RECORD, record, RECORDING, NO_DATA)                                                          \
+    X(RECORDING_FINISH, recording_finish, RECORDING, NO_DATA)                                      \
+    X(RECORDING_READ, recording_read, NONE, FILE_DATA)                                             \
+    X(RECORDING_WRITE, recording_write, RECORDING, NO_DATA)                                        \
+    X(RECORDING_DELETE, recording_delete, NONE, NO_DATA)                                           \
+    X(PLAN, plan, POINTS, NO_DATA)                                                                 \
+    X(REPLAY, replay, REPLAYED, NO_DATA)
 
 #define VNOR__REPLY__KIND_NONE VNOR__REPLY__KIND__NOT_SET
 

@@ -8,13 +8,13 @@
 #ifndef PROTO_SHARED_STATE_H
 #define PROTO_SHARED_STATE_H
 
-#include "lib/chip/device.h"
+#include "lib/chip/change.h"
 #include "proto/real_clock.h"
 #include "proto/wire.h"
 
 #include <stdatomic.h>
 
-enum { MAX_SHARED_EVENTS = 1024 };
+enum { MAX_SHARED_EVENTS = 1024, SHARED_CHANGES_SIZE = 512 << 10 };
 
 /* The descriptors come with an Attached reply in this order. The liveness futex is one read-only
  * word, in which the kernel sets FUTEX_OWNER_DIED when the daemon dies. */
@@ -40,11 +40,22 @@ struct shared_state {
     uint32_t doorbell_rung; /* A doorbell was sent since the daemon last held the spinlock. */
     uint32_t event_filter;  /* the enum event_filter that the chip's listeners need */
     uint32_t event_count;
+    uint32_t is_recording; /* The daemon wants the chip's changes. */
+    uint32_t changes_size; /* the bytes of `changes` in use, or more than it has if some are lost */
+    /* `events` or `changes` is more than half full, so no call may begin until the daemon has
+     * collected them. */
+    uint32_t is_full;
     uint64_t attached_ns; /* the daemon's monotonic time at the last Attach */
     struct real_clock clock;
     struct chip chip;                            /* the copy on which clients run the model */
     struct chip_event events[MAX_SHARED_EVENTS]; /* events that the daemon has yet to collect */
+    uint8_t changes[SHARED_CHANGES_SIZE]; /* likewise; each is a struct change and its data */
 };
+
+/* Returns the bytes that a change with that much data takes in the shared state. */
+static inline uint64_t shared_change_size(uint32_t data_size) {
+    return sizeof(struct change) + (uint64_t)data_size;
+}
 
 /* Returns a hash that is equal at both ends only if they were built from the same sources of the
  * model and the direct path, and lay out struct shared_state alike. */

@@ -157,15 +157,19 @@ Vnor__Reply *wire_unpack_reply(struct arena *arena, const uint8_t *bytes, size_t
     return reply;
 }
 
-/* Returns the value of a string or message field, or NULL if it is not set. Repeated fields need no
- * care, because requests repeat only numbers. */
-static const void *pointer_in(const ProtobufCMessage *message,
-                              const ProtobufCFieldDescriptor *field) {
+/* Returns the values of a string or message field, and sets `count` to their number. */
+static const void *const *values_of(const ProtobufCMessage *message,
+                                    const ProtobufCFieldDescriptor *field, size_t *count) {
     const char *base = (const char *)message;
-    if (field->flags & PROTOBUF_C_FIELD_FLAG_ONEOF &&
-        *(const uint32_t *)(base + field->quantifier_offset) != field->id)
-        return NULL;
-    return *(const void *const *)(base + field->offset);
+    const void *const *member = (const void *const *)(base + field->offset);
+    if (field->label == PROTOBUF_C_LABEL_REPEATED) {
+        *count = *(const size_t *)(base + field->quantifier_offset);
+        return *member;
+    }
+    bool is_other_member = field->flags & PROTOBUF_C_FIELD_FLAG_ONEOF &&
+                           *(const uint32_t *)(base + field->quantifier_offset) != field->id;
+    *count = !is_other_member && *member;
+    return member;
 }
 
 enum wire_flaw wire_find_flaw(const ProtobufCMessage *request) {
@@ -175,13 +179,13 @@ enum wire_flaw wire_find_flaw(const ProtobufCMessage *request) {
         bool is_text = field->type == PROTOBUF_C_TYPE_STRING;
         if (!is_text && field->type != PROTOBUF_C_TYPE_MESSAGE)
             continue;
-        const void *value = pointer_in(request, field);
-        if (!value)
-            continue;
-        if (!is_text)
-            flaw = wire_find_flaw(value);
-        else if (holds_nul(value))
-            flaw = WIRE_NUL_IN_TEXT;
+        size_t count;
+        const void *const *values = values_of(request, field, &count);
+        for (size_t at = 0; !flaw && at < count; at++)
+            if (!is_text)
+                flaw = wire_find_flaw(values[at]);
+            else if (holds_nul(values[at]))
+                flaw = WIRE_NUL_IN_TEXT;
     }
     return flaw;
 }

@@ -10,6 +10,7 @@ enum {
     WIRE_VERSION = 1,
     WIRE_PREFIX = 4,
     WIRE_MAX_FRAME = 16 << 20,
+    WIRE_PIECE_SIZE = 1 << 20, /* Marks and recordings travel in pieces of at most this size. */
     WIRE_MAX_HELLO = 4096,
     WIRE_MAX_TOKEN = 1024,
     WIRE_MAX_FIELD_HEAD = 20, /* two varints */

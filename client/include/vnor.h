@@ -30,7 +30,7 @@
  * fork().  The child's calls on inherited handles fail with VNOR_E_INVALID. It may disconnect them,
  *          which leaves the parent's connection alone, and connect anew.
  *
- * The library never prints, exits or installs a signal handler.
+ * The library never prints or installs a signal handler, and only vnor_sweep_serve() exits.
  */
 #ifndef VNOR_H
 #define VNOR_H
@@ -177,7 +177,7 @@ typedef struct vnor_info {
     bool powered;                /* whether the supply is above the lockout voltage */
     bool ready;                  /* whether RB is released */
     bool extended_locked;        /* whether the Extended Block is locked */
-    bool tracing;                /* whether a recording is running */
+    bool tracing;                /* whether a trace is being taken */
     size_t pin_count;            /* the length of `pins` */
     /* The pins' levels, indexed by vnor_pin; a pin that the part lacks has VNOR_LEVEL_LOGIC. */
     const vnor_level *pins;
@@ -390,6 +390,7 @@ typedef struct vnor_block {
     bool is_protected;            /* whether its group is protected */
     bool failed;                  /* whether its last erase failed */
     uint64_t erases;              /* its erase count */
+    bool weak;                    /* whether VNOR_TEAR_WEAK has left it unable to keep data */
 } vnor_block;
 
 /* The chip's wear at one moment of its history. */
@@ -477,8 +478,55 @@ VNOR_API vnor_status vnor_get_faults(vnor_flash *flash, vnor_fault_list **out);
 VNOR_API vnor_status vnor_fault_clear(vnor_flash *flash, uint32_t id);
 
 /* Arms a power cut, in place of any that is armed. After the cut, the chip stays off until
- * vnor_set_power(). Fails with VNOR_E_INVALID for a device time that has passed. */
+ * vnor_set_power(). Fails with VNOR_E_INVALID for a device time that has passed, and with
+ * VNOR_E_UNSUPPORTED for VNOR_TEAR_WEAK on a chip without the option `unstable`. */
 VNOR_API vnor_status vnor_arm_cut(vnor_flash *flash, const vnor_cut *cut);
+
+/* Copies the unstable bits of `size` bytes at `offset` into `mask`, which gets a 1 for each bit
+ * that may read differently each time. Without the option `unstable`, all are 0. */
+VNOR_API vnor_status vnor_get_unstable(vnor_flash *flash, uint32_t offset, void *mask, size_t size);
+
+/* Makes the bits that are 1 in `mask` unstable. The others become stable, with the values that
+ * vnor_peek() shows. Fails with VNOR_E_UNSUPPORTED on a chip without the option `unstable`. */
+VNOR_API vnor_status vnor_set_unstable(vnor_flash *flash, uint32_t offset, const void *mask,
+                                       size_t size);
+
+/* ---- Marks and checks, for `vnor sweep` ------------------------------------------------------ */
+
+/*
+ * Notes what the workload has been promised so far, such as "file 12 synced". After a power cut, a
+ * check gets the marks that were made before the cut. Marks stay in the daemon's memory until
+ * they are cleared, or the chip is restored outside a sweep.
+ *
+ * Fails with VNOR_E_INVALID unless `text` is one line of UTF-8 and not empty, with VNOR_E_LIMIT
+ * past VNOR_MAX_MARK_SIZE or VNOR_MAX_MARKS_SIZE, and with VNOR_E_POWER if the chip has no power.
+ */
+VNOR_API vnor_status vnor_mark(vnor_flash *flash, const char *text);
+
+/* The result of vnor_get_marks(). */
+typedef struct vnor_mark_list {
+    size_t count;             /* the length of `items` */
+    const char *const *items; /* oldest first */
+} vnor_mark_list;
+
+/* Lists the chip's marks. If VNOR_SWEEP_MARKS is set and this is the chip that VNOR_CHIP names,
+ * they are the lines of that file instead, and the call fails with VNOR_E_STORAGE if it cannot be
+ * read. Free the result with vnor_free(). */
+VNOR_API vnor_status vnor_get_marks(vnor_flash *flash, vnor_mark_list **out);
+
+/* Makes the daemon forget the chip's marks. */
+VNOR_API vnor_status vnor_clear_marks(vnor_flash *flash);
+
+/*
+ * Lets `vnor sweep` start a check once, and fork it for each cut. The call returns VNOR_OK in each
+ * child, which then connects, checks and exits as any check does. In the process that made the call
+ * it never returns, and it ends that process when the sweep is over. Outside a sweep it returns
+ * VNOR_OK at once.
+ *
+ * Call it before the check connects, reads the marks or starts a thread: all that comes before it
+ * runs only once.
+ */
+VNOR_API vnor_status vnor_sweep_serve(void);
 
 /* ---- Snapshots ------------------------------------------------------------------------------- */
 
@@ -580,12 +628,11 @@ VNOR_API const char *vnor_event_kind_name(vnor_event_kind kind);
  * the result with vnor_free(). */
 VNOR_API vnor_status vnor_get_findings(vnor_flash *flash, bool clear, vnor_event_list **out);
 
-/* Starts a new recording of the chip's events, which keeps the last 65,536; or stops the
- * recording. */
+/* Starts a new trace of the chip's events, which keeps the last 65,536; or stops the trace. */
 VNOR_API vnor_status vnor_set_tracing(vnor_flash *flash, bool on);
 
-/* Lists the events of the last recording, whether it has stopped or not. Free the result with
- * vnor_free(). Fails with VNOR_E_NOT_FOUND if there is no recording. */
+/* Lists the events of the last trace, whether it has stopped or not. Free the result with
+ * vnor_free(). Fails with VNOR_E_NOT_FOUND if there is no trace. */
 VNOR_API vnor_status vnor_get_trace(vnor_flash *flash, vnor_event_list **out);
 
 /*

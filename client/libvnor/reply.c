@@ -37,16 +37,32 @@ static bool is_status(uint32_t number) {
     return number <= VNOR_E_DENIED;
 }
 
+static bool cut_is_valid(const Vnor__Cut *cut) {
+    return (uint32_t)cut->kind <= VNOR_CUT_TIME && vnor_tear_name((vnor_tear)cut->tear);
+}
+
+static bool options_are_valid(const Vnor__Options *options) {
+    return (uint32_t)options->clock <= VNOR_CLOCK_SKIP &&
+           (uint32_t)options->timing <= VNOR_TIMING_RANDOM &&
+           (uint32_t)options->decode <= VNOR_DECODE_LENIENT;
+}
+
 static bool info_is_valid(const Vnor__Info *info) {
     for (size_t i = 0; i < info->n_pins; i++)
         if (info->pins[i] > VNOR_LEVEL_VPP)
             return false;
-    if (info->cut && (uint32_t)info->cut->kind > VNOR_CUT_TIME)
-        return false;
-    const Vnor__Options *options = info->options;
-    return !options || ((uint32_t)options->clock <= VNOR_CLOCK_SKIP &&
-                        (uint32_t)options->timing <= VNOR_TIMING_RANDOM &&
-                        (uint32_t)options->decode <= VNOR_DECODE_LENIENT);
+    return (!info->cut || cut_is_valid(info->cut)) &&
+           (!info->options || options_are_valid(info->options));
+}
+
+static bool points_are_valid(const Vnor__PointList *list) {
+    for (size_t i = 0; i < list->n_points; i++) {
+        const Vnor__Point *point = list->points[i];
+        if (!point->cut || !cut_is_valid(point->cut) ||
+            (uint32_t)point->point_class > VNOR_POINT_REST)
+            return false;
+    }
+    return true;
 }
 
 static bool chips_are_valid(const Vnor__InfoList *list) {
@@ -97,6 +113,10 @@ static bool is_valid(const Vnor__Reply *reply) {
         return faults_are_valid(reply->faults);
     case REPLY(EVENTS):
         return events_are_valid(reply->events);
+    case REPLY(RECORDING):
+        return !reply->recording->options || options_are_valid(reply->recording->options);
+    case REPLY(POINTS):
+        return points_are_valid(reply->points);
     default:
         return true;
     }

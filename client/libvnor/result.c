@@ -21,12 +21,12 @@ static void set_pointer(void *out, void *result) {
     memcpy(out, &result, sizeof result);
 }
 
-static vnor_status convert(vnor_client *client, const Vnor__Reply *reply,
-                           struct conversion conversion, void *out) {
+vnor_status result_convert(vnor_client *client, const void *source, struct conversion conversion,
+                           void *out) {
     struct result *result = calloc(1, sizeof *result + conversion.size);
     if (!result)
         return out_of_memory(last_error());
-    conversion.fill(&client->arena, reply, result->body);
+    conversion.fill(&client->arena, source, result->body);
     if (client->arena.exhausted) {
         free(result);
         return out_of_memory(last_error());
@@ -43,7 +43,7 @@ vnor_status client_fetch(vnor_client *client, struct exchange *exchange,
         return missing("out");
     set_pointer(out, NULL);
     vnor_status status = client_exchange(client, exchange);
-    return status ? status : convert(client, exchange->reply, conversion, out);
+    return status ? status : result_convert(client, exchange->reply, conversion, out);
 }
 
 vnor_status flash_fetch(vnor_flash *flash, struct exchange *exchange, struct conversion conversion,
@@ -75,6 +75,12 @@ const void *result_list(struct arena *arena, const void *messages, size_t count,
 const void *result_copy(struct arena *arena, const void *bytes, size_t size) {
     void *copy = size ? arena_allocate(arena, 1, size) : NULL;
     return copy ? memcpy(copy, bytes, size) : NULL;
+}
+
+const vnor_options *result_options(struct arena *arena, const Vnor__Options *message) {
+    static const Vnor__Options unknown = VNOR__OPTIONS__INIT;
+    vnor_options options = wire_to_options(message ? message : &unknown);
+    return result_copy(arena, &options, sizeof options);
 }
 
 const char *result_text_or_null(const char *text) {

@@ -23,11 +23,17 @@ vnor_status client_fetch(vnor_client *client, struct exchange *exchange,
 vnor_status flash_fetch(vnor_flash *flash, struct exchange *exchange, struct conversion conversion,
                         void *out);
 
+/* Makes a result of something other than a reply. */
+vnor_status result_convert(vnor_client *client, const void *source, struct conversion conversion,
+                           void *out);
+
 /* Converts a repeated field to an array of pointers. */
 const void *result_list(struct arena *arena, const void *messages, size_t count,
                         struct conversion conversion);
 /* Copies bytes into the arena. Returns NULL if `size` is 0 or there is no room. */
 const void *result_copy(struct arena *arena, const void *bytes, size_t size);
+/* Converts options. The daemon may send none for a broken chip, which gives zeroed ones. */
+const vnor_options *result_options(struct arena *arena, const Vnor__Options *message);
 /* Returns `text`, or NULL if it is empty. */
 const char *result_text_or_null(const char *text);
 

@@ -5,7 +5,7 @@
 #include "lib/base/error.h"
 
 enum budget {
-    BUDGET_BUFFERS, /* frames, traces and temporary copies of chips */
+    BUDGET_BUFFERS, /* frames, traces, marks, recordings and temporary copies of chips */
     BUDGET_SCRATCH, /* scratch chips and their snapshots */
 };
 

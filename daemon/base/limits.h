@@ -25,7 +25,7 @@ enum {
     TCP_SILENCE_S = 30,   /* A host that answers no packet for this long counts as gone. */
 };
 
-/* This bounds all clients' frames, traces and temporary copies of chips. */
+/* This bounds all clients' frames, traces, marks, recordings and temporary copies of chips. */
 #define MAX_BUFFER_BYTES ((size_t)1 << 30)
 
 /* This bounds all scratch chips and their snapshots. A 32-bit process has only 3 GiB of address

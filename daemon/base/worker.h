@@ -10,6 +10,7 @@
 enum lane {
     LANE_DISK,   /* Only this lane may wait on the store, or use a chip's snapshots. */
     LANE_MEMORY, /* This lane creates and deletes scratch chips, so a slow disk delays neither. */
+    LANE_RECORDINGS, /* This lane indexes recordings and plans their cuts, which can take long. */
     LANE_COUNT,
 };
 

@@ -22,6 +22,7 @@ bool instance_acquire(struct instance *instance) {
         return false;
     }
     acquired = instance;
+    recorder_catch_up(instance);
     return true;
 }
 
@@ -47,6 +48,7 @@ static bool commit_can_wait(const struct instance *instance) {
 vnor_status instance_release(struct instance *instance, bool owes_reply, struct error *error) {
     assert(acquired == instance);
     acquired = NULL;
+    recorder_catch_up(instance);
     storage_update_metadata(instance);
     if (!instance_unguard_memory(instance))
         return VNOR_OK;

@@ -180,7 +180,9 @@ void event_log_end(struct event_log *log, const struct error *why) {
     }
 }
 
-void event_log_free(struct event_log *log) {
+void event_log_reset(struct event_log *log) {
     event_log_clear_findings(log);
-    event_ring_free(&log->recording);
+    event_ring_stop(&log->trace, log);
+    event_ring_free(&log->trace);
+    log->trace = (struct event_ring){0};
 }

@@ -1,4 +1,4 @@
-/* A chip's event log keeps its findings, and copies its events to the rings of its recorded trace
+/* A chip's event log keeps its findings, and copies its events to the rings of its trace
  * and its subscribers. All of these are bounded. */
 #ifndef DAEMON_CHIPS_EVENT_LOG_H
 #define DAEMON_CHIPS_EVENT_LOG_H
@@ -26,7 +26,7 @@ struct event_log {
     LIST_HEAD(, event_ring) rings; /* those that are connected */
     unsigned ring_count;
     enum event_filter event_filter; /* the widest filter of any connected ring */
-    struct event_ring recording;    /* the trace that clients fetch with a request */
+    struct event_ring trace;        /* the trace that clients fetch with a request */
 
     struct chip_event *findings;
     uint32_t finding_count;
@@ -38,8 +38,8 @@ void event_log_add(struct event_log *log, const struct chip_event *event);
 void event_log_clear_findings(struct event_log *log);
 /* Disconnects every ring, and tells it why. */
 void event_log_end(struct event_log *log, const struct error *why);
-/* Frees the findings and the recording. Other rings are their owners' to free. */
-void event_log_free(struct event_log *log);
+/* Drops the findings and the trace. Other rings are their owners' to free. */
+void event_log_reset(struct event_log *log);
 
 /* Gives a ring a new, empty buffer, and connects it. A failure leaves the ring as it was. */
 vnor_status event_ring_start(struct event_ring *ring, struct event_log *log,

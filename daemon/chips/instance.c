@@ -45,7 +45,7 @@ void instance_unref(struct instance *instance) {
     assert(!instance->storage.memory);
     if (event_initialized(&instance->queue.timer))
         event_del(&instance->queue.timer);
-    event_log_free(&instance->event_log);
+    event_log_reset(&instance->event_log);
     snapshot_store_free(&instance->snapshots);
     free(instance->endurance.last_run);
     free(instance);
@@ -53,6 +53,7 @@ void instance_unref(struct instance *instance) {
 
 static void release_memory(struct instance *instance) {
     direct_end(instance);
+    direct_close_scratch_files(instance);
     if (instance->storage.memory && instance->users.scratch_owner)
         budget_return(BUDGET_SCRATCH, chip_footprint(&instance->chip.nv.config));
     memory_release(instance->storage.memory);
@@ -65,6 +66,7 @@ void instance_break(struct instance *instance, const struct error *problem) {
     error_prefix(&instance->problem, "chip %s is out of service", instance->name);
     log_line(LOG_ERR, "%s", instance->problem.text);
     direct_end(instance);
+    recorder_end(instance);
     event_log_end(&instance->event_log, &instance->problem);
 }
 
@@ -104,8 +106,17 @@ void instance_install(struct instance *instance, const struct loaded_chip *chip)
     memcpy(instance->storage.metadata_header, metadata, sizeof instance->storage.metadata_header);
     chip_start(&instance->chip, storage_counters(&instance->storage));
     instance->sync.operations_seen = instance->chip.bus.counters.operations;
-    instance->clock = (struct real_clock){monotonic_ns(), chip_now(&instance->chip), config->speed};
-    if (instance_has_real_clock(instance) && chip_next_deadline(&instance->chip) != NEVER)
+    instance_start_clock(instance);
+    recorder_lose_track(instance);
+    /* In a sweep, a restore is one more thing that the workload or the check does. */
+    if (!is_recording(&instance->device))
+        marks_clear(&instance->marks);
+}
+
+void instance_start_clock(struct instance *instance) {
+    const struct chip *chip = &instance->chip;
+    instance->clock = (struct real_clock){monotonic_ns(), chip_now(chip), chip->nv.config.speed};
+    if (instance_has_real_clock(instance) && chip_next_deadline(chip) != NEVER)
         timer_set(&instance->queue.timer, 0);
 }
 
@@ -118,6 +129,8 @@ void instance_retire(struct instance *instance) {
     instance->queue.is_paused = false;
     instance->storage.stored = NULL;
     release_memory(instance);
+    recorder_end(instance);
+    marks_clear(&instance->marks);
     if (instance->users.scratch_owner)
         LIST_REMOVE(instance, users.of_scratch_owner);
     instance->users.scratch_owner = NULL;

@@ -6,7 +6,9 @@
 #include "daemon/chips/endurance.h"
 #include "daemon/chips/event_log.h"
 #include "daemon/chips/handover.h"
+#include "daemon/chips/marks.h"
 #include "daemon/chips/ownership.h"
+#include "daemon/chips/recorder.h"
 #include "daemon/chips/registry.h"
 #include "daemon/chips/session.h"
 #include "daemon/chips/snapshot_store.h"
@@ -38,6 +40,8 @@ struct instance {
     struct wear_history history;
     struct endurance_state endurance;
     struct direct_path direct;
+    struct recorder recorder;
+    struct marks marks;
 };
 
 /* Returns an instance with one reference, or NULL without memory. lifecycle_add() makes it usable.
@@ -50,6 +54,8 @@ void instance_unref(struct instance *instance);
 
 /* Replaces the instance's contents with `chip`, as after power-up, and takes over its memory. */
 void instance_install(struct instance *instance, const struct loaded_chip *chip);
+/* Lets the real clock go on from the chip's device time, after that has been replaced. */
+void instance_start_clock(struct instance *instance);
 /* Marks the instance as deleted, and frees the chip's memory. Other references stay valid. */
 void instance_retire(struct instance *instance);
 /* Takes the instance out of service until it is restored, and logs `problem`. */

@@ -57,8 +57,7 @@ void lifecycle_remove(struct instance *instance) {
     bool is_scratch = instance->users.scratch_owner != NULL;
     instance_retire(instance);
     scheduler_run(instance);
-    event_log_free(&instance->event_log);
-    instance->event_log.recording = (struct event_ring){0};
+    event_log_reset(&instance->event_log);
     if (is_scratch) {
         instance->snapshots.cleanup =
             (struct work_item){.lane = LANE_DISK, .prepare = skip_work, .done = free_snapshots};

@@ -99,6 +99,7 @@ void session_end(struct client *client) {
     struct session *session = &client->session;
     for (struct instance *instance; (instance = LIST_FIRST(&session->scratch_chips));)
         lifecycle_remove(instance);
+    recordings_delete_all_of(client);
     for (uint32_t i = 0; i < session->capacity; i++)
         if (session->handles[i])
             leave_instance(session->handles[i]);

@@ -47,7 +47,7 @@ struct handle *session_handle(const struct client *client, uint32_t number);
 /* Closes an open handle. If it was the client's last on that chip, the client's lock is abandoned.
  */
 void session_close(struct client *client, uint32_t number);
-/* Deletes the client's scratch chips, abandons its locks and closes its handles. */
+/* Deletes the client's scratch chips and recordings, abandons its locks and closes its handles. */
 void session_end(struct client *client);
 
 #endif

@@ -11,6 +11,7 @@ struct scratch_snapshot;
 /* A zeroed struct is empty, and a stored chip's stays so. */
 struct snapshot_store {
     struct scratch_snapshot *oldest;
+    bool was_used; /* A request has set out to save one. This alone belongs to the event loop. */
     struct work_item cleanup; /* It frees a deleted chip's snapshots; see lifecycle_remove(). */
 };
 

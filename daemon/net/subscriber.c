@@ -85,8 +85,7 @@ static void on_timer(evutil_socket_t none, short what, void *connection) {
 vnor_status subscriber_start(struct connection *connection, struct instance *instance, uint64_t id,
                              enum event_filter event_filter, struct error *error) {
     assert(!connection->subscriber);
-    if (instance->event_log.ring_count - instance->event_log.recording.is_connected >=
-        MAX_SUBSCRIBERS)
+    if (instance->event_log.ring_count - instance->event_log.trace.is_connected >= MAX_SUBSCRIBERS)
         return fail(error, VNOR_E_LIMIT, "a chip has at most %d subscribers", MAX_SUBSCRIBERS);
     struct subscriber *subscriber = calloc(1, sizeof *subscriber);
     if (!subscriber)

@@ -69,6 +69,7 @@ static void end(struct request *request, vnor_status status) {
         budget_return(BUDGET_BUFFERS, request->charged);
     arena_reset(&request->arena);
     instance_unref(request->instance);
+    recordings_unref(request->recording);
     request->client->has_request = false;
     request->connection->on_end(request->client);
 }

@@ -2,6 +2,7 @@
 
 #include "daemon/base/limits.h"
 #include "daemon/chips/client.h"
+#include "lib/base/utf8.h"
 #include "lib/chip/harness.h"
 #include "lib/chip/pins.h"
 #include "lib/chip/status.h"
@@ -21,37 +22,12 @@ void *new_messages(struct arena *arena, const ProtobufCMessageDescriptor *type, 
     return messages;
 }
 
-/* Returns the length of the UTF-8 character at the start of `text`, or 0 if it is invalid or a
- * control character. */
-static size_t character_size(const uint8_t *text) {
-    uint8_t lead = text[0];
-    if (lead < 0x80)
-        return lead >= ' ' && lead != 0x7F;
-    size_t size = 2 + (lead >= 0xE0) + (lead >= 0xF0);
-    /* These bounds on the second byte rule out overlong forms, surrogates and values past U+10FFFF.
-     */
-    uint8_t low = 0x80, high = 0xBF;
-    if (lead == 0xE0)
-        low = 0xA0;
-    else if (lead == 0xF0)
-        low = 0x90;
-    else if (lead == 0xED)
-        high = 0x9F;
-    else if (lead == 0xF4)
-        high = 0x8F;
-    if (lead < 0xC2 || lead > 0xF4 || text[1] < low || text[1] > high)
-        return 0;
-    for (size_t i = 2; i < size; i++)
-        if (text[i] >> 6 != 2)
-            return 0;
-    return size;
-}
-
 /* An error may quote any bytes, but a string on the wire must be UTF-8. This replaces invalid bytes
  * and ASCII control characters with '?' in place, and returns `text`. */
 static char *repair_utf8(char *text) {
     for (char *at = text; at && *at;) {
-        size_t size = character_size((const uint8_t *)at);
+        bool is_control = (uint8_t)*at < ' ' || *at == 0x7F;
+        size_t size = is_control ? 0 : utf8_character_size((const uint8_t *)at);
         if (!size)
             *at = '?';
         at += max_u64(size, 1);

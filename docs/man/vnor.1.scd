@@ -424,8 +424,8 @@ commands get *VNOR_ADDRESS*, *VNOR_CHIP*, and an empty folder in *VNOR_SWEEP_DIR
 ## vnor merge FILE...
 
 Adds up the results of a sweep's shards, groups the failures again, and prints one
-report. It needs no daemon. Each _FILE_ holds one or more results of *vnor sweep
---json*, one after another, in at most 128 MiB; - is standard input. A result may
+report. It needs no daemon. Each _FILE_ holds one or more results of
+*vnor sweep --json*, one after another, in at most 128 MiB; - is standard input. A result may
 also be of a whole sweep, or of an earlier merge.
 
 It exits with 1 if a point failed. It also does so, after the report, if a shard is

@@ -1,8 +1,11 @@
 /* These functions read and change the cells. The loops over whole blocks are kept simple so that
  * the compiler can vectorise them. */
 #include "lib/chip/cells.h"
+#include "lib/chip/change.h"
+#include "lib/chip/controller.h"
 #include "lib/chip/faults.h"
 #include "lib/chip/harness.h"
+#include "lib/chip/tearing.h"
 
 #include <string.h>
 
@@ -11,7 +14,13 @@ enum { STRIDE = 1024 }; /* the bytes that a search tests at once */
 uint32_t cells_read(const struct device *device, uint32_t location, unsigned size) {
     uint32_t data = load_bytes(cell_bytes(device, location), size);
     uint32_t unstable = unstable_bits(device, location, size);
-    return unstable ? data ^ (chip_next_random(device->chip) & unstable) : data;
+    if (!unstable)
+        return data;
+    data ^= chip_next_random(device->chip) & unstable;
+    /* This read has used a random number that would otherwise have torn the running operation. */
+    if (is_recording(device) && controller_is_busy_or_failed(device->chip))
+        record_kind(device, CHANGE_TIME);
+    return data;
 }
 
 void cells_program(const struct device *device, uint32_t location, uint32_t data, unsigned size) {
@@ -38,6 +47,11 @@ bool cells_are_stable(const struct device *device, uint32_t location, uint32_t s
         return true;
     const uint8_t *mask = device->unstable + location;
     return !mask[0] && !memcmp(mask, mask + 1, size - 1);
+}
+
+bool cells_keep_data(const struct device *device, uint32_t location, uint32_t size) {
+    return cells_are_stable(device, location, size) &&
+           !block_weakness(device->chip, block_of(device, location));
 }
 
 static bool any_one_over_zero(const uint8_t *cells, const uint8_t *data, size_t size) {
@@ -111,14 +125,44 @@ uint32_t cells_program_run(uint8_t *restrict cells, const uint8_t *restrict data
     return differing;
 }
 
+/* A load that fills a weak block stands for a full erase of it. */
+static void load_segment(const struct device *device, const vnor_segment *segment) {
+    vnor_extent range = {segment->offset, segment->size};
+    cells_set(device, range, segment->data);
+    faults_hold_stuck_bits(device, range);
+    record_cells(device, range);
+    for (uint32_t block = 0; device->unstable && block < device->part->info.block_count; block++) {
+        vnor_extent extent = part_block(device->part, block);
+        if (extent.offset >= range.offset &&
+            extent.offset + extent.size <= range.offset + range.size)
+            set_weakness(device->chip, block, WEAK_NOT);
+    }
+}
+
 vnor_status chip_load(const struct device *device, const vnor_segment *segments, size_t count,
                       struct error *error) {
     if (segments_check(segments, count, device->part->info.size, error))
         return error->status;
     for (size_t i = 0; i < count; i++)
         if (segments[i].size)
-            cells_set(device, (vnor_extent){segments[i].offset, segments[i].size},
-                      segments[i].data);
+            load_segment(device, &segments[i]);
     faults_hold_stuck_bits(device, (vnor_extent){0, device->part->info.size});
+    record_kind(device, CHANGE_RECORD);
+    return VNOR_OK;
+}
+
+vnor_status chip_set_unstable(const struct device *device, const vnor_segment *segments,
+                              size_t count, struct error *error) {
+    if (require_unstable(device->unstable != NULL, "an unstable bit", error) ||
+        segments_check(segments, count, device->part->info.size, error))
+        return error->status;
+    for (const vnor_segment *segment = segments; segment < segments + count; segment++) {
+        vnor_extent range = {segment->offset, segment->size};
+        if (!range.size)
+            continue;
+        memcpy(device->unstable + range.offset, segment->data, range.size);
+        faults_hold_stuck_bits(device, range);
+        record_cells(device, range);
+    }
     return VNOR_OK;
 }

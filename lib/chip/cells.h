@@ -48,6 +48,8 @@ void cells_program(const struct device *device, uint32_t location, uint32_t data
  * stable. */
 void cells_set(const struct device *device, vnor_extent range, const uint8_t *data);
 bool cells_are_stable(const struct device *device, uint32_t location, uint32_t size);
+/* Returns true if a range within one block has no unstable bit, and the block is not weak. */
+bool cells_keep_data(const struct device *device, uint32_t location, uint32_t size);
 /* Returns the index of the first byte of `data` that has a 1 where the cell has a stable 0, or
  * `size` if there is none. */
 uint32_t cells_find_zero_to_one(const struct device *device, uint32_t location, const uint8_t *data,
@@ -55,11 +57,5 @@ uint32_t cells_find_zero_to_one(const struct device *device, uint32_t location, 
 /* Programs stable cells of `cell_size` bytes, and returns how many differed from their data. */
 uint32_t cells_program_run(uint8_t *restrict cells, const uint8_t *restrict data, uint32_t size,
                            unsigned cell_size);
-
-/* These two are in tearing.c. They leave the cells partly programmed or erased, as if the operation
- * had stopped after `millionths` of its duration. */
-void tear_program(const struct device *device, uint32_t location, uint32_t data, unsigned size,
-                  uint32_t millionths);
-void tear_erase(const struct device *device, vnor_extent block, uint32_t millionths);
 
 #endif

@@ -23,6 +23,17 @@ uint64_t chip_next_daemon_deadline(const struct chip *chip) {
         program_ends_in_cut ? due[DUE_PROGRAM] : NEVER);
 }
 
+/* Only an armed cut can lie so far ahead that the work does not have to wait for it. */
+bool chip_leaves_time_for(const struct chip *chip, uint64_t duration_ns) {
+    const uint64_t *due = chip->due_ns;
+    uint64_t deadline_ns = chip_next_daemon_deadline(chip);
+    if (deadline_ns == NEVER)
+        return true;
+    uint64_t from_ns = max_u64(chip_now(chip), due[DUE_PROGRAM] == NEVER ? 0 : due[DUE_PROGRAM]);
+    return (due[DUE_AWAKE] & due[DUE_ERASE] & due[DUE_SUSPEND]) == NEVER &&
+           saturating_add(from_ns, duration_ns) < deadline_ns;
+}
+
 bool chip_advance(const struct device *device, uint64_t time_ns) {
     struct chip *chip = device->chip;
     time_ns = min_u64(time_ns, MAX_TIME_NS);

@@ -36,6 +36,9 @@ static inline uint64_t chip_next_deadline(const struct chip *chip) {
 
 /* Returns the next deadline that only the daemon may run, or NEVER. */
 uint64_t chip_next_daemon_deadline(const struct chip *chip);
+/* Returns true if a direct client can wait for the running program, if there is one, and then work
+ * for `duration_ns`, without reaching a deadline of the daemon's. */
+bool chip_leaves_time_for(const struct chip *chip, uint64_t duration_ns);
 /* Moves the clock forward to `time_ns`, and runs every deadline up to then. In a direct client it
  * returns false, and does nothing, if one of them is for the daemon to run. */
 bool chip_advance(const struct device *device, uint64_t time_ns);

@@ -190,13 +190,20 @@ static const struct {
     [COMMAND_PROTECT_VERIFY] = {protection_verify_command, IN_PROTECTION | ONLY_IN_DAEMON},
 };
 
-bool command_needs_daemon(const struct device *device, enum command command) {
+/* A Fast Program may write any byte of the cycle's page. */
+static bool may_overwrite_flip(const struct device *device, const struct cycle *cycle) {
+    vnor_extent page = {cycle->offset - cycle->offset % PAGE_SIZE, PAGE_SIZE};
+    return fault_touches(device->chip, VNOR_FAULT_FLIP, page);
+}
+
+bool command_needs_daemon(const struct device *device, enum command command,
+                          const struct cycle *cycle) {
     const struct chip *chip = device->chip;
     /* A program changes the non-volatile state if it triggers the armed cut or overwrites a flip
      * fault. */
     if (command == COMMAND_PROGRAM)
         return (chip->nv.cut.kind && cut_operations_before(chip) == 0) ||
-               (chip->nv.fault_count && faults_have_flip(chip));
+               (chip->nv.fault_count && may_overwrite_flip(device, cycle));
     return commands[command].when & ONLY_IN_DAEMON;
 }
 
@@ -255,7 +262,7 @@ static void reset_controller(const struct device *device) {
     if (program->phase == PROGRAM_FAILED) {
         program_show_busy(device, program->banks, program->dq7, duration_ns);
     } else {
-        erase_interrupt(device);
+        erase_interrupt(device, NULL);
         program_show_busy(device, chip->erase.banks, 0, duration_ns);
     }
 }

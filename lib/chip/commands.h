@@ -19,8 +19,10 @@ bool decoder_follow_program(const struct device *device, uint32_t address, uint1
 uint32_t unlock_address(const struct device *device, unsigned which);
 uint32_t cfi_query_address(const struct device *device);
 
-/* Returns true if a direct client must defer the command to the daemon. */
-bool command_needs_daemon(const struct device *device, enum command command);
+/* Returns true if a direct client must defer the command, which `cycle` belongs to, to the daemon.
+ */
+bool command_needs_daemon(const struct device *device, enum command command,
+                          const struct cycle *cycle);
 /* Carries out a complete command, or reports why the chip ignores it. */
 void command_run(const struct device *device, enum command command, const struct cycle *cycle);
 /* Handles a write that comes while the controller is busy or shows an error. */

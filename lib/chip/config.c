@@ -112,6 +112,13 @@ vnor_status config_check(const struct chip_config *config, struct error *error) 
     return check(&parts[config->part], &options, error);
 }
 
+vnor_status require_unstable(bool is_unstable, const char *what, struct error *error) {
+    if (is_unstable)
+        return VNOR_OK;
+    fail(error, VNOR_E_UNSUPPORTED, "%s needs a chip with the option 'unstable'", what);
+    return add_cli_advice(error, "see 'vnor create --unstable'");
+}
+
 size_t config_cells_size(const struct chip_config *config) {
     return parts[config->part].info.size;
 }

@@ -40,6 +40,9 @@ vnor_status config_from_options(struct chip_config *config, const vnor_options *
 vnor_options config_to_options(const struct chip_config *from);
 /* Checks a configuration that came from a file or another process. */
 vnor_status config_check(const struct chip_config *config, struct error *error);
+/* Fails with VNOR_E_UNSUPPORTED, and says that `what` needs it, unless a chip has the option
+ * `unstable`. */
+vnor_status require_unstable(bool is_unstable, const char *what, struct error *error);
 /* These two return the sizes in bytes of the array and of the auxiliary memory. */
 size_t config_cells_size(const struct chip_config *config);
 size_t config_aux_size(const struct chip_config *config);
@@ -53,6 +56,8 @@ enum seed_use {
     SEED_WORN_BITS = 5,
     SEED_LEAKS = 6,
     SEED_PATTERN = 7,
+    SEED_TEAR = 8,
+    SEED_WEAK = 9,
 };
 
 /* Returns the number at `index` in the random sequence for one use. */

@@ -9,6 +9,13 @@
  * is the command's last one. */
 void program_start(const struct device *device, const struct cycle *cycle, uint32_t offset,
                    uint32_t data, unsigned size);
+/* Starts a program that the chip has accepted, unless the armed cut comes first. `banks` and `dq7`
+ * are as in struct program. */
+void program_begin(const struct device *device, vnor_extent at, uint32_t data, uint64_t duration_ns,
+                   uint8_t banks, uint8_t dq7);
+/* Returns the locations that the program writes. Even in a corrupt state they lie within the chip,
+ * and are a whole cell or page. */
+vnor_extent program_extent(const struct device *device);
 /* Makes `banks` show a program's status for `duration_ns`, while no cell changes. The chip does
  * this during an abort, and after a Program that it ignores. A duration of 0 makes the controller
  * idle. */
@@ -16,8 +23,9 @@ void program_show_busy(const struct device *device, uint8_t banks, uint8_t dq7,
                        uint32_t duration_ns);
 /* Ends the program, when DUE_PROGRAM comes. */
 void program_on_deadline(const struct device *device);
-/* Stops any program at once, and leaves its cells partly programmed. */
-void program_interrupt(const struct device *device);
+/* Stops any program at once, and leaves its cells partly programmed. `cut` is the armed cut if that
+ * is the cause, and otherwise NULL. */
+void program_interrupt(const struct device *device, const struct chip_cut *cut);
 /* Returns the program time of a cell without faults, under typical or maximum timing. */
 uint64_t program_fixed_duration(const struct device *device, uint32_t block);
 
@@ -30,8 +38,13 @@ void erase_suspend(const struct device *device);
 void erase_resume(const struct device *device);
 /* Ends the time-out or the current block, when DUE_ERASE comes. */
 void erase_on_deadline(const struct device *device);
-/* Stops any erase at once, and leaves its current block partly erased. */
-void erase_interrupt(const struct device *device);
+/* Stops any erase at once, and leaves its current block partly erased. `cut` is as for a program.
+ */
+void erase_interrupt(const struct device *device, const struct chip_cut *cut);
+/* These are the steps of a running erase. The first also counts the block's erase. */
+void erase_begin_block(const struct device *device, uint32_t block, uint64_t duration_ns);
+void erase_end_block(const struct device *device, uint32_t block);
+void erase_finish(const struct device *device);
 
 static inline bool block_is_erase_suspended(const struct chip *chip, uint32_t block) {
     return chip->erase.phase == ERASE_SUSPENDED && block_set_has(&chip->erase.listed, block);

@@ -269,7 +269,7 @@ vnor_status decoder_write(const struct device *device, const struct cycle *cycle
     const struct transition *row =
         is_data ? NULL : find_transition(device, state, cycle->data & 0xFF);
     if (device->is_direct_client && (is_data || (row && row->command)) &&
-        command_needs_daemon(device, row ? row->command : COMMAND_PROGRAM))
+        command_needs_daemon(device, row ? row->command : COMMAND_PROGRAM, cycle))
         return STATUS_DEFERRED;
 
     if (is_tracing(device))

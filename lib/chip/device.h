@@ -13,6 +13,8 @@
 #define STATUS_PENDING ((vnor_status)100)
 #define STATUS_DEFERRED ((vnor_status)101)
 
+struct change;
+
 /*
  * A device joins a chip's state to its memory and its event callback. The caller fills it in, and
  * the model trusts it. The sizes of the memories therefore come from `part`, and never from the
@@ -28,6 +30,8 @@ struct device {
     uint8_t *cells, *extended;
     uint8_t *unstable; /* the unstable bits at each location, or NULL if that option is off */
     void (*listen)(void *context, const struct chip_event *event); /* receives the events */
+    /* This receives the changes of change.h. It is NULL unless the chip is being recorded. */
+    void (*record)(void *context, const struct change *change, const uint8_t *data);
     void *context;
     enum event_filter event_filter;
     uint32_t client; /* the client that is driving the bus */

@@ -3,12 +3,14 @@
  * the listed blocks one after another, lowest first. A block's cells change only when its erase
  * ends or is interrupted. */
 #include "lib/chip/cells.h"
+#include "lib/chip/change.h"
 #include "lib/chip/clock.h"
 #include "lib/chip/controller.h"
 #include "lib/chip/cut.h"
 #include "lib/chip/emit.h"
 #include "lib/chip/faults.h"
 #include "lib/chip/protection.h"
+#include "lib/chip/tearing.h"
 #include "lib/part/timing.h"
 
 static uint32_t block_count(const struct device *device) {
@@ -76,7 +78,7 @@ static void set_current_block(struct chip *chip, uint32_t block, uint64_t durati
     chip->due_ns[DUE_ERASE] = saturating_add(chip_now(chip), duration_ns);
 }
 
-static void finish(const struct device *device) {
+void erase_finish(const struct device *device) {
     struct chip *chip = device->chip;
     struct erase *erase = &chip->erase;
     bool failed = !block_set_is_empty(&erase->failed);
@@ -84,6 +86,7 @@ static void finish(const struct device *device) {
     chip->due_ns[DUE_SUSPEND] = NEVER;
     if (!erase->number)
         return;
+    record_kind(device, CHANGE_ERASE_END);
     uint32_t end = block_count(device);
     if (failed)
         emit_erase(device, VNOR_EVENT_FAILED, block_set_next(&erase->failed, 0, end));
@@ -92,22 +95,28 @@ static void finish(const struct device *device) {
     cut_after_operation(device, erase->number);
 }
 
-/* Starts to erase the lowest listed block from `block` on, and counts that erase. It finishes the
- * operation if no block is left. */
+void erase_begin_block(const struct device *device, uint32_t block, uint64_t duration_ns) {
+    struct chip *chip = device->chip;
+    set_current_block(chip, block, duration_ns);
+    chip->nv.blocks[block].erases = min_u64(chip->nv.blocks[block].erases + 1, MAX_ERASES);
+    chip->nv_changed = true;
+    struct change change = {.kind = CHANGE_ERASE_BLOCK, .place = block, .duration_ns = duration_ns};
+    record_change(device, change, NULL);
+    emit_erase(device, VNOR_EVENT_STARTED, block);
+}
+
+/* Starts to erase the lowest listed block from `block` on. It finishes the operation if no block is
+ * left. */
 static void start_next_block(const struct device *device, uint32_t block) {
     struct chip *chip = device->chip;
     uint32_t end = block_count(device);
     block = block_set_next(&chip->erase.listed, block, end);
     while (block < end && block_is_write_protected(device, block))
         block = block_set_next(&chip->erase.listed, block + 1, end);
-    if (block == end) {
-        finish(device);
-        return;
-    }
-    set_current_block(chip, block, block_duration(device, block));
-    chip->nv.blocks[block].erases = min_u64(chip->nv.blocks[block].erases + 1, MAX_ERASES);
-    chip->nv_changed = true;
-    emit_erase(device, VNOR_EVENT_STARTED, block);
+    if (block == end)
+        erase_finish(device);
+    else
+        erase_begin_block(device, block, block_duration(device, block));
 }
 
 /* Starts the controller on the listed blocks. If they are all protected, the chip only shows status
@@ -124,15 +133,18 @@ static void start_controller(const struct device *device, uint32_t idle_ns) {
         return;
     }
     erase->random_bits = chip->nv.config.timing == VNOR_TIMING_RANDOM ? chip_next_random(chip) : 0;
-    /* The whole duration is needed only to place a power cut inside this erase. */
+    /* The whole duration is needed only to place a power cut inside this erase, now or in a replay.
+     */
     uint64_t total_ns = 0;
-    if (cut_operations_before(chip) == 0)
+    if (cut_operations_before(chip) == 0 || is_recording(device))
         for (uint32_t block = 0; block < end; block++)
             if (block_set_has(&erase->listed, block))
                 total_ns += block_duration(device, block);
     erase->number = cut_begin_operation(device, total_ns);
-    if (erase->number)
-        start_next_block(device, 0);
+    if (!erase->number)
+        return;
+    record_change(device, (struct change){.kind = CHANGE_ERASE, .duration_ns = total_ns}, NULL);
+    start_next_block(device, 0);
 }
 
 static void begin(const struct device *device, const struct cycle *cycle, uint8_t banks) {
@@ -170,7 +182,7 @@ void erase_start_chip(const struct device *device, const struct cycle *cycle) {
     start_controller(device, ERASE_OF_NOTHING_NS);
 }
 
-static void end_block(const struct device *device, uint32_t block) {
+void erase_end_block(const struct device *device, uint32_t block) {
     struct chip *chip = device->chip;
     struct chip_block *nv = &chip->nv.blocks[block];
     vnor_extent extent = part_block(device->part, block);
@@ -185,6 +197,8 @@ static void end_block(const struct device *device, uint32_t block) {
     chip->nv_changed |= nv->failed != failed || nv->age_hours;
     nv->failed = failed;
     nv->age_hours = 0;
+    set_weakness(chip, block, WEAK_NOT);
+    record_change(device, (struct change){.kind = CHANGE_BLOCK_ERASED, .place = block}, NULL);
 }
 
 void erase_on_deadline(const struct device *device) {
@@ -195,9 +209,9 @@ void erase_on_deadline(const struct device *device) {
     if (chip->erase.phase == ERASE_TIMEOUT) {
         start_controller(device, ERASE_OF_NOTHING_NS - ERASE_TIMEOUT_NS);
     } else if (block >= block_count(device)) {
-        finish(device);
+        erase_finish(device);
     } else if (!fault_touches(chip, VNOR_FAULT_HANG, part_block(device->part, block))) {
-        end_block(device, block);
+        erase_end_block(device, block);
         start_next_block(device, block + 1);
     }
 }
@@ -214,6 +228,7 @@ void erase_suspend(const struct device *device) {
     chip->due_ns[DUE_ERASE] = NEVER;
     if (cut_lies_inside(chip))
         chip->due_ns[DUE_CUT] = NEVER;
+    record_kind(device, CHANGE_ERASE_SUSPEND);
 }
 
 void erase_request_suspend(const struct device *device) {
@@ -243,9 +258,10 @@ void erase_resume(const struct device *device) {
     chip->due_ns[DUE_ERASE] = saturating_add(erase->block_started_ns, erase->block_duration_ns);
     if (cut_lies_inside(chip))
         chip->due_ns[DUE_CUT] = saturating_add(erase->held_cut_ns, pause_ns);
+    record_kind(device, CHANGE_ERASE_RESUME);
 }
 
-void erase_interrupt(const struct device *device) {
+void erase_interrupt(const struct device *device, const struct chip_cut *cut) {
     struct chip *chip = device->chip;
     struct erase *erase = &chip->erase;
     bool is_suspended = erase->phase == ERASE_SUSPENDED;
@@ -253,8 +269,12 @@ void erase_interrupt(const struct device *device) {
         vnor_extent extent = part_block(device->part, erase->block);
         uint64_t worked_ns =
             (is_suspended ? erase->suspended_ns : chip_now(chip)) - erase->block_started_ns;
-        tear_erase(device, extent, millionths_of(worked_ns, erase->block_duration_ns));
+        uint32_t progress = millionths_of(worked_ns, erase->block_duration_ns);
+        record_kind(device, CHANGE_ERASE_STOP);
+        tear_erase(device, erase->block, tear_of(chip, cut, erase->number, progress));
         faults_hold_stuck_bits(device, extent);
+        record_cells(device, extent);
+        record_kind(device, CHANGE_RECORD);
         emit_erase(device, VNOR_EVENT_INTERRUPTED, erase->block);
         cut_disarm_for_operation(chip, erase->number);
     }

@@ -1,5 +1,6 @@
 /* These functions keep the list of injected faults, and apply them to the cells. */
 #include "lib/chip/faults.h"
+#include "lib/chip/change.h"
 #include "lib/chip/harness.h"
 
 #include <string.h>
@@ -67,10 +68,6 @@ void faults_remove_cleared_flips(struct chip *chip, vnor_extent range, uint32_t 
     }
 }
 
-bool faults_have_flip(const struct chip *chip) {
-    return fault_touches(chip, VNOR_FAULT_FLIP, (vnor_extent){0, UINT32_MAX});
-}
-
 vnor_status chip_add_fault(const struct device *device, const vnor_fault *fault, uint32_t *id,
                            struct error *error) {
     struct chip *chip = device->chip;
@@ -91,6 +88,8 @@ vnor_status chip_add_fault(const struct device *device, const vnor_fault *fault,
     if (added.kind == VNOR_FAULT_FLIP)
         invert_bit(device, &added);
     faults_hold_stuck_bits(device, (vnor_extent){added.offset, added.size});
+    record_kind(device, CHANGE_RECORD);
+    record_cells(device, (vnor_extent){added.offset, 1});
     *id = added.id;
     return VNOR_OK;
 }
@@ -106,6 +105,8 @@ vnor_status chip_clear_fault(const struct device *device, uint32_t id, struct er
             invert_bit(device, &fault);
         remove_fault(chip, i);
         faults_hold_stuck_bits(device, (vnor_extent){fault.offset, 1});
+        record_kind(device, CHANGE_RECORD);
+        record_cells(device, (vnor_extent){fault.offset % device->part->info.size, 1});
     }
     if (id && fault_count(chip) == count) {
         fail(error, VNOR_E_NOT_FOUND, "there is no fault %u", id);

@@ -22,8 +22,5 @@ void faults_hold_stuck_bits(const struct device *device, vnor_extent range);
 void faults_remove_flips(struct chip *chip, vnor_extent range);
 /* Removes the flip faults on the bits that a program of `data` is about to clear. */
 void faults_remove_cleared_flips(struct chip *chip, vnor_extent range, uint32_t data);
-/* Returns true if the chip has a flip fault. A program may then change the list of faults, so a
- * direct client must defer it. */
-bool faults_have_flip(const struct chip *chip);
 
 #endif

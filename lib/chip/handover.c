@@ -56,9 +56,9 @@ bool chip_leave_modes(const struct device *device) {
     chip->bus.in_extended_block = false;
     chip->bus.last_finding_id = 0;
     if (chip->bus.program.phase == PROGRAM_FAILED)
-        program_interrupt(device);
+        program_interrupt(device, NULL);
     if (chip->erase.phase == ERASE_FAILED)
-        erase_interrupt(device);
+        erase_interrupt(device, NULL);
     bool resumes = chip->erase.phase == ERASE_SUSPENDED;
     if (resumes)
         erase_resume(device);

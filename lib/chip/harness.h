@@ -8,6 +8,9 @@
 /* Copies data into the array, ignoring protection and causing no wear (cells.c). */
 vnor_status chip_load(const struct device *device, const vnor_segment *segments, size_t count,
                       struct error *error);
+/* Replaces the mask of unstable bits with the segments' data (cells.c). */
+vnor_status chip_set_unstable(const struct device *device, const vnor_segment *segments,
+                              size_t count, struct error *error);
 /* Protects or unprotects the whole group of each block in the set (protection.c). */
 void chip_set_protection(const struct device *device, const struct block_set *blocks,
                          bool is_protected);
@@ -25,6 +28,11 @@ vnor_status chip_add_fault(const struct device *device, const vnor_fault *fault,
 vnor_status chip_clear_fault(const struct device *device, uint32_t id, struct error *error);
 vnor_fault fault_to_public(const struct chip_fault *fault);
 
+/* Checks a cut for a chip with that configuration, and converts it. Its operation stays counted as
+ * the caller has counted it (cut.c). */
+vnor_status cut_from_public(const struct chip_config *config, const vnor_cut *cut,
+                            struct chip_cut *out, struct error *error);
+vnor_cut cut_to_public(const struct chip_cut *cut);
 /* Arms a power cut in place of any earlier one (cut.c). */
 vnor_status chip_arm_cut(const struct device *device, const vnor_cut *cut, struct error *error);
 /* Returns the armed cut, with its operation counted from now (cut.c). */

@@ -1,10 +1,12 @@
 /* The control pins and the supply follow each datasheet's "Signal descriptions". */
 #include "lib/chip/pins.h"
+#include "lib/chip/change.h"
 #include "lib/chip/clock.h"
 #include "lib/chip/commands.h"
 #include "lib/chip/controller.h"
 #include "lib/chip/emit.h"
 #include "lib/chip/protection.h"
+#include "lib/chip/tearing.h"
 #include "lib/part/timing.h"
 
 enum {
@@ -65,11 +67,11 @@ static void set_inhibit_flag(struct chip *chip, enum inhibit_flag inhibit_flag, 
 }
 
 /* Handles a power loss or a reset. Operations stop where they are, and the chip forgets every
- * mode. */
-static void interrupt(const struct device *device) {
+ * mode. `cut` is the armed cut if that is the cause, and otherwise NULL. */
+static void interrupt(const struct device *device, const struct chip_cut *cut) {
     struct chip *chip = device->chip;
-    program_interrupt(device);
-    erase_interrupt(device);
+    program_interrupt(device, cut);
+    erase_interrupt(device, cut);
     chip->bus =
         (struct bus_state){.counters = chip->bus.counters, .traced_busy = chip->bus.traced_busy};
     enter_default_mode(chip);
@@ -99,7 +101,7 @@ static void change_rp(const struct device *device, vnor_level was, vnor_level le
     if (level == VNOR_LEVEL_LOW) {
         chip->pins.rp_fell_ns = chip_now(chip);
         chip->disturbances.resets++;
-        interrupt(device);
+        interrupt(device, NULL);
         inhibit_for(chip, INHIBITED_RESETTING, device->part->traits->reset_ns);
     } else if (was == VNOR_LEVEL_LOW && chip->pins.inhibit_flags & INHIBITED_RESETTING &&
                low_ns < MIN_RESET_PULSE_NS) {
@@ -132,6 +134,7 @@ void chip_set_pin(const struct device *device, vnor_pin pin, vnor_level level) {
     chip->bus.last_finding_id = 0;
     emit(device, (struct chip_event){
                      .kind = VNOR_EVENT_PIN, .code = pin, .data = level, .block = NO_BLOCK});
+    record_change(device, (struct change){.kind = CHANGE_PIN, .place = pin, .detail = level}, NULL);
     if (pin == VNOR_PIN_RP)
         change_rp(device, was, level);
     else if (pin == VNOR_PIN_WP)
@@ -143,7 +146,8 @@ void chip_set_pin(const struct device *device, vnor_pin pin, vnor_level level) {
     trace_rb(device);
 }
 
-void chip_set_supply(const struct device *device, uint16_t millivolts) {
+static void set_supply(const struct device *device, uint16_t millivolts,
+                       const struct chip_cut *cut) {
     struct chip *chip = device->chip;
     bool was_on = chip_is_powered(chip), is_on = millivolts >= device->part->traits->lockout_mv;
     if (millivolts == chip->pins.supply_mv)
@@ -155,10 +159,19 @@ void chip_set_supply(const struct device *device, uint16_t millivolts) {
              .kind = VNOR_EVENT_POWER, .code = is_on, .data = millivolts, .block = NO_BLOCK});
     if (was_on && !is_on) {
         chip->disturbances.power_losses++;
-        interrupt(device);
+        weak_blocks_lose_data(device);
+        interrupt(device, cut);
         pins_on_deadline(device);
     } else if (is_on && !was_on) {
         inhibit_for(chip, INHIBITED_POWERING_UP, POWER_UP_NS);
     }
     trace_rb(device);
+}
+
+void chip_set_supply(const struct device *device, uint16_t millivolts) {
+    set_supply(device, millivolts, NULL);
+}
+
+void chip_cut_power(const struct device *device, const struct chip_cut *cut) {
+    set_supply(device, 0, cut);
 }

@@ -9,6 +9,8 @@ vnor_status pin_check(const struct part *part, uint32_t pin, uint32_t level, str
 vnor_status supply_check(const struct part *part, uint32_t millivolts, struct error *error);
 void chip_set_pin(const struct device *device, vnor_pin pin, vnor_level level);
 void chip_set_supply(const struct device *device, uint16_t millivolts);
+/* Sets the supply to 0 for the armed cut, which decides how its operation is torn. */
+void chip_cut_power(const struct device *device, const struct chip_cut *cut);
 /* Ends a power-up or a reset, when DUE_AWAKE comes. */
 void pins_on_deadline(const struct device *device);
 /* Returns the status that a cycle gets under these flags: VNOR_E_POWER, VNOR_E_RESET or VNOR_OK. */

@@ -1,12 +1,14 @@
 /* This is the controller's Program operation (section 4.3 of the datasheets; 4.0.3 in M29F800D;
  * M29DW323D, "Program Command"). The cells change only when it ends or is interrupted. */
 #include "lib/chip/cells.h"
+#include "lib/chip/change.h"
 #include "lib/chip/clock.h"
 #include "lib/chip/controller.h"
 #include "lib/chip/cut.h"
 #include "lib/chip/emit.h"
 #include "lib/chip/faults.h"
 #include "lib/chip/protection.h"
+#include "lib/chip/tearing.h"
 
 #include <stdatomic.h>
 
@@ -14,9 +16,7 @@ static uint32_t mask_of(unsigned size) {
     return UINT32_MAX >> 8 * (4 - size);
 }
 
-/* Returns the bytes that the program writes. Even in a corrupt state they lie within the chip, and
- * are a whole cell or page. */
-static vnor_extent program_extent(const struct device *device) {
+vnor_extent program_extent(const struct device *device) {
     const struct program *program = &device->chip->bus.program;
     const vnor_part *part = &device->part->info;
     uint32_t size = program->size == 2 || program->size == PAGE_SIZE ? program->size : 1;
@@ -81,8 +81,20 @@ void program_start(const struct device *device, const struct cycle *cycle, uint3
                          load_bytes(cell_bytes(device, at.offset), size));
     if (supply_is_low(device))
         report_violation(device, VIOLATION_LOW_SUPPLY, cycle, chip->pins.supply_mv);
+    program_begin(device, at, data, planned_duration(device, at, block), bank, dq7);
+}
 
-    uint64_t duration_ns = planned_duration(device, at, block);
+static void record_program(const struct device *device, vnor_extent at, uint32_t data,
+                           uint64_t duration_ns) {
+    const uint8_t bytes[PAGE_SIZE] = {data & 0xFF, data >> 8 & 0xFF, data >> 16 & 0xFF, data >> 24};
+    struct change change = {
+        .kind = CHANGE_PROGRAM, .place = at.offset, .size = at.size, .duration_ns = duration_ns};
+    record_change(device, change, bytes);
+}
+
+void program_begin(const struct device *device, vnor_extent at, uint32_t data, uint64_t duration_ns,
+                   uint8_t banks, uint8_t dq7) {
+    struct chip *chip = device->chip;
     uint64_t number = cut_begin_operation(device, duration_ns);
     if (!number)
         return;
@@ -93,23 +105,32 @@ void program_start(const struct device *device, const struct cycle *cycle, uint3
                                          .duration_ns = duration_ns,
                                          .location = at.offset,
                                          .data = data,
-                                         .size = size,
-                                         .banks = bank,
+                                         .size = at.size,
+                                         .banks = banks,
                                          .dq7 = dq7};
     /* A direct client may die at any instruction, so every field must be stored before the phase
      * says that the program is running. See chip_repair(). */
     atomic_signal_fence(memory_order_release);
     chip->bus.program.phase = PROGRAM_RUNNING;
     chip->due_ns[DUE_PROGRAM] = saturating_add(chip_now(chip), duration_ns);
+    if (is_recording(device))
+        record_program(device, at, data, duration_ns);
     if (is_tracing(device))
         emit_program(device, VNOR_EVENT_STARTED, at.offset, 1, number);
 }
 
+static bool is_too_weak(const struct device *device, vnor_extent at) {
+    return device->unstable &&
+           block_weakness(device->chip, block_of(device, at.offset)) == WEAK_FAILS_PROGRAMS;
+}
+
 /* Programs cells on a chip that has faults, and returns whether they took their data. Under a
- * program fault, the lowest bit that should be cleared stays 1, so a retry misses the same bit. */
+ * program fault, and in a block that is too weak, the lowest bit that should be cleared stays 1, so
+ * a retry misses the same bit. */
 static bool program_despite_faults(const struct device *device, vnor_extent at, uint32_t data) {
     const uint8_t *cell = cell_bytes(device, at.offset);
-    bool is_failing = fault_touches(device->chip, VNOR_FAULT_PROGRAM, at);
+    bool is_failing =
+        fault_touches(device->chip, VNOR_FAULT_PROGRAM, at) || is_too_weak(device, at);
     uint32_t to_clear = load_bytes(cell, at.size) & ~data;
     cells_program(device, at.offset, is_failing ? data | (to_clear & -to_clear) : data, at.size);
     faults_hold_stuck_bits(device, at);
@@ -125,7 +146,7 @@ void program_on_deadline(const struct device *device) {
     }
     vnor_extent at = program_extent(device);
     bool is_good = !zero_to_one_bits(device, at, program->data) || chip->nv.config.silent_overwrite;
-    if (!chip->nv.fault_count)
+    if (!chip->nv.fault_count && !is_too_weak(device, at))
         cells_program(device, at.offset, program->data, at.size);
     else if (fault_touches(chip, VNOR_FAULT_HANG, at))
         return;
@@ -142,14 +163,17 @@ void program_on_deadline(const struct device *device) {
     cut_after_operation(device, program->number);
 }
 
-void program_interrupt(const struct device *device) {
+void program_interrupt(const struct device *device, const struct chip_cut *cut) {
     struct chip *chip = device->chip;
     const struct program *program = &chip->bus.program;
     if (program->phase == PROGRAM_RUNNING) {
         vnor_extent at = program_extent(device);
-        tear_program(device, at.offset, program->data, at.size,
-                     millionths_of(chip_now(chip) - program->started_ns, program->duration_ns));
+        uint32_t progress =
+            millionths_of(chip_now(chip) - program->started_ns, program->duration_ns);
+        record_kind(device, CHANGE_PROGRAM_STOP);
+        tear_program(device, at, program->data, tear_of(chip, cut, program->number, progress));
         faults_hold_stuck_bits(device, at);
+        record_cells(device, at);
         emit_program(device, VNOR_EVENT_INTERRUPTED, at.offset, 1, program->number);
         cut_disarm_for_operation(chip, program->number);
     }

@@ -4,6 +4,7 @@
  * (docs/chips.md, "Protection"). */
 #include "lib/chip/protection.h"
 #include "lib/chip/cells.h"
+#include "lib/chip/change.h"
 #include "lib/chip/clock.h"
 #include "lib/chip/controller.h"
 #include "lib/chip/emit.h"
@@ -43,6 +44,7 @@ static void set_block(const struct device *device, uint32_t block, bool is_prote
         return;
     chip->nv.blocks[block].is_protected = is_protected;
     chip->nv_changed = true;
+    record_kind(device, CHANGE_RECORD);
     emit(device,
          (struct chip_event){.kind = VNOR_EVENT_PROTECTION, .block = block, .data = is_protected});
 }

@@ -1,13 +1,32 @@
-/* An operation that is stopped part of the way leaves its cells "torn". The datasheets say only
- * that the data is then invalid, so everything here is a ruling. docs/wear.md describes it. */
+/* A tear by time takes its random choices from the chip's sequence. A named tear takes them from
+ * its operation's number, so it differs from one operation to the next whatever the seed is. */
+#include "lib/chip/tearing.h"
 #include "lib/chip/cells.h"
+#include "lib/chip/change.h"
 #include "lib/chip/faults.h"
 
 #include <string.h>
 
-/* An erase first programs every bit to 0, then raises the bits to 1, and then goes on until they
- * are safely erased. These are the millionths of its duration at which the first two parts end. */
-enum { ZEROED_AT = 600000, LOOKS_BLANK_AT = 900000 };
+enum {
+    /* An erase first programs every bit to 0, then raises the bits to 1, and then goes on until
+     * they are safely erased. These are the millionths of its duration at which the first two parts
+     * end. */
+    ZEROED_AT = 600000,
+    LOOKS_BLANK_AT = 900000,
+    /* These millionths of a block's bits are too near the threshold to read the same each time. */
+    UNSTABLE_WHILE_RISING = MILLION / 8,
+    UNSTABLE_WHEN_BLANK = MILLION / 64,
+    /* A weak block whose erase had less of its time than this also fails its programs. */
+    TAKES_PROGRAMS_FROM = MILLION / 3,
+};
+
+struct tear tear_of(const struct chip *chip, const struct chip_cut *cut, uint64_t number,
+                    uint32_t millionths) {
+    if (!cut || cut->kind != VNOR_CUT_INSIDE || cut->operation != number)
+        return (struct tear){VNOR_TEAR_BY_TIME, millionths, 0};
+    return (struct tear){cut->tear, millionths,
+                         splitmix64(seeded(&chip->nv.config, SEED_TEAR, number), cut->seed)};
+}
 
 /* Returns eight bits, each of which is 1 with a probability of `millionths`. */
 static uint8_t chance_bits(uint64_t random_bits, uint32_t millionths) {
@@ -18,39 +37,89 @@ static uint8_t chance_bits(uint64_t random_bits, uint32_t millionths) {
     return bits;
 }
 
-void tear_program(const struct device *device, uint32_t location, uint32_t data, unsigned size,
-                  uint32_t millionths) {
-    if (!millionths)
-        return;
-    uint8_t *cell = cell_bytes(device, location);
-    uint64_t random_bits = chip_next_random(device->chip);
-    for (unsigned i = 0; i < size; i++, data >>= 8) {
-        uint8_t to_clear = cell[i] & ~data;
-        cell[i] &= ~(to_clear & chance_bits(splitmix64(random_bits, i), millionths));
-        if (device->unstable)
-            device->unstable[location + i] |=
-                (to_clear & splitmix64(random_bits, PAGE_SIZE + i)) | (to_clear & -to_clear);
+/* Returns one of the 1 bits of `bits`, or 0 if it has none. */
+static uint32_t pick_bit(uint32_t bits, uint64_t random_bits) {
+    for (uint64_t skip = bits ? random_bits % __builtin_popcount(bits) : 0; skip; skip--)
+        bits &= bits - 1;
+    return bits & -bits;
+}
+
+/* ---- Programs ---- */
+
+/* Makes a random part of the bits in `caught` unstable, and always the lowest of each byte. */
+static void make_unstable(const struct device *device, vnor_extent at, uint32_t caught,
+                          uint64_t random_bits) {
+    for (unsigned i = 0; device->unstable && i < at.size; i++, caught >>= 8) {
+        uint8_t bits = caught & 0xFF;
+        device->unstable[at.offset + i] |=
+            (bits & splitmix64(random_bits, PAGE_SIZE + i)) | (bits & -bits);
     }
 }
 
-/* Programs a fraction of the block to 0, from a random end. The byte at the boundary is left half
- * programmed. */
-static void zero_from_one_end(const struct device *device, vnor_extent block, uint32_t millionths,
-                              uint64_t random_bits) {
-    uint32_t zeroed = scale(block.size, millionths);
-    bool from_top = random_bits & 1;
-    uint32_t start = from_top ? block.offset + block.size - zeroed : block.offset;
-    memset(device->cells + start, 0, zeroed);
-    if (device->unstable)
-        memset(device->unstable + start, 0, zeroed);
-    if (zeroed)
-        faults_remove_flips(device->chip, (vnor_extent){start, zeroed});
-    if (zeroed < block.size && millionths)
-        tear_program(device, from_top ? start - 1 : start + zeroed, 0, 1, MILLION / 2);
+/* Clears the bits that are 1 in `done`, and leaves unstable bits unstable. */
+static void clear_bits(const struct device *device, vnor_extent at, uint32_t done) {
+    for (unsigned i = 0; i < at.size; i++, done >>= 8)
+        cell_bytes(device, at.offset)[i] &= ~done;
 }
 
-/* Sets `raised` millionths of the block's bits to 1, and the rest to 0. It marks `unstable`
- * millionths of them as too near the threshold to read the same each time. */
+static uint32_t bits_to_clear(const struct device *device, vnor_extent at, uint32_t data) {
+    return load_bytes(cell_bytes(device, at.offset), at.size) & ~data;
+}
+
+static void tear_program_by_time(const struct device *device, vnor_extent at, uint32_t data,
+                                 uint32_t millionths, uint64_t random_bits) {
+    uint32_t to_clear = bits_to_clear(device, at, data), done = 0;
+    for (unsigned i = 0; i < at.size; i++)
+        done |= (uint32_t)chance_bits(splitmix64(random_bits, i), millionths) << 8 * i;
+    clear_bits(device, at, to_clear & done);
+    make_unstable(device, at, to_clear, random_bits);
+}
+
+/* Returns a part of `to_clear` that no other tear leaves: not all, not none, and not split at the
+ * bit `one`. With fewer than three bits there is no such part, and it returns `one`. */
+static uint32_t pick_other_part(uint32_t to_clear, uint32_t one, uint64_t random_bits) {
+    enum { MOST_TRIES = 64 }; /* At worst half of the tries succeed. */
+    uint32_t others = to_clear & ~one;
+    for (unsigned try = 0; try < MOST_TRIES; try++) {
+        uint32_t part = to_clear & splitmix64(~random_bits, try);
+        if ((part & others) && (part & others) != others)
+            return part;
+    }
+    return one;
+}
+
+/* `one-bit` and `all-but-one` split the bits at the same one. So each bit is done in one of the two
+ * while another is not. */
+void tear_program(const struct device *device, vnor_extent at, uint32_t data, struct tear tear) {
+    uint32_t to_clear = bits_to_clear(device, at, data), one = pick_bit(to_clear, tear.random_bits);
+    if (tear.kind == VNOR_TEAR_ONE_BIT) {
+        clear_bits(device, at, one);
+    } else if (tear.kind == VNOR_TEAR_ALL_BUT_ONE) {
+        clear_bits(device, at, to_clear & ~one);
+    } else if (tear.kind != VNOR_TEAR_BY_TIME) {
+        clear_bits(device, at, pick_other_part(to_clear, one, tear.random_bits));
+        make_unstable(device, at, to_clear, tear.random_bits);
+    } else if (tear.millionths) {
+        tear_program_by_time(device, at, data, tear.millionths, chip_next_random(device->chip));
+    }
+}
+
+/* ---- Erases ---- */
+
+/* Zeroes `size` bytes at one end of the block, and returns their range. */
+static vnor_extent zero_end(const struct device *device, vnor_extent block, uint32_t size,
+                            bool from_top) {
+    vnor_extent range = {from_top ? block.offset + block.size - size : block.offset, size};
+    memset(device->cells + range.offset, 0, size);
+    if (device->unstable)
+        memset(device->unstable + range.offset, 0, size);
+    if (size)
+        faults_remove_flips(device->chip, range);
+    return range;
+}
+
+/* Sets `raised` millionths of the block's bits to 1, and the rest to 0. It makes `unstable`
+ * millionths of them unstable. */
 static void raise_bits(const struct device *device, vnor_extent block, uint32_t raised,
                        uint32_t unstable, uint64_t random_bits) {
     for (uint32_t i = 0; i < block.size; i++) {
@@ -58,17 +127,138 @@ static void raise_bits(const struct device *device, vnor_extent block, uint32_t 
         if (device->unstable)
             device->unstable[block.offset + i] = chance_bits(splitmix64(~random_bits, i), unstable);
     }
+    faults_remove_flips(device->chip, block);
 }
 
-void tear_erase(const struct device *device, vnor_extent block, uint32_t millionths) {
-    enum { UNSTABLE_WHILE_RISING = MILLION / 8, UNSTABLE_WHEN_BLANK = MILLION / 64 };
-    uint64_t random_bits = chip_next_random(device->chip);
-    if (millionths < ZEROED_AT) {
-        zero_from_one_end(device, block, millionths_of(millionths, ZEROED_AT), random_bits);
+/* In its first part, the erase has zeroed the block from a random end, and the byte at the boundary
+ * is half programmed. */
+static void tear_erase_by_time(const struct device *device, vnor_extent block, uint32_t millionths,
+                               uint64_t random_bits) {
+    if (millionths >= ZEROED_AT) {
+        uint32_t raised = millionths_of(millionths - ZEROED_AT, LOOKS_BLANK_AT - ZEROED_AT);
+        raise_bits(device, block, raised,
+                   raised < MILLION ? UNSTABLE_WHILE_RISING : UNSTABLE_WHEN_BLANK, random_bits);
         return;
     }
-    uint32_t raised = millionths_of(millionths - ZEROED_AT, LOOKS_BLANK_AT - ZEROED_AT);
-    raise_bits(device, block, raised,
-               raised < MILLION ? UNSTABLE_WHILE_RISING : UNSTABLE_WHEN_BLANK, random_bits);
-    faults_remove_flips(device->chip, block);
+    bool from_top = random_bits & 1;
+    millionths = millionths_of(millionths, ZEROED_AT);
+    vnor_extent zeroed = zero_end(device, block, scale(block.size, millionths), from_top);
+    vnor_extent boundary = {from_top ? zeroed.offset - 1 : zeroed.offset + zeroed.size, 1};
+    if (zeroed.size < block.size && millionths)
+        tear_program_by_time(device, boundary, 0, MILLION / 2, chip_next_random(device->chip));
+}
+
+static bool is_data(uint8_t byte) {
+    return byte != 0 && byte != 0xFF;
+}
+
+uint32_t block_data_bytes(const struct device *device, uint32_t block) {
+    vnor_extent extent = part_block(device->part, block);
+    const uint8_t *cells = device->cells + extent.offset;
+    uint32_t count = 0;
+    for (size_t i = 0; i < extent.size; i++)
+        count += is_data(cells[i]);
+    return count;
+}
+
+uint32_t tear_zeroed_bytes(uint32_t count, uint32_t millionths) {
+    return max_u64(1, (scale(2 * (uint64_t)count, millionths) + 1) / 2);
+}
+
+/* Returns how many bytes, from one end of the block, it takes to reach `count` bytes of data. */
+static uint32_t reach_of(const struct device *device, vnor_extent block, uint32_t count,
+                         bool from_top) {
+    uint32_t size = 0;
+    for (; count && size < block.size; size++)
+        count -= is_data(device->cells[block.offset + (from_top ? block.size - 1 - size : size)]);
+    return size;
+}
+
+/* The share is one of the block's data rather than of its size. Otherwise the tear would miss the
+ * data, or take all of it, in a block that is mostly blank. */
+static void zero_data(const struct device *device, uint32_t block, uint32_t millionths,
+                      bool from_top) {
+    vnor_extent extent = part_block(device->part, block);
+    uint32_t data = block_data_bytes(device, block);
+    uint32_t count = tear_zeroed_bytes(data ? data : extent.size, millionths);
+    zero_end(device, extent, data ? reach_of(device, extent, count, from_top) : count, from_top);
+}
+
+/* Returns a random byte of the block's data, or of the whole block if that has none. */
+static vnor_extent pick_byte(const struct device *device, uint32_t block, uint64_t random_bits) {
+    vnor_extent extent = part_block(device->part, block);
+    uint32_t data = block_data_bytes(device, block);
+    uint32_t index = data ? reach_of(device, extent, 1 + random_bits % data, false) - 1
+                          : random_bits % extent.size;
+    return (vnor_extent){extent.offset + index, 1};
+}
+
+static void change_one_bit(const struct device *device, uint32_t block, struct tear tear) {
+    vnor_extent byte = pick_byte(device, block, tear.random_bits);
+    uint8_t held = device->cells[byte.offset], wanted = held;
+    if (tear.kind == VNOR_TEAR_ALL_BUT_ONE) {
+        wanted = held == 0xFF ? 0xFF : ~held;
+        cells_set(device, part_block(device->part, block), NULL);
+    }
+    clear_bits(device, byte, pick_bit(wanted, splitmix64(tear.random_bits, 0)));
+}
+
+void tear_erase(const struct device *device, uint32_t block, struct tear tear) {
+    vnor_extent extent = part_block(device->part, block);
+    switch (tear.kind) {
+    case VNOR_TEAR_BY_TIME:
+        tear_erase_by_time(device, extent, tear.millionths, chip_next_random(device->chip));
+        break;
+    case VNOR_TEAR_ONE_BIT:
+    case VNOR_TEAR_ALL_BUT_ONE:
+        change_one_bit(device, block, tear);
+        break;
+    case VNOR_TEAR_ZEROED_START:
+    case VNOR_TEAR_ZEROED_END:
+        zero_data(device, block, tear.millionths, tear.kind == VNOR_TEAR_ZEROED_END);
+        break;
+    case VNOR_TEAR_RISING:
+        raise_bits(device, extent, tear.millionths, UNSTABLE_WHILE_RISING, tear.random_bits);
+        break;
+    case VNOR_TEAR_BLANK:
+        raise_bits(device, extent, MILLION, UNSTABLE_WHEN_BLANK, tear.random_bits);
+        break;
+    case VNOR_TEAR_WEAK:
+        cells_set(device, extent, NULL);
+        set_weakness(device->chip, block,
+                     tear.millionths < TAKES_PROGRAMS_FROM ? WEAK_FAILS_PROGRAMS : WEAK_LOSES_DATA);
+        break;
+    default:
+        tear_erase_by_time(device, extent, 1 + splitmix64(tear.random_bits, 0) % LOOKS_BLANK_AT,
+                           tear.random_bits);
+    }
+}
+
+/* ---- Weak blocks ---- */
+
+/* The last byte that is not blank loses one of its 0 bits, and so do three in four of the others.
+ */
+static void lose_data(const struct device *device, uint32_t block) {
+    const struct nv_state *nv = &device->chip->nv;
+    vnor_extent extent = part_block(device->part, block);
+    uint64_t block_bits =
+        splitmix64(seeded(&nv->config, SEED_WEAK, block), nv->blocks[block].erases);
+    bool has_lost = false;
+    for (uint32_t i = extent.size; i-- > 0;) {
+        uint8_t *cell = device->cells + extent.offset + i;
+        uint64_t random_bits = splitmix64(block_bits, i);
+        if (*cell == 0xFF || (has_lost && random_bits % 4 == 0))
+            continue;
+        *cell |= pick_bit(*cell ^ 0xFF, random_bits / 4);
+        has_lost = true;
+    }
+    faults_hold_stuck_bits(device, extent);
+    if (has_lost)
+        record_cells(device, extent);
+}
+
+void weak_blocks_lose_data(const struct device *device) {
+    for (uint32_t block = 0; block < device->part->info.block_count; block++)
+        if (block_weakness(device->chip, block))
+            lose_data(device, block);
 }

@@ -1,6 +1,7 @@
 /* This file models wear and data retention. The datasheets give only the ratings, and the rest is a
  * ruling that docs/wear.md describes. */
 #include "lib/chip/cells.h"
+#include "lib/chip/change.h"
 #include "lib/chip/faults.h"
 #include "lib/chip/harness.h"
 
@@ -65,6 +66,7 @@ vnor_status chip_set_erases(const struct device *device, const struct block_set 
         chip->nv.blocks[block].erases = erases;
     }
     chip->nv_changed = true;
+    record_kind(device, CHANGE_RECORD);
     return VNOR_OK;
 }
 
@@ -117,6 +119,8 @@ static uint32_t age_block(const struct device *device, uint32_t block, uint32_t 
         }
     }
     faults_hold_stuck_bits(device, extent);
+    if (leaked)
+        record_cells(device, extent);
     state->age_checksum = checksum(cells, extent.size);
     return leaked;
 }
@@ -130,5 +134,6 @@ vnor_status chip_age(const struct device *device, double years, uint64_t *leaked
     for (uint32_t block = 0; block < device->part->info.block_count; block++)
         *leaked_bits += age_block(device, block, (uint32_t)(years * HOURS_IN_YEAR));
     device->chip->nv_changed = true;
+    record_kind(device, CHANGE_RECORD);
     return VNOR_OK;
 }

@@ -3,17 +3,20 @@
  * cells at memory speed, and adds up the time that they would have taken. */
 #include "lib/chip/bus.h"
 #include "lib/chip/cells.h"
+#include "lib/chip/change.h"
 #include "lib/chip/controller.h"
 #include "lib/chip/cut.h"
 #include "lib/chip/emit.h"
 #include "lib/chip/faults.h"
+#include "lib/chip/tearing.h"
 #include "lib/driver/stages.h"
 
 #include <string.h>
 
 enum {
-    PROGRAM_CYCLES = 4 + 2,     /* the command, and the two reads that end its poll */
-    MAX_EXTRA_SLEEP_NS = MS(2), /* the longest extra sleep; see finish_cell() */
+    COMMAND_CYCLES = 4,
+    PROGRAM_CYCLES = COMMAND_CYCLES + 2, /* with the two reads that end the poll */
+    MAX_EXTRA_SLEEP_NS = MS(2),          /* the longest extra sleep; see finish_cell() */
 };
 
 /* This describes the cell at a stage's cursor. */
@@ -146,17 +149,31 @@ static uint32_t fault_free_bytes(const struct chip *chip, const struct position 
     return size;
 }
 
+static void record_run(const struct device *device, struct span run, uint64_t cell_ns) {
+    uint64_t cycle = cycle_ns(device->chip);
+    struct change change = {.kind = CHANGE_PROGRAM_RUN,
+                            .time_ns = COMMAND_CYCLES * cycle,
+                            .duration_ns = cell_ns - PROGRAM_CYCLES * cycle,
+                            .place = run.offset,
+                            .detail = cell_ns,
+                            .size = run.size};
+    record_change(device, change, run.data);
+}
+
 /* Programs a run of cells on the fast path. Returns its size in bytes, which is 0 if the next cell
  * must go over the bus. */
 static uint32_t program_run(const struct device *device, const struct position *position,
                             const uint8_t *data, uint32_t block, struct run_budget *budget) {
     struct chip *chip = device->chip;
-    if (chip->nv.config.timing == VNOR_TIMING_RANDOM || supply_is_low(device))
+    if (chip->nv.config.timing == VNOR_TIMING_RANDOM || supply_is_low(device) ||
+        block_weakness(chip, block) == WEAK_FAILS_PROGRAMS)
         return 0;
     uint64_t cell_ns = cell_program_ns(device, block);
     uint32_t size = fast_path_bytes(device, position, cell_ns, budget->limit_ns);
     size = min_u64(size >> position->shift, cut_operations_before(chip)) << position->shift;
     size = stable_bytes(device, position, fault_free_bytes(chip, position, size));
+    if (size && is_recording(device))
+        record_run(device, (struct span){position->location, size, data}, cell_ns);
 
     uint64_t count = cells_program_run(cell_bytes(device, position->location), data, size,
                                        1U << position->shift);

@@ -1,5 +1,6 @@
 /* This file takes a job through its phases, units and stages. */
 #include "lib/chip/commands.h"
+#include "lib/chip/cut.h"
 #include "lib/chip/faults.h"
 #include "lib/chip/status.h"
 #include "lib/driver/stages.h"
@@ -30,7 +31,7 @@ static const struct {
                     {stage_erase, stage_program, stage_verify}},
 };
 
-static uint64_t total_bytes(const struct device *device, const struct job *job) {
+uint64_t job_total_bytes(const struct device *device, const struct job *job) {
     uint64_t total = 0;
     for (size_t i = 0; i < job->segment_count; i++)
         total += job->segments[i].size;
@@ -45,7 +46,7 @@ static vnor_status await_chip(const struct device *device, struct job *job,
     vnor_status status = wait_ready(device, budget);
     if (status || (status = job_check(device, job)))
         return status;
-    job->total = total_bytes(device, job);
+    job->total = job_total_bytes(device, job);
     return VNOR_OK;
 }
 
@@ -190,11 +191,39 @@ vnor_status job_explain(const struct job *job, const char *chip_name, struct err
     return error_prefix(error, "cannot %s %s%s at 0x%X", verb, area, chip_name, error->offset);
 }
 
-bool job_can_run_in_client(const struct device *device) {
+static bool overwrites_flip(const struct chip *chip, const struct job *job) {
+    for (size_t i = 0; chip->nv.fault_count && i < job->segment_count; i++) {
+        /* A program of a word also writes the byte that lies outside the segment. */
+        vnor_extent words = {job->segments[i].offset & ~1U, job->segments[i].size + 2};
+        if (fault_touches(chip, VNOR_FAULT_FLIP, words))
+            return true;
+    }
+    return false;
+}
+
+/* The estimates are generous: each byte may be a program of its own that takes the maximum time. */
+bool job_can_run_in_client(const struct device *device, const struct job *job) {
+    enum { CYCLES_PER_BYTE = 12, ENTERING_AND_LEAVING_NS = MS(1) };
     const struct chip *chip = device->chip;
-    return !chip->pins.inhibit_flags && chip->erase.phase == ERASE_IDLE && !chip->nv.cut.kind &&
-           chip->bus.mode != MODE_PROTECTION && chip_next_daemon_deadline(chip) == NEVER &&
-           !faults_have_flip(chip);
+    if (chip->pins.inhibit_flags || chip->erase.phase != ERASE_IDLE ||
+        chip->bus.mode == MODE_PROTECTION)
+        return false;
+    bool programs = job->kind != JOB_READ;
+    uint64_t bytes = min_u64(job_total_bytes(device, job), UINT32_MAX);
+    uint64_t byte_ns = (programs ? device->part->info.program_max_ns : 0) +
+                       (uint64_t)CYCLES_PER_BYTE * cycle_ns(chip);
+    return chip_leaves_time_for(chip, ENTERING_AND_LEAVING_NS + bytes * byte_ns) &&
+           (!programs || (cut_operations_before(chip) >= bytes && !overwrites_flip(chip, job)));
+}
+
+uint64_t job_most_changes(const struct device *device, const struct job *job) {
+    const struct chip *chip = device->chip;
+    uint64_t bytes = job_total_bytes(device, job);
+    if (chip->nv.config.timing == VNOR_TIMING_RANDOM || chip->nv.fault_count || device->unstable ||
+        supply_is_low(device))
+        return bytes;
+    /* A segment is one run for each block, with at most a single byte at either end. */
+    return min_u64(bytes, 3 * job->segment_count + device->part->info.block_count);
 }
 
 void job_fill_pattern(const struct chip_config *config, uint8_t buffer[MAX_BLOCK_SIZE]) {

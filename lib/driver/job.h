@@ -74,6 +74,8 @@ vnor_status job_run(const struct device *device, struct job *job, struct run_bud
 /* Asks the job to end as soon as it can without losing data. The caller must keep running it until
  * then. */
 void job_cancel(struct job *job);
+/* Returns how many bytes the job has to work through. */
+uint64_t job_total_bytes(const struct device *device, const struct job *job);
 /* Returns how many of `job->total` bytes are done. */
 uint64_t job_progress(const struct device *device, const struct job *job);
 /* Copies a failed job's error to `error`, with a prefix such as "cannot erase boot", and returns
@@ -84,7 +86,9 @@ vnor_status job_check(const struct device *device, struct job *job);
 
 /* Returns true if a direct client can run a read or program job to its end, with nothing to defer
  * to the daemon. */
-bool job_can_run_in_client(const struct device *device);
+bool job_can_run_in_client(const struct device *device, const struct job *job);
+/* Returns how many changes (lib/chip/change.h) a program job records at most. */
+uint64_t job_most_changes(const struct device *device, const struct job *job);
 /* Fills `buffer` with seeded data for JOB_ENDURE. No byte is FFh, so every cell gets programmed. */
 void job_fill_pattern(const struct chip_config *config, uint8_t buffer[MAX_BLOCK_SIZE]);
 

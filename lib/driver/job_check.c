@@ -37,7 +37,7 @@ static vnor_status check_piece(const struct device *device, struct job *job, str
         return job->error.status;
     if (job->kind == JOB_WRITE && chip->erase.phase != ERASE_SUSPENDED)
         return VNOR_OK;
-    if (job->kind == JOB_WRITE && !cells_are_stable(device, location, piece.size))
+    if (job->kind == JOB_WRITE && !cells_keep_data(device, location, piece.size))
         return refuse_in_suspend(job, piece.offset);
 
     uint32_t at = cells_find_zero_to_one(device, location, piece.data, piece.size);

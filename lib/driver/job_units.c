@@ -105,7 +105,7 @@ bool next_block_to_write(const struct device *device, struct job *job) {
         last = max_u64(last, piece.offset + piece.size);
         bytes += piece.size;
     }
-    must_erase |= !cells_are_stable(device, first, last - first);
+    must_erase |= !cells_keep_data(device, first, last - first);
 
     job->next_block = block + 1;
     job->erasing = (struct block_set){0};

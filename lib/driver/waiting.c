@@ -20,10 +20,12 @@ static bool is_hung(const struct chip *chip) {
            chip->due_ns[DUE_ERASE] == NEVER && chip->due_ns[DUE_SUSPEND] == NEVER;
 }
 
-/* A wait of unknown length cannot be deferred half-way. A direct client therefore defers it at the
- * start if the daemon has any deadline. */
+/* A wait cannot be deferred half-way. A direct client therefore defers it at the start if it might
+ * reach a deadline of the daemon's. */
 static bool must_defer(const struct device *device) {
-    return device->is_direct_client && chip_next_daemon_deadline(device->chip) != NEVER;
+    enum { POLL_CYCLES = 6 }; /* the most reads that a poll has before and after its wait */
+    return device->is_direct_client &&
+           !chip_leaves_time_for(device->chip, (uint64_t)POLL_CYCLES * cycle_ns(device->chip));
 }
 
 static bool has_reachable_deadline(const struct chip *chip) {

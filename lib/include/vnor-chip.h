@@ -44,8 +44,9 @@ typedef struct vnor_chip {
 } vnor_chip;
 
 /* A chip's memory, which you allocate and pass with the chip. It starts with the cells, low byte
- * first, which you may read or fill. The Extended Block and the marks of unstable bits follow, on
- * chips that have those. */
+ * first, which you may read or fill. The Extended Block follows, on parts that have one. On an
+ * unstable chip as many bytes again follow, with a 1 for each unstable bit; you may set those too.
+ */
 typedef struct vnor_memory {
     uint8_t *bytes; /* the memory, which stays yours */
     size_t size;    /* at least vnor_chip_memory_size() */
@@ -154,7 +155,8 @@ VNOR_API vnor_status vnor_chip_fault_add(vnor_chip *chip, vnor_memory memory,
 VNOR_API vnor_status vnor_chip_fault_clear(vnor_chip *chip, vnor_memory memory, uint32_t id);
 
 /* Arms a power cut, in place of any that is armed. After the cut, the chip stays off until a
- * VNOR_STEP_SUPPLY. Fails with VNOR_E_INVALID for a device time that has passed. */
+ * VNOR_STEP_SUPPLY. Fails with VNOR_E_INVALID for a device time that has passed, and with
+ * VNOR_E_UNSUPPORTED for VNOR_TEAR_WEAK on a chip without the option `unstable`. */
 VNOR_API vnor_status vnor_chip_arm_cut(vnor_chip *chip, vnor_memory memory, const vnor_cut *cut);
 
 /* Removes the oldest finding and returns its id, a static string; or returns NULL if there is none.

@@ -326,6 +326,11 @@ typedef struct vnor_cut {
 
 #define VNOR_CUT_INIT VNOR_STRUCT_INIT(vnor_cut)
 
+#define VNOR_MAX_POSITIONS 32 /* in the options of a plan; see vnor-recording.h */
+
+#define VNOR_MAX_MARK_SIZE 1024        /* the bytes of one mark, without its NUL */
+#define VNOR_MAX_MARKS_SIZE (64 << 20) /* the bytes of all marks of a chip, each with its NUL */
+
 /* A sweep tries its cuts class by class, in this order. */
 typedef enum vnor_point_class {
     VNOR_POINT_ERASES = 0,   /* the cuts of erases */

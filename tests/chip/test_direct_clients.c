@@ -2,6 +2,7 @@
  * not do. */
 #include "lib/chip/bus.h"
 #include "lib/chip/handover.h"
+#include "lib/chip/harness.h"
 #include "lib/chip/status.h"
 #include "lib/driver/waiting.h"
 #include "tests/chip/chaos.h"
@@ -88,22 +89,33 @@ CHIP_TEST(a_direct_client_with_the_daemon_does_what_the_daemon_does_alone, ALL_P
     assert_in_range(by_client, in_all / 5, in_all - 1);
 }
 
+static void arm_cut_at(struct rig *rig, uint64_t time_ns) {
+    vnor_cut cut = {.kind = VNOR_CUT_TIME, .time_ns = time_ns};
+    assert_int_equal(chip_arm_cut(&rig->device, &cut, &(struct error){0}), VNOR_OK);
+}
+
 CHIP_TEST(a_direct_client_runs_a_whole_program_job_unless_the_daemon_is_needed, ALL_PARTS) {
     struct chip copy;
     struct device client = direct_client_of(rig, &copy);
     vnor_segment segment = {1, 5, "hello"};
     struct job job = {.kind = JOB_PROGRAM, .segments = &segment, .segment_count = 1};
-    assert_true(job_can_run_in_client(&client));
+    assert_true(job_can_run_in_client(&client, &job));
     assert_int_equal(job_run(&client, &job, &UNLIMITED_BUDGET), VNOR_OK);
     assert_only_bus_state_changed(&rig->chip, &copy);
     assert_true(chip_adopt(&rig->chip, &copy, NEVER));
     assert_memory_equal(rig->device.cells + 1, "hello", 5);
 
-    arm_cut(rig, VNOR_CUT_AFTER, 1000, 0);
-    assert_false(job_can_run_in_client(&rig->device));
+    arm_cut(rig, VNOR_CUT_AFTER, 5, 0);
+    assert_false(job_can_run_in_client(&rig->device, &job));
+    arm_cut(rig, VNOR_CUT_AFTER, 6, 0);
+    assert_true(job_can_run_in_client(&rig->device, &job));
+    arm_cut_at(rig, chip_now(&rig->chip) + US(100));
+    assert_false(job_can_run_in_client(&rig->device, &job));
+    arm_cut_at(rig, chip_now(&rig->chip) + SECONDS(1));
+    assert_true(job_can_run_in_client(&rig->device, &job));
     arm_cut(rig, VNOR_CUT_NONE, 0, 0);
     suspend_erase_of(rig, HERE);
-    assert_false(job_can_run_in_client(&rig->device));
+    assert_false(job_can_run_in_client(&rig->device, &job));
 }
 
 CHIP_TEST(a_program_that_may_end_a_flip_is_deferred_to_the_daemon, ALL_PARTS) {

@@ -146,7 +146,11 @@ CHIP_TEST(clearing_a_flip_spares_a_bit_that_has_since_been_programmed, ALL_PARTS
     program(rig, 0, 0xF0);
     add_fault(rig, VNOR_FAULT_FLIP, 0, 0);
     add_fault(rig, VNOR_FAULT_FLIP, 0, 1);
-    assert_false(job_can_run_in_client(&rig->device));
+    vnor_segment segment = {1, 1, ""};
+    struct job job = {.kind = JOB_PROGRAM, .segments = &segment, .segment_count = 1};
+    assert_false(job_can_run_in_client(&rig->device, &job));
+    segment.offset = 2;
+    assert_true(job_can_run_in_client(&rig->device, &job));
     assert_int_equal(program(rig, 0, 0xF2), 0xF2);
     chip_clear_fault(&rig->device, 0, &(struct error){0});
     assert_int_equal(get(rig, 0), 0xF0);

@@ -143,6 +143,12 @@ const vnor_peer *peer_of(vnor_flash *flash, pid_t pid) {
     return NULL;
 }
 
+vnor_flash *copy_for(uint64_t recording) {
+    vnor_flash *copy;
+    assert_ok(vnor_recording_clone(client, recording, NULL, AS_SCRATCH, &copy));
+    return copy;
+}
+
 uint16_t bus_read(vnor_flash *flash, uint32_t address) {
     uint16_t data;
     assert_ok(vnor_bus_read(flash, address, &data));

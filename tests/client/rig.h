@@ -4,6 +4,7 @@
 
 #include "tests/support/daemon.h"
 #include "tests/support/driver.h"
+#include "vnor-recording.h"
 
 #include <setjmp.h>
 #include <signal.h>
@@ -56,6 +57,7 @@ vnor_flash *rig_chip(const char *name, vnor_options options);
 #define BLOCKS(...) (const uint32_t[]){__VA_ARGS__}, LENGTH(((const uint32_t[]){__VA_ARGS__}))
 #define FAULT(...) (&(vnor_fault){.struct_size = sizeof(vnor_fault), __VA_ARGS__})
 #define CUT(...) (&(vnor_cut){.struct_size = sizeof(vnor_cut), __VA_ARGS__})
+#define AS_SCRATCH (&(vnor_copy_options){.struct_size = sizeof(vnor_copy_options), .scratch = true})
 
 /* The rig closes or frees what these return at the end of the test. */
 vnor_client *another_client(void);
@@ -70,6 +72,9 @@ void *kept(void *result); /* frees the result at the end of the test */
 
 /* Opens the chip on a new connection, for use in a child process. */
 vnor_flash *open_anew(const char *name, bool over_socket);
+
+/* Makes a scratch chip on which the recording can be replayed. */
+vnor_flash *copy_for(uint64_t recording);
 
 uint16_t bus_read(vnor_flash *flash, uint32_t address);
 uint64_t time_of(vnor_flash *flash);

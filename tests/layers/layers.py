@@ -12,7 +12,7 @@ PART = [*PUBLIC, "lib/base/", "lib/part/"]
 MODEL = [*PART, "lib/report/", "lib/chip/"]
 LIB = [*MODEL, "lib/driver/"]
 DAEMON_BASE = [*LIB, "proto/", "daemon/base/"]
-CHIPS = [*DAEMON_BASE, "store/", "daemon/chips/"]
+CHIPS = [*DAEMON_BASE, "store/", "recording/", "daemon/chips/"]
 MAY_USE = {
     "lib/include/": [],
     "lib/base/": PUBLIC,
@@ -22,6 +22,7 @@ MAY_USE = {
     "lib/driver/": LIB,
     "lib/embed/": LIB,
     "store/": LIB,
+    "recording/": [*LIB, "store/"],
     "proto/": LIB,
     "daemon/base/": DAEMON_BASE,
     "daemon/chips/": CHIPS,
@@ -35,7 +36,7 @@ MAY_USE = {
 }
 # These folders may call the public functions of the libraries, and nothing else in them.
 PUBLIC_USERS = ("client/cli/", "client/examples/")
-TOP_FOLDERS = ("lib", "store", "proto", "daemon", "client")
+TOP_FOLDERS = ("lib", "store", "recording", "proto", "daemon", "client")
 DIRECT_PATH = "daemon/chips/direct/"
 
 

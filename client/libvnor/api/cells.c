@@ -32,6 +32,8 @@ static struct exchange range_request(Vnor__Request__KindCase kind, Vnor__Range *
         return (struct exchange)EXCHANGE(READ, read, range);
     case KIND(EXTENDED_READ):
         return (struct exchange)EXCHANGE(EXTENDED_READ, extended_read, range);
+    case KIND(UNSTABLE):
+        return (struct exchange)EXCHANGE(UNSTABLE, unstable, range);
     default:
         assert(kind == KIND(PEEK));
         return (struct exchange)EXCHANGE(PEEK, peek, range);
@@ -43,7 +45,7 @@ static vnor_status receive_range(vnor_flash *flash, Vnor__Request__KindCase kind
     vnor_status status = check_bytes(flash, data, size);
     if (status)
         return status;
-    if (kind != KIND(PEEK)) {
+    if (kind == KIND(READ) || kind == KIND(EXTENDED_READ)) {
         struct job job = {.kind = JOB_READ,
                           .extended = kind == KIND(EXTENDED_READ),
                           .segments = &(vnor_segment){offset, size, NULL},
@@ -77,6 +79,10 @@ vnor_status vnor_peek(vnor_flash *flash, uint32_t offset, void *data, size_t siz
     return receive_range(flash, KIND(PEEK), offset, data, size);
 }
 
+vnor_status vnor_get_unstable(vnor_flash *flash, uint32_t offset, void *mask, size_t size) {
+    return receive_range(flash, KIND(UNSTABLE), offset, mask, size);
+}
+
 /* ---- To the chip ----------------------------------------------------------------------------- */
 
 /* Checks the segments in `bulk`, and sets its size. */
@@ -108,6 +114,8 @@ static struct exchange segments_request(Vnor__Request__KindCase kind, Vnor__Segm
         return (struct exchange)EXCHANGE(VERIFY, verify, list);
     case KIND(EXTENDED_PROGRAM):
         return (struct exchange)EXCHANGE(EXTENDED_PROGRAM, extended_program, list);
+    case KIND(SET_UNSTABLE):
+        return (struct exchange)EXCHANGE(SET_UNSTABLE, set_unstable, list);
     default:
         assert(kind == KIND(LOAD));
         return (struct exchange)EXCHANGE(LOAD, load, list);
@@ -179,6 +187,10 @@ vnor_status vnor_extended_program(vnor_flash *flash, uint32_t offset, const void
 
 vnor_status vnor_load(vnor_flash *flash, uint32_t offset, const void *data, size_t size) {
     return send_segment(flash, KIND(LOAD), offset, data, size);
+}
+
+vnor_status vnor_set_unstable(vnor_flash *flash, uint32_t offset, const void *mask, size_t size) {
+    return send_segment(flash, KIND(SET_UNSTABLE), offset, mask, size);
 }
 
 vnor_status vnor_program_segments(vnor_flash *flash, const vnor_segment *segments, size_t count) {

@@ -11,13 +11,6 @@ static void fill_peer(struct arena *arena, const void *message, void *out) {
                                     .holds_bus = peer->holds_bus};
 }
 
-/* The daemon may send no options for a broken chip. The caller then gets zeroed ones, not NULL. */
-static const vnor_options *options_of(struct arena *arena, const Vnor__Info *info) {
-    static const Vnor__Options unknown = VNOR__OPTIONS__INIT;
-    vnor_options options = wire_to_options(info->options ? info->options : &unknown);
-    return result_copy(arena, &options, sizeof options);
-}
-
 static const vnor_cut *cut_of(struct arena *arena, const Vnor__Info *info) {
     if (!info->cut || info->cut->kind == VNOR__CUT_KIND__CUT_KIND_NONE)
         return NULL;
@@ -31,7 +24,7 @@ static void fill_info(struct arena *arena, const void *message, void *out) {
     const Vnor__Info *info = message;
     *(vnor_info *)out = (vnor_info){
         .name = info->name,
-        .options = options_of(arena, info),
+        .options = result_options(arena, info->options),
         .size = info->size,
         .scratch = info->scratch,
         .problem = result_text_or_null(info->problem),

@@ -1,6 +1,7 @@
 /* Snapshots, and the chips that are made of them. */
 #include "client/libvnor/argument.h"
 #include "client/libvnor/result.h"
+#include "vnor-recording.h"
 
 vnor_status vnor_snapshot_save(vnor_flash *flash, const char *snapshot) {
     Vnor__Name name = argument_name(snapshot);
@@ -93,6 +94,18 @@ vnor_status vnor_import(vnor_client *client, const char *name, const void *data,
     Vnor__Copy copy = VNOR__COPY__INIT;
     struct exchange exchange = EXCHANGE(IMPORT_CHIP, import_chip, &copy);
     exchange.bulk = (struct bulk){&(vnor_segment){.size = size, .data = data}, 1, size};
+    vnor_status status = describe_copy(name, options, &copy);
+    return status ? status : exchange_open_flash(client, &exchange, out);
+}
+
+vnor_status vnor_recording_clone(vnor_client *client, uint64_t id, const char *name,
+                                 const vnor_copy_options *options, vnor_flash **out) {
+    flash_clear(out);
+    if (!id)
+        return fail(last_error(), VNOR_E_NOT_FOUND, "there is no recording 0");
+    Vnor__Copy copy = VNOR__COPY__INIT;
+    copy.recording = id;
+    struct exchange exchange = EXCHANGE(IMPORT_CHIP, import_chip, &copy);
     vnor_status status = describe_copy(name, options, &copy);
     return status ? status : exchange_open_flash(client, &exchange, out);
 }

@@ -10,7 +10,8 @@ static void fill_block(struct arena *arena, const void *message, void *out) {
                                       .size = block->size,
                                       .is_protected = block->is_protected,
                                       .failed = block->failed,
-                                      .erases = block->erases};
+                                      .erases = block->erases,
+                                      .weak = block->weak};
 }
 
 static void fill_sample(struct arena *arena, const void *message, void *out) {

@@ -2,6 +2,7 @@
 
 #include "client/libvnor/exchange.h"
 
+#include <string.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
 
@@ -16,6 +17,22 @@ static void append_event(void *context, const struct chip_event *event) {
      * the event must be whole before it is counted. */
     atomic_signal_fence(memory_order_release);
     shared->event_count = count + 1;
+    if (count >= MAX_SHARED_EVENTS / 2)
+        shared->is_full = true;
+}
+
+void attachment_append_change(void *context, const struct change *change, const uint8_t *data) {
+    struct shared_state *shared = context;
+    uint64_t used = shared->changes_size, end = used + shared_change_size(change->size);
+    if (end <= SHARED_CHANGES_SIZE) {
+        memcpy(shared->changes + used, change, sizeof *change);
+        if (change->size)
+            memcpy(shared->changes + used + sizeof *change, data, change->size);
+    }
+    atomic_signal_fence(memory_order_release); /* The reason is the same as for an event. */
+    shared->changes_size = min_u64(end, UINT32_MAX);
+    if (end > SHARED_CHANGES_SIZE / 2)
+        shared->is_full = true;
 }
 
 /* Maps the first `size` bytes of a file. Returns NULL if it is shorter or cannot be mapped. A

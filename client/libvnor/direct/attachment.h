@@ -29,5 +29,7 @@ struct attachment {
  * sets the last error, only for a cause that would fail the caller's own request too. */
 vnor_status attachment_open(vnor_flash *flash);
 void attachment_close(vnor_flash *flash);
+/* This is the device's `record` callback while the daemon wants the chip's changes. */
+void attachment_append_change(void *context, const struct change *change, const uint8_t *data);
 
 #endif

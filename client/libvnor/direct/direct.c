@@ -24,10 +24,6 @@ static inline bool is_current(const struct attachment *attachment) {
     return generation == attachment->generation && !daemon_has_died(attachment);
 }
 
-static inline bool has_room_for_events(const struct shared_state *shared) {
-    return shared->event_count <= MAX_SHARED_EVENTS / 2;
-}
-
 static inline void unlock(struct shared_state *shared) {
     atomic_store_explicit(&shared->spinlock, 0, memory_order_release);
 }
@@ -89,8 +85,11 @@ __attribute__((cold, noinline)) static vnor_status report_lost_lock(vnor_flash *
                 flash->name);
 }
 
-/* Tells the daemon that, if this call never ends, it must bring the chip back to Read mode. */
-static inline void announce_writes(struct shared_state *shared) {
+/* Tells the daemon that, if this call never ends, it must bring the chip back to Read mode. It also
+ * learns whether the daemon wants changes, which a call that only reads can spare itself. */
+static inline void announce_writes(struct attachment *attachment) {
+    struct shared_state *shared = attachment->shared;
+    attachment->device.record = shared->is_recording ? attachment_append_change : NULL;
     shared->call_writes = true;
     atomic_signal_fence(memory_order_seq_cst);
 }
@@ -120,7 +119,7 @@ static inline vnor_status release(vnor_flash *flash, vnor_status status) {
 static inline bool acquire_for_cycle(vnor_flash *flash) {
     if (flash->attachment.has_real_clock || !acquire(flash, 1))
         return false;
-    if (has_room_for_events(flash->attachment.shared))
+    if (!flash->attachment.shared->is_full)
         return true;
     unlock(flash->attachment.shared);
     return false;
@@ -137,7 +136,7 @@ __attribute__((flatten)) vnor_status direct_write(vnor_flash *flash, uint32_t ad
                                                   uint16_t data) {
     if (!acquire_for_cycle(flash))
         return STATUS_DEFERRED;
-    announce_writes(flash->attachment.shared);
+    announce_writes(&flash->attachment);
     return release(flash, chip_write(&flash->attachment.device, address, data));
 }
 
@@ -219,9 +218,9 @@ vnor_status direct_run_batch(vnor_flash *flash, struct batch *batch, uint64_t *t
         return release(flash, STATUS_DEFERRED);
 
     if (batch_writes(batch))
-        announce_writes(attachment->shared);
+        announce_writes(attachment);
     status = STATUS_PENDING;
-    while (status == STATUS_PENDING && has_room_for_events(attachment->shared))
+    while (status == STATUS_PENDING && !attachment->shared->is_full)
         status = batch_run(&attachment->device, batch,
                            &(struct run_budget){.limit_ns = NEVER, .cycles = STEPS_AT_ONCE});
     if (status)
@@ -251,6 +250,15 @@ static bool is_quick(const struct attachment *attachment, const struct job *job)
            catch_up(attachment);
 }
 
+static bool has_room_for_changes(const struct attachment *attachment, const struct job *job) {
+    const struct shared_state *shared = attachment->shared;
+    if (!shared->is_recording || job->kind == JOB_READ)
+        return true;
+    uint64_t size = job_total_bytes(&attachment->device, job) +
+                    job_most_changes(&attachment->device, job) * shared_change_size(1);
+    return shared->changes_size + size <= SHARED_CHANGES_SIZE;
+}
+
 vnor_status direct_run_job(vnor_flash *flash, struct job *job) {
     struct attachment *attachment = &flash->attachment;
     vnor_status status = attachment->is_refused ? STATUS_DEFERRED : attach_and_acquire(flash);
@@ -258,11 +266,12 @@ vnor_status direct_run_job(vnor_flash *flash, struct job *job) {
         return status;
     /* A watched or traced job may emit more events than the shared state holds. */
     if (attachment->device.event_filter != WANTS_FINDINGS ||
-        !job_can_run_in_client(&attachment->device) ||
+        !job_can_run_in_client(&attachment->device, job) ||
+        !has_room_for_changes(attachment, job) ||
         (attachment->has_real_clock && !is_quick(attachment, job)))
         return release(flash, STATUS_DEFERRED);
     if (job->kind != JOB_READ || job->extended)
-        announce_writes(attachment->shared);
+        announce_writes(attachment);
     if (job_run(&attachment->device, job, &UNLIMITED_BUDGET))
         status = job_explain(job, flash->name, last_error());
     return release_and_wait(flash, status);

@@ -48,12 +48,13 @@ static vnor_status create_shared_state(struct instance *instance, struct error *
             close(file);
         return error->status;
     }
-    if (!instance->storage.stored &&
+    if (!instance->storage.stored && !instance->direct.has_scratch_files &&
         memory_share_scratch(instance->storage.memory, instance->direct.scratch_files, error)) {
         munmap(shared, sizeof *shared);
         close(file);
         return error->status;
     }
+    instance->direct.has_scratch_files = !instance->storage.stored;
     instance->direct.shared = shared;
     instance->direct.shared_file = file;
     instance->direct.events_taken = instance->direct.seized_from = 0;
@@ -107,6 +108,12 @@ void direct_detach_all(struct instance *instance) {
         direct_detach(LIST_FIRST(&instance->direct.attached));
 }
 
+void direct_close_scratch_files(struct instance *instance) {
+    for (int i = 0; instance->direct.has_scratch_files && i < 2; i++)
+        close(instance->direct.scratch_files[i]);
+    instance->direct.has_scratch_files = false;
+}
+
 void direct_end(struct instance *instance) {
     if (!instance->direct.shared)
         return;
@@ -114,10 +121,9 @@ void direct_end(struct instance *instance) {
     munmap(instance->direct.shared, sizeof *instance->direct.shared);
     instance->direct.shared = NULL;
     close(instance->direct.shared_file);
-    if (instance->users.scratch_owner) {
-        close(instance->direct.scratch_files[0]);
-        close(instance->direct.scratch_files[1]);
-    }
+    /* Sharing a scratch chip anew copies all of it, which a sweep cannot afford for each check. */
+    if (!instance->recorder.replayed || instance->direct.seized_from)
+        direct_close_scratch_files(instance);
     direct_detach_all(instance);
 }
 

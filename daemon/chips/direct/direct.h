@@ -29,6 +29,7 @@ struct direct_path {
     LIST_HEAD(, handle) attached;
     int shared_file;
     int scratch_files[2]; /* a scratch chip's cells and metadata */
+    bool has_scratch_files;
     bool holds_spinlock;
     uint32_t seized_from;  /* the client from whose call the spinlock was seized, or 0 */
     uint32_t events_taken; /* how many of the shared state's events have been logged */
@@ -56,6 +57,8 @@ void direct_detach(struct handle *handle);
 void direct_detach_all(struct instance *instance);
 /* Discards the shared state without reading it. Clients see that, and attach again. */
 void direct_end(struct instance *instance);
+/* Call this before a scratch chip's memory is released. */
+void direct_close_scratch_files(struct instance *instance);
 /* Returns the client whose spinlock the daemon is waiting for, or NULL. */
 struct client *direct_blocker(const struct instance *instance);
 

@@ -36,6 +36,28 @@ static uint32_t event_count(const struct shared_state *shared) {
     return count;
 }
 
+static bool is_clients_change(const struct device *device, const struct change *change) {
+    return change->kind <= CHANGE_PROGRAM_RUN && change_is_valid(device, change);
+}
+
+/* Passes the clients' changes to the recorder. Returns false if some are lost or invalid. */
+static bool take_changes(struct instance *instance) {
+    const struct shared_state *shared = instance->direct.shared;
+    const struct device *device = &instance->device;
+    uint32_t size = *(const volatile uint32_t *)&shared->changes_size;
+    atomic_thread_fence(memory_order_acquire);
+    struct change change;
+    for (uint32_t at = 0; at < size; at += shared_change_size(change.size)) {
+        if (size > SHARED_CHANGES_SIZE || size - at < sizeof change)
+            return false;
+        memcpy(&change, shared->changes + at, sizeof change);
+        if (shared_change_size(change.size) > size - at || !is_clients_change(device, &change))
+            return false;
+        device->record(instance, &change, shared->changes + at + sizeof change);
+    }
+    return true;
+}
+
 /* Adopts the state that an unfinished call has left, however far it had come. Returns false if it
  * is garbage. */
 static bool adopt_unfinished(struct instance *instance) {
@@ -64,6 +86,11 @@ static bool adopt_shared_state(struct instance *instance, bool is_call_unfinishe
                    chip_adopt(&instance->chip, &shared->chip, latest_plausible_time_ns(instance));
     if (is_valid)
         take_events(instance, count);
+    /* An unfinished call may have made only a part of its last change, or one that it never told.
+     */
+    if (is_valid && is_recording(&instance->device) &&
+        (!take_changes(instance) || is_call_unfinished))
+        recorder_lose_track(instance);
     return is_valid;
 }
 
@@ -76,6 +103,7 @@ static void discard_garbage(struct instance *instance) {
     LIST_FOREACH (handle, &instance->direct.attached, of_attached)
         handle->loss = VNOR_E_POWER;
     direct_end(instance);
+    recorder_lose_track(instance);
     handover_cycle_power(instance);
 }
 
@@ -190,6 +218,9 @@ void direct_release(struct instance *instance) {
     shared->clock = instance->clock;
     shared->event_filter = instance->event_log.event_filter;
     shared->event_count = instance->direct.events_taken = 0;
+    shared->is_recording = is_recording(&instance->device);
+    shared->changes_size = 0;
+    shared->is_full = false;
     shared->call_writes = false;
     shared->doorbell_rung = false;
     shared->continuation = 0;

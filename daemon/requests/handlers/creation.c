@@ -174,13 +174,21 @@ const struct request_kind request_clone = {.scope = NEEDS_CHIP,
                                            .end = end_new};
 
 static vnor_status start_import(struct request *request) {
-    return start_copy(request, request->message->import_chip);
+    const Vnor__Copy *copy = request->message->import_chip;
+    vnor_status status = start_copy(request, copy);
+    return status || !copy->recording ? status : take_finished_recording(request, copy->recording);
 }
 
 static vnor_status import(struct request *request) {
     ProtobufCBinaryData file = request->message->data;
-    vnor_status status = copy_decode(file.len ? file.data : (const uint8_t *)"", file.len,
-                                     &request->transfer.copy, request_error(request));
+    struct chip_copy **copy = &request->transfer.copy;
+    vnor_status status;
+    if (request->recording)
+        status = file_read_start(&request->recording->recording.file, copy,
+                                 &(struct file_position){0}, request_error(request));
+    else
+        status = copy_decode(file.len ? file.data : (const uint8_t *)"", file.len, copy,
+                             request_error(request));
     return status ? status : make_copy(request);
 }
 

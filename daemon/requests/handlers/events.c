@@ -28,34 +28,34 @@ static vnor_status set_tracing(struct request *request) {
     const struct device *device = &request->instance->device;
     struct event_log *log = &request->instance->event_log;
     if (!request->message->set_tracing->on) {
-        event_ring_stop(&log->recording, log);
-        event_ring_shrink(&log->recording);
+        event_ring_stop(&log->trace, log);
+        event_ring_shrink(&log->trace);
         return VNOR_OK;
     }
     begin_trace(device);
-    return event_ring_start(&log->recording, log, WANTS_TRACE, request_error(request));
+    return event_ring_start(&log->trace, log, WANTS_TRACE, request_error(request));
 }
 
 const struct request_kind request_set_tracing = {
     .scope = NEEDS_USABLE_CHIP, .verb = "trace", .run = set_tracing};
 
-static vnor_status copy_recording(struct request *request) {
-    const struct event_ring *recording = &request->instance->event_log.recording;
-    if (!recording->events)
+static vnor_status copy_trace(struct request *request) {
+    const struct event_ring *trace = &request->instance->event_log.trace;
+    if (!trace->events)
         return fail(request_error(request), VNOR_E_NOT_FOUND, "nothing has been recorded");
-    if (request_charge(request, recording->count * sizeof(struct chip_event)))
+    if (request_charge(request, trace->count * sizeof(struct chip_event)))
         return request_error(request)->status;
     request->trace.events =
-        arena_allocate(&request->arena, recording->count, sizeof(struct chip_event));
+        arena_allocate(&request->arena, trace->count, sizeof(struct chip_event));
     if (!request->trace.events)
         return no_memory(request_error(request));
-    request->trace.count = event_ring_peek(recording, request->trace.events, recording->count);
-    request->trace.dropped = recording->dropped;
+    request->trace.count = event_ring_peek(trace, request->trace.events, trace->count);
+    request->trace.dropped = trace->dropped;
     return VNOR_OK;
 }
 
 /* A worker runs this, because describing a whole trace would hold up the event loop. */
-static vnor_status describe_recording(struct request *request) {
+static vnor_status describe_trace(struct request *request) {
     SET_REPLY(request, EVENTS, events,
               events_message(&request->arena, request->instance->device.part, request->trace.events,
                              request->trace.count, request->trace.dropped));
@@ -65,8 +65,8 @@ static vnor_status describe_recording(struct request *request) {
 const struct request_kind request_trace = {.scope = NEEDS_USABLE_CHIP,
                                            .verb = "show the trace of",
                                            .access = ACCESS_INSPECT,
-                                           .run = copy_recording,
-                                           .work = describe_recording};
+                                           .run = copy_trace,
+                                           .work = describe_trace};
 
 static vnor_status subscribe(struct request *request) {
     const struct device *device = &request->instance->device;

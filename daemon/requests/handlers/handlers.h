@@ -29,6 +29,11 @@ vnor_status copy_chip(struct request *request);
 /* Call this from `work`. It loads the chosen snapshot. */
 vnor_status load_snapshot(struct request *request);
 
+/* ---- recordings.c ---- */
+
+/* Sets `request->recording`, and fails unless that is finished and sound. */
+vnor_status take_finished_recording(struct request *request, uint64_t id);
+
 /* ---- creation.c ---- */
 
 /* Call this from `work`. It makes a scratch chip's memory from `transfer.copy`, and puts the result

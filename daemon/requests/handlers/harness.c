@@ -4,29 +4,63 @@
 
 #include <string.h>
 
-static vnor_status peek(struct request *request) {
-    const struct device *device = &request->instance->device;
-    const Vnor__Range *range = request->message->peek;
-    if (range_check(range->offset, range->size, device->part->info.size, request_error(request)) ||
+/* Replies with a range of `memory`, which is as large as the array. NULL stands for zeros. */
+static vnor_status reply_with_range(struct request *request, const Vnor__Range *range,
+                                    const uint8_t *memory) {
+    uint32_t size = request->instance->device.part->info.size;
+    if (range_check(range->offset, range->size, size, request_error(request)) ||
         request_reserve_bulk(request, range->size))
         return request_error(request)->status;
-    memcpy(request->bulk.bytes, device->cells + range->offset, range->size);
+    if (memory)
+        memcpy(request->bulk.bytes, memory + range->offset, range->size);
+    else
+        memset(request->bulk.bytes, 0, range->size);
     return VNOR_OK;
+}
+
+static vnor_status peek(struct request *request) {
+    return reply_with_range(request, request->message->peek, request->instance->device.cells);
 }
 
 const struct request_kind request_peek = {
     .scope = NEEDS_USABLE_CHIP, .verb = "peek at", .access = ACCESS_INSPECT, .run = peek};
 
-static vnor_status load(struct request *request) {
-    const struct device *device = &request->instance->device;
-    const Vnor__Segments *list = request->message->load;
+static vnor_status list_unstable(struct request *request) {
+    return reply_with_range(request, request->message->unstable,
+                            request->instance->device.unstable);
+}
+
+const struct request_kind request_unstable = {.scope = NEEDS_USABLE_CHIP,
+                                              .verb = "list the unstable bits of",
+                                              .access = ACCESS_INSPECT,
+                                              .run = list_unstable};
+
+typedef vnor_status segments_fn(const struct device *device, const vnor_segment *segments,
+                                size_t count, struct error *error);
+
+static vnor_status apply_segments(struct request *request, const Vnor__Segments *list,
+                                  segments_fn *apply) {
     const vnor_segment *segments = NULL;
-    vnor_status status = request_take_segments(request, list, &segments);
-    return status ? status : chip_load(device, segments, list->n_offsets, request_error(request));
+    if (request_take_segments(request, list, &segments))
+        return request_error(request)->status;
+    return apply(&request->instance->device, segments, list->n_offsets, request_error(request));
+}
+
+static vnor_status load(struct request *request) {
+    return apply_segments(request, request->message->load, chip_load);
 }
 
 const struct request_kind request_load = {
     .scope = NEEDS_USABLE_CHIP, .verb = "load", .run = load, .takes_data = true};
+
+static vnor_status set_unstable(struct request *request) {
+    return apply_segments(request, request->message->set_unstable, chip_set_unstable);
+}
+
+const struct request_kind request_set_unstable = {.scope = NEEDS_USABLE_CHIP,
+                                                  .verb = "set the unstable bits of",
+                                                  .run = set_unstable,
+                                                  .takes_data = true};
 
 static vnor_status set_protection(struct request *request) {
     const struct device *device = &request->instance->device;

@@ -44,6 +44,7 @@ static vnor_status take_snapshot_name(struct request *request, const char *name)
 }
 
 static vnor_status start_save(struct request *request) {
+    request->instance->snapshots.was_used = true;
     return take_snapshot_name(request, request->message->snapshot_save->name);
 }
 

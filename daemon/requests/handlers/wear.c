@@ -13,7 +13,8 @@ static void put_blocks(Vnor__Wear *wear, const struct device *device) {
                                          .size = extent.size,
                                          .is_protected = nv->is_protected,
                                          .failed = nv->failed,
-                                         .erases = nv->erases};
+                                         .erases = nv->erases,
+                                         .weak = nv->weakness != WEAK_NOT};
     }
 }
 
