@@ -5,10 +5,11 @@
 extern const struct command parts_command, create_command, list_command, info_command,
     delete_command, sync_command, erase_command, protect_command, unprotect_command,
     identify_command, pin_command, power_command, wear_command, age_command, endure_command,
-    fault_add_command, fault_list_command, fault_clear_command, cut_command, snapshot_command,
-    snapshot_save_command, snapshot_list_command, snapshot_delete_command, snapshot_export_command,
-    snapshot_import_command, restore_command, clone_command, check_command, trace_command,
-    watch_command, exec_command, help_command, complete_command;
+    fault_add_command, fault_list_command, fault_clear_command, unstable_list_command,
+    unstable_add_command, unstable_force_command, cut_command, mark_command, marks_command,
+    snapshot_command, snapshot_save_command, snapshot_list_command, snapshot_delete_command,
+    snapshot_export_command, snapshot_import_command, restore_command, clone_command, check_command,
+    trace_command, watch_command, exec_command, help_command, complete_command;
 
 /* These are defined in firmware/, script/, sweep/ and serprog/. */
 extern const struct command read_command, write_command, program_command, load_command,
@@ -25,7 +26,8 @@ const struct section sections[] = {
 
     {"Wear, faults and power cuts",
      COMMANDS(&wear_command, &age_command, &endure_command, &fault_add_command, &fault_list_command,
-              &fault_clear_command, &cut_command)},
+              &fault_clear_command, &unstable_list_command, &unstable_add_command,
+              &unstable_force_command, &cut_command, &mark_command, &marks_command)},
 
     {"Snapshots", COMMANDS(&snapshot_command, &snapshot_save_command, &snapshot_list_command,
                            &snapshot_delete_command, &snapshot_export_command,

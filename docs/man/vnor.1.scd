@@ -188,7 +188,8 @@ expectation does. A _FILE_ of - is standard input.
 ## vnor wear NAME
 
 Shows each block's erases with a heat bar, their minimum, maximum, mean and
-spread, and the life left at the present rate.
+spread, and the life left at the present rate. It names the blocks that are
+failed, weak or protected.
 
 *--csv*
 	Print the blocks as CSV.
@@ -256,6 +257,26 @@ Lists the chip's faults with their ids.
 
 Clears one fault, or all.
 
+## vnor unstable list NAME
+
+Lists the ranges of bytes that have unstable bits, with a mask for each byte,
+then the number of those bits and the weak blocks. If there are more than 32
+ranges, it gives each block's first such byte and its number of bits instead.
+The JSON always has all ranges. Takes the *PLACE OPTIONS*, by default the whole
+chip.
+
+## vnor unstable add NAME
+
+Makes bits unstable, on a chip that was created with *--unstable*. Stuck bits stay
+stable. Takes the *PLACE OPTIONS*, and needs a place.
+
+## vnor unstable force NAME VALUE
+
+Makes the unstable bits stable with the _VALUE_ 0 or 1. No other bit changes, a
+weak block stays weak, and faults stay, though a flip in a byte that changes may
+get a new id. No other client may write to those bytes meanwhile.
+Takes the *PLACE OPTIONS*, by default the whole chip.
+
 ## vnor cut NAME
 
 Arms a power cut in place of the last one. After the cut the chip stays off until
@@ -268,6 +289,15 @@ Arms a power cut in place of the last one. After the cut the chip stays off unti
 	Cut as that operation would start; when it has finished but has not yet been
 	reported; or at this fraction of its duration, by default 0.5.
 
+*--tear* _NAME_
+	What a cut inside the operation leaves: by-time (the default), random,
+	one-bit, all-but-one, zeroed-start, zeroed-end, rising, blank or weak. The
+	last needs a chip that was created with *--unstable*.
+
+*--seed* _N_
+	With the chip's seed, decides the random choices of a tear other than
+	by-time; 0 by default.
+
 *--time* _TIME_
 	Cut at this device time.
 
@@ -276,6 +306,20 @@ Arms a power cut in place of the last one. After the cut the chip stays off unti
 
 *--disarm*
 	Cancel the armed cut.
+
+## vnor mark NAME TEXT
+
+Notes what a workload has been promised so far. After a power cut, a sweep's check
+gets the marks that were made before the cut. _TEXT_ is one line of UTF-8, of at
+most 1024 bytes, and the chip must have power.
+
+## vnor marks NAME
+
+Prints the chip's marks, oldest first, one on each line, with control characters
+escaped. In a sweep's check, they are those made before the cut.
+
+*--clear*
+	Then make the daemon forget the chip's marks.
 
 # SNAPSHOTS
 
@@ -514,6 +558,17 @@ Lists what the last word of a command line could be, for the shell's completion.
 
 *--swap-bytes*
 	The file has the high byte of each word first.
+
+# PLACE OPTIONS
+
+*--offset* _N_, *--length* _N_
+	The bytes, from this offset; 1 by default.
+
+*--block* _N_, *--all*
+	A block, or the whole chip.
+
+*--bit* _N_
+	Only this bit of each byte, from 0 to 7.
 
 # OUTPUT FILES
 

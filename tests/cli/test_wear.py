@@ -24,7 +24,7 @@ def test_json_has_the_blocks_and_their_statistics(worn_chip):
     wear = worn_chip.json("wear")
     erases = [100] * 4 + [50_000] + [100] * 14
     assert wear["blocks"][4] == {"index": 4, "offset": BLOCK_4, "size": 0x10000, "erases": 50_000,
-                                 "protected": False, "failed": False}
+                                 "protected": False, "failed": False, "weak": False}
     assert (wear["min"], wear["max"], wear["spread"]) == (100, 50_000, 49_900)
     assert wear["mean"] == pytest.approx(statistics.mean(erases))
     assert wear["deviation"] == pytest.approx(statistics.pstdev(erases))
@@ -32,7 +32,7 @@ def test_json_has_the_blocks_and_their_statistics(worn_chip):
 
 def test_csv_agrees_with_json(worn_chip):
     rows = csv.DictReader(worn_chip("wear", "--csv").stdout.splitlines())
-    assert [{key: int(value) for key, value in row.items()} for row in rows] == \
+    assert [{"weak": 0} | {key: int(value) for key, value in row.items()} for row in rows] == \
         worn_chip.json("wear")["blocks"]
 
 

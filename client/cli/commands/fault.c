@@ -1,4 +1,6 @@
 /* vnor fault add, list and clear. */
+#include "client/cli/commands/fault.h"
+
 #include "client/cli/framework/output.h"
 #include "client/cli/framework/selection.h"
 #include "client/cli/framework/session.h"
@@ -42,10 +44,10 @@ static int check_location(const struct invocation *invocation, const vnor_fault 
     return 0;
 }
 
-static int extent_of(const struct invocation *invocation, vnor_extent *out) {
+int place_chosen(const struct invocation *invocation, vnor_extent *out) {
     const vnor_part *part = vnor_flash_part(invocation->flash);
     *out = (vnor_extent){arg_number(invocation, "offset", 0), arg_number(invocation, "length", 1)};
-    if (arg_given(invocation, "all"))
+    if (!arg_given(invocation, "offset"))
         out->size = part->size;
     if (!arg_given(invocation, "block"))
         return 0;
@@ -63,7 +65,7 @@ static int run_add(struct invocation *invocation) {
     if (check_location(invocation, &fault))
         return EXIT_USAGE;
     vnor_extent extent;
-    if (session_open(invocation, arg_text(invocation, "NAME")) || extent_of(invocation, &extent))
+    if (session_open(invocation, arg_text(invocation, "NAME")) || place_chosen(invocation, &extent))
         return EXIT_FAILED;
     fault.offset = extent.offset;
     fault.size = extent.size;

@@ -7,6 +7,10 @@
 #include <inttypes.h>
 #include <unistd.h>
 
+static const char *tear_name(const vnor_cut *cut) {
+    return vnor_tear_name(cut->tear) ? vnor_tear_name(cut->tear) : "unknown";
+}
+
 json_t *cut_json(const vnor_cut *cut) {
     static const char *const kinds[] = {"none", "before", "inside", "after", "time"};
     if (!cut)
@@ -16,12 +20,17 @@ json_t *cut_json(const vnor_cut *cut) {
     put_number(json, "operation", cut->operation);
     put_json(json, "fraction", json_real(cut->fraction));
     put_number(json, "time_ns", cut->time_ns);
+    put_text(json, "tear", tear_name(cut));
+    put_number(json, "seed", cut->seed);
     return json;
 }
 
 struct short_string format_cut(const vnor_cut *cut) {
     if (cut->kind == VNOR_CUT_TIME)
         return short_printf("at device time %s s", format_seconds(cut->time_ns).text);
+    if (cut->tear)
+        return short_printf("%g%% into operation %" PRIu64 ", with the tear %s and seed %" PRIu64,
+                            cut->fraction * 100, cut->operation, tear_name(cut), cut->seed);
     if (cut->kind == VNOR_CUT_INSIDE)
         return short_printf("%g%% into operation %" PRIu64, cut->fraction * 100, cut->operation);
     return short_printf("%s operation %" PRIu64,

@@ -151,9 +151,23 @@ static int cut_of(const struct invocation *invocation, vnor_cut *cut) {
     return moment ? usage_error("--at needs --op") : 0;
 }
 
+static const char *tear_at(size_t index) {
+    return vnor_tear_name((vnor_tear)index);
+}
+
+static int tear_of(const struct invocation *invocation, vnor_cut *cut) {
+    cut->tear = (vnor_tear)arg_number(invocation, "tear", VNOR_TEAR_BY_TIME);
+    cut->seed = arg_number(invocation, "seed", 0);
+    if (arg_given(invocation, "tear") && cut->kind != VNOR_CUT_INSIDE)
+        return usage_error("--tear needs a cut inside an operation: --op, with --at a fraction");
+    if (arg_given(invocation, "seed") && cut->tear == VNOR_TEAR_BY_TIME)
+        return usage_error("--seed needs a --tear other than by-time");
+    return 0;
+}
+
 static int run_cut(struct invocation *invocation) {
     vnor_cut cut = VNOR_CUT_INIT;
-    if (cut_of(invocation, &cut))
+    if (cut_of(invocation, &cut) || tear_of(invocation, &cut))
         return EXIT_USAGE;
     uint64_t from_ns = 0;
     if (session_open(invocation, arg_text(invocation, "NAME")) ||
@@ -176,14 +190,18 @@ const struct command cut_command = {
     .name = "cut",
     .summary = "Arm a power cut at an operation or a device time",
     .details = "It takes the place of the last one. After the cut, the chip stays off until "
-               "'vnor power NAME on'.",
-    .example = "vnor cut boot --op 3 --at 0.5",
+               "'vnor power NAME on'. The tears are by-time, random, one-bit, all-but-one, "
+               "zeroed-start, zeroed-end, rising, blank and weak.",
+    .example = "vnor cut boot --op 3 --at 0.5\nvnor cut boot --op 1 --tear zeroed-end",
     .parameters = {PARAMETERS(
         CHIP_NAME,
         {"op", NUMBER, "N", "at the Nth program or erase from now", .required = true, .group = 1,
          .min = 1},
         {"at", TEXT, "WHEN", "before, after, or a fraction of its duration (default: 0.5)",
          .words = WORDS("before", "after")},
+        {"tear", CHOICE, "NAME", "what a cut inside the operation leaves (default: by-time)",
+         .word_at = tear_at},
+        {"seed", NUMBER, "N", "vary the random choices of that tear (default: 0)"},
         {"time", DURATION, "TIME", "at this device time, such as 1.5s", .required = true,
          .group = 1, .max = INT64_MAX},
         {"in", DURATION, "TIME", "after this much device time from now", .required = true,

@@ -31,9 +31,10 @@ struct short_string wear_percent(const struct wear_report *report, uint64_t eras
 }
 
 const char *wear_block_state(const vnor_block *block) {
-    if (block->failed)
-        return block->is_protected ? "failed, protected" : "failed";
-    return block->is_protected ? "protected" : "";
+    static const char *const states[] = {
+        "",       "protected",         "weak",         "weak, protected",
+        "failed", "failed, protected", "failed, weak", "failed, weak, protected"};
+    return states[4 * block->failed + 2 * block->weak + block->is_protected];
 }
 
 static json_t *block_json(const vnor_block *block) {
@@ -44,6 +45,7 @@ static json_t *block_json(const vnor_block *block) {
     put_number(json, "erases", block->erases);
     put_flag(json, "protected", block->is_protected);
     put_flag(json, "failed", block->failed);
+    put_flag(json, "weak", block->weak);
     return json;
 }
 

@@ -20,7 +20,7 @@ struct wear_report {
 struct wear_report wear_report_of(const vnor_flash *flash, const vnor_wear *wear);
 /* Returns `erases` as a percentage of the rated endurance, such as "12.5%". */
 struct short_string wear_percent(const struct wear_report *report, uint64_t erases);
-/* Returns "protected", "failed", "failed, protected" or "". */
+/* Returns those of "failed, weak, protected" that apply, or "". */
 const char *wear_block_state(const vnor_block *block);
 
 json_t *wear_json(const struct wear_report *report);

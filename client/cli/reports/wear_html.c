@@ -85,8 +85,9 @@ static void write_map(const struct wear_report *report, FILE *page) {
         fprintf(page,
                 "<li%s style=\"%s\" title=\"at 0x%06X, %s of rating\">"
                 "<span><strong>%u</strong>%s</span><b>%s</b>%s</li>\n",
-                block->failed ? " class=failed" : "", heat_style(report, block->erases).text,
-                block->offset, wear_percent(report, block->erases).text, block->index,
+                block->failed || block->weak ? " class=failed" : "",
+                heat_style(report, block->erases).text, block->offset,
+                wear_percent(report, block->erases).text, block->index,
                 format_size(block->size).text, with_commas(block->erases).text,
                 *state ? state : short_printf("0x%06X", block->offset).text);
     }
