@@ -1,11 +1,14 @@
 """The way out of a full disk always works, and nothing is lost on the way."""
 
+import contextlib
 import signal
 
 import pytest
 
 import vnor
 from contents import contents
+from faulty_host import FaultyDaemon
+from test_samples import assert_holds, unpack
 
 
 def erases(daemon, name, block):
@@ -110,3 +113,25 @@ def test_a_chip_whose_erase_could_not_be_saved_can_be_read_exported_and_deleted(
         client.delete("boot")
     daemon.restart()
     assert daemon.files() == ["other.img", "other.side"]
+
+
+@pytest.mark.parametrize("how", [signal.SIGTERM, signal.SIGKILL], ids=["stopped", "killed"])
+def test_a_full_disk_only_delays_the_migration(how):
+    daemon = FaultyDaemon()
+    said = unpack("format-1.tar.xz", daemon)
+    daemon.sql("PRAGMA wal_checkpoint(TRUNCATE)")  # The last block of the log has room left.
+    with contextlib.ExitStack() as stack:
+        with daemon.full():
+            with stack.enter_context(daemon).connect() as client:
+                assert_holds(client.open("worn"), said["worn"])
+                client.delete("real")
+            daemon.stop(how)
+            assert daemon.sql("PRAGMA user_version") == [(1,)]
+            daemon.start()
+        with daemon.connect() as client:
+            client.create("real", "M29F010B", clock="skip").erase([1])
+        daemon.stop(how)
+        assert daemon.sql("PRAGMA user_version") == [(2,)]
+        with daemon.start().connect() as client:
+            assert_holds(client.open("worn"), said["worn"])
+            assert client.open("real").wear().blocks[1].erases == 1

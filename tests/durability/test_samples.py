@@ -1,15 +1,12 @@
 """What an earlier release stored opens whole. Never make a sample anew to pass these."""
 
-import contextlib
 import json
-import signal
 import tarfile
 from pathlib import Path
 
 import pytest
 
 import vnor
-from faulty_host import FaultyDaemon
 from make_sample import everything_kept
 from rig import Daemon
 
@@ -75,25 +72,3 @@ def test_the_chips_go_on_working(sample):
 def test_a_chip_without_newer_fields_is_exported_with_its_old_bytes(sample):
     daemon, client, _ = sample
     assert client.open("worn").export() == (daemon.folder / "worn.snap").read_bytes()
-
-
-@pytest.mark.parametrize("how", [signal.SIGTERM, signal.SIGKILL], ids=["stopped", "killed"])
-def test_a_full_disk_only_delays_the_migration(how):
-    daemon = FaultyDaemon()
-    said = unpack("format-1.tar.xz", daemon)
-    daemon.sql("PRAGMA wal_checkpoint(TRUNCATE)")  # The last block of the log has room left.
-    with contextlib.ExitStack() as stack:
-        with daemon.full():
-            with stack.enter_context(daemon).connect() as client:
-                assert_holds(client.open("worn"), said["worn"])
-                client.delete("real")
-            daemon.stop(how)
-            assert daemon.sql("PRAGMA user_version") == [(1,)]
-            daemon.start()
-        with daemon.connect() as client:
-            client.create("real", "M29F010B", clock="skip").erase([1])
-        daemon.stop(how)
-        assert daemon.sql("PRAGMA user_version") == [(2,)]
-        with daemon.start().connect() as client:
-            assert_holds(client.open("worn"), said["worn"])
-            assert client.open("real").wear().blocks[1].erases == 1
