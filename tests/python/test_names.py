@@ -43,17 +43,24 @@ def test_every_call_of_the_c_client_has_its_like():
 
 
 @pytest.mark.parametrize("name", ["Options", "Peer", "Cut", "Info", "Identity", "Block", "Wear",
-                                  "WearSample", "Endurance", "Fault", "Snapshot", "Event"])
+                                  "WearSample", "Endurance", "Fault", "Snapshot", "Event",
+                                  "Point", "Replayed"])
 def test_a_record_has_the_fields_of_its_message(name):
     message = _wire.Request.DESCRIPTOR.file.message_types_by_name[name]
     assert {field.name for field in dataclasses.fields(getattr(vnor, name))} == set(
         message.fields_by_name)
 
 
+def test_a_record_can_be_made_with_the_fields_of_the_first_release():
+    assert vnor.Cut("inside", 1, 0.5, 0) == vnor.Cut("inside", 1, 0.5, 0, tear="by-time", seed=0)
+    assert not vnor.Block(0, 0, 0x4000, False, False, 7).weak
+
+
 @pytest.mark.parametrize("words, literal", [
     (_wire.CLOCK, vnor.Clock), (_wire.TIMING, vnor.Timing), (_wire.DECODE, vnor.Decode),
     (_wire.PIN, vnor.Pin), (_wire.LEVEL, vnor.Level), (_wire.CUT_KIND, vnor.CutKind),
-    (_wire.FAULT_KIND, vnor.FaultKind)])
+    (_wire.FAULT_KIND, vnor.FaultKind), (_wire.TEAR, vnor.Tear),
+    (_wire.POINT_CLASS, vnor.PointClass)])
 def test_a_literal_type_has_the_words_of_its_enum(words, literal):
     known = {words.word(number) for number in range(100)}
     assert known - {"unknown", "none"} == set(typing.get_args(literal)) - {"none"}

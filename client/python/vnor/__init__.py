@@ -19,20 +19,24 @@ from ._errors import (
     PowerError, ProtectedError, ProtocolError, RangeError, ResetError, StateError, StorageError,
     TimeoutError, UnsupportedError,
 )
+from ._recording import Plan, Recording
 from ._records import (
     Block, BlockLayout, Clock, Cut, CutKind, Decode, Endurance, Event, EventList, Fault, FaultKind,
-    Identity, Info, Options, Part, Peer, Snapshot, Timing, Wear, WearSample,
+    Identity, Info, Options, Part, Peer, Point, PointClass, RecordingInfo, Replayed, Snapshot, Tear,
+    Timing, Wear, WearSample,
 )
+from ._serve import sweep_serve
 from ._subscription import Subscription
 
 __version__ = "1.0.0"
 
 __all__ = [
-    "connect", "private_daemon", "Client", "Chip", "Subscription",
+    "connect", "private_daemon", "sweep_serve",
+    "Client", "Chip", "Plan", "Recording", "Subscription",
     "DQ2", "DQ3", "DQ5", "DQ6", "DQ7", "Level", "Pin", "Step", "StepResult",
     "Block", "BlockLayout", "Clock", "Cut", "CutKind", "Decode", "Endurance", "Event", "EventList",
-    "Fault", "FaultKind", "Identity", "Info", "Options", "Part", "Peer", "Snapshot", "Timing",
-    "Wear", "WearSample",
+    "Fault", "FaultKind", "Identity", "Info", "Options", "Part", "Peer", "Point", "PointClass",
+    "RecordingInfo", "Replayed", "Snapshot", "Tear", "Timing", "Wear", "WearSample",
     "Error", "CancelledError", "ConnectionError", "CorruptError", "DeniedError", "ExistsError",
     "FailedError", "InvalidError", "LimitError", "MismatchError", "NeedsEraseError",
     "NoMemoryError", "NotFoundError", "PowerError", "ProtectedError", "ProtocolError",

@@ -4,12 +4,14 @@ import contextlib
 import weakref
 from typing import TYPE_CHECKING, Any, Iterable
 
-from . import _bus, _records, _wire
+from . import _bus, _marks, _records, _wire
 from ._bus import Level, Pin, Step, StepResult
 from ._connection import Connection
 from ._errors import Error, InvalidError, RangeError, UnsupportedError
+from ._recording import Recording
 from ._records import (
-    Clock, CutKind, Endurance, EventList, Fault, FaultKind, Identity, Info, Snapshot, Wear,
+    Clock, Cut, CutKind, Endurance, EventList, Fault, FaultKind, Identity, Info, Snapshot, Tear,
+    Wear, copy_fields,
 )
 from ._subscription import Subscription
 from ._wire import Bytes, Message
@@ -19,12 +21,6 @@ if TYPE_CHECKING:
 
 Blocks = int | Iterable[int]
 Segments = Iterable[tuple[int, Bytes]]  # (offset, data), ascending and not overlapping
-
-
-def copy_fields(name: str | None, scratch: bool, clock: Clock | None) -> dict[str, Any]:
-    """Returns the fields of a Copy message."""
-    return {"name": name, "scratch": scratch, "set_clock": clock is not None,
-            "clock": _wire.CLOCK.number(clock or "real")}
 
 
 def _block_list(blocks: Blocks) -> list[int]:
@@ -327,15 +323,62 @@ class Chip:
         self._call("fault_clear", id=id)
 
     def arm_cut(self, kind: CutKind, operation: int = 1, *, fraction: float = 0.5,
-                time_ns: int = 0) -> None:
+                time_ns: int = 0, tear: Tear = "by-time", seed: int = 0) -> None:
         """Arms a power cut in place of the last one. After it, the chip is off until set_power().
 
         The cut comes "before", "inside" (at `fraction` of) or "after" the `operation`th program or
-        erase from now, or at a device "time". "none" disarms it. Raises InvalidError for an
-        impossible operation, fraction or time.
+        erase from now, or at a device "time". "none" disarms it. `tear` names what a cut inside an
+        operation leaves, and `seed`, with the chip's seed, decides a named tear's random choices.
+
+        Raises InvalidError for an impossible operation, fraction, time or tear, and
+        UnsupportedError for the tear "weak" on a chip without the option `unstable`.
         """
-        number = _wire.CUT_KIND.number(kind)
-        self._call("arm_cut", kind=number, operation=operation, fraction=fraction, time_ns=time_ns)
+        cut = _records.cut_message(Cut(kind, operation, fraction, time_ns, tear, seed))
+        self._call("arm_cut", **cut)
+
+    def unstable(self, offset: int = 0, size: int | None = None) -> bytes:
+        """Returns a mask with a 1 for each bit that may read differently each time.
+
+        It covers `size` bytes, by default up to the end. Without the option `unstable`, all are 0.
+        """
+        return self._read("unstable", offset, size, self.part.size)
+
+    def set_unstable(self, offset: int, mask: Bytes) -> None:
+        """Makes the bits that are 1 in `mask` unstable, and the others stable as peek() shows them.
+
+        Raises UnsupportedError on a chip without the option `unstable`.
+        """
+        self._call_with_segments("set_unstable", [(offset, mask)])
+
+    def mark(self, text: str) -> None:
+        """Notes what the workload has been promised so far, such as "file 12 synced".
+
+        Raises InvalidError unless `text` is one line and not empty, LimitError past 1,024 bytes or
+        64 MiB in all, and PowerError if the chip has no power.
+        """
+        # The daemon checks the text, and refuses surrogates too.
+        self._send("mark", {}, str.encode(text, errors="surrogatepass"))
+
+    def marks(self) -> list[str]:
+        """Returns the chip's marks, oldest first.
+
+        If VNOR_SWEEP_MARKS is set and this is the chip that VNOR_CHIP names, they are the lines of
+        that file instead, and this raises StorageError if it cannot be read.
+        """
+        if path := _marks.file_of(self.name):
+            return _marks.read(path)
+        return _marks.fetch(lambda start: bytes(self._call("marks", **{"from": start}).data))
+
+    def clear_marks(self) -> None:
+        """Makes the daemon forget the chip's marks."""
+        self._call("clear_marks")
+
+    def record(self) -> Recording:
+        """Starts to record the chip's changes and marks, and returns the recording.
+
+        Raises StateError if the chip is being recorded already.
+        """
+        return Recording(self.client, self._call("record").recording.id)
 
     def snapshot_save(self, snapshot: str) -> None:
         """Saves the chip's non-volatile state under a name.
@@ -385,11 +428,11 @@ class Chip:
         return _records.read_events(self._call("findings", clear=clear).events)
 
     def set_tracing(self, on: bool) -> None:
-        """Starts a new recording, which keeps the last 65,536 events, or stops the recording."""
+        """Starts a new trace, which keeps the last 65,536 events, or stops the trace."""
         self._call("set_tracing", on=on)
 
     def trace(self) -> EventList:
-        """Returns the last recording, stopped or not. Raises NotFoundError if there is none."""
+        """Returns the last trace, stopped or not. Raises NotFoundError if there is none."""
         return _records.read_events(self._call("trace").events)
 
     def subscribe(self, *, trace: bool = False) -> Subscription:

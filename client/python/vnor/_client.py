@@ -1,15 +1,18 @@
 """A connection to a daemon, and the chips that it makes and opens."""
 
 import builtins
+import contextlib
 import os
 import weakref
-from typing import Any
+from typing import IO, Any
 
 from . import _address, _records, _wire
 from ._address import PathName
-from ._chip import Chip, copy_fields
+from ._chip import Chip
 from ._connection import Connection, Progress
-from ._records import Clock, Decode, Info, Part, Timing
+from ._errors import Error
+from ._recording import Recording
+from ._records import Clock, Decode, Info, Part, Timing, copy_fields
 from ._wire import Bytes, Message
 
 
@@ -131,6 +134,22 @@ class Client:
         the data is damaged or from a newer release.
         """
         return self._open("import_chip", _wire.to_bytes(data), **copy_fields(name, scratch, clock))
+
+    def recording_load(self, file: IO[bytes]) -> Recording:
+        """Reads what Recording.save() wrote to a binary file, and returns a finished recording.
+
+        Raises CorruptError if the file is damaged, cut short or from a newer release.
+        """
+        recording = Recording(self, self._call("recording_write").recording.id)
+        try:
+            while piece := file.read(_wire.PIECE_SIZE):
+                self._connection.call("recording_write", {"id": recording.id}, piece)
+            recording.finish()
+        except BaseException:
+            with contextlib.suppress(Error):
+                recording.delete()
+            raise
+        return recording
 
     def _call(self, kind: str, **fields: Any) -> Message:
         return self._connection.call(kind, fields)

@@ -70,6 +70,10 @@ class Connection:
     def is_open(self) -> bool:
         return self._ended is None
 
+    def offers(self, kind: str) -> bool:
+        """Returns whether the daemon knows a kind of request."""
+        return kind in self._capabilities
+
     def fileno(self) -> int:
         self._check_open()
         return self._socket.fileno()
@@ -89,7 +93,7 @@ class Connection:
             self._check_open()
             if self._in_call:
                 raise InvalidError("a progress callback or signal handler must not use the client")
-            if kind not in self._capabilities:
+            if not self.offers(kind):
                 raise UnsupportedError(f"vnord {self.welcome.release} does not offer '{kind}'")
             while self.abandoned:
                 self._close_handle(self.abandoned.pop())

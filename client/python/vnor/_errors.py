@@ -17,7 +17,7 @@ class InvalidError(Error, ValueError):
 
 
 class NotFoundError(Error, LookupError):
-    """There is no such chip, part, snapshot, fault or run."""
+    """There is no such chip, part, snapshot, fault, run or recording."""
     status = "not-found"
 
 
@@ -92,12 +92,12 @@ class NoMemoryError(Error):
 
 
 class StorageError(Error):
-    """The daemon's files or database failed."""
+    """The daemon's files or database failed, or a file of marks cannot be read."""
     status = "storage"
 
 
 class CorruptError(Error):
-    """A snapshot is damaged, or from a newer release."""
+    """A snapshot or recording is damaged, or from a newer release."""
     status = "corrupt"
 
 

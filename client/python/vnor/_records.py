@@ -14,6 +14,9 @@ Timing = Literal["typical", "max", "random"]
 Decode = Literal["exact", "lenient"]
 FaultKind = Literal["stuck-0", "stuck-1", "flip", "program", "erase", "hang"]
 CutKind = Literal["none", "before", "inside", "after", "time"]
+Tear = Literal["by-time", "random", "one-bit", "all-but-one", "zeroed-start", "zeroed-end",
+               "rising", "blank", "weak"]
+PointClass = Literal["erases", "run-ends", "rest"]
 
 
 @dataclass(frozen=True)
@@ -89,12 +92,14 @@ class Peer:
 
 @dataclass(frozen=True)
 class Cut:
-    """An armed power cut. See Chip.arm_cut()."""
+    """A power cut. See Chip.arm_cut()."""
 
     kind: CutKind
-    operation: int  # counted from now, starting at 1
+    operation: int  # counted from 1, from now or from the start of a recording
     fraction: float
     time_ns: int
+    tear: Tear = "by-time"
+    seed: int = 0
 
 
 @dataclass(frozen=True)
@@ -142,6 +147,7 @@ class Block:
     is_protected: bool
     failed: bool  # true if its last erase failed
     erases: int
+    weak: bool = False  # true if the tear "weak" has left it unable to keep data
 
 
 @dataclass(frozen=True)
@@ -223,7 +229,52 @@ class EventList(list[Event]):
     dropped = 0  # the number of events that did not fit
 
 
+@dataclass(frozen=True)
+class RecordingInfo:
+    """What a finished recording holds."""
+
+    options: Options
+    operations: int  # programs and erases
+    erases: int
+    marks: int
+    size: int  # of its file, in bytes
+    checksum: int  # of its file
+    cells_checksum: int  # of the cells at its end
+
+
+@dataclass(frozen=True)
+class Point:
+    """A cut that is worth trying. See Recording.points()."""
+
+    cut: Cut  # of the kind "none" if it comes after the whole workload
+    point_class: PointClass
+    id: str  # such as "12:after", "12:one-bit", "7:rising@0.99" or "none"
+
+
+@dataclass(frozen=True)
+class Replayed:
+    """What a replayed cut has hit."""
+
+    text: str  # such as "operation 783: program EAh at 4371h (block 1), left EEh"
+    is_erase: bool
+    offset: int  # of the cell or the block
+    block: int | None  # None if the cut hit no operation
+    marks: int  # how many came before the cut
+
+
 # ---- To messages ----
+
+def copy_fields(name: str | None, scratch: bool, clock: Clock | None) -> dict[str, Any]:
+    """Returns the fields of a Copy message."""
+    return {"name": name, "scratch": scratch, "set_clock": clock is not None,
+            "clock": _wire.CLOCK.number(clock or "real")}
+
+
+def cut_message(cut: Cut) -> dict[str, Any]:
+    """Returns the fields of a Cut message."""
+    return {**vars(cut), "kind": _wire.CUT_KIND.number(cut.kind),
+            "tear": _wire.TEAR.number(cut.tear)}
+
 
 def options_message(arguments: Mapping[str, Any]) -> dict[str, Any]:
     """Returns the fields of an Options message, taken from the arguments of Client.create()."""
@@ -261,14 +312,22 @@ def read_options(options: Message) -> Options:
                                      for name, names in _wire.OPTION_ENUMS.items()})
 
 
+def read_cut(cut: Message) -> Cut:
+    return read(Cut, cut, kind=_wire.CUT_KIND.word(cut.kind), tear=_wire.TEAR.word(cut.tear))
+
+
+def read_point(point: Message) -> Point:
+    return read(Point, point, cut=read_cut(point.cut),
+                point_class=_wire.POINT_CLASS.word(point.point_class))
+
+
 def read_info(info: Message) -> Info:
-    cut = info.cut
     return read(
         Info, info,
         options=read_options(info.options),
         problem=info.problem or None,
         pins={_wire.PIN.word(pin): _wire.LEVEL.word(level) for pin, level in enumerate(info.pins)},
-        cut=read(Cut, cut, kind=_wire.CUT_KIND.word(cut.kind)) if cut.kind else None,
+        cut=read_cut(info.cut) if info.cut.kind else None,
         peers=read_all(Peer, info.peers))
 
 

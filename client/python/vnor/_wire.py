@@ -26,6 +26,9 @@ MAX_FRAME = 16 << 20
 MAX_DATA = MAX_FRAME - 4096  # leaves room for the rest of a request
 MAX_TOKEN = 1024
 MAX_UINT32 = 0xFFFFFFFF
+MAX_MARKS_SIZE = 64 << 20
+MAX_POSITIONS = 32
+PIECE_SIZE = 1 << 20  # Marks and recordings travel in pieces of at most this size.
 
 Message = Any  # the classes are made at run time
 Bytes = bytes | bytearray | memoryview
@@ -72,6 +75,8 @@ PIN = EnumNames("Pin", "PIN", str.upper)
 LEVEL = EnumNames("Level", "LEVEL")
 FAULT_KIND = EnumNames("FaultKind", "FAULT_KIND")
 CUT_KIND = EnumNames("CutKind", "CUT_KIND")
+TEAR = EnumNames("Tear", "TEAR")
+POINT_CLASS = EnumNames("PointClass", "POINT_CLASS")
 EVENT_KIND = EnumNames("EventKind", "EVENT_KIND")
 CYCLE = EnumNames("Cycle", "CYCLE")
 
