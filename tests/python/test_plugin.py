@@ -3,30 +3,12 @@
 import os
 import re
 import shlex
-import subprocess
-import sys
 import textwrap
 
 import pytest
 
 import vnor
 from rig import wait_until
-
-
-@pytest.fixture
-def run(tmp_path):
-    """Runs pytest on a test file with `source`, and gives its output."""
-    def run_pytest(source, *arguments, status=0, ini="", first=(), **variables):
-        (tmp_path / "pytest.ini").write_text(f"[pytest]\n{ini}\n")
-        (tmp_path / "test_user.py").write_text(
-            "import os, subprocess, pytest, vnor\n" + textwrap.dedent(source))
-        done = subprocess.run(
-            [sys.executable, "-m", "pytest", *first, "-p", "vnor.pytest_plugin", "--strict-markers",
-             "-W", "error", *arguments], cwd=tmp_path, env={**os.environ, **variables},
-            capture_output=True, text=True, timeout=120)
-        assert done.returncode == status, done.stdout + done.stderr
-        return done.stdout + done.stderr
-    return run_pytest
 
 
 FRESH = """
@@ -199,8 +181,10 @@ def points(tmp_path):
 
 def test_a_sweep_reruns_a_test_afresh_at_every_point(run, tmp_path):
     assert "1 passed" in run(SWEPT.format(mark="", work=SAFE), "--vnor-check")
-    assert points(tmp_path) == ["None", *(f"{operation}:{at}" for operation in (1, 2, 3)
-                                          for at in ("before", "0.5", "after")), "None"]
+    first, *cuts, last = points(tmp_path)
+    assert first == last == "None"
+    assert sorted(cuts) == [f"{operation}:{at}" for operation in (1, 2, 3)
+                            for at in ("after", "all-but-one", "before", "one-bit", "random")]
 
 
 @pytest.mark.parametrize("workers", [0, 1])
@@ -209,9 +193,13 @@ def test_a_failing_point_comes_with_the_command_that_replays_it(run, tmp_path, w
     output = run(source, f"-n{workers}", status=1)
     assert "1 failed" in output
     replay = shlex.split(re.search(r"Replay it with:\n *pytest (.*)", output)[1])
-    assert replay == ["test_user.py::test_record", "--vnor-cut", "1:after"]
+    assert replay == ["test_user.py::test_record", "--vnor-cut", "3:random"]
+    assert re.search(r"operation 3: program 6174h at 4h \(block 0\), left \w{4}h\n", output)
+    tried = len(points(tmp_path)) - 2  # The uncut run and the reported one do not count.
+    assert f"The power was cut at 3:random, point {tried} of this run" in output
+    assert re.search(rf"test_record: tried {tried} of 15 points: .*; 1 failed\n", output)
     run(source, *replay, status=1)
-    assert points(tmp_path) == ["1:after"]
+    assert points(tmp_path) == ["3:random"]
 
 
 def test_a_sample_is_seeded(run, tmp_path):
@@ -253,6 +241,7 @@ def test_a_sweep_that_proves_nothing_fails(run):
                 assert not vnor_cut.point, "a bug of its own"
                 vnor_chip.erase(0)
 
+        @pytest.mark.vnor_sweep(at=["before"])
         def test_shrinking(vnor_chip, vnor_cut):
             with vnor_cut:
                 vnor_chip.program(0, bytes(2 if vnor_cut.point else 4))
@@ -269,7 +258,7 @@ def test_a_sweep_that_proves_nothing_fails(run):
         """, status=1)
     assert "5 failed, 1 error" in output
     for cause in ("never got through", "nothing to cut", "a bug of its own", "2:before never came",
-                  "not repeatable", "'1:during' is no cut point"):
+                  "not repeatable", "'during' is not before, inside"):
         assert cause in output
 
 

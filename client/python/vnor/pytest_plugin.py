@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import argparse
 import contextlib
+import inspect
 import shlex
 import warnings
 from dataclasses import dataclass
@@ -21,15 +22,20 @@ from ._chip import Chip
 from ._client import Client, connect
 from ._daemon import private_daemon
 from ._errors import ConnectionError, Error, InvalidError
-from ._sweep import Plan, Point, PowerCut
+from ._positions import CutId
+from ._power_cut import PowerCut
+from ._sweep import Outcome, Selection, Sweep
 
 __all__ = ["PowerCut"]
 
 _MARKERS = (
     "vnor(**options): the options of vnor_chip, as for Client.create()",
     "vnor_check(enabled=True, ignore=[]): fail the test if vnor_chip has findings",
-    "vnor_sweep(at=['before', 0.5, 'after'], sample=None, seed=0): where vnor_cut cuts the power",
+    "vnor_sweep(at=['before', 'inside', 'after'], sample=None, seed=0, kind=None, ops=None, "
+    "budget=None): where vnor_cut cuts the power",
 )
+_COVERAGE = "vnor_cut_coverage"  # the user property that the terminal summary shows
+_NOT_REPEATABLE = "the test is not repeatable: it {} now, after this:\n{}"
 
 
 @dataclass
@@ -38,8 +44,11 @@ class _State:
 
     chip: Chip | None = None
     cut: PowerCut | None = None
-    point: Point | None = None  # where the present run loses power
-    points_passed: int = 0
+    recorder: Sweep | None = None  # the sweep, while it records the first run
+    point: CutId | None = None  # where the present run loses power
+    place: int = 1  # the number of that point in the sweep
+    words: str = ""  # what the cut that failed has hit
+    problem: str | None = None  # why the test cannot be swept
     failure: str | None = None  # the report of an unlogged run, which the logged one repeats
 
 
@@ -53,11 +62,15 @@ def _keywords(item: pytest.Item, mark: str) -> dict[str, Any]:
     return {key: value for found in marks for key, value in found.kwargs.items()}
 
 
+def _selection(item: pytest.Item) -> Selection:
+    return Selection(**_keywords(item, "vnor_sweep"))
+
+
 # ---- Options ----
 
-def _parse_point(text: str) -> Point:
+def _parse_point(text: str) -> CutId:
     try:
-        return Point.parse(text)
+        return CutId.parse(text)
     except InvalidError as error:
         raise argparse.ArgumentTypeError(str(error)) from None
 
@@ -69,7 +82,8 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     group.addoption("--vnor-check", action="store_true",
                     help="fail the tests that leave findings on vnor_chip")
     group.addoption("--vnor-cut", metavar="OP:AT", type=_parse_point,
-                    help="cut the power at this one point, such as 12:0.5, instead of sweeping")
+                    help="cut the power at this one point, such as 12:0.5 or 12:one-bit, "
+                    "instead of sweeping")
     parser.addini("vnor_part", "the part of vnor_chip", default="M29F800DB")
     parser.addini("vnor_check", "as --vnor-check", type="bool", default=False)
     parser.addini("vnor_ignore", "ids of findings that fail no test", type="args")
@@ -162,6 +176,7 @@ def vnor_chip(vnor_client: Client, request: pytest.FixtureRequest,
     state = _state(request.node)
     state.chip = vnor_client.create_scratch(**options)
     monkeypatch.setenv("VNOR_CHIP", state.chip.name)
+    monkeypatch.delenv("VNOR_SWEEP_MARKS", raising=False)  # That file is about another chip.
     yield state.chip
     state.chip = None
 
@@ -169,9 +184,9 @@ def vnor_chip(vnor_client: Client, request: pytest.FixtureRequest,
 @pytest.fixture
 def vnor_cut(vnor_chip: Chip, request: pytest.FixtureRequest) -> PowerCut:
     """Reruns the test for each point at which the work in `with vnor_cut:` can lose power."""
-    Plan(**_keywords(request.node, "vnor_sweep"))  # This makes a bad mark fail this test.
+    seed = _selection(request.node).cut_seed  # A bad mark fails this test here.
     state = _state(request.node)
-    state.cut = PowerCut(vnor_chip, state.point)
+    state.cut = PowerCut(vnor_chip, state.point, seed, state.recorder)
     return state.cut
 
 
@@ -179,7 +194,10 @@ def vnor_cut(vnor_chip: Chip, request: pytest.FixtureRequest) -> PowerCut:
 
 @pytest.hookimpl(trylast=True)
 def pytest_runtest_call(item: pytest.Item) -> None:
-    """Checks the cut and the findings. pytest calls this only after the test's body has passed."""
+    """Checks the cut and the findings, and plans the sweep after its first run.
+
+    pytest calls this only after the test's body has passed.
+    """
     state = _state(item)
     if state.cut and state.cut.operations is None:
         pytest.fail("the test never got through `with vnor_cut:`", pytrace=False)
@@ -187,9 +205,15 @@ def pytest_runtest_call(item: pytest.Item) -> None:
         pytest.fail("nothing to cut: `with vnor_cut:` neither programs nor erases", pytrace=False)
     if state.chip:
         _check_findings(item, state.chip)
+    if state.recorder and state.cut:
+        try:
+            state.recorder.plan(_selection(item), state.cut.operations or 0)
+        except Error as error:
+            state.problem = f"the test cannot be swept: {error}"
+    if state.problem:
+        pytest.fail(state.problem, pytrace=False)
     if state.failure:
-        pytest.fail(f"the test is not repeatable: it passed now, after this:\n{state.failure}",
-                    pytrace=False)
+        pytest.fail(_NOT_REPEATABLE.format("passed", state.failure), pytrace=False)
 
 
 def _check_findings(item: pytest.Item, chip: Chip) -> None:
@@ -213,45 +237,85 @@ def _check_findings(item: pytest.Item, chip: Chip) -> None:
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_runtest_protocol(item: pytest.Item) -> None:
-    """Runs the test at every cut point without reporting those runs.
+    """Runs the test uncut and then at every point, without reporting those runs.
 
-    pytest's normal run follows. It repeats the first cut that failed, or has no cut if none did.
+    pytest's normal run follows. It repeats the point that decides the verdict, or has no cut.
     """
     if "vnor_cut" not in getattr(item, "fixturenames", ()):
         return
     state = vars(item)["_vnor_state"] = _State(point=item.config.getoption("vnor_cut"))
-    if state.point or not _run_unlogged(item) or not state.cut or not state.cut.operations:
+    if state.point:
         return
-    for state.point in Plan(**_keywords(item, "vnor_sweep")).points(state.cut.operations):
-        if not _run_unlogged(item):
+    with contextlib.closing(Sweep()) as sweep:
+        state.recorder = sweep
+        outcome = _run_unlogged(item)
+        state.recorder = None
+        if outcome != "passed" or not sweep.total:
             return
-        state.points_passed += 1
-    state.point = None
-    item.user_properties.append(("vnor_cut_points", state.points_passed))
+        try:
+            for state.point in sweep.points():
+                state.place = sweep.tried
+                sweep.count(state.point, _run_unlogged(item))
+        except Error as error:
+            state.problem = f"the sweep cannot go on: {error}"
+        state.point = None if state.problem else sweep.deciding_point()
+        state.words = sweep.describe_failure()
+        item.user_properties += [("vnor_cut_points", sweep.tried), (_COVERAGE, sweep.coverage())]
 
 
-def _run_unlogged(item: pytest.Item) -> bool:
+def _run_unlogged(item: pytest.Item) -> Outcome:
     """Runs the test with fresh fixtures of its own, and keeps those of a wider scope."""
-    properties = list(item.user_properties)
+    properties, marks = list(item.user_properties), list(item.own_markers)
     reports = runtestprotocol(item, log=False, nextitem=cast(pytest.Item, item.parent))
     item.user_properties[:] = properties
+    item.own_markers[:] = marks  # An xfail mark that this run added must not excuse the next.
     item._report_sections.clear()  # the captured output
+    _forget_instance(item)
     for report in reports:
-        if report.failed:
+        # A strict xfail mark asks that some point fails, and not that every run does.
+        if report.failed and not report.longreprtext.startswith("[XPASS(strict)]"):
             _state(item).failure = report.longreprtext
-    return all(report.passed for report in reports)
+            return "failed"
+    for report in reports:
+        if report.skipped:
+            return "xfailed" if hasattr(report, "wasxfail") else "skipped"
+    return "passed"
+
+
+def _forget_instance(item: pytest.Item) -> None:
+    """Makes pytest create a new `self` for the next run of a test method."""
+    cached = vars(item)
+    if isinstance(item.parent, pytest.Class) and inspect.ismethod(cached.get("_obj")):
+        cached["_obj"] = None
+        cached.pop("_instance", None)  # pytest 8.2 and later keep it apart from the bound method.
 
 
 @pytest.hookimpl(hookwrapper=True)
 def pytest_runtest_makereport(item: pytest.Item) -> Iterator[None]:
-    """Adds the cut point and a replay command to the report of a failure."""
+    """Adds the cut point, its words and a replay command to the report of a failure."""
     outcome: Any = yield
     report, state = outcome.get_result(), _state(item)
+    if report.skipped and state.failure:
+        vars(report).pop("wasxfail", None)
+        report.outcome = "failed"
+        report.longrepr = _NOT_REPEATABLE.format("skipped", state.failure)
     if report.failed and state.point:
         test = shlex.quote(item.config.cwd_relative_nodeid(item.nodeid))
-        text = (f"The power was cut at {state.point}, point {state.points_passed + 1} of this run. "
-                f"Replay it with:\n    pytest {test} --vnor-cut {state.point}")
+        text = "\n".join([f"The power was cut at {state.point}, point {state.place} of this run.",
+                          *([f"    {state.words}"] if state.words else []),
+                          "Replay it with:", f"    pytest {test} --vnor-cut {state.point}"])
         if hasattr(report.longrepr, "addsection"):
             report.longrepr.addsection("vnor", text)
         else:
             report.longrepr = f"{report.longrepr}\n{text}"
+
+
+def pytest_terminal_summary(terminalreporter: Any) -> None:
+    """Says how much each sweep covered. The reports carry that, also from xdist's workers."""
+    lines = [f"{report.nodeid}: {value}"
+             for reports in terminalreporter.stats.values() for report in reports
+             if getattr(report, "when", None) == "teardown"
+             for name, value in report.user_properties if name == _COVERAGE]
+    if lines:
+        terminalreporter.section("vnor sweeps")
+        terminalreporter.line("\n".join(sorted(lines)))
