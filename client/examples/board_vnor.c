@@ -1,20 +1,18 @@
 /* Connects the driver's two bus functions to the chip that VNOR_ADDRESS and VNOR_CHIP name. */
+#include "board_vnor.h"
 #include "nor.h"
 
 #include <stdio.h>
 #include <stdlib.h>
-#include <vnor.h>
 
-/* Ends the program at any error, including a power cut: on a board, the processor would lose power
- * with the chip. */
-static void must(vnor_status status) {
+void must(vnor_status status) {
     if (status != VNOR_OK) {
         fprintf(stderr, "board: %s\n", vnor_last_error());
         exit(EXIT_FAILURE);
     }
 }
 
-static vnor_flash *chip(void) {
+vnor_flash *board_chip(void) {
     static vnor_client *client;
     static vnor_flash *flash;
     if (!flash) {
@@ -25,11 +23,11 @@ static vnor_flash *chip(void) {
 }
 
 void board_write(uint32_t address, uint16_t data) {
-    must(vnor_bus_write(chip(), address, data));
+    must(vnor_bus_write(board_chip(), address, data));
 }
 
 uint16_t board_read(uint32_t address) {
     uint16_t data;
-    must(vnor_bus_read(chip(), address, &data));
+    must(vnor_bus_read(board_chip(), address, &data));
     return data;
 }

@@ -83,12 +83,12 @@ typedef struct vnor_plan_options {
      * and `tear` count. VNOR_CUT_INSIDE with neither a fraction nor a tear stands for all the usual
      * tears. The default is that, VNOR_CUT_BEFORE and VNOR_CUT_AFTER. */
     const vnor_cut *const *positions;
-    size_t position_count;
+    size_t position_count;                    /* the length of `positions` */
     uint64_t seed;                            /* decides the order, and is each cut's `seed` */
     uint64_t first_operation, last_operation; /* by default all operations */
     uint64_t cursor;                          /* 0 to begin, or the `cursor` of the last list */
-    uint32_t count; /* the most points to list, up to 4,096; by default that */
-    bool skip_programs, skip_erases;
+    uint32_t count;                  /* the most points to list, up to 4,096; by default that */
+    bool skip_programs, skip_erases; /* whether to leave out the cuts of that kind */
     /* The workload will run again for each cut, and may leave files. A cut after one operation then
      * differs from a cut before the next, though the chip is the same. */
     bool is_live;
@@ -102,8 +102,8 @@ typedef struct vnor_point {
     /* The cut, with its operation counted from the start of the recording. It has the kind
      * VNOR_CUT_NONE for a cut after the whole workload, which is listed if a mark comes last. */
     const vnor_cut *cut;
-    vnor_point_class point_class;
-    const char *id; /* such as "12:after", "12:one-bit" or "7:rising@0.99" */
+    vnor_point_class point_class; /* how much it is worth */
+    const char *id;               /* such as "12:after", "12:one-bit" or "7:rising@0.99" */
 } vnor_point;
 
 /* The result of vnor_plan(). */

@@ -86,6 +86,8 @@ bool instance_unguard_memory(struct instance *instance) {
 
 void instance_install(struct instance *instance, const struct loaded_chip *chip) {
     const struct chip_config *config = &chip->record.nv.config;
+    /* A recording must see the time that has passed, before a restore turns the clock back. */
+    record_kind(&instance->device, CHANGE_TIME);
     release_memory(instance);
     instance->storage.stored = chip->stored;
     instance->storage.memory = chip->memory;

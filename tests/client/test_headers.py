@@ -6,7 +6,8 @@ import pytest
 
 from rig import SOURCE
 
-HEADERS = ["client/include/vnor.h", "lib/include/vnor-chip.h", "lib/include/vnor-common.h"]
+HEADERS = ["client/include/vnor.h", "client/include/vnor-recording.h",
+           "lib/include/vnor-chip.h", "lib/include/vnor-common.h"]
 
 
 def undocumented(text):

@@ -24,7 +24,9 @@ static void decode(const uint8_t *bytes, size_t size) {
     }
     uint8_t *saved;
     size_t saved_size;
-    REQUIRE(!copy_encode(copy, &saved, &saved_size, &error) && saved_size == size);
+    REQUIRE(!copy_encode(copy, &saved, &saved_size, &error));
+    /* A file is written in the oldest version that can hold it. Its version is at offset 8. */
+    REQUIRE(saved[8] == bytes[8] ? saved_size == size : saved[8] < bytes[8] && saved_size < size);
     REQUIRE(!copy_decode(saved, saved_size, &again, &error));
     REQUIRE(memcmp(copy->cells, again->cells, config_cells_size(&copy->record.nv.config)) == 0);
     free(again);

@@ -30,6 +30,7 @@ def consumer(tmp_path):
 
 def test_everything_is_there(prefix):
     for pattern in ("bin/vnor", "bin/vnord", "include/vnor.h", "include/vnor-chip.h",
+                    "include/vnor-recording.h",
                     "share/vnor/vnor.proto", "share/man/man1/vnor.1", "share/man/man8/vnord.8",
                     "share/bash-completion/completions/vnor", "lib/sysusers.d/vnor.conf",
                     "lib*/**/libvnor.so.1.*", "lib*/**/libvnor-chip.so.1.*"):
@@ -93,7 +94,8 @@ def test_a_library_exports_its_header_with_versions(run, prefix, libdir, name):
     symbols = run("nm", "--dynamic", "--defined-only", libdir / f"lib{name}.so")
     exported = re.findall(r" [^A] (\S+)", symbols)  # those of type A are the versions themselves
     assert all("@@VNOR_" in symbol for symbol in exported)
-    headers = "".join((prefix / f"include/{stem}.h").read_text() for stem in (name, "vnor-common"))
+    stems = [name, "vnor-common", *(["vnor-recording"] if name == "vnor" else [])]
+    headers = "".join((prefix / f"include/{stem}.h").read_text() for stem in stems)
     assert set(re.findall(r"^VNOR_API [^(]*?(\w+)\(", headers, re.M)) == {
         symbol.partition("@")[0] for symbol in exported}
 

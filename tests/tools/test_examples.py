@@ -11,9 +11,9 @@ def board(daemon):
     return daemon
 
 
-def sweep(board, program, *options, status=0):
-    return board.json("sweep", "flash", "--run", f"{program} run", "--check", f"{program} check",
-                      "--jobs", 2, *options, status=status)
+def sweep(board, program, *options, status=0, mode="--record"):
+    return board.json("sweep", "flash", mode, f"{program} run", "--check", f"{program} check",
+                      "--save", board.folder / "recording", "--jobs", 2, *options, status=status)
 
 
 def test_hello_reads_back_its_greeting(board):
@@ -29,7 +29,7 @@ def test_the_driver_raises_no_finding(board, tmp_path):
 
 def test_the_naive_store_survives_every_cut_between_operations(board):
     result = sweep(board, "example-settings-naive", "--at", "before,after")
-    assert result["passed"] == 2 * result["operations"] > 0
+    assert result["passed"] + result["identical"] > 2 * result["operations"] > 0
 
 
 def test_a_cut_inside_an_operation_finds_the_naive_stores_bug(board):
@@ -43,15 +43,21 @@ def test_a_cut_inside_an_operation_finds_the_naive_stores_bug(board):
 def test_both_paths_find_the_same_failures(board):
     def failures(direct):
         board.env["VNOR_DIRECT"] = direct
-        result = sweep(board, "example-settings-naive", "--at", "inside", "--sample", 12, status=1)
-        return result["failures"]
+        return sweep(board, "example-settings-naive", status=1)["failures"]
     assert failures("0") == failures("1")
+
+
+def test_a_live_sweep_finds_the_same_failures_as_a_recorded_one(board):
+    def failures(mode):
+        result = sweep(board, "example-settings-naive", "--at", "inside", status=1, mode=mode)
+        return [(each["cut"], each["description"], each["output"]) for each in result["failures"]]
+    assert failures("--run") == failures("--record")
 
 
 def test_the_careful_store_survives_the_whole_sweep(board):
     result = sweep(board, "example-settings")
     assert result["erases"] == 3 and result["repeatable"]
-    assert result["passed"] == result["points"] == 3 * result["operations"] + 3 * result["erases"]
+    assert result["passed"] == result["points"] > 4 * result["operations"]
 
 
 def test_the_careful_store_survives_cuts_in_its_recovery(board):

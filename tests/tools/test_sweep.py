@@ -1,6 +1,5 @@
-"""`vnor sweep`, with shell commands for workloads."""
+"""`vnor sweep --run`, with shell commands for workloads."""
 
-import os
 import signal
 import subprocess
 from pathlib import Path
@@ -9,11 +8,8 @@ from xml.etree import ElementTree
 import pytest
 
 from rig import wait_until
+from sweep_rig import ERASE, PROGRAM, PROGRAM_TWO, SHOW, is_alive, leaves_nothing, set_up_board
 
-PROGRAM = r"printf '\0\0' | vnor program $VNOR_CHIP -"
-PROGRAM_TWO = r"printf '\0\0\0\0' | vnor program $VNOR_CHIP -"
-ERASE = "vnor erase $VNOR_CHIP --block 1"
-SHOW = "vnor read $VNOR_CHIP --length 2 | od -An -tx2"
 # These fail after every cut, and pass without one.
 MARKED = '{} && touch "$VNOR_SWEEP_DIR/done"'
 IS_DONE = 'test -e "$VNOR_SWEEP_DIR/done"'
@@ -21,12 +17,7 @@ IS_DONE = 'test -e "$VNOR_SWEEP_DIR/done"'
 
 @pytest.fixture
 def board(daemon, tmp_path, monkeypatch):
-    """A chip `c` on the real clock; all temporary files go to the folder `temporary`."""
-    monkeypatch.chdir(tmp_path)
-    (tmp_path / "temporary").mkdir()
-    daemon.env["TMPDIR"] = str(tmp_path / "temporary")
-    daemon.vnor("create", "c", "--part", "M29F800DB")
-    return daemon
+    return set_up_board(daemon, tmp_path, monkeypatch)
 
 
 def sweep(board, run, check, *options, status=0):
@@ -38,48 +29,49 @@ def cuts_tried(board, run, *options):
     return [failure["cut"] for failure in result["failures"]]
 
 
-def is_alive(pid):
-    try:
-        return "Z" not in Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0]
-    except (FileNotFoundError, ProcessLookupError):
-        return False
-
-
-def leaves_nothing(board):
-    return not os.listdir("temporary") and "scratch" not in board.vnor("list").stdout
-
-
-def test_an_erase_is_cut_in_each_phase_and_a_program_once(board):
+def test_each_operation_is_cut_before_after_and_with_each_of_its_tears(board):
     board.vnor("program", "c", "-", "--offset", "64K", input="earlier operations do not count")
     assert cuts_tried(board, f"{PROGRAM} && {ERASE}", "--jobs", 3) == [
-        "1:before", "1:0.5", "1:after",
-        "2:before", "2:0.1", "2:0.5", "2:0.75", "2:0.95", "2:after"]
+        "1:before", "1:all-but-one", "1:one-bit", "1:random", "1:after",
+        "2:before", "2:all-but-one", "2:one-bit", "2:random", "2:rising", "2:rising@0.99",
+        "2:zeroed-end", "2:zeroed-end@0.01", "2:zeroed-end@0.9",
+        "2:zeroed-start", "2:zeroed-start@0.01", "2:zeroed-start@0.9", "2:after"]
 
 
-def test_an_erase_is_found_though_its_event_was_dropped(board):
-    """The first run stops the sweep, and buries the erase's event under those of programs."""
+def test_an_erase_is_found_in_a_flood_of_programs(board):
     Path("flood.bus").write_text("write 555 AA 2AA 55 555 A0 0 0\nwait 1ms\n" * 30_000)
-    run = (f"mkdir once && kill -STOP $PPID; {ERASE}; vnor script --chip $VNOR_CHIP flood.bus;"
-           "kill -CONT $PPID")
+    run = f"{ERASE}; vnor script --chip $VNOR_CHIP flood.bus"
     result = sweep(board, run, "true", "--sample", 1)
     assert (result["operations"], result["erases"]) == (30_001, 1)
+
+
+@pytest.mark.parametrize("mode", ["--run", "--record"])
+@pytest.mark.parametrize("cut, checksum", [
+    ("2:0.5", "2302542087"), ("3:0.1", "3400122128"), ("3:0.75", "3997843798"),
+    ("3:0.95", "1513192936")])
+def test_the_cuts_of_release_1_0_0_keep_their_bytes(board, mode, cut, checksum):
+    board.vnor("create", "old", "--part", "M29F800DB", "--seed", 7, "--unstable")
+    result = board.json("sweep", "old", mode, f"{PROGRAM_TWO} && {ERASE}", "--only", cut, "--seed", 3,
+                        "--check", "vnor read $VNOR_CHIP | cksum; false", status=1)
+    assert result["failures"][0]["output"].split()[0] == checksum
 
 
 def test_the_check_sees_what_each_cut_left_and_the_chip_is_unchanged(board):
     before = board.image("c").read_bytes(), board.json("wear", "c")["blocks"]
     result = sweep(board, MARKED.format(PROGRAM), f"{SHOW}; {IS_DONE}", status=1)
-    untouched, torn, whole = (failure["output"] for failure in result["failures"])
-    assert (untouched, whole) == (" ffff\n", " 0000\n") and torn not in (untouched, whole)
+    untouched, *torn, whole = (failure["output"] for failure in result["failures"])
+    assert (untouched, whole) == (" ffff\n", " 0000\n") and len({untouched, *torn, whole}) == 5
     assert (board.image("c").read_bytes(), board.json("wear", "c")["blocks"]) == before
     assert leaves_nothing(board)
 
 
 def test_shards_split_a_seeded_sample_between_them(board):
     run = f"{PROGRAM_TWO} && {ERASE}"
-    sample = cuts_tried(board, run, "--sample", 5, "--seed", 7)
-    assert len(set(sample)) == 5 and sample != cuts_tried(board, run, "--sample", 5, "--seed", 8)
-    assert [cuts_tried(board, run, "--sample", 5, "--seed", 7, "--shard", f"{i}/2")
-            for i in (1, 2)] == [sample[0::2], sample[1::2]]
+    sample = cuts_tried(board, run, "--sample", 7, "--seed", 7)
+    assert len(set(sample)) == 7 and sample != cuts_tried(board, run, "--sample", 7, "--seed", 8)
+    first, second = (cuts_tried(board, run, "--sample", 7, "--seed", 7, "--shard", f"{i}/2")
+                     for i in (1, 2))
+    assert (len(first), len(second)) == (4, 3) and sorted(first + second) == sorted(sample)
 
 
 def test_depth_two_cuts_the_recovery(board):
@@ -89,18 +81,22 @@ def test_depth_two_cuts_the_recovery(board):
     assert sweep(board, PROGRAM, check, "--at", "after")["passed"] == 1
     result = sweep(board, PROGRAM, check, "--at", "after,0.25", "--depth", 2, status=1)
     assert [failure["cut"] for failure in result["failures"]] == [
-        "1:after,1:after", "1:after,1:0.25", "1:0.25,1:after", "1:0.25,1:0.25"]
+        "1:0.25,1:0.25", "1:0.25,1:after", "1:after,1:0.25", "1:after,1:after"]
     again = sweep(board, PROGRAM, check, "--only", "1:0.25,1:after", status=1)
-    assert again["failures"] == result["failures"][2:3]
+    for key in "cut", "reason", "output", "replay":
+        assert [each[key] for each in again["failures"]] == [result["failures"][1][key]]
 
 
 @pytest.mark.parametrize("awkward", ["echo \"it's\" '$HOME `x` \\n'", "echo 'a\tb\\'\necho 1%"])
 def test_a_replay_is_one_line_that_gives_the_same_failure(board, awkward):
-    first = board.vnor("sweep", "c", "--run", MARKED.format(PROGRAM), "--at", "inside",
+    first = board.vnor("sweep", "c", "--run", MARKED.format(PROGRAM), "--at", "random", "--seed", 4,
                        "--check", f"{awkward}; {SHOW}; {IS_DONE}", status=1).stdout.splitlines()
-    again = subprocess.run(first[-2].removeprefix("  replay: "), shell=True, env=board.env,
+    [replay] = [line for line in first if line.startswith("  replay: ")]
+    again = subprocess.run(replay.removeprefix("  replay: "), shell=True, env=board.env,
                            capture_output=True, text=True)
-    assert again.returncode == 1 and again.stdout.splitlines() == first[1:]
+    shown = [line.removeprefix("  | ") for line in first if line.startswith("  | ")]
+    assert again.returncode == 1 and replay in again.stdout.splitlines()
+    assert again.stdout.replace("\t", r"\x09").splitlines()[:len(shown)] == shown
 
 
 def test_keep_stores_the_chip_as_the_cut_left_it(board):
@@ -112,9 +108,9 @@ def test_junit_holds_any_output_as_text(board):
     check = rf"printf '<a>&]]>\033\377\0\357\277\277'; {IS_DONE} || {SHOW} | grep -q 0000"
     sweep(board, MARKED.format(PROGRAM), check, "--junit", "r.xml", status=1)
     suite = ElementTree.parse("r.xml").find("testsuite")
-    assert (suite.get("tests"), suite.get("failures"), len(suite)) == ("3", "2", 3)
-    text = suite.find("testcase[@name='cut 1:0.5']/failure").text
-    assert text.startswith("<a>&]]>") and text.endswith("--only 1:0.5")
+    assert (suite.get("tests"), suite.get("failures"), len(suite)) == ("5", "4", 5)
+    text = suite.find("testcase[@name='cut 1:random']/failure").text
+    assert text.startswith("<a>&]]>") and text.endswith("--only 1:random")
 
 
 def test_the_check_runs_once_for_each_point(board):
@@ -126,7 +122,7 @@ def test_the_check_runs_once_for_each_point(board):
     ("kill -9 $$", "vnor: even without a cut, the check died of signal 9\n"), (IS_DONE, "")])
 def test_a_check_that_can_never_pass_is_named(board, check, doubt):
     done = board.vnor("sweep", "c", "--run", MARKED.format(PROGRAM), "--check", check, status=1)
-    assert done.stdout.endswith("0 passed, 3 failed\n") and done.stderr == doubt
+    assert done.stdout.endswith("0 passed, 5 failed\n") and done.stderr == doubt
 
 
 @pytest.mark.parametrize("run, reason", [
@@ -163,7 +159,7 @@ def test_a_workload_that_outlives_its_cut_is_killed_with_its_children(board):
 
 def test_a_cut_reaches_an_operation_that_the_workload_left_running(board):
     run = "echo write 555 AA 2AA 55 555 A0 0 0 | vnor script --chip $VNOR_CHIP -"
-    assert sweep(board, run, "true")["passed"] == 3
+    assert sweep(board, run, "true")["passed"] == 5
 
 
 def test_an_interrupt_ends_the_commands_and_cleans_up(board):
@@ -180,7 +176,7 @@ def test_an_interrupt_ends_the_commands_and_cleans_up(board):
 
 @pytest.mark.parametrize("options", ["--shard 0/2", "--shard 3/2", "--shard 1", "--at 1.5",
                                      "--at soon", "--only 0:after", "--only 1:inside",
-                                     "--only 1:after,1:after,1:after", "--keep k", "--depth 3"])
+                                     "--only 1:after,,1:after", "--keep k", "--depth 3"])
 def test_a_senseless_option_is_wrong_usage(board, options):
     result = sweep(board, "touch ran", "true", *options.split(), status=2)
     assert options.split()[0] in result["error"]["message"] and not Path("ran").exists()

@@ -23,9 +23,11 @@
 
 /*
  * Each message on the socket is one int. The supervisor first sends 0 or the errno from starting
- * the command, and later the command's wait status. vnor sends one of these decisions.
+ * the command, and later the command's wait status. vnor sends one of these decisions. After
+ * RUN_AGAIN only a status comes, which is EXIT_CANNOT_START if the command has not started.
  */
-enum decision { LEAVE_ALL, END_ALL };
+enum decision { LEAVE_ALL, END_ALL, RUN_AGAIN };
+enum { EXIT_CANNOT_START = 126 };
 
 static void send_number(int socket, int number) {
     send(socket, &number, sizeof number, MSG_NOSIGNAL);
@@ -42,8 +44,7 @@ static bool receive_number(int socket, int *number) {
 
 /* ---- Finding descendants --------------------------------------------------------------------- */
 
-/* Returns 0 if the process is gone. */
-static pid_t parent_of(pid_t pid) {
+pid_t parent_of(pid_t pid) {
     char text[256] = "";
     int fd = open(short_printf("/proc/%d/stat", pid).text, O_RDONLY);
     if (fd < 0)
@@ -87,19 +88,28 @@ struct supervision {
     const struct launch *launch;
     int socket;
     pid_t command; /* 0 once it has been reaped */
+    int status;
+    bool owes_status;
 };
 
-static void close_all_but(int kept) {
+static bool is_needed(const struct supervision *self, int fd) {
+    const struct launch *launch = self->launch;
+    return fd == self->socket ||
+           (launch->in_background && (fd == launch->output || (fd && fd == launch->inherited)));
+}
+
+/* Our copies would keep open the daemon's connections, and other supervisors' sockets. */
+static void close_others(const struct supervision *self) {
     DIR *descriptors = opendir("/proc/self/fd");
     if (!descriptors) {
         for (long fd = sysconf(_SC_OPEN_MAX); fd-- > 0;)
-            if (fd != kept)
+            if (!is_needed(self, (int)fd))
                 close((int)fd);
         return;
     }
     for (const struct dirent *entry; (entry = readdir(descriptors));) {
         int fd = atoi(entry->d_name);
-        if (entry->d_name[0] != '.' && fd != kept && fd != dirfd(descriptors))
+        if (entry->d_name[0] != '.' && !is_needed(self, fd) && fd != dirfd(descriptors))
             close(fd);
     }
     closedir(descriptors);
@@ -112,7 +122,7 @@ static int execute(const struct launch *launch) {
     if (launch->in_background) {
         close(STDIN_FILENO);
         if (open("/dev/null", O_RDONLY) < 0 || dup2(launch->output, STDERR_FILENO) < 0 ||
-            setpgid(0, 0) != 0)
+            setpgid(0, 0) != 0 || (launch->inherited && fcntl(launch->inherited, F_SETFD, 0) != 0))
             return errno;
     }
     sigprocmask(SIG_SETMASK, launch->mask, NULL);
@@ -120,8 +130,23 @@ static int execute(const struct launch *launch) {
     return errno;
 }
 
-/* Returns 0 or an errno. */
-static int start_command(struct supervision *self) {
+/* These two return 0 or an errno. A sweep may run its check a million times, and vfork() spares
+ * each run a copy of this process. */
+static int start_in_background(struct supervision *self) {
+    volatile int error = 0;
+    /* NOLINTBEGIN(clang-analyzer-security.insecureAPI.vfork,clang-analyzer-unix.Vfork) */
+    pid_t command = vfork();
+    if (command == 0) {
+        prctl(PR_SET_PDEATHSIG, SIGKILL);
+        error = execute(self->launch);
+        _exit(EXIT_CANNOT_START);
+    }
+    /* NOLINTEND(clang-analyzer-security.insecureAPI.vfork,clang-analyzer-unix.Vfork) */
+    self->command = command < 0 ? 0 : command;
+    return command < 0 ? errno : error;
+}
+
+static int start_in_foreground(struct supervision *self) {
     int ends[2], error = 0;
     if (socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, ends) != 0)
         return errno;
@@ -161,7 +186,8 @@ static bool reap(struct supervision *self) {
         int status;
         if (waitpid(info.si_pid, &status, 0) == self->command) {
             self->command = 0;
-            send_number(self->socket, status);
+            self->status = status;
+            self->owes_status = true;
         }
     }
 }
@@ -198,19 +224,25 @@ static void end_descendants(struct supervision *self) {
             break;
 }
 
-/* Reaps children and forwards signals, until vnor sends its decision or dies. */
-static void serve(struct supervision *self) {
-    sigset_t all;
-    sigfillset(&all);
-    struct pollfd fds[] = {{self->socket, POLLIN}, {signalfd(-1, &all, 0), POLLIN}};
-    while (fds[1].fd >= 0 && !fds[0].revents) {
+static void send_status(struct supervision *self) {
+    if (self->owes_status)
+        send_number(self->socket, self->status);
+    self->owes_status = false;
+}
+
+/* Reaps children and forwards signals, until vnor sends a decision or dies. */
+static void serve(struct supervision *self, int signals) {
+    struct pollfd fds[] = {{self->socket, POLLIN}, {signals, POLLIN}};
+    while (signals >= 0 && !fds[0].revents) {
         struct signalfd_siginfo info;
-        if (poll(fds, 2, -1) <= 0 || !fds[1].revents || read(fds[1].fd, &info, sizeof info) < 0)
+        if (poll(fds, 2, -1) <= 0 || !fds[1].revents || read(signals, &info, sizeof info) < 0)
             continue;
-        if (info.ssi_signo == SIGCHLD)
-            reap(self);
-        else if (self->command)
+        if (info.ssi_signo != SIGCHLD && self->command)
             kill(self->command, (int)info.ssi_signo);
+        if (info.ssi_signo == SIGCHLD && reap(self) && self->owes_status &&
+            self->launch->in_background)
+            end_descendants(self);
+        send_status(self);
     }
 }
 
@@ -219,18 +251,28 @@ static _Noreturn void supervise(const struct launch *launch, int socket) {
     prctl(PR_SET_CHILD_SUBREAPER, 1);
     /* With another name, this process survives when a user kills vnor by name. */
     prctl(PR_SET_NAME, "supervisor");
-    int error = start_command(&self);
-    /* Our copies would keep open the daemon's connections, and other supervisors' sockets. */
-    close_all_but(socket);
+    if (launch->in_background)
+        setsid();
+    int error = launch->in_background ? start_in_background(&self) : start_in_foreground(&self);
+    close_others(&self);
     send_number(socket, error);
     if (error)
         _exit(EXIT_FAILED);
 
-    serve(&self);
-    int decision = END_ALL;
-    bool vnor_died = !receive_number(socket, &decision);
+    sigset_t all;
+    sigfillset(&all);
+    int signals = signalfd(-1, &all, SFD_CLOEXEC), decision;
+    bool vnor_died;
+    do {
+        serve(&self, signals);
+        decision = END_ALL;
+        vnor_died = !receive_number(socket, &decision);
+        if (decision == RUN_AGAIN && start_in_background(&self) && !self.command)
+            send_number(socket, W_EXITCODE(EXIT_CANNOT_START, 0));
+    } while (decision == RUN_AGAIN);
     if (decision == END_ALL)
         end_descendants(&self);
+    send_status(&self);
     if (vnor_died && launch->cleanup.run)
         launch->cleanup.run(launch->cleanup.context);
     _exit(0);
@@ -265,6 +307,14 @@ int supervisor_start(struct supervisor *supervisor, const struct launch *launch)
     if (error)
         release(supervisor);
     return error;
+}
+
+bool supervisor_take_status(struct supervisor *supervisor, int *status) {
+    return receive_number(supervisor->socket, status);
+}
+
+void supervisor_run_again(struct supervisor *supervisor) {
+    send_number(supervisor->socket, RUN_AGAIN);
 }
 
 int supervisor_finish(struct supervisor *supervisor, bool end_all) {

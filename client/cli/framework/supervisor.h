@@ -26,8 +26,10 @@ struct launch {
     const sigset_t *mask; /* the command's blocked signals; NULL for those of the caller */
     int output;           /* the descriptor for its standard output */
     /* A background command has a process group of its own and no input, and its standard error goes
-     * to `output` too. Any other shares vnor's group, and with it the terminal. */
+     * to `output` too. When it ends, its descendants are ended at once, and it can be run again.
+     * Any other command shares vnor's group, and with it the terminal. */
     bool in_background;
+    int inherited; /* one more descriptor that a background command gets, or 0 for none */
     struct cleanup cleanup;
 };
 
@@ -41,12 +43,21 @@ struct supervisor {
  * must not be ignored.
  */
 int supervisor_start(struct supervisor *supervisor, const struct launch *launch);
+/* Gives the status of a background command that has ended, as from waitpid(). Returns false if the
+ * supervisor has gone instead. */
+bool supervisor_take_status(struct supervisor *supervisor, int *status);
+/* Runs a background command again, after its status has been taken. If it cannot start, its
+ * exit status is 126. */
+void supervisor_run_again(struct supervisor *supervisor);
 /*
- * Returns the command's status, as from waitpid(). With `end_all`, this first ends the command and
- * its descendants. Without it the command must have ended, and what it left running stays.
+ * Returns the command's status, unless that has been taken. With `end_all`, this first ends the
+ * command and its descendants. Without it the command must have ended, and what it left running
+ * stays.
  */
 int supervisor_finish(struct supervisor *supervisor, bool end_all);
 
+/* Returns the parent of a process, or 0 if it is gone. */
+pid_t parent_of(pid_t pid);
 /* Removes as much of a folder as it can. It follows no link and enters no other file system. */
 void remove_folder(const char *path);
 

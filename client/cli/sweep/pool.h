@@ -1,13 +1,10 @@
-/* Runs a sweep's test cases on several threads, and reports them in the order of their points. */
+/* Tries a sweep's points on several threads. */
 #ifndef CLI_SWEEP_POOL_H
 #define CLI_SWEEP_POOL_H
 
 #include "client/cli/sweep/report.h"
 
-enum { MAX_JOBS = 128 };
-
-/* Returns an exit status. `recovery` plans the cuts in the check (--depth 2), or is NULL. */
-int pool_run(const struct sweep_config *config, const struct points *points,
-             const struct plan *recovery, size_t jobs, struct report *report);
+/* Returns an exit status. The calling thread works too, with `first` as its worker. */
+int pool_run(struct worker *first, struct points *points, struct report *report);
 
 #endif

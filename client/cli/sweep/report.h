@@ -1,39 +1,40 @@
-/* Reports a sweep's results: as text while it runs, and as JSON and JUnit XML at its end. */
+/* Gathers a sweep's outcomes into its result, which results/ then groups, prints and draws. The
+ * functions that return an int return an exit status. One thread at a time may use a report. */
 #ifndef CLI_SWEEP_REPORT_H
 #define CLI_SWEEP_REPORT_H
 
-#include "client/cli/framework/output.h"
-#include "client/cli/framework/output_file.h"
+#include "client/cli/sweep/points.h"
+#include "client/cli/sweep/results/junit.h"
+#include "client/cli/sweep/results/results.h"
 #include "client/cli/sweep/test_case.h"
 
-#include <stdint.h>
-#include <stdio.h>
-
-/* A JUnit XML file with one test suite. If `path` is NULL, nothing is written. */
-struct junit {
-    const char *path, *chip;
-    struct output_file file;
-    FILE *cases; /* The cases are kept in memory, because their counts must be written first. */
-    char *text;
-    size_t size;
-    uint64_t tests, failures, elapsed_ns;
-};
-
 struct report {
-    const struct invocation *invocation;
-    uint64_t operations, erases, points; /* the workload's counts, which the caller sets */
+    const struct sweep *sweep;
+    /* The caller sets these as it learns them. */
+    const struct points *points; /* NULL if there is no plan */
+    uint64_t tried[POINT_CLASSES];
     bool repeatable;
+    const char *stopped; /* why the sweep has stopped early, or NULL */
+
     uint64_t passed, failed;
-    json_t *failures;
+    char recording_path[PATH_MAX]; /* "" until a file has the recording */
+    json_t *failures, *findings;
     struct junit junit;
+    struct output_file page;
 };
 
-int report_begin(struct report *report, const struct invocation *invocation);
-/* Adds an outcome and those linked after it. The caller still owns them. */
-void report_add(struct report *report, const struct outcome *outcome);
-/*
- * Prints the summary and frees the report. Takes the exit status so far, and returns the final one.
+/* Checks that the report's files can be written. Call report_end() if this succeeds. */
+int report_begin(struct report *report, const struct sweep *sweep);
+/* Sets the file that the replay commands name. */
+void report_set_recording(struct report *report, const char *path);
+/* If the outcome needs a replay command and no file has the recording, this saves one. */
+int report_add(struct report *report, const struct outcome *outcome);
+/* Returns a new JSON object with the keys that describe the workload and the plan. */
+json_t *report_head(const struct report *report);
+/* Prints the result and frees the report. Takes the exit status so far, and returns the final one.
  */
 int report_end(struct report *report, int result);
+/* Frees a report that has no outcome to show. */
+void report_discard(struct report *report);
 
 #endif

@@ -35,8 +35,6 @@ struct symptom symptom_of(const json_t *failure, bool keeps_words);
 
 /* ---- group.c --------------------------------------------------------------------------------- */
 
-/* Orders the ids of cuts by time, as strcmp() orders texts. */
-int compare_cut_ids(const char *a, const char *b);
 /* Adds a number to an array of [first, last]. Numbers must come in rising order. */
 int ranges_add(json_t *ranges, uint64_t number);
 

@@ -18,6 +18,8 @@ void results_print(const json_t *result);
 /* Writes a grouped result as one HTML page. Returns an exit status. */
 int results_write_html(const json_t *result, FILE *out);
 
+/* Orders the ids of cuts by time, as strcmp() orders texts. */
+int compare_cut_ids(const char *a, const char *b);
 /* Returns what the reports call a cut: "cut 12:after", or "without a cut" for "none". */
 struct short_string cut_title(const char *id);
 /* Prints a space and then `word`, quoted for a POSIX shell so that it stays on one line. */
