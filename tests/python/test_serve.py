@@ -1,4 +1,4 @@
-"""Checks sweep_serve() against a mock of the sweep's side of lib/base/fork_server.h."""
+"""Checks sweep_serve() against a mock of the sweep's side of fork_server.h, and a real sweep."""
 
 import contextlib
 import os
@@ -79,3 +79,30 @@ def test_outside_a_sweep_the_call_returns_at_once():
         with check(**how) as (process, ask):
             assert ask() is None
         assert process.output == ["started", "alone SIG_IGN"]
+
+
+REAL_CHECK = """
+import sys, vnor
+print("started", file=open(sys.argv[1], "a"), flush=True)
+vnor.sweep_serve()
+chip = vnor.connect().open()
+print(chip.read(0, 2).hex(), *chip.marks(), file=open(sys.argv[1], "a"), flush=True)
+assert chip.read(0, 2) in (b"\\xff\\xff", b"ok"), "a torn word"
+"""
+
+
+def test_a_real_sweep_starts_a_check_once_and_gives_each_fork_its_cut(daemon, chip, tmp_path):
+    (tmp_path / "check.py").write_text(REAL_CHECK)
+    with chip.clone(scratch=True) as copy, copy.record() as recording:
+        copy.program(0, b"ok")
+        copy.mark("saved")
+        recording.finish()
+        with open(tmp_path / "recording", "wb") as file:
+            recording.save(file)
+    result = daemon.json("sweep", "--recording", tmp_path / "recording", "--jobs", 1, "--check",
+                         f"{sys.executable} {tmp_path}/check.py {tmp_path}/log", status=1)
+    assert {failure["cut"] for failure in result["failures"]} == {
+        "1:one-bit", "1:all-but-one", "1:random"}
+    assert all("a torn word" in failure["output"] for failure in result["failures"])
+    log = (tmp_path / "log").read_text().splitlines()
+    assert log.count("started") == 1 and {"ffff", "6f6b", "6f6b saved"} < set(log)
