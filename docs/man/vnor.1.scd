@@ -425,33 +425,68 @@ passed on to the command. *vnord* is sought beside *vnor*, then on *PATH*. If
 Takes the *CHIP OPTIONS*. With a part, it creates a chip named flash and sets
 *VNOR_CHIP*.
 
-## vnor sweep NAME
+## vnor sweep [NAME]
 
-Counts a workload's operations. Then for each cut point it runs the workload on a
-fresh copy of the chip until the cut, restores power and runs the check. The
+Records a workload's programs and erases on a copy of the chip. Then for each cut
+point it builds the chip that this cut would have left, and runs the check. The
 commands get *VNOR_ADDRESS*, *VNOR_CHIP*, and an empty folder in *VNOR_SWEEP_DIR*.
+The check also gets the marks from before its cut, in the file that
+*VNOR_SWEEP_MARKS* names. Failures are grouped by their symptom, and each group
+has a command that replays it.
 
-*--run* _CMD_, *--check* _CMD_
-	The workload and the check, as shell commands.
+*--record* _CMD_
+	The workload, as a shell command. It runs once, uncut.
+
+*--recording* _FILE_
+	A workload that *--save* has kept, in place of _NAME_ and *--record*. The sweep
+	starts a daemon of its own, unless *VNOR_ADDRESS*, *--connect* or *--keep* is
+	given.
+
+*--run* _CMD_
+	A workload that runs again for each point, until the cut. It must do the same
+	each time.
+
+*--check* _CMD_
+	A shell command that exits with 0 if the chip is sound. Only *--save* and
+	*--list* can do without it.
+
+*--save* _FILE_
+	Keep the recording.
 
 *-j*, *--jobs* _N_
 	Try _N_ points at once.
 
+*--sample* _N_, *--budget* _DURATION_
+	Try only the first _N_ points, or as many as fit. Erases come first, then the
+	ends of each run of programs, and then the rest.
+
+*--kind* program|erase, *--ops* _A_-_B_
+	Cut only operations of that kind, or in that range. They count from 1.
+
 *--at* _LIST_
-	Where to cut each operation: before, inside, after, or fractions. By default
-	the first three.
+	Where to cut each operation: before, inside, after, a tear as for *vnor cut*
+	with an optional fraction, such as rising@0.9, or a fraction of its time. By
+	default the first three; inside stands for all the usual tears.
 
 *--depth* _N_
-	With 2, cut the check too, and check again.
+	With 2, cut the check too, and check again. More needs *--sample* or
+	*--budget*.
 
-*--sample* _N_, *--seed* _N_
-	Try only _N_ points at each depth, picked with this seed.
+*--seed* _N_
+	The seed of the random tears, and of the order within each class.
 
 *--shard* _I_/_N_
 	Split the points into _N_ shards, and try only shard _I_, counted from 1.
 
+*--fail-fast*
+	Stop at the first failure.
+
+*--list*
+	Print the points in their order, and try none.
+
 *--timeout* _DURATION_
-	Here, the time for each run of a command; 60s by default.
+	Here, the time for each run of a command. By default it is 60s, but there is
+	none for *--record* and *--only*.
 
 *--clock* real|virtual|skip
 	The copies' clock. By default it is the chip's, but skip in place of real.
@@ -459,11 +494,17 @@ commands get *VNOR_ADDRESS*, *VNOR_CHIP*, and an empty folder in *VNOR_SWEEP_DIR
 *--junit* _FILE_
 	Write the results as JUnit XML.
 
+*--html* _FILE_
+	Write a page that draws the operations against their addresses, with the
+	failures marked.
+
 *--only* _CUT_
-	Replay one cut, such as 12:0.5.
+	Replay one cut, such as 12:one-bit or 12:after,3:before. The check has the
+	terminal, unless *--json* or *--junit* is given.
 
 *--keep* _COPY_
-	Store the chip as that cut left it, under this name.
+	Store the chip as that cut left it, under this name. The marks and the folder
+	go into _COPY_.sweep.
 
 ## vnor merge FILE...
 
@@ -594,7 +635,11 @@ status: 128 and the number of a signal that ended it, 127 if it was not found, a
 	0 sends every call over the socket.
 
 *TMPDIR*
-	Where *exec* and *sweep* make their folders.
+	Where *exec* and *sweep* make their folders, and where *sweep* leaves a
+	recording that a failure's replay needs.
+
+*VNOR_SWEEP_MARKS*
+	A file whose lines *vnor marks* gives for the chip *VNOR_CHIP*.
 
 # EXAMPLES
 

@@ -68,7 +68,9 @@ void require_direct(vnor_flash *flash);
 /* Maps a file of the daemon's folder, which it makes if need be. */
 uint8_t *map_file(const struct daemon *daemon, const char *name, size_t size);
 
-/* Returns a field of the daemon's /proc/PID/status, such as "VmHWM:", in bytes. */
+/* These return a field such as "VmHWM:" in bytes, of a file like /proc/PID/status or of the
+ * daemon's. */
+double status_field(const char *path, const char *field);
 double daemon_memory(const struct daemon *daemon, const char *field);
 /*
  * Returns the daemon's anonymous memory, shared memory and page tables, but not its mapped files.

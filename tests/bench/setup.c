@@ -56,9 +56,8 @@ uint8_t *map_file(const struct daemon *daemon, const char *name, size_t size) {
     return bytes;
 }
 
-double daemon_memory(const struct daemon *daemon, const char *field) {
-    char path[32], line[256];
-    snprintf(path, sizeof path, "/proc/%d/status", daemon->pid);
+double status_field(const char *path, const char *field) {
+    char line[256];
     FILE *status = fopen(path, "re");
     while (status && fgets(line, sizeof line, status)) {
         if (strncmp(line, field, strlen(field)) == 0) {
@@ -67,6 +66,12 @@ double daemon_memory(const struct daemon *daemon, const char *field) {
         }
     }
     give_up("%s has no %s", path, field);
+}
+
+double daemon_memory(const struct daemon *daemon, const char *field) {
+    char path[32];
+    snprintf(path, sizeof path, "/proc/%d/status", daemon->pid);
+    return status_field(path, field);
 }
 
 double daemon_private_memory(const struct daemon *daemon) {

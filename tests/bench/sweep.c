@@ -10,7 +10,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -18,9 +17,8 @@
 
 enum { RECORD_SIZE = 16, USUAL_RECORDS = 1000, ROUNDS = 5, COMMAND_SIZE = 1024 };
 
-/* Runs a shell command, and returns its time. `usage` gets what it has used, unless it is NULL. */
-__attribute__((format(printf, 2, 3))) static double run_shell(struct rusage *usage,
-                                                              const char *format, ...) {
+/* Runs a shell command, and returns its time. */
+__attribute__((format(printf, 1, 2))) static double run_shell(const char *format, ...) {
     char command[COMMAND_SIZE];
     va_list arguments;
     va_start(arguments, format);
@@ -31,7 +29,7 @@ __attribute__((format(printf, 2, 3))) static double run_shell(struct rusage *usa
     int status;
     if (posix_spawn(&child, "/bin/sh", NULL, NULL, (char *[]){"sh", "-c", command, NULL},
                     environ) ||
-        wait4(child, &status, 0, usage) != child || status)
+        waitpid(child, &status, 0) != child || status)
         give_up("this has failed: %s", command);
     return (double)(now_ns() - begun_ns);
 }
@@ -90,7 +88,7 @@ static void record_log(const struct daemon *daemon, const char *name, const char
 }
 
 static double time_sweep(const struct swept *swept, unsigned points) {
-    return run_shell(NULL, "vnor sweep --recording %s/%s --check '%s' --sample %u > /dev/null",
+    return run_shell("vnor sweep --recording %s/%s --check '%s' --sample %u > /dev/null",
                      swept->daemon->folder, swept->name, swept->check, points);
 }
 
@@ -105,8 +103,7 @@ static double time_point(void *context) {
 static double time_fork(void *context) {
     enum { FORKS = 2000 };
     (void)context;
-    return (run_shell(NULL, "bench-check fork %d", FORKS) - run_shell(NULL, "bench-check fork 0")) /
-           FORKS;
+    return (run_shell("bench-check fork %d", FORKS) - run_shell("bench-check fork 0")) / FORKS;
 }
 
 static double time_shell(void *context) {
@@ -114,7 +111,7 @@ static double time_shell(void *context) {
     (void)context;
     double sum = 0;
     for (unsigned i = 0; i < RUNS; i++)
-        sum += run_shell(NULL, "/bin/true");
+        sum += run_shell("/bin/true");
     return sum / RUNS;
 }
 
@@ -248,15 +245,18 @@ static void record_update(const struct update *update) {
     vnor_disconnect(client);
 }
 
-/* A new daemon has a new peak of memory. */
+/* A new daemon has a new peak of memory. The one check that the budget allows notes the sweep's. */
 static double time_start(void *context) {
     struct update *update = context;
-    struct rusage usage;
+    const char *folder = update->daemon->folder;
     daemon_restart(update->daemon, SIGTERM);
-    double taken_ns = run_shell(
-        &usage, "exec vnor sweep --recording %s/%s --check bench-check --budget 1ms > /dev/null",
-        update->daemon->folder, update->name);
-    update->peak_memory = daemon_memory(update->daemon, "VmHWM:") + (double)usage.ru_maxrss * KIB;
+    double taken_ns = run_shell("SWEEP=$$ exec vnor sweep --recording %s/%s --budget 1ms --check "
+                                "'cp /proc/$SWEEP/status %s/status' > /dev/null",
+                                folder, update->name, folder);
+    char path[2 * DAEMON_PATH];
+    snprintf(path, sizeof path, "%s/status", folder);
+    update->peak_memory = daemon_memory(update->daemon, "VmHWM:") + status_field(path, "VmHWM:");
+    unlink(path);
     return taken_ns;
 }
 
