@@ -135,3 +135,14 @@ def test_a_full_disk_only_delays_the_migration(how):
         with daemon.start().connect() as client:
             assert_holds(client.open("worn"), said["worn"])
             assert client.open("real").wear().blocks[1].erases == 1
+
+
+def test_a_recording_that_finds_no_room_fails_and_leaves_the_chip_working(daemon):
+    with daemon.connect() as client, client.open("boot") as chip:
+        recording = chip.record()
+        with daemon.full():
+            for first in range(4):
+                chip.write(0, bytes(range(first, first + 128)) * 1024)
+        with pytest.raises(vnor.StorageError, match="No space left"):
+            recording.finish()
+        assert chip.read(0, 2) == b"\3\4"

@@ -25,6 +25,7 @@ endfunction()
 
 add_fuzzer(chip vnor_model)
 add_fuzzer(firmware vnor_cli_core)
+add_fuzzer(recording vnor_recording vnor_store vnor_model)
 add_fuzzer(reply vnor)
 add_fuzzer(request vnor_daemon vnor_recording vnor_store vnor_model)
 add_fuzzer(script vnor_cli_core)

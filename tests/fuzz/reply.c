@@ -12,7 +12,7 @@
 #include <sys/socket.h>
 #include <sys/un.h>
 #include <unistd.h>
-#include <vnor.h>
+#include <vnor-recording.h>
 
 /* ---- The daemon ------------------------------------------------------------------------------ */
 
@@ -150,6 +150,28 @@ static void call_lists(vnor_client *client, vnor_flash *flash) {
     vnor_free(file);
 }
 
+static void call_recordings(vnor_client *client, vnor_flash *flash) {
+    uint64_t id = 1;
+    vnor_recording_info *info;
+    vnor_point_list *points;
+    vnor_replayed *hit;
+    vnor_mark_list *marks;
+    vnor_record(flash, &id);
+    if (!vnor_recording_finish(client, id, &info))
+        sink = strlen(info->options->part) + (info->activity_count ? info->activity[0]->size : 0);
+    for (size_t i = 0, count = vnor_plan(client, id, NULL, &points) ? 0 : points->count; i < count;
+         i++)
+        sink = strlen(points->items[i]->id) + strlen(vnor_tear_name(points->items[i]->cut->tear));
+    if (!vnor_replay(flash, id, NULL, &hit))
+        sink = strlen(hit->text);
+    for (size_t i = 0, count = vnor_get_marks(flash, &marks) ? 0 : marks->count; i < count; i++)
+        sink = strlen(marks->items[i]);
+    vnor_free(info);
+    vnor_free(points);
+    vnor_free(hit);
+    vnor_free(marks);
+}
+
 static void call_events(vnor_client *client, vnor_flash *flash) {
     (void)client;
     vnor_subscription *subscription;
@@ -161,8 +183,8 @@ static void call_events(vnor_client *client, vnor_flash *flash) {
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
-    static void (*const calls[])(vnor_client *, vnor_flash *) = {call_info, call_bus, call_wear,
-                                                                 call_lists, call_events};
+    static void (*const calls[])(vnor_client *, vnor_flash *) = {
+        call_info, call_bus, call_wear, call_lists, call_events, call_recordings};
     if (size == 0)
         return 0;
     if (!server.address.sun_family)
