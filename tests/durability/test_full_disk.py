@@ -142,7 +142,7 @@ def test_a_recording_that_finds_no_room_fails_and_leaves_the_chip_working(daemon
         recording = chip.record()
         with daemon.full():
             for first in range(4):
-                chip.write(0, bytes(range(first, first + 128)) * 1024)
+                chip.write(0x8000, bytes(range(first, first + 128)) * 768)
         with pytest.raises(vnor.StorageError, match="No space left"):
             recording.finish()
-        assert chip.read(0, 2) == b"\3\4"
+        assert chip.read(0x8000, 2) == b"\3\4"
