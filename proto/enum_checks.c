@@ -67,6 +67,7 @@ __attribute__((unused)) static void check_bus_level(int value) {
         SAME(VNOR_STEP_PULSE, VNOR__STEP_KIND__STEP_KIND_PULSE);
         SAME(VNOR_STEP_READY, VNOR__STEP_KIND__STEP_KIND_READY);
         SAME(VNOR_STEP_WAIT_READY, VNOR__STEP_KIND__STEP_KIND_WAIT_READY);
+        SAME(VNOR_STEP_TICK, VNOR__STEP_KIND__STEP_KIND_TICK);
     }
     switch ((vnor_pin)value) {
         SAME(VNOR_PIN_RP, VNOR__PIN__PIN_RP);
@@ -131,6 +132,12 @@ __attribute__((unused)) static void check_harness_level(int value) {
         SAME(VNOR_EVENT_PIN, VNOR__EVENT_KIND__EVENT_KIND_PIN);
         SAME(VNOR_EVENT_COMMAND, VNOR__EVENT_KIND__EVENT_KIND_COMMAND);
         SAME(VNOR_EVENT_STARTED, VNOR__EVENT_KIND__EVENT_KIND_STARTED);
+    }
+    switch ((vnor_severity)value) {
+        SAME(VNOR_SEVERITY_NONE, VNOR__SEVERITY__SEVERITY_NONE);
+        SAME(VNOR_SEVERITY_NOTE, VNOR__SEVERITY__SEVERITY_NOTE);
+        SAME(VNOR_SEVERITY_WARNING, VNOR__SEVERITY__SEVERITY_WARNING);
+        SAME(VNOR_SEVERITY_ERROR, VNOR__SEVERITY__SEVERITY_ERROR);
     }
     switch ((vnor_cycle)value) {
         SAME(VNOR_CYCLE_NONE, VNOR__CYCLE__CYCLE_NONE);

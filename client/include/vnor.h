@@ -182,7 +182,7 @@ typedef struct vnor_info {
     /* The pins' levels, indexed by vnor_pin; a pin that the part lacks has VNOR_LEVEL_LOGIC. */
     const vnor_level *pins;
     const vnor_cut *cut;           /* the armed power cut, counted from now; or NULL */
-    uint64_t findings;             /* how many findings the chip has */
+    uint64_t findings;             /* how many of the chip's findings are errors */
     size_t peer_count;             /* the length of `peers` */
     const vnor_peer *const *peers; /* the clients that have the chip open */
 } vnor_info;
@@ -212,6 +212,20 @@ VNOR_API vnor_status vnor_bus_write(vnor_flash *flash, uint32_t address, uint16_
  * does, and `data` is then all ones. */
 VNOR_API vnor_status vnor_bus_read(vnor_flash *flash, uint32_t address, uint16_t *data);
 
+/*
+ * Writes the low `size` bytes of `value` at a byte offset, as a little-endian processor would: with
+ * one cycle for each cell that they touch, lowest first. In x16 mode, a single byte of a word goes
+ * on both of its lanes. Fails as a single cycle does, and with VNOR_E_INVALID unless `size` is 1,
+ * 2, 4 or 8.
+ */
+VNOR_API vnor_status vnor_bus_write_at(vnor_flash *flash, uint32_t offset, uint32_t size,
+                                       uint64_t value);
+
+/* Reads `size` bytes at a byte offset into `value` in the same way, and fails for the same reasons.
+ */
+VNOR_API vnor_status vnor_bus_read_at(vnor_flash *flash, uint32_t offset, uint32_t size,
+                                      uint64_t *value);
+
 /* Reads `address` until DQ6 stops toggling, or toggles with DQ5 set. Both count as success, so
  * check `data`, which gets the last read unless it is NULL. Fails as vnor_bus_read() does, and with
  * VNOR_E_TIMEOUT if the operation will never end. */
@@ -232,7 +246,8 @@ VNOR_API vnor_status vnor_bus_pulse(vnor_flash *flash, uint32_t address, uint64_
 VNOR_API vnor_status vnor_bus_run(vnor_flash *flash, vnor_step *steps, size_t count);
 #define VNOR_MAX_STEPS 1000000
 
-/* Lets device time pass; on the real clock this sleeps. Fails with VNOR_E_LIMIT above 365 days. */
+/* Lets device time pass, as a driver's delay would; on the real clock this sleeps. Fails with
+ * VNOR_E_LIMIT above 365 days. */
 VNOR_API vnor_status vnor_wait(vnor_flash *flash, uint64_t duration_ns);
 
 /* Waits, with no bus cycle, until a power-up, reset, program or erase has ended. It also succeeds
@@ -240,8 +255,15 @@ VNOR_API vnor_status vnor_wait(vnor_flash *flash, uint64_t duration_ns);
  * low, and with VNOR_E_TIMEOUT if the operation will never end. */
 VNOR_API vnor_status vnor_wait_ready(vnor_flash *flash);
 
-/* Puts the device time into `time_ns`. It works while another client holds the bus. */
+/* Puts the device time into `time_ns`. It works while another client holds the bus. It lets no time
+ * pass, so a driver's delay loop needs vnor_get_ticks(). */
 VNOR_API vnor_status vnor_get_time(vnor_flash *flash, uint64_t *time_ns);
+
+/* Reads a counter that ticks every `tick_ns` of device time, for a driver's delay loops and
+ * time-outs. Reading it takes time, from one cycle up to the next tick, so a loop on it ends on
+ * every clock. Like vnor_wait(), it needs the bus except on the real clock. Fails with
+ * VNOR_E_INVALID unless `tick_ns` is from 1 ns to 365 days. */
+VNOR_API vnor_status vnor_get_ticks(vnor_flash *flash, uint64_t tick_ns, uint64_t *ticks);
 
 /* Samples the RB pin, and sets `ready` to whether it is released. It works while another client
  * holds the bus. Fails with VNOR_E_UNSUPPORTED if the part has no RB pin. */
@@ -597,35 +619,45 @@ VNOR_API vnor_status vnor_import(vnor_client *client, const char *name, const vo
 
 /* Something that happened to a chip. vnor_event_kind says which fields each kind uses. */
 typedef struct vnor_event {
-    vnor_event_kind kind; /* what happened */
-    const char *name;     /* a finding's id, or the operation, command or pin; else "" */
-    const char *text;     /* in words, such as "Block Erase, block 4" */
-    uint64_t time_ns;     /* device time; a cycle is stamped at its end */
-    uint32_t client;      /* as in vnor_peer; 0 if no client caused the event */
-    uint32_t pid;         /* that client's process id, if it is known */
-    vnor_cycle cycle;     /* the bus cycle that `address` and `data` belong to */
-    uint32_t address;     /* what was on the address pins */
-    uint16_t data;        /* what was on the data pins, or as the kind says */
-    int32_t block;        /* -1 if none; the Extended Block follows the last block */
-    uint64_t count;       /* how many repeated events this one stands for */
-    uint64_t operation;   /* the operation's number; the last one's if `count` is above 1 */
+    vnor_event_kind kind;   /* what happened */
+    const char *name;       /* a finding's id, or the operation, command or pin; else "" */
+    const char *text;       /* in words, such as "Block Erase, block 4" */
+    uint64_t time_ns;       /* device time; a cycle is stamped at its end */
+    uint32_t client;        /* as in vnor_peer; 0 if no client caused the event */
+    uint32_t pid;           /* that client's process id, if it is known */
+    vnor_cycle cycle;       /* the bus cycle that `address` and `data` belong to */
+    uint32_t address;       /* what was on the address pins */
+    uint16_t data;          /* what was on the data pins, or as the kind says */
+    int32_t block;          /* -1 if none; the Extended Block follows the last block */
+    uint64_t count;         /* how many repeated events this one stands for */
+    uint64_t operation;     /* the operation's number; the last one's if `count` is above 1 */
+    vnor_severity severity; /* a finding's; VNOR_SEVERITY_NONE for any other event */
 } vnor_event;
 
 /* The result of vnor_get_findings() and vnor_get_trace(). */
 typedef struct vnor_event_list {
     size_t count;                   /* the length of `items` */
     const vnor_event *const *items; /* oldest first */
-    uint64_t dropped;               /* how many more events were not kept */
+    uint64_t dropped; /* how many more events were not kept; of findings, only errors */
+    uint64_t dropped_warnings, dropped_notes; /* the same for those, if they were asked for */
 } vnor_event_list;
 
 /* Returns a static name for a kind of event, such as "finished", which later releases keep. It
  * returns "unknown" for a kind that this release lacks. */
 VNOR_API const char *vnor_event_kind_name(vnor_event_kind kind);
 
-/* Lists the findings, which are the breaches of the datasheet's rules that the chip has noticed.
- * The daemon keeps the first 32 of each id. A finding that repeats the one just before it only
- * raises that one's `count`. With `clear`, the daemon forgets the findings after listing them. Free
- * the result with vnor_free(). */
+/*
+ * Lists the findings that are at least as grave as `mildest`. The warnings end with those for the
+ * state that the chip is in now, such as a running erase.
+ *
+ * The daemon keeps the first 32 findings of each id and severity. One that repeats the one just
+ * before it only raises that one's `count`. With `clear`, the daemon then forgets the findings of
+ * every severity. Free the result with vnor_free().
+ */
+VNOR_API vnor_status vnor_get_findings_from(vnor_flash *flash, vnor_severity mildest, bool clear,
+                                            vnor_event_list **out);
+
+/* Does the same for the errors alone, which are the breaches of the datasheet's rules. */
 VNOR_API vnor_status vnor_get_findings(vnor_flash *flash, bool clear, vnor_event_list **out);
 
 /* Starts a new trace of the chip's events, which keeps the last 65,536; or stops the trace. */

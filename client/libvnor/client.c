@@ -83,8 +83,18 @@ static vnor_status exchange_hello(vnor_client *client, struct error *error) {
 static void client_free(vnor_client *client) {
     transport_free(&client->transport);
     arena_free(&client->arena);
+    free(client->break_on);
     explicit_bzero(&client->token, sizeof client->token);
     free(client);
+}
+
+static vnor_status set_breakpoint(vnor_client *client, struct error *error) {
+    const char *list = getenv("VNOR_BREAK");
+    if (!list || !*list)
+        return VNOR_OK;
+    if (!(client->break_on = strdup(list)))
+        return out_of_memory(error);
+    return breakpoint_set(&client->breakpoint, list, client->number, error);
 }
 
 /* Connects and exchanges the Hello. `options` has its defaults filled in, except that the address
@@ -111,6 +121,8 @@ static vnor_status client_new(const vnor_connect_options *options, const struct 
         transport_set_max_silence(&client->transport, max_silence_ms(client));
         status = exchange_hello(client, &error);
     }
+    if (!status)
+        status = set_breakpoint(client, &error);
     if (status) {
         *last_error() = error;
         client_free(client);

@@ -31,6 +31,8 @@ struct vnor_client {
     bool is_unix;
     bool socket_only;   /* by the option, or by VNOR_DIRECT=0 */
     struct token token; /* kept for the connections of subscriptions */
+    char *break_on;     /* a copy of VNOR_BREAK, or NULL */
+    struct breakpoint breakpoint;
 };
 
 struct vnor_flash {

@@ -1,5 +1,9 @@
 #include "client/libvnor/exchange.h"
 
+#include "client/libvnor/break.h"
+
+#include <stdio.h>
+
 static vnor_status send_request(vnor_client *client, struct exchange *exchange,
                                 struct error *error) {
     exchange->request.id = ++client->last_id;
@@ -69,6 +73,16 @@ vnor_status client_exchange(vnor_client *client, struct exchange *exchange) {
 vnor_status flash_exchange(vnor_flash *flash, struct exchange *exchange) {
     if (!flash)
         return missing("flash");
+    vnor_client *client = flash->client;
     exchange->request.handle = flash->handle;
-    return exchange_run(flash->client, exchange, last_error());
+    if (client->break_on)
+        exchange->request.break_on = client->break_on;
+    vnor_status status = exchange_run(client, exchange, last_error());
+    /* A batch that began on the direct path may have had its hit there. */
+    char *hit = client->breakpoint.hit;
+    if (client->break_on && exchange->reply && !*hit)
+        snprintf(hit, BREAK_TEXT_SIZE, "%s", exchange->reply->break_hit);
+    if (*hit)
+        break_at_hit(&client->breakpoint);
+    return status;
 }

@@ -16,7 +16,7 @@ enum {
     MAX_REQUEST_MEMORY = 16 << 20, /* to unpack one request, without its bulk data */
     MAX_REPLY_MEMORY = 64 << 20,
 
-    FINDINGS_PER_ID = 32,
+    FINDINGS_PER_ID = 32, /* and severity */
     TRACE_EVENTS = 65536,
     WATCH_EVENTS = 8192,
 

@@ -132,44 +132,62 @@ void event_ring_free(struct event_ring *ring) {
 static bool repeats(const struct chip_event *last, const struct chip_event *event) {
     return last->code == event->code && last->client == event->client &&
            last->address == event->address && last->data == event->data &&
-           last->detail == event->detail;
+           last->detail == event->detail && last->severity == event->severity &&
+           last->stage == event->stage;
 }
 
 /* Each id has its own share of the list, so that a flood of one cannot hide the others. */
-static void keep_finding(struct event_log *log, const struct chip_event *event) {
-    uint8_t *count_of_id = &log->findings_by_id[violation_id(event->code)];
-    uint32_t count = log->finding_count;
-    if (count && repeats(&log->findings[count - 1], event)) {
-        log->findings[count - 1].count++;
-        return;
-    }
-    struct chip_event *grown = NULL;
-    if (*count_of_id < FINDINGS_PER_ID)
-        grown = realloc(log->findings, (count + 1) * sizeof *grown);
-    if (!grown) {
-        log->findings_dropped++;
-        return;
-    }
-    log->findings = grown;
-    log->findings[log->finding_count++] = *event;
-    ++*count_of_id;
+static struct finding_list list_of(struct kept_findings *findings) {
+    return (struct finding_list){&findings->counts, findings->items, findings->capacity,
+                                 FINDINGS_PER_ID, true};
 }
 
+static void keep_finding(struct kept_findings *findings, const struct chip_event *event) {
+    uint32_t count = findings->counts.listed;
+    if (count && repeats(&findings->items[count - 1], event)) {
+        findings->items[count - 1].count++;
+        return;
+    }
+    struct chip_event *grown =
+        count == findings->capacity ? realloc(findings->items, (count + 1) * sizeof *grown) : NULL;
+    if (grown) {
+        findings->items = grown;
+        findings->capacity++;
+    }
+    finding_list_add(list_of(findings), event);
+}
+
+/* Programs take any finding in a trace or a subscription for an error, so those get no other. */
 void event_log_add(struct event_log *log, const struct chip_event *event) {
     struct event_ring *ring;
-    if (event->kind == VNOR_EVENT_FINDING)
-        keep_finding(log, event);
+    if (event->kind == VNOR_EVENT_FINDING) {
+        keep_finding(&log->findings, event);
+        if (event->stage == FINDING_VERDICT || event_severity(event) != VNOR_SEVERITY_ERROR)
+            return;
+    }
     LIST_FOREACH (ring, &log->rings, link)
         if (event->kind < VNOR_EVENT_READ || ring->event_filter == WANTS_TRACE)
             event_ring_add(ring, event);
 }
 
+void event_log_copy_findings(const struct event_log *log, struct kept_findings *copy) {
+    copy->counts = log->findings.counts;
+    if (copy->counts.listed)
+        memcpy(copy->items, log->findings.items, copy->counts.listed * sizeof *copy->items);
+    finding_list_give_up(list_of(copy));
+}
+
+uint64_t event_log_error_count(const struct event_log *log) {
+    const struct finding_counts *counts = &log->findings.counts;
+    uint64_t count = counts->dropped[RANK_PENDING] + counts->dropped[VNOR_SEVERITY_ERROR];
+    for (uint32_t i = 0; i < counts->listed; i++)
+        count += event_severity(&log->findings.items[i]) == VNOR_SEVERITY_ERROR;
+    return count;
+}
+
 void event_log_clear_findings(struct event_log *log) {
-    free(log->findings);
-    log->findings = NULL;
-    log->finding_count = 0;
-    log->findings_dropped = 0;
-    memset(log->findings_by_id, 0, sizeof log->findings_by_id);
+    free(log->findings.items);
+    log->findings = (struct kept_findings){0};
 }
 
 void event_log_end(struct event_log *log, const struct error *why) {

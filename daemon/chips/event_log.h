@@ -4,7 +4,8 @@
 #define DAEMON_CHIPS_EVENT_LOG_H
 
 #include "lib/base/error.h"
-#include "lib/report/event.h"
+#include "lib/report/breakpoint.h"
+#include "lib/report/finding_list.h"
 
 #include <sys/queue.h>
 
@@ -22,19 +23,28 @@ struct event_ring {
     void (*wake)(struct event_ring *ring, const struct error *why);
 };
 
+struct kept_findings {
+    struct finding_counts counts;
+    struct chip_event *items;
+    uint32_t capacity;
+};
+
 struct event_log {
     LIST_HEAD(, event_ring) rings; /* those that are connected */
     unsigned ring_count;
     enum event_filter event_filter; /* the widest filter of any connected ring */
     struct event_ring trace;        /* the trace that clients fetch with a request */
 
-    struct chip_event *findings;
-    uint32_t finding_count;
-    uint64_t findings_dropped;
-    uint8_t findings_by_id[FINDING_ID_COUNT];
+    struct kept_findings findings;
+    struct breakpoint *breakpoint; /* that of the request whose task is running, or NULL */
 };
 
 void event_log_add(struct event_log *log, const struct chip_event *event);
+/* Copies the findings as they stand now, with the pending ones as errors. The caller sets `items`
+ * and `capacity`, which must be enough for all that the log lists. */
+void event_log_copy_findings(const struct event_log *log, struct kept_findings *copy);
+/* Counts the errors, with those that are pending or dropped. */
+uint64_t event_log_error_count(const struct event_log *log);
 void event_log_clear_findings(struct event_log *log);
 /* Disconnects every ring, and tells it why. */
 void event_log_end(struct event_log *log, const struct error *why);

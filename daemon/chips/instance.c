@@ -16,6 +16,8 @@ static void on_event(void *context, const struct chip_event *event) {
     const struct client *client = client_find(event->client);
     stamped.pid = client ? client->pid : 0;
     event_log_add(&instance->event_log, &stamped);
+    if (instance->event_log.breakpoint)
+        breakpoint_see(instance->event_log.breakpoint, event, instance->device.part);
 }
 
 struct instance *instance_new(const char *name) {

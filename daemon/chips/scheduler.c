@@ -36,7 +36,7 @@ static void run_task(struct instance *instance, struct task *task, uint64_t limi
     uint64_t before_ns = chip_now(&instance->chip);
     instance->device.client = task->client ? task->client->number : 0;
     instance->device.event_filter = instance->event_log.event_filter;
-    instance->device.owns_bus = false;
+    instance->device.owns_bus = instance->device.polls_over_socket = false;
     handover_check_sender(instance);
     task->has_started = task->has_progressed = true;
     task->status = task->run(task);

@@ -112,7 +112,11 @@ static void after_task(struct request *request, vnor_status status) {
 
 static vnor_status run_task(struct task *task) {
     struct request *request = CONTAINER_OF(task, struct request, task);
-    return request->kind->run(request);
+    struct event_log *log = &request->instance->event_log;
+    log->breakpoint = request->breakpoint;
+    vnor_status status = request->kind->run(request);
+    log->breakpoint = NULL;
+    return status;
 }
 
 static void finish_task(struct task *task) {
@@ -120,6 +124,17 @@ static void finish_task(struct task *task) {
 }
 
 /* ---- The start ---- */
+
+static vnor_status set_breakpoint(struct request *request) {
+    if (!*request->message->break_on)
+        return VNOR_OK;
+    request->breakpoint = arena_allocate(&request->arena, 1, sizeof *request->breakpoint);
+    if (!request->breakpoint)
+        return no_memory(request_error(request));
+    request->reply.break_hit = request->breakpoint->hit;
+    return breakpoint_set(request->breakpoint, request->message->break_on, request->client->number,
+                          request_error(request));
+}
 
 static vnor_status admit(struct request *request) {
     const Vnor__Request *message = request->message;
@@ -139,6 +154,8 @@ static vnor_status admit(struct request *request) {
         return fail(error, VNOR_E_UNSUPPORTED, "this connection has no direct path");
     request->kind = kind;
     request->is_silent = kind->has_no_reply;
+    if (set_breakpoint(request))
+        return error->status;
     if (kind->scope == NEEDS_NO_HANDLE)
         return VNOR_OK;
     if (!(request->handle = session_handle(request->client, message->handle)))

@@ -130,7 +130,7 @@ static void add_state(struct arena *arena, Vnor__Info *info, const struct instan
     info->ready = chip_is_ready(&instance->device);
     info->extended_locked = chip->nv.blocks[instance->device.part->info.block_count].is_protected;
     info->tracing = instance->event_log.event_filter == WANTS_TRACE;
-    info->findings = instance->event_log.finding_count + instance->event_log.findings_dropped;
+    info->findings = event_log_error_count(&instance->event_log);
     if ((info->pins = arena_allocate(arena, PIN_COUNT, sizeof *info->pins)))
         for (; info->n_pins < PIN_COUNT; info->n_pins++)
             info->pins[info->n_pins] = chip->pins.levels[info->n_pins];
@@ -172,6 +172,7 @@ Vnor__EventList *events_message(struct arena *arena, const struct part *part,
         *list->events[i] = (Vnor__Event){
             .base = list->events[i]->base,
             .kind = event->kind,
+            .severity = (Vnor__Severity)event_severity(event),
             .name = (char *)event_name(event),
             .text = arena_copy_text(arena, text),
             .time_ns = event->time_ns,

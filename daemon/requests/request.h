@@ -118,11 +118,12 @@ struct request {
     struct handle *handle;     /* NULL if it needs none, or once the client has disconnected */
     struct instance *instance; /* The request holds a reference to it. */
     struct hosted_recording
-        *recording;      /* The request holds a reference to this too, if it is set. */
-    const char *subject; /* the NAME for a failure, if it is not the instance's */
-    bool has_begun;      /* It has been admitted, so its `end` must run. */
-    bool skips_task;     /* `start` has found that `run` is not needed. */
-    bool is_silent;      /* `end` has sent the reply itself, or none is wanted. */
+        *recording;                /* The request holds a reference to this too, if it is set. */
+    struct breakpoint *breakpoint; /* NULL unless the request has `break_on` */
+    const char *subject;           /* the NAME for a failure, if it is not the instance's */
+    bool has_begun;                /* It has been admitted, so its `end` must run. */
+    bool skips_task;               /* `start` has found that `run` is not needed. */
+    bool is_silent;                /* `end` has sent the reply itself, or none is wanted. */
     Vnor__Reply reply;
     struct bulk bulk;
     size_t charged; /* the sum of request_charge() */

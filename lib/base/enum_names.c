@@ -55,6 +55,11 @@ const char *vnor_tear_name(vnor_tear tear) {
     return NAME_OR(names, tear, NULL);
 }
 
+const char *vnor_severity_name(vnor_severity severity) {
+    static const char *const names[] = {NULL, "note", "warning", "error"};
+    return NAME_OR(names, severity, NULL);
+}
+
 const char *vnor_fault_name(vnor_fault_kind kind) {
     static const char *const names[] = {NULL,      "stuck-0", "stuck-1", "flip",
                                         "program", "erase",   "hang"};

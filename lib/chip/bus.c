@@ -6,9 +6,9 @@
 #include "lib/chip/emit.h"
 #include "lib/chip/handover.h"
 #include "lib/chip/protection.h"
+#include "lib/chip/skip.h"
 #include "lib/chip/status.h"
-
-enum { STATUS_READS_BEFORE_SKIP = 4 };
+#include "lib/chip/warnings.h"
 
 /* Reports a cycle that came while the chip was off, in reset or powering up, and returns its
  * status. */
@@ -59,28 +59,20 @@ static vnor_status read_inhibited(const struct device *device, struct cycle *cyc
     return VNOR_OK;
 }
 
-static bool is_last_read_before_skip(const struct chip *chip) {
-    return chip->nv.config.clock == VNOR_CLOCK_SKIP &&
-           chip->bus.status_reads >= STATUS_READS_BEFORE_SKIP - 1;
-}
-
-static void count_status_read(struct bus_state *bus) {
-    bus->status_reads += bus->status_reads < UINT8_MAX;
-}
-
-/* Reads the status register. On the skip clock, every fourth status read since the last write also
- * jumps to the next deadline, if the controller is at work. */
-static vnor_status read_status(const struct device *device, struct cycle *cycle) {
+/* Reads the status register. On the skip clock, time may then jump ahead. */
+static vnor_status read_status(const struct device *device, struct cycle *cycle,
+                               enum read_source source) {
     struct chip *chip = device->chip;
-    bool skips = is_last_read_before_skip(chip) && chip_is_working(chip);
-    uint64_t next_ns = skips ? chip_next_deadline(chip) : NEVER;
+    bool skips = skip_is_due(device) && chip_is_working(chip);
+    uint64_t next_ns = skips ? skip_target(device) : NEVER;
     if (next_ns != NEVER && device->is_direct_client && chip_next_daemon_deadline(chip) <= next_ns)
         return STATUS_DEFERRED;
 
     cycle->data = status_read(device, cycle->offset);
     if (is_tracing(device))
         emit_cycle(device, VNOR_EVENT_STATUS, cycle, 0);
-    count_status_read(&chip->bus);
+    warnings_see_read(device, cycle, source);
+    skip_count_read(&chip->bus);
     if (skips)
         chip->bus.status_reads = 0;
     if (next_ns != NEVER)
@@ -88,10 +80,12 @@ static vnor_status read_status(const struct device *device, struct cycle *cycle)
     return VNOR_OK;
 }
 
-static vnor_status read_data(const struct device *device, struct cycle *cycle, uint16_t data) {
+static vnor_status read_data(const struct device *device, struct cycle *cycle, uint16_t data,
+                             enum read_source source) {
     cycle->data = data & all_ones(device->chip);
     if (is_tracing(device))
         emit_cycle(device, VNOR_EVENT_READ, cycle, 0);
+    warnings_see_read(device, cycle, source);
     return VNOR_OK;
 }
 
@@ -102,39 +96,42 @@ static vnor_status read_uninhibited(const struct device *device, struct cycle *c
     uint32_t offset = cycle->offset;
     chip->bus.last_finding_id = 0;
     if (controller_is_busy_or_failed(chip) && status_shows_at(device, offset))
-        return read_status(device, cycle);
+        return read_status(device, cycle,
+                           controller_has_failed(chip) ? READ_ERROR_STATUS : READ_BUSY_STATUS);
     if (pin_is(chip, VNOR_PIN_A9, VNOR_LEVEL_VID) ||
         (bus->mode == MODE_AUTO_SELECT && bus->auto_select_bank == bank_bit_at(device, offset)))
-        return read_data(device, cycle, auto_select_read(device, offset));
+        return read_data(device, cycle, auto_select_read(device, offset), READ_OTHER);
     if (bus->mode == MODE_CFI)
-        return read_data(device, cycle, cfi_read(device, offset));
+        return read_data(device, cycle, cfi_read(device, offset), READ_OTHER);
     if (bus->mode == MODE_PROTECTION && chip->pulse.phase == PULSE_VERIFYING)
-        return read_data(device, cycle, protection_verify_read(device, cycle));
+        return read_data(device, cycle, protection_verify_read(device, cycle), READ_OTHER);
     uint32_t location = locate(device, offset);
     if (chip->erase.phase == ERASE_SUSPENDED &&
         block_is_erase_suspended(chip, block_of(device, location)))
-        return read_status(device, cycle);
-    return read_data(device, cycle, cells_read(device, location, 1 + chip_bus_shift(chip)));
+        return read_status(device, cycle, READ_SUSPENDED_STATUS);
+    return read_data(device, cycle, cells_read(device, location, 1 + chip_bus_shift(chip)),
+                     chip_is_working(chip) ? READ_IDLE_BANK : READ_DATA);
 }
 
-/* This is a fast path for polling a running program on a part with one bank. It returns false, and
- * does nothing, in every other case. */
-static bool try_fast_status_read(const struct device *device, uint16_t *data) {
+/* This is a fast path for polling a running operation at the address that was last polled, or that
+ * started it. It returns false, and does nothing, in every other case. */
+static bool try_fast_status_read(const struct device *device, uint32_t address, uint16_t *data) {
     struct chip *chip = device->chip;
     struct bus_state *bus = &chip->bus;
     uint64_t end_ns = chip_now(chip) + chip->nv.config.grade_ns;
-    if (bus->program.phase != PROGRAM_RUNNING || device->part->bank_a_blocks ||
+    if ((bus->program.phase != PROGRAM_RUNNING && chip->erase.phase != ERASE_RUNNING) ||
+        bus->reads.source != READ_BUSY_STATUS || bus->reads.address != address ||
         chip->pins.inhibit_flags | bus->last_finding_id || is_tracing(device) ||
-        is_last_read_before_skip(chip) || end_ns >= min_u64(chip_next_deadline(chip), MAX_TIME_NS))
+        skip_is_due(device) || end_ns >= min_u64(chip_next_deadline(chip), MAX_TIME_NS))
         return false;
     chip_clock_add(chip, chip->nv.config.grade_ns);
-    count_status_read(bus);
-    *data = program_status_read(bus);
+    skip_count_read(bus);
+    *data = status_read(device, cycle_at(device, VNOR_CYCLE_READ, address, 0).offset);
     return true;
 }
 
 vnor_status chip_read_slow_path(const struct device *device, uint32_t address, uint16_t *data) {
-    if (try_fast_status_read(device, data))
+    if (try_fast_status_read(device, address, data))
         return VNOR_OK;
     struct chip *chip = device->chip;
     uint64_t start_ns = chip_now(chip);
@@ -208,7 +205,8 @@ static vnor_status write_slow_path(const struct device *device, uint32_t address
 
 vnor_status chip_write(const struct device *device, uint32_t address, uint16_t data) {
     struct chip *chip = device->chip;
-    if (!chip_is_idle(chip) || is_tracing(device) || !decoder_follow_program(device, address, data))
+    if (!chip_is_idle(chip) || is_tracing(device) || is_above_top_line(device, address) ||
+        !decoder_follow_program(device, address, data))
         return write_slow_path(device, address, data);
     chip_clock_add(chip, chip->nv.config.grade_ns);
     chip->bus.status_reads = 0;

@@ -14,27 +14,26 @@ vnor_status chip_end_w_pulse(const struct device *device, uint32_t address, uint
 
 /* Returns true if a cycle may take a fast path, as most can. The chip must be in Read mode, outside
  * the Extended Block, with no inhibit flag, no operation in progress and no deadline within the
- * next cycle. `last_finding_id` must be 0 too, because the fast paths do not clear it. */
+ * next cycle. `last_finding_id` and `awaited` must be 0 too, because the fast paths do not clear
+ * them. */
 static inline bool chip_is_idle(const struct chip *chip) {
     const struct bus_state *bus = &chip->bus;
     return !(chip->pins.inhibit_flags | chip->erase.phase | bus->program.phase | bus->mode |
-             bus->in_extended_block | bus->last_finding_id) &&
+             bus->in_extended_block | bus->last_finding_id | bus->reads.awaited) &&
            chip_now(chip) + chip->nv.config.grade_ns < min_u64(chip->due_ns[DUE_CUT], MAX_TIME_NS);
 }
 
 /* This is the fast path of chip_read(). It returns false, and does nothing, unless the chip is
- * idle. The caller must make sure that the chip has no unstable bits and is not being traced. */
+ * idle and has that address. The caller must make sure that the chip has no unstable bits and is
+ * not being traced. */
 static inline bool chip_try_fast_read(struct chip *chip, const uint8_t *cells, uint32_t size,
                                       uint32_t address, uint16_t *data) {
-    if (!chip_is_idle(chip))
+    unsigned shift = chip_bus_shift(chip);
+    if (!chip_is_idle(chip) || address >= size >> shift)
         return false;
     chip_clock_add(chip, chip->nv.config.grade_ns);
-    if (chip_bus_shift(chip)) {
-        const uint8_t *word = cells + (2 * address & (size - 1));
-        *data = word[0] | word[1] << 8;
-    } else {
-        *data = cells[address & (size - 1)];
-    }
+    const uint8_t *cell = cells + (address << shift);
+    *data = shift ? cell[0] | cell[1] << 8 : cell[0];
     return true;
 }
 

@@ -10,7 +10,9 @@
 #include "lib/chip/cut.h"
 #include "lib/chip/emit.h"
 #include "lib/chip/faults.h"
+#include "lib/chip/probing.h"
 #include "lib/chip/protection.h"
+#include "lib/chip/warnings.h"
 #include "lib/part/timing.h"
 
 void enter_default_mode(struct chip *chip) {
@@ -19,12 +21,19 @@ void enter_default_mode(struct chip *chip) {
     chip->bus.sequence_state = SEQ_START;
 }
 
+bool any_command_ends_auto_select(const struct device *device) {
+    const struct chip *chip = device->chip;
+    return chip->bus.mode == MODE_AUTO_SELECT &&
+           device->part->traits->any_command_ends_auto_select &&
+           chip->erase.phase != ERASE_SUSPENDED;
+}
+
 /* Read/Reset returns to Read mode (section 4.1). It does not leave Unlock Bypass (4.5), and on some
  * parts it leaves CFI for the previous mode (4.11 of M29FxxxF). */
 static void reset(const struct device *device, const struct cycle *cycle) {
     struct bus_state *bus = &device->chip->bus;
     if (bus->mode == MODE_PROTECTION)
-        protection_end_pulse(device, cycle);
+        protection_end_sequence(device, cycle);
     if (bus->mode == MODE_CFI && !device->part->traits->reset_leaves_cfi_for_read)
         bus->mode = bus->mode_before_cfi == MODE_AUTO_SELECT ? MODE_AUTO_SELECT : MODE_READ;
     else if (bus->mode != MODE_BYPASS)
@@ -42,6 +51,7 @@ static void auto_select(const struct device *device, const struct cycle *cycle) 
     }
     bus->mode = MODE_AUTO_SELECT;
     bus->auto_select_bank = bank;
+    settle_pending(device, PENDING_PROBE, VNOR_SEVERITY_NOTE);
 }
 
 /* Read CFI Query is section 4.11 of M29FxxxF. */
@@ -51,6 +61,7 @@ static void cfi(const struct device *device, const struct cycle *cycle) {
     if (bus->mode != MODE_CFI)
         bus->mode_before_cfi = bus->mode;
     bus->mode = MODE_CFI;
+    settle_pending(device, PENDING_PROBE, VNOR_SEVERITY_NOTE);
 }
 
 /* Program and Unlock Bypass Program (sections 4.3 and 4.5) differ only in their opening cycles. */
@@ -59,12 +70,18 @@ static void program(const struct device *device, const struct cycle *cycle) {
 }
 
 /* Double Word and Quadruple Byte Program need VPP, and addresses within one page (M29DW323D, "Fast
- * Program Commands"). That the chip ignores them otherwise is a ruling. */
+ * Program Commands"). That the chip ignores them otherwise is a ruling. In x8 mode the command's
+ * code is that of an unlock cycle, so with neither VPP nor a page it may be a probe's stray cycle.
+ */
 static void fast_program(const struct device *device, const struct cycle *cycle) {
     const struct page *page = &device->chip->bus.page;
-    if (!pin_is(device->chip, VNOR_PIN_WP, VNOR_LEVEL_VPP))
+    bool has_vpp = pin_is(device->chip, VNOR_PIN_WP, VNOR_LEVEL_VPP);
+    bool has_page = page->filled == (1U << PAGE_SIZE) - 1;
+    if (!has_vpp && !has_page && !chip_bus_shift(device->chip))
+        report_stray(device, VIOLATION_FAST_WITHOUT_VPP, cycle, 0);
+    else if (!has_vpp)
         report_violation(device, VIOLATION_FAST_WITHOUT_VPP, cycle, 0);
-    else if (page->filled != (1U << PAGE_SIZE) - 1)
+    else if (!has_page)
         report_violation(device, VIOLATION_FAST_ACROSS_PAGES, cycle, 0);
     else
         program_start(device, cycle, cycle->offset - cycle->offset % PAGE_SIZE, page->data,
@@ -130,10 +147,12 @@ static void ignore_without_erase(const struct device *device, const struct cycle
 /* Erase Resume is section 4.10. */
 static void resume(const struct device *device, const struct cycle *cycle) {
     const struct erase *erase = &device->chip->erase;
-    if (erase->phase != ERASE_SUSPENDED)
+    if (erase->phase != ERASE_SUSPENDED) {
         ignore_without_erase(device, cycle);
-    else if (is_in_erasing_bank(device, cycle) && may_erase(device, cycle, erase->banks))
+    } else if (is_in_erasing_bank(device, cycle) && may_erase(device, cycle, erase->banks)) {
+        warnings_await(device, AWAITS_ERASE, cycle);
         erase_resume(device);
+    }
 }
 
 /* This follows M29DW323D, "Enter Extended Block Command". */
@@ -217,13 +236,13 @@ void command_run(const struct device *device, enum command command, const struct
     struct chip *chip = device->chip;
     struct bus_state *bus = &chip->bus;
     unsigned when = commands[command].when;
-    if (bus->mode == MODE_AUTO_SELECT && device->part->traits->any_command_ends_auto_select)
+    if (any_command_ends_auto_select(device))
         bus->mode = MODE_READ;
 
-    if (bus->mode >= MODE_COUNT || !(when & 1U << bus->mode)) {
-        report_violation(device,
-                         bus->mode == MODE_READ ? VIOLATION_FOREIGN_COMMAND : VIOLATION_NEEDS_RESET,
-                         cycle, 0);
+    if (bus->mode == MODE_READ && !(when & IN_READ)) {
+        report_stray(device, VIOLATION_FOREIGN_COMMAND, cycle, 0);
+    } else if (bus->mode >= MODE_COUNT || !(when & 1U << bus->mode)) {
+        report_violation(device, VIOLATION_NEEDS_RESET, cycle, 0);
     } else if (when & NOT_IN_SUSPEND && chip->erase.phase == ERASE_SUSPENDED) {
         report_violation(device, VIOLATION_IN_SUSPEND, cycle, 0);
     } else {
@@ -254,7 +273,7 @@ static bool accepts_reset(const struct device *device) {
     return chip->erase.phase == ERASE_RUNNING && !chip->erase.whole_chip && aborts == ABORTS_ALWAYS;
 }
 
-static void reset_controller(const struct device *device) {
+static void reset_controller(const struct device *device, const struct cycle *cycle) {
     struct chip *chip = device->chip;
     struct program *program = &chip->bus.program;
     uint32_t duration_ns =
@@ -262,9 +281,13 @@ static void reset_controller(const struct device *device) {
     if (program->phase == PROGRAM_FAILED) {
         program_show_busy(device, program->banks, program->dq7, duration_ns);
     } else {
+        bool spoils_block = chip->erase.phase == ERASE_RUNNING && chip->erase.block != NO_BLOCK;
         erase_interrupt(device, NULL);
         program_show_busy(device, chip->erase.banks, 0, duration_ns);
+        if (spoils_block)
+            emit_finding(device, VIOLATION_ERASE_ABORTED, cycle, chip->erase.block);
     }
+    warnings_await(device, duration_ns ? AWAITS_ABORT : AWAITS_NOTHING, cycle);
 }
 
 /* Handles an Erase Suspend (section 4.9) or an added block (4.8) during a Block Erase. Returns
@@ -296,7 +319,7 @@ void command_while_busy(const struct device *device, const struct cycle *cycle) 
     const struct chip *chip = device->chip;
     if (accepts_reset(device) && (cycle->data & 0xFF) == CODE_READ_RESET) {
         trace_command(device, COMMAND_RESET, cycle);
-        reset_controller(device);
+        reset_controller(device, cycle);
     } else if ((accepts_reset(device) && is_unlock_cycle(device, cycle)) ||
                (chip->erase.phase == ERASE_FAILED && (cycle->data & 0xFF) == CODE_SUSPEND)) {
         /* Neither is a violation. A three-cycle Read/Reset starts with unlock cycles, and an erase

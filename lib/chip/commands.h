@@ -27,6 +27,10 @@ bool command_needs_daemon(const struct device *device, enum command command,
 void command_run(const struct device *device, enum command command, const struct cycle *cycle);
 /* Handles a write that comes while the controller is busy or shows an error. */
 void command_while_busy(const struct device *device, const struct cycle *cycle);
+/* Returns true if the chip is in an Auto Select that any command ends. That holds on M29F010B and
+ * M29F400B (section 4.2), except in Erase Suspend, where it lasts until Read/Reset (section 4.9).
+ */
+bool any_command_ends_auto_select(const struct device *device);
 /* Enters Read mode, or Unlock Bypass mode while VPP is applied (M29DW323D, "VPP/Write Protect"). */
 void enter_default_mode(struct chip *chip);
 

@@ -22,7 +22,8 @@
     X(uint16_t, device)                                                                            \
     X(uint8_t, unstable)                                                                           \
     X(uint8_t, factory_locked)                                                                     \
-    X(uint8_t, silent_overwrite)
+    X(uint8_t, silent_overwrite)                                                                   \
+    X(uint8_t, adverse)
 
 /* Copies one option from `*from` to `*to`, as in CHIP_OPTIONS(COPY_OPTION). */
 #define COPY_OPTION(type, name) to->name = (type)from->name;
@@ -58,6 +59,8 @@ enum seed_use {
     SEED_PATTERN = 7,
     SEED_TEAR = 8,
     SEED_WEAK = 9,
+    SEED_SLOW_OPERATIONS = 10,
+    SEED_PACE = 11,
 };
 
 /* Returns the number at `index` in the random sequence for one use. */

@@ -26,6 +26,10 @@ static inline struct cycle cycle_at(const struct device *device, vnor_cycle kind
                           shift ? data : data & 0xFF};
 }
 
+static inline bool is_above_top_line(const struct device *device, uint32_t address) {
+    return address >= device->part->info.size >> chip_bus_shift(device->chip);
+}
+
 /* Returns the value on the address lines from A0 up, without A-1. */
 static inline uint32_t address_lines(const struct device *device, uint32_t offset) {
     return device->part->info.max_width == 16 ? offset >> 1 : offset;

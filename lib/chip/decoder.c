@@ -3,7 +3,9 @@
 #include "lib/chip/commands.h"
 #include "lib/chip/controller.h"
 #include "lib/chip/emit.h"
+#include "lib/chip/probing.h"
 #include "lib/chip/protection.h"
+#include "lib/chip/warnings.h"
 
 /* This says where a cycle must be written. The names give the address in x16 mode. */
 enum command_address { AT_555, AT_2AA, AT_55, ANYWHERE };
@@ -161,32 +163,43 @@ static bool accepts_address(const struct device *device, const struct cycle *cyc
     } else if (!((cycle->address ^ address_of(place, !x8)) & lines)) {
         violation = VIOLATION_UNLOCK_OTHER_WIDTH;
     }
-    report_violation(device, violation, cycle, right);
+    if (violation == VIOLATION_UNLOCK_TOLERATED)
+        report_violation(device, violation, cycle, right);
+    else
+        report_stray(device, violation, cycle, right);
     return violation == VIOLATION_UNLOCK_TOLERATED;
 }
 
 /* Handles a cycle that fits no command. The chip returns to Read mode (each datasheet's "Command
  * Interface"). By a ruling, it stays in a mode that only a command can end: CFI, Unlock Bypass, and
- * Auto Select on all parts but M29F010B and M29F400B. */
+ * Auto Select wherever it lasts until Read/Reset. */
 static void break_sequence(const struct device *device, const struct cycle *cycle) {
     struct bus_state *bus = &device->chip->bus;
     bus->sequence_state = SEQ_START;
     bus->last_command = COMMAND_NONE;
     if (bus->mode == MODE_PROTECTION)
-        protection_end_pulse(device, cycle);
-    if (bus->mode == MODE_PROTECTION ||
-        (bus->mode == MODE_AUTO_SELECT && device->part->traits->any_command_ends_auto_select))
+        protection_end_sequence(device, cycle);
+    if (bus->mode == MODE_PROTECTION || any_command_ends_auto_select(device))
         bus->mode = MODE_READ;
 }
 
+/* Drivers that know several families of chips send Intel's reset, FFh, to every chip. */
 static void report_stray_cycle(const struct device *device, const struct cycle *cycle,
                                enum sequence_state state) {
-    if (state == SEQ_START)
-        report_violation(device, VIOLATION_FOREIGN_COMMAND, cycle, 0);
-    else if (state == SEQ_START_IN_BYPASS)
+    const struct bus_state *bus = &device->chip->bus;
+    bool is_intel_reset = (cycle->data & 0xFF) == 0xFF;
+    if (state == SEQ_START_IN_BYPASS)
         report_violation(device, VIOLATION_IN_BYPASS, cycle, 0);
-    else
+    else if (is_intel_reset && bus->mode == MODE_CFI)
+        report_violation(device, VIOLATION_STAYS_IN_CFI, cycle, 0);
+    else if (state >= SEQ_ERASE_UNLOCK_1)
         report_violation(device, VIOLATION_BROKEN_SEQUENCE, cycle, state);
+    else if (state != SEQ_START)
+        report_stray(device, VIOLATION_BROKEN_SEQUENCE, cycle, state);
+    else if (is_intel_reset && bus->mode == MODE_READ && !bus->last_finding_id)
+        emit_finding(device, VIOLATION_FF_IN_READ, cycle, 0);
+    else
+        report_stray(device, VIOLATION_FOREIGN_COMMAND, cycle, 0);
 }
 
 /* Latches a data cycle of a Fast Program, and returns that command once it has had four bytes. Data
@@ -255,7 +268,7 @@ bool decoder_follow_program(const struct device *device, uint32_t address, uint1
     if (state >= COUNT_OF(program_transitions))
         return false;
     const struct transition *row = &program_transitions[state];
-    if ((data & 0xFF) != row->code || bus->writer != device->client ||
+    if ((data & 0xFF) != row->code || bus->writer != device->client || bus->pending.kind ||
         !is_exactly_at(device, address, row->place))
         return false;
     bus->sequence_state = row->next;
@@ -275,6 +288,9 @@ vnor_status decoder_write(const struct device *device, const struct cycle *cycle
     if (is_tracing(device))
         emit_cycle(device, VNOR_EVENT_WRITE, cycle, 0);
     record_writer(device, cycle);
+    warnings_see_write(device, cycle);
+    if (chip->bus.pending.kind && state != SEQ_PROGRAM_DATA)
+        probing_see_write(device, cycle);
     if (controller_is_busy_or_failed(chip)) {
         command_while_busy(device, cycle);
         return VNOR_OK;

@@ -39,6 +39,12 @@ struct device {
      * drop any command that another client has left unfinished. */
     bool owns_bus;
     bool is_direct_client;
+    /* The cycles are those of a job, not a user's driver. They raise no warning and excuse no stray
+     * cycle, and an adverse chip does not make them awkward. */
+    bool runs_job;
+    /* Each cycle costs the client a round trip, so the skip clock must not make it poll for long.
+     */
+    bool polls_over_socket;
 };
 
 /* Points the device at its cells and auxiliary memory, which the caller continues to own. */

@@ -18,11 +18,23 @@ __attribute__((cold, noinline)) void emit_cycle(const struct device *device, vno
 /* Emits an event that stands for `count` programs, of which `number` is the last. */
 void emit_program(const struct device *device, vnor_event_kind kind, uint32_t location,
                   uint64_t count, uint64_t number);
-/* Emits a finding, unless it has the same id as this command's last finding, or is only a
- * consequence of that finding. `cycle` may be NULL. */
+/* Emits a finding with its violation's severity. `cycle` may be NULL, here and below. */
+__attribute__((cold, noinline)) void emit_finding(const struct device *device,
+                                                  enum violation violation,
+                                                  const struct cycle *cycle, uint64_t detail);
+/* Emits an error, unless it has the same id as this command's last one, or is only a consequence of
+ * that one. */
 __attribute__((cold, noinline)) void report_violation(const struct device *device,
                                                       enum violation violation,
                                                       const struct cycle *cycle, uint64_t detail);
+/* Does the same for an error that later cycles may excuse. It will probably end as `likely`. */
+__attribute__((cold, noinline)) void report_pending(const struct device *device,
+                                                    enum pending_kind kind, vnor_severity likely,
+                                                    enum violation violation,
+                                                    const struct cycle *cycle, uint64_t detail);
+/* Gives the verdict on the pending findings, if there are any of that kind. */
+__attribute__((noinline)) void settle_pending(const struct device *device, enum pending_kind kind,
+                                              vnor_severity severity);
 /* Emits a trace event if the RB pin has changed. */
 __attribute__((noinline)) void trace_rb(const struct device *device);
 

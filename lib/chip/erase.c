@@ -2,6 +2,7 @@
  * 4.0.7 to 4.0.10 in M29F800D; the same titles in M29DW323D). By a ruling, the controller erases
  * the listed blocks one after another, lowest first. A block's cells change only when its erase
  * ends or is interrupted. */
+#include "lib/chip/adverse.h"
 #include "lib/chip/cells.h"
 #include "lib/chip/change.h"
 #include "lib/chip/clock.h"
@@ -11,6 +12,7 @@
 #include "lib/chip/faults.h"
 #include "lib/chip/protection.h"
 #include "lib/chip/tearing.h"
+#include "lib/chip/warnings.h"
 #include "lib/part/timing.h"
 
 static uint32_t block_count(const struct device *device) {
@@ -52,22 +54,34 @@ static uint64_t typical_chip_erase_ns(const struct device *device, vnor_extent b
            (part->info.chip_erase_ns - part->zeroed_chip_erase_ns) * zeros / block.size;
 }
 
-/* Returns how long the block's next erase takes, before that erase is counted. By a ruling, a block
- * takes its share by size of the datasheet's time. */
-static uint64_t block_duration(const struct device *device, uint32_t block) {
+/*
+ * Returns how long the block's next erase takes, before that erase is counted. By a ruling, a block
+ * takes its share by size of the datasheet's time. But no datasheet promises that a small block is
+ * faster, so a Block Erase that is meant to take the maximum time takes all of it.
+ */
+static uint64_t datasheet_duration(const struct device *device, uint32_t block) {
     const struct chip *chip = device->chip;
     const vnor_part *part = &device->part->info;
     vnor_extent extent = part_block(device->part, block);
     bool whole_chip = chip->erase.whole_chip;
+    bool takes_max = chip->nv.config.timing == VNOR_TIMING_MAX || chip->erase.pace.is_slow;
+    if (takes_max && !whole_chip)
+        return part->block_erase_max_ns;
     uint64_t typical_ns = whole_chip ? typical_chip_erase_ns(device, extent) : part->block_erase_ns;
     uint64_t max_ns = whole_chip ? part->chip_erase_max_ns : part->block_erase_max_ns;
     uint64_t datasheet_ns = max_ns;
-    if (!erase_fails(device, block, chip->nv.blocks[block].erases + 1) &&
+    if (!takes_max && !erase_fails(device, block, chip->nv.blocks[block].erases + 1) &&
         !fault_touches(chip, VNOR_FAULT_HANG, extent))
         datasheet_ns = worn_duration(device, block, typical_ns, max_ns,
                                      splitmix64(chip->erase.random_bits, block));
     uint32_t whole = whole_chip ? part->size : part_largest_block(device->part);
     return (datasheet_ns * extent.size + whole - 1) / whole;
+}
+
+static uint64_t block_duration(const struct device *device, uint32_t block) {
+    const struct erase *erase = &device->chip->erase;
+    return datasheet_duration(device, block) -
+           adverse_jitter_ns(device, erase->pace, erase->commanded_ns + block);
 }
 
 static void set_current_block(struct chip *chip, uint32_t block, uint64_t duration_ns) {
@@ -149,7 +163,13 @@ static void start_controller(const struct device *device, uint32_t idle_ns) {
 
 static void begin(const struct device *device, const struct cycle *cycle, uint8_t banks) {
     struct chip *chip = device->chip;
-    chip->erase = (struct erase){.client = device->client, .banks = banks, .block = NO_BLOCK};
+    chip->erase = (struct erase){.commanded_ns = chip_now(chip),
+                                 .client = device->client,
+                                 .banks = banks,
+                                 .block = NO_BLOCK};
+    if (is_adverse(device))
+        chip->erase.pace = adverse_begin_erase(device);
+    warnings_await(device, AWAITS_ERASE, cycle);
     if (supply_is_low(device))
         report_violation(device, VIOLATION_LOW_SUPPLY, cycle, chip->pins.supply_mv);
 }
@@ -158,6 +178,7 @@ void erase_add_block(const struct device *device, const struct cycle *cycle) {
     struct chip *chip = device->chip;
     uint32_t block = part_block_at(device->part, cycle->offset);
     chip->bus.last_finding_id = 0;
+    warnings_see_erase_address(device, cycle, block);
     if (block_is_write_protected(device, block))
         report_violation(device, VIOLATION_ERASE_PROTECTED, cycle, 0);
     else
@@ -240,6 +261,8 @@ void erase_request_suspend(const struct device *device) {
         uint64_t random_bits = splitmix64(chip->erase.random_bits, chip_now(chip));
         uint64_t latency_ns = worn_duration(device, NO_BLOCK, traits->suspend_ns,
                                             traits->suspend_max_ns, random_bits);
+        if (is_adverse(device))
+            latency_ns = traits->suspend_max_ns;
         chip->due_ns[DUE_SUSPEND] = saturating_add(chip_now(chip), latency_ns);
     }
 }

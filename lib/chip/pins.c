@@ -72,8 +72,11 @@ static void interrupt(const struct device *device, const struct chip_cut *cut) {
     struct chip *chip = device->chip;
     program_interrupt(device, cut);
     erase_interrupt(device, cut);
-    chip->bus =
-        (struct bus_state){.counters = chip->bus.counters, .traced_busy = chip->bus.traced_busy};
+    settle_pending(device, chip->bus.pending.kind, VNOR_SEVERITY_ERROR);
+    chip->pulse.short_ns = 0;
+    chip->bus = (struct bus_state){.counters = chip->bus.counters,
+                                   .traced_busy = chip->bus.traced_busy,
+                                   .drivers = chip->bus.drivers};
     enter_default_mode(chip);
 }
 
@@ -107,7 +110,7 @@ static void change_rp(const struct device *device, vnor_level was, vnor_level le
                low_ns < MIN_RESET_PULSE_NS) {
         report_violation(device, VIOLATION_SHORT_RESET, NULL, low_ns);
     } else if (was == VNOR_LEVEL_VID && chip->bus.mode == MODE_PROTECTION) {
-        protection_end_pulse(device, NULL);
+        protection_end_sequence(device, NULL);
     }
 }
 
@@ -139,6 +142,8 @@ void chip_set_pin(const struct device *device, vnor_pin pin, vnor_level level) {
         change_rp(device, was, level);
     else if (pin == VNOR_PIN_WP)
         change_wp(device, was, level);
+    else if (pin == VNOR_PIN_A9)
+        protection_forget_pulses(device);
     set_inhibit_flag(chip, INHIBITED_BY_VID,
                      pin_is(chip, VNOR_PIN_A9, VNOR_LEVEL_VID) ||
                          pin_is(chip, VNOR_PIN_G, VNOR_LEVEL_VID) ||
@@ -157,6 +162,8 @@ static void set_supply(const struct device *device, uint16_t millivolts,
     emit(device,
          (struct chip_event){
              .kind = VNOR_EVENT_POWER, .code = is_on, .data = millivolts, .block = NO_BLOCK});
+    if (millivolts > device->part->traits->max_supply_mv)
+        emit_finding(device, VIOLATION_HIGH_SUPPLY, NULL, millivolts);
     if (was_on && !is_on) {
         chip->disturbances.power_losses++;
         weak_blocks_lose_data(device);

@@ -1,5 +1,6 @@
 /* This is the controller's Program operation (section 4.3 of the datasheets; 4.0.3 in M29F800D;
  * M29DW323D, "Program Command"). The cells change only when it ends or is interrupted. */
+#include "lib/chip/adverse.h"
 #include "lib/chip/cells.h"
 #include "lib/chip/change.h"
 #include "lib/chip/clock.h"
@@ -9,6 +10,7 @@
 #include "lib/chip/faults.h"
 #include "lib/chip/protection.h"
 #include "lib/chip/tearing.h"
+#include "lib/chip/warnings.h"
 
 #include <stdatomic.h>
 
@@ -81,7 +83,15 @@ void program_start(const struct device *device, const struct cycle *cycle, uint3
                          load_bytes(cell_bytes(device, at.offset), size));
     if (supply_is_low(device))
         report_violation(device, VIOLATION_LOW_SUPPLY, cycle, chip->pins.supply_mv);
-    program_begin(device, at, data, planned_duration(device, at, block), bank, dq7);
+    uint64_t duration_ns = planned_duration(device, at, block);
+    struct pace pace = {0};
+    if (is_adverse(device)) {
+        pace = adverse_begin_program(device);
+        duration_ns = adverse_program_duration(device, pace, duration_ns);
+    }
+    warnings_await(device, AWAITS_PROGRAM, cycle);
+    program_begin(device, at, data, duration_ns, bank, dq7);
+    chip->bus.program.pace = pace;
 }
 
 static void record_program(const struct device *device, vnor_extent at, uint32_t data,

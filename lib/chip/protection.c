@@ -64,11 +64,38 @@ void chip_set_protection(const struct device *device, const struct block_set *bl
             set_group(device, block, is_protected);
 }
 
+void protection_forget_pulses(const struct device *device) {
+    device->chip->pulse.short_ns = 0;
+    settle_pending(device, PENDING_PULSE, VNOR_SEVERITY_ERROR);
+}
+
+/* Adds a pulse to the short ones before it, and returns true if together they are long enough. The
+ * flowcharts retry after a failed verify, so a short first pulse is only a warning if that works.
+ * `group` is as `short_group` in struct pulse. */
+static bool add_pulse(const struct device *device, const struct cycle *cycle, uint8_t group,
+                      uint64_t duration_ns) {
+    struct pulse *pulse = &device->chip->pulse;
+    bool protects = group != NO_BLOCK;
+    if (pulse->short_group != group)
+        protection_forget_pulses(device);
+    bool is_first = !pulse->short_ns;
+    pulse->short_group = group;
+    pulse->short_ns = saturating_add(pulse->short_ns, duration_ns);
+    if (pulse->short_ns >= (protects ? PROTECT_PULSE_NS : UNPROTECT_PULSE_NS)) {
+        pulse->short_ns = 0;
+        settle_pending(device, PENDING_PULSE, VNOR_SEVERITY_WARNING);
+        return true;
+    }
+    if (is_first)
+        report_pending(device, PENDING_PULSE, VNOR_SEVERITY_WARNING,
+                       protects ? VIOLATION_SHORT_PROTECT : VIOLATION_SHORT_UNPROTECT, cycle,
+                       duration_ns);
+    return false;
+}
+
 static void protect(const struct device *device, const struct cycle *cycle, uint32_t block,
                     uint64_t duration_ns) {
-    if (duration_ns < PROTECT_PULSE_NS)
-        report_violation(device, VIOLATION_SHORT_PROTECT, cycle, duration_ns);
-    else
+    if (add_pulse(device, cycle, part_group(device->part, block), duration_ns))
         set_group(device, block, true);
 }
 
@@ -78,9 +105,9 @@ static void unprotect_chip(const struct device *device, const struct cycle *cycl
     uint32_t count = device->part->info.block_count, protected_count = 0;
     for (uint32_t block = 0; block < count; block++)
         protected_count += device->chip->nv.blocks[block].is_protected != 0;
-    if (duration_ns < UNPROTECT_PULSE_NS)
-        report_violation(device, VIOLATION_SHORT_UNPROTECT, cycle, duration_ns);
-    else if (protected_count < count)
+    if (!add_pulse(device, cycle, NO_BLOCK, duration_ns))
+        return;
+    if (protected_count < count)
         report_violation(device, VIOLATION_UNPROTECT_INCOMPLETE, cycle, 0);
     else
         for (uint32_t block = 0; block < count; block++)
@@ -113,7 +140,7 @@ static void enter_phase(struct chip *chip, enum pulse_phase phase) {
     chip->pulse.since_ns = chip_now(chip);
 }
 
-void protection_end_pulse(const struct device *device, const struct cycle *cycle) {
+static void end_pulse(const struct device *device, const struct cycle *cycle) {
     struct chip *chip = device->chip;
     uint64_t duration_ns = chip_now(chip) - chip->pulse.since_ns;
     if (chip->pulse.phase == PULSE_PROTECTING)
@@ -123,6 +150,11 @@ void protection_end_pulse(const struct device *device, const struct cycle *cycle
     else
         return;
     enter_phase(chip, PULSE_SET_UP);
+}
+
+void protection_end_sequence(const struct device *device, const struct cycle *cycle) {
+    end_pulse(device, cycle);
+    protection_forget_pulses(device);
 }
 
 void protection_command(const struct device *device, const struct cycle *cycle) {
@@ -136,6 +168,7 @@ void protection_command(const struct device *device, const struct cycle *cycle) 
     } else if ((lines & A1_A0) != A1) {
         report_violation(device, VIOLATION_PROTECT_ADDRESS, cycle, 0);
     } else if (chip->bus.mode != MODE_PROTECTION) {
+        protection_forget_pulses(device);
         chip->bus.mode = MODE_PROTECTION;
         enter_phase(chip, PULSE_SET_UP);
     } else {
@@ -145,7 +178,7 @@ void protection_command(const struct device *device, const struct cycle *cycle) 
 }
 
 void protection_verify_command(const struct device *device, const struct cycle *cycle) {
-    protection_end_pulse(device, cycle);
+    end_pulse(device, cycle);
     enter_phase(device->chip, PULSE_VERIFYING);
 }
 

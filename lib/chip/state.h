@@ -14,11 +14,18 @@
 #include "lib/chip/nonvolatile.h"
 #include "lib/part/part.h"
 #include "lib/part/ranges.h"
+#include "lib/report/event.h"
 
 /* A Fast Program writes this many bytes (M29DW323D, "Fast Program Commands"). */
 enum { PAGE_SIZE = 4 };
 
 enum mode { MODE_READ, MODE_AUTO_SELECT, MODE_CFI, MODE_BYPASS, MODE_PROTECTION, MODE_COUNT };
+
+/* The pace of an operation says how it answers polling. Only an adverse chip has any but zeros. */
+struct pace {
+    uint8_t is_slow; /* It takes its maximum time, and the skip clock does not cut that short. */
+    uint8_t reads_before_skip; /* or 0 for the usual number */
+};
 
 enum program_phase {
     PROGRAM_IDLE,
@@ -36,6 +43,7 @@ struct program {
     uint8_t phase;
     uint8_t banks; /* a bit for each bank that shows its status */
     uint8_t dq7;   /* the Data Polling bit while it runs */
+    struct pace pace;
 };
 
 /* A page collects the data cycles of a Fast Program. */
@@ -45,12 +53,58 @@ struct page {
     uint8_t filled;  /* a bit for each byte of the page */
 };
 
+/* This says what a read has given. */
+enum read_source {
+    READ_OTHER,
+    READ_BUSY_STATUS,
+    READ_ERROR_STATUS,
+    READ_SUSPENDED_STATUS,
+    READ_IDLE_BANK, /* data, while the other bank is at work */
+    READ_DATA,
+};
+
+enum awaited { AWAITS_NOTHING, AWAITS_PROGRAM, AWAITS_ERASE, AWAITS_ABORT };
+
+/* This is what lib/chip/warnings.h remembers of the reads since the last command. */
+struct reads {
+    uint32_t address; /* the last read's */
+    uint32_t polls;   /* the status reads of this operation */
+    uint8_t source;   /* the last read's enum read_source */
+    uint8_t repeats;  /* the reads in a row that had that address and source */
+    uint8_t moves;    /* the changes of address in a row that look like reading data */
+    uint8_t warned;   /* a bit for each source that has raised a warning */
+    uint8_t awaited;  /* an enum awaited: the work whose end the driver has yet to see */
+};
+
+enum { MAX_CFI_READERS = 4 };
+
+/* This is what the model knows of its drivers. It outlasts a reset and a loss of power. Clients
+ * are stored as their number plus 1, so that 0 means nobody. */
+struct drivers {
+    uint64_t programs, erases; /* how many they have started on an adverse chip */
+    uint64_t last_tick_ns,
+        first_tick_ns; /* the ends of a run of VNOR_STEP_TICK with nothing between */
+    uint32_t cfi_readers[MAX_CFI_READERS]; /* the last clients that have read CFI, newest first */
+    uint32_t
+        warned_above_top; /* the last client that was warned of an address above the top line */
+};
+
+enum pending_kind { PENDING_NOTHING, PENDING_PROBE, PENDING_PULSE };
+
+/* These are the findings that wait for a verdict; see enum finding_stage. */
+struct pending {
+    struct chip_event first;
+    uint8_t kind;       /* an enum pending_kind */
+    uint8_t odd_cycles; /* the stray cycles whose code no probe is known to use */
+};
+
 /* This is the state that reads and programs change. A direct client may change only this and the
  * program's deadline; see struct device. */
 struct bus_state {
     struct chip_counters counters;
     struct program program;
     struct page page;
+    struct reads reads;
     uint32_t writer; /* the client of the last write */
     uint8_t mode, mode_before_cfi;
     uint8_t sequence_state;   /* an enum sequence_state; 0 between commands */
@@ -60,16 +114,19 @@ struct bus_state {
     uint8_t in_extended_block;
     uint8_t toggles;         /* the present values of DQ6 and DQ2 */
     uint8_t status_reads;    /* status reads since the last write, for the skip clock */
-    uint8_t last_finding_id; /* 1 + the id of this command's last finding, or 0 */
+    uint8_t last_finding_id; /* stands for this command's last error, or is 0; see emit.c */
     uint8_t traced_busy;     /* RB as the trace last showed it */
+    struct drivers drivers;
+    struct pending pending;
 };
 
 enum erase_phase { ERASE_IDLE, ERASE_TIMEOUT, ERASE_RUNNING, ERASE_SUSPENDED, ERASE_FAILED };
 
 struct erase {
     struct block_set listed, failed;
-    uint64_t number;      /* as in struct program; 0 until the controller starts */
-    uint64_t random_bits; /* the source of its random timing */
+    uint64_t number;       /* as in struct program; 0 until the controller starts */
+    uint64_t random_bits;  /* the source of its random timing */
+    uint64_t commanded_ns; /* the time of its command */
     uint64_t block_started_ns, block_duration_ns;
     uint64_t suspended_ns;
     uint64_t held_cut_ns; /* the cut's deadline, saved during Erase Suspend */
@@ -79,6 +136,7 @@ struct erase {
     uint8_t banks;
     uint8_t whole_chip;
     uint8_t is_list_closed; /* its sender gave up the bus, so no block can be added */
+    struct pace pace;
 };
 
 /* Each inhibit flag is a reason why the chip does not take ordinary bus cycles. */
@@ -103,10 +161,13 @@ struct pins {
 
 enum pulse_phase { PULSE_SET_UP, PULSE_PROTECTING, PULSE_UNPROTECTING, PULSE_VERIFYING };
 
-/* This is the state of the in-system protection technique, in MODE_PROTECTION. */
 struct pulse {
+    /* These three are the state of the in-system protection technique, in MODE_PROTECTION. */
     uint64_t since_ns;
     uint8_t phase, block;
+    /* With either technique, the short pulses of one sequence add up. */
+    uint8_t short_group; /* the group that they protect, or NO_BLOCK if they unprotect */
+    uint64_t short_ns;
 };
 
 /* These count the outside influences on the chip. A job compares them to learn whether it was

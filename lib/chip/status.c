@@ -1,11 +1,17 @@
 /* The status register and the RB pin follow the datasheets' table "Status Register Bits": Table 6
  * of M29F010B and M29F400B, M29F800D Table 7, M29FxxxF Table 10, and M29DW323D Table 8. By a
- * ruling, the bits that those tables leave open read 0. */
+ * ruling, the bits that those tables leave open read 0, except on an adverse chip. */
 #include "lib/chip/status.h"
+#include "lib/chip/adverse.h"
 #include "lib/chip/controller.h"
 
 bool chip_is_working(const struct chip *chip) {
     return controller_is_busy_or_failed(chip) && !controller_has_failed(chip);
+}
+
+bool chip_is_hung(const struct chip *chip) {
+    return chip_is_working(chip) && (chip->due_ns[DUE_PROGRAM] & chip->due_ns[DUE_ERASE] &
+                                     chip->due_ns[DUE_SUSPEND]) == NEVER;
 }
 
 /* RB is the last column of those tables. It is also low during a reset (the datasheets' "Ready/Busy
@@ -25,28 +31,36 @@ bool status_shows_at(const struct device *device, uint32_t offset) {
     return banks & bank_bit_at(device, offset);
 }
 
-/* These are the erase rows of those tables: the bits that read 1, and those that toggle at any
- * address. DQ2 depends on the address, and status_read() adds it. */
+/* Every row of those tables specifies these bits. */
+enum { ALWAYS_SPECIFIED = VNOR_DQ7 | VNOR_DQ6 | VNOR_DQ5 };
+
+/* These are the erase rows of those tables: the bits that read 1, those that toggle at any address,
+ * and the others that the row specifies. DQ2 depends on the address, and status_read() adds it. */
 static const struct {
-    uint8_t bits, toggling;
+    uint8_t bits, toggling, specified;
 } erase_rows[] = {
-    [ERASE_TIMEOUT] = {0, VNOR_DQ6},
-    [ERASE_RUNNING] = {VNOR_DQ3, VNOR_DQ6},
-    [ERASE_SUSPENDED] = {VNOR_DQ7, 0},
-    [ERASE_FAILED] = {VNOR_DQ5 | VNOR_DQ3, VNOR_DQ6},
+    [ERASE_TIMEOUT] = {0, VNOR_DQ6, VNOR_DQ3 | VNOR_DQ2},
+    [ERASE_RUNNING] = {VNOR_DQ3, VNOR_DQ6, VNOR_DQ3 | VNOR_DQ2},
+    [ERASE_SUSPENDED] = {VNOR_DQ7, 0, VNOR_DQ2},
+    [ERASE_FAILED] = {VNOR_DQ5 | VNOR_DQ3, VNOR_DQ6, VNOR_DQ3 | VNOR_DQ2},
 };
 
+static uint16_t open_bits(const struct device *device, uint8_t specified) {
+    return is_adverse(device) ? adverse_noise(device->chip) & ~(ALWAYS_SPECIFIED | specified) : 0;
+}
+
 /* This gives the rows "Program", "Program During Erase Suspend" and "Program Error". */
-uint16_t program_status_read(struct bus_state *bus) {
+static uint16_t program_status_read(const struct device *device) {
+    struct bus_state *bus = &device->chip->bus;
     bus->toggles ^= VNOR_DQ6;
     return (bus->program.dq7 & VNOR_DQ7) | (bus->toggles & VNOR_DQ6) |
-           (bus->program.phase == PROGRAM_FAILED ? VNOR_DQ5 : 0);
+           (bus->program.phase == PROGRAM_FAILED ? VNOR_DQ5 : 0) | open_bits(device, 0);
 }
 
 uint16_t status_read(const struct device *device, uint32_t offset) {
     struct bus_state *bus = &device->chip->bus;
     if (bus->program.phase && status_shows_at(device, offset))
-        return program_status_read(bus);
+        return program_status_read(device);
     const struct erase *erase = &device->chip->erase;
     unsigned phase = erase->phase % COUNT_OF(erase_rows);
     /* DQ2 toggles in the blocks being erased, or after an error in those that failed (each
@@ -55,7 +69,8 @@ uint16_t status_read(const struct device *device, uint32_t offset) {
     bus->toggles ^= erase_rows[phase].toggling;
     if (block_set_has(named, part_block_at(device->part, offset)))
         bus->toggles ^= VNOR_DQ2;
-    return erase_rows[phase].bits | (bus->toggles & (VNOR_DQ6 | VNOR_DQ2));
+    return erase_rows[phase].bits | (bus->toggles & (VNOR_DQ6 | VNOR_DQ2)) |
+           open_bits(device, erase_rows[phase].specified);
 }
 
 const char *chip_mode_in_words(const struct chip *chip) {

@@ -8,6 +8,8 @@
 bool chip_is_ready(const struct device *device);
 /* Returns true if the controller is at work, and not idle, suspended or failed. */
 bool chip_is_working(const struct chip *chip);
+/* Returns true if the controller is at work but has no deadline, which a hang fault causes. */
+bool chip_is_hung(const struct chip *chip);
 /* Returns a static string such as "Read" or "Erase Suspend". */
 const char *chip_mode_in_words(const struct chip *chip);
 /* Fills `error` with the message for a status that a cycle or a wait returned, and returns that

@@ -2,6 +2,7 @@
 
 #include "lib/chip/bus.h"
 #include "lib/chip/status.h"
+#include "lib/chip/warnings.h"
 #include "lib/driver/waiting.h"
 
 #define MAX_WAIT_NS SECONDS(365 * 24 * 3600)
@@ -34,7 +35,11 @@ STEP(run_wait) {
 }
 
 STEP(run_poll) {
-    return poll_toggle(device, step->address, &batch->is_waiting, &step->data, budget);
+    vnor_status status =
+        poll_toggle(device, step->address, &batch->is_waiting, &step->data, budget);
+    if (!status)
+        warnings_see_wait_end(device);
+    return status;
 }
 
 STEP(run_pin) {
@@ -62,7 +67,28 @@ STEP(run_ready) {
 }
 
 STEP(run_wait_ready) {
-    return wait_ready(device, budget);
+    vnor_status status = wait_ready(device, budget);
+    if (!status)
+        warnings_see_wait_end(device);
+    return status;
+}
+
+/* The first look at a tick counter takes one cycle. In a loop that does nothing else, each look
+ * takes as long as all before it, but stops at the next tick. So a delay loop is quick, and is not
+ * a nanosecond longer than it must be. */
+STEP(run_tick) {
+    struct chip *chip = device->chip;
+    struct drivers *drivers = &chip->bus.drivers;
+    uint64_t now_ns = chip_now(chip);
+    uint64_t first_ns = now_ns == drivers->last_tick_ns ? drivers->first_tick_ns : now_ns;
+    uint64_t look_ns = min_u64(now_ns - first_ns, step->duration_ns - now_ns % step->duration_ns);
+    vnor_step wait = {.duration_ns = max_u64(look_ns, cycle_ns(chip))};
+    vnor_status status = run_wait(device, batch, &wait, budget);
+    if (!status) {
+        drivers->first_tick_ns = first_ns;
+        drivers->last_tick_ns = chip_now(chip);
+    }
+    return status;
 }
 
 static const struct {
@@ -79,6 +105,7 @@ static const struct {
     [VNOR_STEP_PULSE] = {run_pulse, "pulse W on", true},
     [VNOR_STEP_READY] = {run_ready, "sample RB of", false},
     [VNOR_STEP_WAIT_READY] = {run_wait_ready, "wait for", false},
+    [VNOR_STEP_TICK] = {run_tick, "count ticks on", false},
 };
 
 static vnor_status check_step(const struct part *part, const vnor_step *step, struct error *error) {
@@ -93,6 +120,8 @@ static vnor_status check_step(const struct part *part, const vnor_step *step, st
     if ((step->kind == VNOR_STEP_WAIT || step->kind == VNOR_STEP_PULSE) &&
         step->duration_ns > MAX_WAIT_NS)
         return fail(error, VNOR_E_LIMIT, "a wait lasts at most 365 days");
+    if (step->kind == VNOR_STEP_TICK && (!step->duration_ns || step->duration_ns > MAX_WAIT_NS))
+        return fail(error, VNOR_E_INVALID, "a tick lasts from 1 ns to 365 days");
     return VNOR_OK;
 }
 

@@ -1,6 +1,7 @@
 /* This file takes a job through its phases, units and stages. */
 #include "lib/chip/commands.h"
 #include "lib/chip/cut.h"
+#include "lib/chip/emit.h"
 #include "lib/chip/faults.h"
 #include "lib/chip/status.h"
 #include "lib/driver/stages.h"
@@ -44,7 +45,11 @@ uint64_t job_total_bytes(const struct device *device, const struct job *job) {
 static vnor_status await_chip(const struct device *device, struct job *job,
                               struct run_budget *budget) {
     vnor_status status = wait_ready(device, budget);
-    if (status || (status = job_check(device, job)))
+    if (!status)
+        status = job_check(device, job);
+    if (status == VNOR_E_NEEDS_ERASE)
+        emit_finding(device, VIOLATION_NEEDS_ERASE, NULL, job->error.offset);
+    if (status)
         return status;
     job->total = job_total_bytes(device, job);
     return VNOR_OK;
@@ -142,7 +147,9 @@ vnor_status job_run(const struct device *device, struct job *job, struct run_bud
         return fail(&job->error, VNOR_E_CANCELLED, "it was cancelled");
     if (job->phase != PHASE_AWAITING_CHIP && check_undisturbed(device, job))
         return job->error.status;
-    vnor_status status = run_phases(device, job, budget);
+    struct device own = *device;
+    own.runs_job = true;
+    vnor_status status = run_phases(&own, job, budget);
     job->disturbances = device->chip->disturbances;
     return status;
 }

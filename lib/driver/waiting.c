@@ -14,12 +14,6 @@ vnor_status wait_until(const struct device *device, uint64_t time_ns, struct run
     return chip_advance(device, time_ns) ? VNOR_OK : STATUS_DEFERRED;
 }
 
-/* Returns true if the controller is at work but has no deadline, which a hang fault causes. */
-static bool is_hung(const struct chip *chip) {
-    return chip_is_working(chip) && chip->due_ns[DUE_PROGRAM] == NEVER &&
-           chip->due_ns[DUE_ERASE] == NEVER && chip->due_ns[DUE_SUSPEND] == NEVER;
-}
-
 /* A wait cannot be deferred half-way. A direct client therefore defers it at the start if it might
  * reach a deadline of the daemon's. */
 static bool must_defer(const struct device *device) {
@@ -29,7 +23,7 @@ static bool must_defer(const struct device *device) {
 }
 
 static bool has_reachable_deadline(const struct chip *chip) {
-    return !is_hung(chip) && chip_next_deadline(chip) <= MAX_TIME_NS;
+    return !chip_is_hung(chip) && chip_next_deadline(chip) <= MAX_TIME_NS;
 }
 
 vnor_status wait_ready(const struct device *device, struct run_budget *budget) {

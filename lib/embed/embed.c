@@ -5,19 +5,22 @@
 #include "lib/base/sized_struct.h"
 #include "lib/chip/bus.h"
 #include "lib/chip/harness.h"
+#include "lib/chip/warnings.h"
 #include "lib/driver/batch.h"
 #include "lib/driver/job.h"
+#include "lib/driver/lanes.h"
+#include "lib/report/finding_list.h"
 
 #include <stdio.h>
 #include <string.h>
 
-enum { MAX_FINDINGS = 32 };
+enum { FINDINGS_PER_RANK = 32, MAX_FINDINGS = RANK_COUNT * FINDINGS_PER_RANK };
 
 /* This is what the opaque bytes of a vnor_chip hold. */
 struct __attribute__((may_alias)) embedded {
     struct chip chip;
     struct error error;
-    uint32_t finding_count;
+    struct finding_counts finding_counts;
     struct chip_event findings[MAX_FINDINGS];
 };
 
@@ -27,10 +30,13 @@ static struct embedded *embedded_of(const vnor_chip *chip) {
     return (struct embedded *)chip;
 }
 
+static struct finding_list findings_of(struct embedded *self) {
+    return (struct finding_list){&self->finding_counts, self->findings, MAX_FINDINGS,
+                                 FINDINGS_PER_RANK, false};
+}
+
 static void store_finding(void *context, const struct chip_event *event) {
-    struct embedded *self = context;
-    if (self->finding_count < MAX_FINDINGS)
-        self->findings[self->finding_count++] = *event;
+    finding_list_add(findings_of(context), event);
 }
 
 /* Returns the chip's part, or NULL if the chip is not initialised or the memory is too small for
@@ -148,6 +154,43 @@ vnor_status vnor_chip_bus_run(vnor_chip *chip, vnor_memory memory, vnor_step *st
     return batch_outcome(steps, count, "the chip", error);
 }
 
+vnor_status vnor_chip_wait(vnor_chip *chip, vnor_memory memory, uint64_t duration_ns) {
+    vnor_step wait = {.kind = VNOR_STEP_WAIT, .duration_ns = duration_ns};
+    return vnor_chip_bus_run(chip, memory, &wait, 1);
+}
+
+vnor_status vnor_chip_get_ticks(vnor_chip *chip, vnor_memory memory, uint64_t tick_ns,
+                                uint64_t *ticks) {
+    vnor_step tick = {.kind = VNOR_STEP_TICK, .duration_ns = tick_ns};
+    vnor_status status = vnor_chip_bus_run(chip, memory, &tick, 1);
+    if (!status)
+        *ticks = vnor_chip_time(chip) / tick_ns;
+    return status;
+}
+
+static vnor_status run_access(vnor_chip *chip, vnor_memory memory, vnor_step_kind kind,
+                              uint32_t offset, uint32_t size, uint64_t *value) {
+    struct embedded *self = embedded_of(chip);
+    struct access_cycles cycles;
+    if (access_split(&cycles, kind, 8U << chip_bus_shift(&self->chip), (vnor_extent){offset, size},
+                     *value, &self->error))
+        return self->error.status;
+    vnor_status status = vnor_chip_bus_run(chip, memory, cycles.steps, cycles.count);
+    *value = access_join(&cycles);
+    return status;
+}
+
+vnor_status vnor_chip_bus_write_at(vnor_chip *chip, vnor_memory memory, uint32_t offset,
+                                   uint32_t size, uint64_t value) {
+    return run_access(chip, memory, VNOR_STEP_WRITE, offset, size, &value);
+}
+
+vnor_status vnor_chip_bus_read_at(vnor_chip *chip, vnor_memory memory, uint32_t offset,
+                                  uint32_t size, uint64_t *value) {
+    *value = UINT64_MAX;
+    return run_access(chip, memory, VNOR_STEP_READ, offset, size, value);
+}
+
 static vnor_status run(const struct device *device, struct job *job) {
     struct embedded *self = device->context;
     if (job_run(device, job, &UNLIMITED_BUDGET))
@@ -242,16 +285,28 @@ vnor_status vnor_chip_arm_cut(vnor_chip *chip, vnor_memory memory, const vnor_cu
     return chip_arm_cut(&device, &full, error);
 }
 
-const char *vnor_chip_take_finding(vnor_chip *chip, char *text, size_t text_size) {
-    struct embedded *self = embedded_of(chip);
-    if (!self->finding_count)
-        return NULL;
-    struct chip_event oldest = self->findings[0];
-    self->finding_count = min_u64(self->finding_count, MAX_FINDINGS) - 1;
-    memmove(self->findings, self->findings + 1, self->finding_count * sizeof oldest);
+vnor_status vnor_chip_check_state(vnor_chip *chip, vnor_memory memory) {
+    DEVICE_OR_RETURN(device, chip, memory);
+    warn_of_state(&device);
+    return VNOR_OK;
+}
 
+const char *vnor_chip_take_finding_from(vnor_chip *chip, vnor_severity mildest,
+                                        vnor_severity *severity, char *text, size_t text_size) {
+    struct embedded *self = embedded_of(chip);
+    struct chip_event oldest;
+    if (!finding_list_take(findings_of(self), mildest, &oldest))
+        return NULL;
+    if (oldest.code == VIOLATION_ABOVE_TOP_LINE)
+        self->chip.bus.drivers.warned_above_top = 0;
+    if (severity)
+        *severity = event_severity(&oldest);
     char sentence[EVENT_TEXT_SIZE];
     violation_describe(&oldest, &parts[self->chip.nv.config.part % PART_COUNT], sentence);
     snprintf(text, text_size, "%s", sentence);
     return vnor_finding_id_at(violation_id(oldest.code));
+}
+
+const char *vnor_chip_take_finding(vnor_chip *chip, char *text, size_t text_size) {
+    return vnor_chip_take_finding_from(chip, VNOR_SEVERITY_ERROR, NULL, text, text_size);
 }

@@ -77,6 +77,17 @@ VNOR_API uint64_t vnor_chip_next_event(const vnor_chip *chip);
 /* Lets device time pass up to `time_ns`. It does nothing if that time has passed. */
 VNOR_API vnor_status vnor_chip_advance(vnor_chip *chip, vnor_memory memory, uint64_t time_ns);
 
+/* Lets `duration_ns` of device time pass, as a driver's delay would. Fails with VNOR_E_LIMIT above
+ * 365 days. */
+VNOR_API vnor_status vnor_chip_wait(vnor_chip *chip, vnor_memory memory, uint64_t duration_ns);
+
+/* Reads a counter that ticks every `tick_ns` of device time, for a driver's delay loops and
+ * time-outs. Reading it takes time, from one cycle up to the next tick, so a loop on it ends and
+ * misses no tick that is longer than a cycle. Fails with VNOR_E_INVALID unless `tick_ns` is from 1
+ * ns to 365 days. */
+VNOR_API vnor_status vnor_chip_get_ticks(vnor_chip *chip, vnor_memory memory, uint64_t tick_ns,
+                                         uint64_t *ticks);
+
 /* ---- Bus level ------------------------------------------------------------------------------- */
 
 /* Runs one write cycle. The chip ignores it without power, which fails with VNOR_E_POWER, and while
@@ -89,6 +100,20 @@ VNOR_API vnor_status vnor_chip_bus_write(vnor_chip *chip, vnor_memory memory, ui
  * does, and `data` is then all ones. */
 VNOR_API vnor_status vnor_chip_bus_read(vnor_chip *chip, vnor_memory memory, uint32_t address,
                                         uint16_t *data);
+
+/*
+ * Writes the low `size` bytes of `value` at a byte offset, as a little-endian processor would: with
+ * one cycle for each cell that they touch, lowest first. In x16 mode, a single byte of a word goes
+ * on both of its lanes. Fails as a single cycle does, and with VNOR_E_INVALID unless `size` is 1,
+ * 2, 4 or 8.
+ */
+VNOR_API vnor_status vnor_chip_bus_write_at(vnor_chip *chip, vnor_memory memory, uint32_t offset,
+                                            uint32_t size, uint64_t value);
+
+/* Reads `size` bytes at a byte offset into `value` in the same way, and fails for the same reasons.
+ */
+VNOR_API vnor_status vnor_chip_bus_read_at(vnor_chip *chip, vnor_memory memory, uint32_t offset,
+                                           uint32_t size, uint64_t *value);
 
 /* Runs a batch of steps, which is also the way to wait, poll, set a pin or the supply, and sample
  * RB. All steps run. Each gets its own `status`, and the call returns the first that is not
@@ -159,10 +184,28 @@ VNOR_API vnor_status vnor_chip_fault_clear(vnor_chip *chip, vnor_memory memory, 
  * VNOR_E_UNSUPPORTED for VNOR_TEAR_WEAK on a chip without the option `unstable`. */
 VNOR_API vnor_status vnor_chip_arm_cut(vnor_chip *chip, vnor_memory memory, const vnor_cut *cut);
 
-/* Removes the oldest finding and returns its id, a static string; or returns NULL if there is none.
- * It puts as much of the finding's message as fits into `text`, which may be NULL if `text_size` is
- * 0. The chip keeps up to 32 findings, and drops later ones until you take some. */
+/* ---- Findings -------------------------------------------------------------------------------- */
+
+/*
+ * Removes the oldest finding that is at least as grave as `mildest`, and returns its id, a static
+ * string; or returns NULL if there is none. It puts the finding's severity into `severity` unless
+ * that is NULL, and as much of its message as fits into `text`, which may be NULL if `text_size` is
+ * 0.
+ *
+ * The chip keeps up to 32 findings of each severity, and drops later ones until you take some. A
+ * probe's stray cycles are errors until the probe succeeds, so do not take findings in the middle
+ * of it.
+ */
+VNOR_API const char *vnor_chip_take_finding_from(vnor_chip *chip, vnor_severity mildest,
+                                                 vnor_severity *severity, char *text,
+                                                 size_t text_size);
+
+/* Does the same for errors alone. */
 VNOR_API const char *vnor_chip_take_finding(vnor_chip *chip, char *text, size_t text_size);
+
+/* Adds a warning if the chip is busy, suspended, in error, or in Auto Select or CFI Query. Call it
+ * when the driver has finished. */
+VNOR_API vnor_status vnor_chip_check_state(vnor_chip *chip, vnor_memory memory);
 
 #ifdef __cplusplus
 }

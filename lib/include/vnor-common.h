@@ -167,6 +167,8 @@ typedef struct vnor_options {
     bool factory_locked;    /* the Extended Block comes locked, with a number in it */
     bool silent_overwrite;  /* M29F010B, M29F400B: programming a 0 to 1 does not set DQ5 */
     bool reserved;          /* leave it 0 */
+    bool adverse;           /* the chip is as awkward as its datasheet allows */
+    bool reserved_2[7];     /* leave them 0 */
 } vnor_options;
 
 #ifdef __cplusplus
@@ -232,6 +234,7 @@ typedef enum vnor_step_kind {
     VNOR_STEP_PULSE = 7,  /* holds W low at `address` for `duration_ns` */
     VNOR_STEP_READY = 8,  /* samples RB into `data`: 1 released, 0 low */
     VNOR_STEP_WAIT_READY = 9, /* lets time pass until the chip is up and has stopped working */
+    VNOR_STEP_TICK = 10, /* lets the time pass that one look at a counter of `duration_ns` takes */
     VNOR_ENUM_SIZE(vnor_step_kind, VNOR_STEP_WRITE)
 } vnor_step_kind;
 
@@ -241,7 +244,7 @@ typedef struct vnor_step {
     uint8_t status;       /* the result: VNOR_OK, VNOR_E_POWER, VNOR_E_RESET or VNOR_E_TIMEOUT */
     uint16_t data;        /* an argument or a result, as the kind says */
     uint32_t address;     /* a bus address, or the pin of VNOR_STEP_PIN */
-    uint64_t duration_ns; /* of a wait or a pulse; at most 365 days */
+    uint64_t duration_ns; /* of a wait, a pulse or a tick; at most 365 days */
 } vnor_step;
 
 /* Bytes that belong at an offset. */
@@ -345,7 +348,7 @@ typedef enum vnor_point_class {
 typedef enum vnor_event_kind {
     /* Every subscriber gets these. */
     VNOR_EVENT_MISSED = 1,      /* `count` events were dropped here */
-    VNOR_EVENT_FINDING = 2,     /* `name` is its id */
+    VNOR_EVENT_FINDING = 2,     /* `name` is its id; subscriptions and traces have only errors */
     VNOR_EVENT_FINISHED = 3,    /* `name` is "program", "block-erase" or "chip-erase" */
     VNOR_EVENT_FAILED = 4,      /* the operation `name` ended with DQ5 set */
     VNOR_EVENT_INTERRUPTED = 5, /* power loss, RP or Read/Reset cut `name` short */
@@ -368,6 +371,18 @@ typedef enum vnor_cycle {
     VNOR_CYCLE_WRITE = 2,
     VNOR_ENUM_SIZE(vnor_cycle, VNOR_CYCLE_NONE)
 } vnor_cycle;
+
+/* How grave a finding is. A graver one has a higher number. */
+typedef enum vnor_severity {
+    VNOR_SEVERITY_NONE = 0,    /* the event is not a finding */
+    VNOR_SEVERITY_NOTE = 1,    /* harmless probing */
+    VNOR_SEVERITY_WARNING = 2, /* the datasheet allows it, but it is likely to be a mistake */
+    VNOR_SEVERITY_ERROR = 3,   /* a breach of the datasheet's rules */
+    VNOR_ENUM_SIZE(vnor_severity, VNOR_SEVERITY_NONE)
+} vnor_severity;
+
+/* Returns "note", "warning" or "error"; or NULL for any other number. */
+VNOR_API const char *vnor_severity_name(vnor_severity severity);
 
 /* Returns the finding id at `index`, counted from 0, such as "zero-to-one"; or NULL past the last
  * one. */

@@ -54,6 +54,14 @@ const char *block_in_words(const struct part *part, uint32_t block, char words[2
     return words;
 }
 
+vnor_severity event_severity(const struct chip_event *event) {
+    if (event->kind != VNOR_EVENT_FINDING)
+        return VNOR_SEVERITY_NONE;
+    bool is_milder =
+        event->severity == VNOR_SEVERITY_NOTE || event->severity == VNOR_SEVERITY_WARNING;
+    return is_milder && !event_is_pending(event) ? event->severity : VNOR_SEVERITY_ERROR;
+}
+
 const char *event_name(const struct chip_event *event) {
     if (event->kind == VNOR_EVENT_FINDING)
         return vnor_finding_id_at(violation_id(event->code));
@@ -119,7 +127,8 @@ static void describe_protection(const struct chip_event *event, const struct par
 static void describe_finding(const struct chip_event *event, const struct part *part, char *text) {
     violation_describe(event, part, text);
     size_t used = strlen(text);
-    snprintf(text + used, EVENT_TEXT_SIZE - used, "%s", violation_cli_advice(event->code));
+    if (event_severity(event) == VNOR_SEVERITY_ERROR)
+        snprintf(text + used, EVENT_TEXT_SIZE - used, "%s", violation_cli_advice(event->code));
 }
 
 void event_describe(const struct chip_event *event, const struct part *part,

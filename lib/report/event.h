@@ -13,6 +13,13 @@ enum operation_kind { OPERATION_PROGRAM, OPERATION_BLOCK_ERASE, OPERATION_CHIP_E
 
 enum { PIN_RB = 0x80 }; /* RB is an output, so it is not a vnor_pin. */
 
+/*
+ * Only later cycles show how grave a stray cycle or a short protection pulse is. Such a finding is
+ * reported as pending, and counts as an error until a verdict settles it. A verdict repeats the
+ * first of the pending findings, with the severity that they all have.
+ */
+enum finding_stage { FINDING_SETTLED, FINDING_PENDING, FINDING_VERDICT };
+
 /* This is a vnor_event before it is put into words. Events pass through shared memory, so readers
  * must expect any bytes in any field. */
 struct chip_event {
@@ -27,7 +34,16 @@ struct chip_event {
     uint8_t block; /* or NO_BLOCK */
     uint8_t cycle; /* a vnor_cycle */
     uint8_t width;
+    uint8_t severity; /* a finding's vnor_severity; while it is pending, the likely one */
+    uint8_t stage;    /* a finding's enum finding_stage */
 };
+
+static inline bool event_is_pending(const struct chip_event *event) {
+    return event->stage == FINDING_PENDING;
+}
+
+/* Returns the severity that users see, or VNOR_SEVERITY_NONE unless the event is a finding. */
+vnor_severity event_severity(const struct chip_event *event);
 
 /* These two give a vnor_event's `name`, which is a static string, and its `text`. */
 const char *event_name(const struct chip_event *event);

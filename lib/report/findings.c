@@ -28,6 +28,20 @@ enum id {
     PIN_LEVEL,
     LOW_SUPPLY,
     INTERLEAVED,
+    POLLS_IDLE_BANK,
+    POLLS_OUTSIDE_TARGET,
+    STATUS_AS_DATA,
+    POLLS_AFTER_ERROR,
+    NO_VALID_DATA,
+    ERASE_INSIDE_BLOCK,
+    ADDRESS_ABOVE_TOP,
+    HIGH_SUPPLY,
+    ERASE_ABORTED,
+    NEEDS_ERASE,
+    LEFT_BUSY,
+    LEFT_SUSPENDED,
+    LEFT_IN_ERROR,
+    LEFT_IN_MODE,
 };
 
 /* Users' tests match on these ids, so they never change. */
@@ -54,10 +68,24 @@ static const char *const ids[FINDING_ID_COUNT] = {
     [PIN_LEVEL] = "pin-level",
     [LOW_SUPPLY] = "low-supply",
     [INTERLEAVED] = "interleaved",
+    [POLLS_IDLE_BANK] = "polls-idle-bank",
+    [POLLS_OUTSIDE_TARGET] = "polls-outside-target",
+    [STATUS_AS_DATA] = "status-as-data",
+    [POLLS_AFTER_ERROR] = "polls-after-error",
+    [NO_VALID_DATA] = "no-valid-data",
+    [ERASE_INSIDE_BLOCK] = "erase-inside-block",
+    [ADDRESS_ABOVE_TOP] = "address-above-top",
+    [HIGH_SUPPLY] = "high-supply",
+    [ERASE_ABORTED] = "erase-aborted",
+    [NEEDS_ERASE] = "needs-erase",
+    [LEFT_BUSY] = "left-busy",
+    [LEFT_SUSPENDED] = "left-suspended",
+    [LEFT_IN_ERROR] = "left-in-error",
+    [LEFT_IN_MODE] = "left-in-mode",
 };
 
 /* This says which value is inserted between the two halves of a sentence. */
-enum insert { NOTHING, BLOCK, HEX, NUMBER, ADDRESS_AND_WIDTH, EXPECTED_CYCLE };
+enum insert { NOTHING, BLOCK, HEX, NUMBER, ADDRESS, ADDRESS_AND_WIDTH, EXPECTED_CYCLE };
 
 static const struct {
     enum id id;
@@ -116,9 +144,9 @@ static const struct {
     [VIOLATION_SHORT_RESET] = {SHORT_RESET,
         "RP was low for ", NUMBER, " ns; the chip expected at least 500 ns"},
     [VIOLATION_SHORT_PROTECT] = {SHORT_PULSE,
-        "a protection pulse of ", NUMBER, " ns changes nothing; the chip expected 100 us"},
+        "a protection pulse of ", NUMBER, " ns is too short; the chip expected 100 us"},
     [VIOLATION_SHORT_UNPROTECT] = {SHORT_PULSE,
-        "an unprotection pulse of ", NUMBER, " ns changes nothing; the chip expected 10 ms"},
+        "an unprotection pulse of ", NUMBER, " ns is too short; the chip expected 10 ms"},
     [VIOLATION_EARLY_VERIFY] = {SHORT_PULSE,
         "protection is verified ", NUMBER, " ns after 40h; the chip expected a pause of 4 us"},
     [VIOLATION_UNPROTECT_INCOMPLETE] = {UNPROTECT_INCOMPLETE,
@@ -164,6 +192,65 @@ static const struct {
     [VIOLATION_INTERLEAVED] = {INTERLEAVED,
         "this falls into a command of client ", NUMBER, "; the chip expected one command at a "
         "time, so hold the bus lock or send a batch"},
+    [VIOLATION_STAYS_IN_CFI] = {FOREIGN_COMMAND,
+        "the chip stays in CFI Query, as FFh is no command of this part; it expected Read/Reset "
+        "(F0h)", NOTHING, ""},
+    [VIOLATION_FF_IN_READ] = {FOREIGN_COMMAND,
+        "FFh resets chips of other families, and does no harm in Read mode; the chip expected F0h",
+        NOTHING, ""},
+    [VIOLATION_POLLS_IDLE_BANK] = {POLLS_IDLE_BANK,
+        "", BLOCK, " is in the idle bank, which gives data while the other bank works; the chip "
+        "expected polling in the bank of the operation"},
+    [VIOLATION_POLLS_OUTSIDE_CELL] = {POLLS_OUTSIDE_TARGET,
+        "the program has ended, and this cell is still being polled; the chip expected Data "
+        "Polling at ", ADDRESS, ", the address that was programmed"},
+    [VIOLATION_POLLS_OUTSIDE_BLOCK] = {POLLS_OUTSIDE_TARGET,
+        "the erase has stopped, and ", BLOCK, " is still being polled; the chip expected Data "
+        "Polling inside a block of that erase"},
+    [VIOLATION_ERROR_AS_DATA] = {STATUS_AS_DATA,
+        "DQ5 is set, so this gives status and not data; the chip expected Read/Reset (F0h) after "
+        "the error", NOTHING, ""},
+    [VIOLATION_POLLS_AFTER_ERROR] = {POLLS_AFTER_ERROR,
+        "the operation has failed, and DQ6 will never stop toggling; the chip expected the driver "
+        "to test DQ5, and then Read/Reset (F0h)", NOTHING, ""},
+    [VIOLATION_READ_IN_ABORT] = {NO_VALID_DATA,
+        "the chip gives no valid data while it aborts; it expected a pause of 10 us after "
+        "Read/Reset", NOTHING, ""},
+    [VIOLATION_BUSY_AS_DATA] = {NO_VALID_DATA,
+        "the chip is busy, so a run of cells gives status and not data; it expected polling until "
+        "DQ6 stops toggling", NOTHING, ""},
+    [VIOLATION_SUSPENDED_AS_DATA] = {NO_VALID_DATA,
+        "the erase of ", BLOCK, " is suspended, so a run of its cells gives status and not data; "
+        "the chip expected reads of other blocks"},
+    [VIOLATION_ERASE_INSIDE_BLOCK] = {ERASE_INSIDE_BLOCK,
+        "this erases the whole block from ", ADDRESS, ", where the chip expected it of a driver "
+        "that has read CFI; its block map may be wrong, as CFI lists the regions of top-boot parts "
+        "in bottom-boot order"},
+    [VIOLATION_ABOVE_TOP_LINE] = {ADDRESS_ABOVE_TOP,
+        "this address wraps, as the chip expected none above ", ADDRESS_AND_WIDTH, "; the driver "
+        "may be passing byte offsets, or the board's addresses"},
+    [VIOLATION_HIGH_SUPPLY] = {HIGH_SUPPLY,
+        "the supply is ", NUMBER, " mV, which is too high; the chip expected it within its "
+        "operating range"},
+    [VIOLATION_ERASE_ABORTED] = {ERASE_ABORTED,
+        "Read/Reset aborts the erase and leaves invalid data in block ", NUMBER, "; the chip "
+        "expected polling to the end, or Erase Suspend (B0h)"},
+    [VIOLATION_NEEDS_ERASE] = {NEEDS_ERASE,
+        "a high-level program was refused, as a 0 at offset ", ADDRESS, " would have to become 1; "
+        "the chip expected an erase first"},
+    [VIOLATION_LEFT_BUSY] = {LEFT_BUSY,
+        "the chip is still busy; it expected polling to the end of the operation", NOTHING, ""},
+    [VIOLATION_LEFT_SUSPENDED] = {LEFT_SUSPENDED,
+        "an erase is still suspended; the chip expected Erase Resume (30h)", NOTHING, ""},
+    [VIOLATION_LEFT_IN_ERROR] = {LEFT_IN_ERROR,
+        "DQ5 is still set, so reads give status; the chip expected Read/Reset (F0h) after the "
+        "error", NOTHING, ""},
+    [VIOLATION_LEFT_IN_AUTO_SELECT] = {LEFT_IN_MODE,
+        "the chip is still in Auto Select, so reads give no data; it expected Read/Reset (F0h)",
+        NOTHING, ""},
+    [VIOLATION_LEFT_IN_CFI] = {LEFT_IN_MODE,
+        "the chip is still in CFI Query, so reads give no data; it expected Read/Reset (F0h)",
+        NOTHING, ""},
     /* clang-format on */
 };
 
@@ -184,6 +271,21 @@ const char *violation_cli_advice(enum violation violation) {
 
 unsigned violation_id(enum violation violation) {
     return sentences[(unsigned)violation % VIOLATION_COUNT].id;
+}
+
+vnor_severity violation_severity(enum violation violation) {
+    if (violation == VIOLATION_FF_IN_READ)
+        return VNOR_SEVERITY_NOTE;
+    return violation < VIOLATION_FF_IN_READ ? VNOR_SEVERITY_ERROR : VNOR_SEVERITY_WARNING;
+}
+
+/* Says why a finding is less grave than its violation, if it is. */
+static const char *excuse(const struct chip_event *event) {
+    vnor_severity severity = event_severity(event);
+    if (severity >= violation_severity(event->code))
+        return "";
+    return severity == VNOR_SEVERITY_NOTE ? " (this was only probing)"
+                                          : " (later pulses made up for it)";
 }
 
 /* Names the cycle that the chip expects in a state of the command sequence. */
@@ -213,6 +315,9 @@ static const char *inserted(const struct chip_event *event, const struct part *p
     case NUMBER:
         snprintf(words, 48, "%" PRIu64, event->detail);
         return words;
+    case ADDRESS:
+        snprintf(words, 48, "%" PRIX64 "h", event->detail);
+        return words;
     case ADDRESS_AND_WIDTH:
         snprintf(words, 48, "%" PRIX64 "h in x%u mode", event->detail, event->width);
         return words;
@@ -230,6 +335,7 @@ void violation_describe(const struct chip_event *event, const struct part *part,
                  event->address);
     else if (event->cycle == VNOR_CYCLE_READ)
         snprintf(cycle, sizeof cycle, "read at %" PRIX32 "h: ", event->address);
-    snprintf(text, EVENT_TEXT_SIZE, "%s%s%s%s", cycle, sentences[violation].before,
-             inserted(event, part, sentences[violation].insert, words), sentences[violation].after);
+    snprintf(text, EVENT_TEXT_SIZE, "%s%s%s%s%s", cycle, sentences[violation].before,
+             inserted(event, part, sentences[violation].insert, words), sentences[violation].after,
+             excuse(event));
 }

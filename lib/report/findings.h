@@ -1,5 +1,6 @@
-/* A violation is a driver's breach of the datasheet. The real chip would not say what went wrong,
- * but vnor shows it to users as a finding, which has a stable id and a sentence. */
+/* A violation is a driver's breach of the datasheet, or a sign of a mistake. The real chip would
+ * not say what went wrong, but vnor shows it to users as a finding, which has a stable id, a
+ * severity and a sentence. */
 #ifndef LIB_REPORT_FINDINGS_H
 #define LIB_REPORT_FINDINGS_H
 
@@ -44,15 +45,39 @@ enum violation {
     VIOLATION_CYCLE_AT_VID,
     VIOLATION_LOW_SUPPLY,  /* the supply in millivolts */
     VIOLATION_INTERLEAVED, /* the other client */
+    VIOLATION_STAYS_IN_CFI,
+    /* This one is a note. */
+    VIOLATION_FF_IN_READ,
+    /* The rest are warnings. */
+    VIOLATION_POLLS_IDLE_BANK,
+    VIOLATION_POLLS_OUTSIDE_CELL, /* the address that was programmed */
+    VIOLATION_POLLS_OUTSIDE_BLOCK,
+    VIOLATION_ERROR_AS_DATA,
+    VIOLATION_POLLS_AFTER_ERROR,
+    VIOLATION_READ_IN_ABORT,
+    VIOLATION_BUSY_AS_DATA,
+    VIOLATION_SUSPENDED_AS_DATA,
+    VIOLATION_ERASE_INSIDE_BLOCK, /* the block's first address */
+    VIOLATION_ABOVE_TOP_LINE,     /* the chip's last address */
+    VIOLATION_HIGH_SUPPLY,        /* the supply in millivolts */
+    VIOLATION_ERASE_ABORTED,
+    VIOLATION_NEEDS_ERASE, /* the offset */
+    VIOLATION_LEFT_BUSY,
+    VIOLATION_LEFT_SUSPENDED,
+    VIOLATION_LEFT_IN_ERROR,
+    VIOLATION_LEFT_IN_AUTO_SELECT,
+    VIOLATION_LEFT_IN_CFI,
     VIOLATION_COUNT,
 };
 
-enum { EVENT_TEXT_SIZE = 320, FINDING_ID_COUNT = 22 };
+enum { EVENT_TEXT_SIZE = 320, FINDING_ID_COUNT = 36 };
 
 struct chip_event;
 
 /* Returns the index for vnor_finding_id_at() of the violation's public id. */
 unsigned violation_id(enum violation violation);
+/* Returns the severity that the violation has, unless later cycles excuse it. */
+vnor_severity violation_severity(enum violation violation);
 /* Writes the sentence for an event of kind VNOR_EVENT_FINDING. */
 void violation_describe(const struct chip_event *event, const struct part *part,
                         char text[EVENT_TEXT_SIZE]);

@@ -8,6 +8,25 @@ static void append(char *text, size_t size, const char *before, const char *word
     snprintf(text + used, size - used, "%s%s", used ? before : "", words);
 }
 
+static void append_finding(struct rig *rig, const struct chip_event *event) {
+    vnor_severity severity = event_severity(event);
+    append(rig->findings, sizeof rig->findings, " ", event_name(event));
+    if (severity != VNOR_SEVERITY_ERROR)
+        append(rig->findings, sizeof rig->findings, ":", vnor_severity_name(severity));
+}
+
+static void take_finding(struct rig *rig, const struct chip_event *event) {
+    if (event->stage == FINDING_VERDICT) {
+        rig->verdict = event_severity(event);
+        return;
+    }
+    if (!rig->findings[0])
+        event_describe(event, rig->device.part, rig->sentence);
+    if (event_is_pending(event))
+        rig->verdict = VNOR_SEVERITY_NONE;
+    append_finding(rig, event);
+}
+
 static void listen(void *context, const struct chip_event *event) {
     struct rig *rig = context;
     const uint64_t fields[] = {event->time_ns, event->count, event->detail, event->client,
@@ -17,9 +36,7 @@ static void listen(void *context, const struct chip_event *event) {
         rig->digest = rig->digest * 1000003 + fields[i];
 
     if (event->kind == VNOR_EVENT_FINDING) {
-        if (!rig->findings[0])
-            event_describe(event, rig->device.part, rig->sentence);
-        append(rig->findings, sizeof rig->findings, " ", event_name(event));
+        take_finding(rig, event);
     } else if (rig->records_trace) {
         char text[EVENT_TEXT_SIZE];
         event_describe(event, rig->device.part, text);

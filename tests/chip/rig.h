@@ -31,7 +31,10 @@ struct rig {
     struct chip chip;
     struct device device;
     size_t cells_size, aux_size;
-    char findings[1024];            /* their ids, oldest first, with spaces between */
+    /* These are their ids, oldest first, with spaces between. Unless a finding is an error or is
+     * pending, its severity follows, as in "left-busy:warning". */
+    char findings[1024];
+    vnor_severity verdict;          /* on the last pending finding, or VNOR_SEVERITY_NONE so far */
     char sentence[EVENT_TEXT_SIZE]; /* the sentence of the first finding */
     char trace[2048];               /* if `records_trace`: the other events, one on each line */
     bool records_trace;

@@ -140,6 +140,7 @@ CHIP_TEST(power_off_a_brown_out_rp_and_read_reset_tear_alike, M29F400B) {
         let_pass(rig, erase_time(rig, &rig->sheet->typical, HERE) / 4 * 3 -
                           (way == 3 ? rig->cycle_ns : 0));
         interrupt_by(rig, way);
+        assert_findings(rig, way == 3 ? "erase-aborted:warning" : "");
         if (way == 0)
             memcpy(torn, cells_of(rig, HERE), size);
         assert_memory_equal(cells_of(rig, HERE), torn, size);

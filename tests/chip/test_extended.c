@@ -204,6 +204,7 @@ CHIP_TEST(jobs_program_read_and_lock_it_and_leave_the_mode, DUAL_BANK) {
     assert_int_equal(transfer(rig, JOB_PROGRAM, 0x1FFD, data, sizeof data), VNOR_OK);
     assert_int_equal(get(rig, at(rig, overlaid(rig) + 1)), rig->ones);
     assert_int_equal(transfer(rig, JOB_PROGRAM, 0x1FFE, data, 1), VNOR_E_NEEDS_ERASE);
+    assert_findings(rig, "needs-erase:warning");
     assert_int_equal(transfer(rig, JOB_PROGRAM, 0xFFFF, data, 2), VNOR_E_RANGE);
     assert_int_equal(transfer(rig, JOB_LOCK_EXTENDED, 0, NULL, 0), VNOR_OK);
     assert_int_equal(transfer(rig, JOB_PROGRAM, 0, data, 1), VNOR_E_PROTECTED);

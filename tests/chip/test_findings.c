@@ -12,7 +12,9 @@ CHIP_TEST(the_ids_never_change, ONE_PART) {
         "suspended-block command-while-busy late-block error-not-reset access-in-reset "
         "access-in-power-up short-reset short-pulse unprotect-incomplete fast-program-without-vpp "
         "fast-program-page vpp-outside-read wrong-mode wrong-bank pin-level low-supply "
-        "interleaved ");
+        "interleaved polls-idle-bank polls-outside-target status-as-data polls-after-error "
+        "no-valid-data erase-inside-block address-above-top high-supply erase-aborted needs-erase "
+        "left-busy left-suspended left-in-error left-in-mode ");
 }
 
 CHIP_TEST(every_sentence_is_whole_and_says_what_the_chip_expected, ONE_PART) {
@@ -39,7 +41,7 @@ CHIP_TEST(a_broken_sequence_is_one_finding_for_all_its_cycles, ALL_PARTS) {
 }
 
 CHIP_TEST(another_command_sets_cycles_are_foreign, ALL_PARTS) {
-    static const uint8_t intels[] = {0xFF, 0x70, 0x50, 0x40, 0x20};
+    static const uint8_t intels[] = {0x70, 0x50, 0x40, 0x20};
     for (size_t i = 0; i < sizeof intels; i++) {
         put(rig, 0, intels[i]);
         get(rig, 0);

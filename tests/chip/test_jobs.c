@@ -64,6 +64,7 @@ CHIP_TEST(what_the_bus_would_hide_is_refused_with_its_offset, ONE_PART) {
     assert_runs(rig, transfer(JOB_PROGRAM, 0x10, "b"));
     assert_refused(rig, transfer(JOB_PROGRAM, 0xF, "aa"), VNOR_E_NEEDS_ERASE,
                    "cannot program boot at 0x10: 62h cannot become 61h");
+    assert_finding(rig, "needs-erase:warning", "a 0 at offset 10h");
     assert_refused(rig, transfer(JOB_WRITE, 0xFFFFF, "ab"), VNOR_E_RANGE, "past the end");
     protect(rig, 1);
     assert_refused(rig, transfer(JOB_WRITE, 0x3FFF, "ab"), VNOR_E_PROTECTED,

@@ -122,7 +122,7 @@ static bool run_order(struct rig *rigs[3], const struct order *order, struct dic
         assert_int_equal(run_on_bus(rigs[BY_BUS], &jobs[BY_BUS]), status);
     for (int i = IN_ONE_GO; i <= IN_SLICES; i++) {
         assert_alike(rigs[BY_BUS], rigs[i]);
-        assert_findings(rigs[i], "");
+        assert_findings(rigs[i], status == VNOR_E_NEEDS_ERASE ? "needs-erase:warning" : "");
         if (!status && order->job.kind == JOB_READ)
             assert_memory_equal(buffers[BY_BUS], buffers[i], order->segments[0].size);
     }

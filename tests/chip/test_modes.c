@@ -93,7 +93,7 @@ static const struct {
     {"es",      WITH_CFI,      "R  R  A  C  R+ B  R  R  R  R  R  e  "},
     {"ewsw",    B_PARTS,       "R  R  A  R  R+ R  R  R  R  R  R  e  "},
     {"ewsw",    WITH_CFI,      "R  R  A  C  R+ B  R  R  R  R  R  e  "},
-    {"ewswa",   B_PARTS,       "R  R  A  R  R+ R  R  R  R  R  R  e  "},
+    {"ewswa",   B_PARTS,       "R  R  A  A  A  A  A  A  A  A  A  A  "},
     {"ewswa",   WITH_CFI,      "R  R  A  C  A  A  A  A  A  A  A  A  "},
     {"ewswc",   WITH_CFI,      "R  R  C  C  C  C  C  C  C  C  C  C  "},
     {"ewswac",  D_PARTS,       "R  R  C  C  C  C  C  C  C  C  C  C  "},

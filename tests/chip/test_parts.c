@@ -58,6 +58,7 @@ CHIP_TEST(addresses_wrap_above_the_top_line, ALL_PARTS) {
     program(rig, 3 * end + 5, 0x12);
     assert_int_equal(get(rig, 5), 0x12);
     assert_int_equal(get(rig, 0 - end + 5), 0x12);
+    assert_finding(rig, "address-above-top:warning", "this address wraps");
 }
 
 CHIP_TEST(there_are_fifteen_parts, ONE_PART) {

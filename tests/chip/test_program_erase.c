@@ -141,6 +141,7 @@ CHIP_TEST(read_reset_aborts_a_running_erase_in_10_us_and_leaves_invalid_data, B_
     start_erase(rig, HERE);
     let_pass(rig, MS(30));
     command(rig, 0xF0);
+    assert_finding(rig, "erase-aborted:warning", "leaves invalid data in block 2");
     assert_rb_low(rig, true);
     assert_int_equal(time_to_rest(rig), US(10));
     let_pass(rig, SECONDS(10));

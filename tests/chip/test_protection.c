@@ -83,20 +83,51 @@ CHIP_TEST(a_three_cycle_read_reset_ends_the_in_system_sequence, WITH_RP) {
     assert_true(reads_protected(rig, HERE));
 }
 
-CHIP_TEST(short_in_system_pulses_do_not_add_up_and_a_retry_is_one_60h, WITH_RP) {
+CHIP_TEST(short_in_system_pulses_add_up_and_a_retry_is_one_60h, WITH_RP) {
     uint32_t address = on_lines(rig, HERE, A1);
     begin_in_system(rig, address);
-    for (int tries = 0; tries < 2; tries++) {
-        assert_int_equal(try_in_system(rig, address, US(99)), 0x00);
-        assert_finding(rig, "short-pulse", "expected 100 us");
-    }
-    assert_int_equal(try_in_system(rig, address, US(100)), 0x01);
+    assert_int_equal(try_in_system(rig, address, US(40)), 0x00);
+    assert_int_equal(try_in_system(rig, address, US(40)), 0x00);
+    assert_int_equal(rig->verdict, VNOR_SEVERITY_NONE);
+    assert_int_equal(try_in_system(rig, address, US(40)), 0x01);
+    assert_finding(rig, "short-pulse", "expected 100 us");
+    assert_int_equal(rig->verdict, VNOR_SEVERITY_WARNING);
 
     protect_all(rig);
     address = on_lines(rig, HERE, A6 | A1);
     assert_int_equal(try_in_system(rig, address, MS(10) - US(1)), 0x01);
+    assert_int_equal(try_in_system(rig, address, MS(10) - US(1)), 0x00);
     assert_finding(rig, "short-pulse", "expected 10 ms");
-    assert_int_equal(try_in_system(rig, address, MS(10)), 0x00);
+    assert_int_equal(rig->verdict, VNOR_SEVERITY_WARNING);
+}
+
+CHIP_TEST(pulses_do_not_add_up_across_sequences_or_groups, WITH_RP) {
+    for (int tries = 0; tries < 2; tries++) {
+        begin_in_system(rig, on_lines(rig, HERE, A1));
+        assert_int_equal(try_in_system(rig, on_lines(rig, HERE, A1), US(99)), 0x00);
+        assert_int_equal(try_in_system(rig, on_lines(rig, THERE, A1), US(99)), 0x00);
+        assert_int_equal(try_in_system(rig, on_lines(rig, HERE, A1), US(99)), 0x00);
+        read_reset(rig);
+        assert_findings(rig, "short-pulse short-pulse short-pulse");
+        assert_int_equal(rig->verdict, VNOR_SEVERITY_ERROR);
+    }
+}
+
+CHIP_TEST(short_programmer_pulses_add_up_while_a9_stays_at_vid, ALL_PARTS) {
+    programmer_pulse(rig, false, 0, US(99));
+    programmer_pulse(rig, false, 0, US(99));
+    assert_int_equal(protected_count(rig), 0);
+    assert_findings(rig, "short-pulse short-pulse");
+
+    set_pin(rig, VNOR_PIN_A9, VNOR_LEVEL_VID);
+    for (unsigned tries = 0; tries < 2; tries++) {
+        set_pin(rig, VNOR_PIN_G, VNOR_LEVEL_VID);
+        pulse_w(rig, 0, US(99));
+        set_pin(rig, VNOR_PIN_G, VNOR_LEVEL_LOGIC);
+        assert_int_equal(get(rig, on_lines(rig, 0, A1)), tries);
+    }
+    assert_findings(rig, "short-pulse");
+    assert_int_equal(rig->verdict, VNOR_SEVERITY_WARNING);
 }
 
 CHIP_TEST(short_programmer_pulses_change_nothing, ALL_PARTS) {

@@ -30,12 +30,14 @@ def test_an_ordering_code_gives_the_part_and_its_grade(daemon):
 def test_every_option_reaches_the_chip_and_survives_a_restart(daemon):
     chip = Chip(daemon, "--width", 8, "--speed", 2.5, "--timing", "RANDOM", "--grade", 90,
                 "--seed", 2**64 - 1, "--endurance", 50, "--unstable", "--id", "0x1:A4h",
-                "--decode", "lenient", "--silent-overwrite", part="M29F400BT", clock="real")
+                "--decode", "lenient", "--silent-overwrite", "--adverse", part="M29F400BT",
+                 clock="real")
     daemon.restart()
     assert chip.json("info")["options"] == {
         "part": "M29F400BT", "width": 8, "clock": "real", "speed": 2.5, "timing": "random",
         "grade_ns": 90, "seed": str(2**64 - 1), "endurance": 50, "unstable": True, "maker": 1,
-        "device": 0xA4, "decode": "lenient", "factory_locked": False, "silent_overwrite": True}
+        "device": 0xA4, "decode": "lenient", "factory_locked": False, "silent_overwrite": True,
+        "adverse": True}
     assert "maker 01, device A4, no CFI" in chip("identify").stdout
 
 

@@ -17,7 +17,7 @@ HEADER = (SOURCE / "client/include/vnor.h").read_text()
 # The calls of vnor.h that Python spells otherwise than without "vnor_" and "get_".
 SPELLED = {"disconnect": "close", "unsubscribe": "close", "set_timeout": "timeout",
            "time": "time_ns", "import": "import_chip", "subscription_fd": "fileno",
-           "connect_with": "connect"}
+           "connect_with": "connect", "findings_from": "findings"}
 # Those that are attributes, exceptions or the collector's work.
 NOT_CALLS = {"last_error", "last_error_offset", "free", "address", "flash_name", "flash_part",
              "event_kind_name"}

@@ -21,6 +21,7 @@ EXAMPLES = {
     "decode": ("decode=lenient", {"decode": "lenient"}),
     "maker": SIGNATURE,
     "device": SIGNATURE,
+    "adverse": ("adverse", {"adverse": True}),
     "unstable": ("unstable", {"unstable": True}),
     "factory_locked": ("factory-locked", {"factory_locked": True}),
     "silent_overwrite": ("silent-overwrite", {"silent_overwrite": True}),

@@ -2,9 +2,12 @@
 #include "client/cli/commands/fault.h"
 
 #include "client/cli/framework/output.h"
+#include "client/cli/framework/parse.h"
 #include "client/cli/framework/selection.h"
 #include "client/cli/framework/session.h"
 #include "client/cli/framework/values.h"
+
+#include <string.h>
 
 static const char *kind_at(size_t index) {
     return vnor_fault_name((vnor_fault_kind)(VNOR_FAULT_STUCK_0 + index));
@@ -58,18 +61,50 @@ int place_chosen(const struct invocation *invocation, vnor_extent *out) {
     return 0;
 }
 
-static int run_add(struct invocation *invocation) {
-    vnor_fault fault = VNOR_FAULT_INIT;
-    fault.kind = VNOR_FAULT_STUCK_0 + arg_number(invocation, "KIND", 0);
-    fault.bit = arg_number(invocation, "bit", 0);
-    if (check_location(invocation, &fault))
-        return EXIT_USAGE;
+/* Fills in all of a fault but its place, which needs the chip. */
+static int describe_fault(const struct invocation *invocation, vnor_fault *fault) {
+    *fault = (vnor_fault)VNOR_FAULT_INIT;
+    fault->kind = VNOR_FAULT_STUCK_0 + arg_number(invocation, "KIND", 0);
+    fault->bit = arg_number(invocation, "bit", 0);
+    return check_location(invocation, fault);
+}
+
+static int add_fault(const struct invocation *invocation, vnor_fault *fault) {
     vnor_extent extent;
-    if (session_open(invocation, arg_text(invocation, "NAME")) || place_chosen(invocation, &extent))
+    if (place_chosen(invocation, &extent))
         return EXIT_FAILED;
-    fault.offset = extent.offset;
-    fault.size = extent.size;
-    if (checked(vnor_fault_add(invocation->flash, &fault, &fault.id)))
+    fault->offset = extent.offset;
+    fault->size = extent.size;
+    return checked(vnor_fault_add(invocation->flash, fault, &fault->id));
+}
+
+int fault_add_from_text(vnor_flash *flash, const char *text) {
+    enum { MAX_WORDS = 16 };
+    struct short_string line = short_printf("fault add %s %s", vnor_flash_name(flash), text);
+    char *words[MAX_WORDS + 1] = {0}, *rest = NULL;
+    int count = 0;
+    while ((words[count] = strtok_r(count ? NULL : line.text, " \t", &rest)))
+        if (++count > MAX_WORDS || strlen(text) > sizeof line.text / 2)
+            return usage_error("no fault takes so many words");
+    struct invocation invocation;
+    vnor_fault fault;
+    int result = invocation_parse(&invocation, count, words);
+    invocation.flash = flash;
+    if (!result && (arg_given(&invocation, "help") || arg_given(&invocation, "version")))
+        result = usage_error("see 'vnor fault add --help' for the words");
+    if (!result)
+        result = describe_fault(&invocation, &fault);
+    if (!result)
+        result = add_fault(&invocation, &fault);
+    invocation_free(&invocation);
+    return result;
+}
+
+static int run_add(struct invocation *invocation) {
+    vnor_fault fault;
+    if (describe_fault(invocation, &fault))
+        return EXIT_USAGE;
+    if (session_open(invocation, arg_text(invocation, "NAME")) || add_fault(invocation, &fault))
         return EXIT_FAILED;
     return print_result(invocation, put_fault(chip_result(invocation), &fault),
                         "added fault %u to %s: %s, %s", fault.id,

@@ -1,4 +1,4 @@
-/* The choice of a place in the chip, which fault.c shares with other commands. */
+/* This is what fault.c shares with other commands. */
 #ifndef CLI_COMMANDS_FAULT_H
 #define CLI_COMMANDS_FAULT_H
 
@@ -9,5 +9,8 @@
  * Returns an exit status. It does not check that the bytes lie within the chip.
  */
 int place_chosen(const struct invocation *invocation, vnor_extent *out);
+/* Adds the fault that `vnor fault add NAME` would for the words in `text`. Returns an exit status.
+ */
+int fault_add_from_text(vnor_flash *flash, const char *text);
 
 #endif

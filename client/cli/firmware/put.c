@@ -1,4 +1,6 @@
 /* vnor write, program, load and verify. Each passes a whole firmware file to one libvnor call. */
+#include "client/cli/firmware/put.h"
+
 #include "client/cli/firmware/format.h"
 #include "client/cli/framework/output.h"
 #include "client/cli/framework/selection.h"
@@ -12,14 +14,13 @@ typedef vnor_status segments_fn(vnor_flash *flash, const vnor_segment *segments,
 typedef int extended_fn(vnor_flash *flash, const vnor_segment *segments, size_t count);
 
 struct action {
-    const char *done, *preposition; /* words of the report, as in "wrote" 4 KiB "to" boot */
+    const char *done,
+        *preposition; /* words of the report, as in "wrote" 4 KiB "to" boot; NULL for no report */
     segments_fn *on_array;
     extended_fn *on_extended;
 };
 
-static int read_file(const struct invocation *invocation, const struct format **format,
-                     struct image *image) {
-    const char *path = arg_text(invocation, "FILE");
+static int read_file(const char *path, const struct format **format, struct image *image) {
     uint8_t *bytes;
     size_t size;
     if (input_read(path, &bytes, &size))
@@ -50,8 +51,8 @@ static void suggest_base(const struct area *area, uint64_t first, uint64_t end) 
 }
 
 /* Turns the file's addresses into offsets in the chip, and fails if they do not fit. */
-static int relocate_image(const struct invocation *invocation, const struct area *area,
-                          bool has_addresses, struct image *image) {
+static int relocate_image(const struct invocation *invocation, const char *path,
+                          const struct area *area, bool has_addresses, struct image *image) {
     uint64_t base = arg_number(invocation, "base", 0);
     uint64_t offset = arg_number(invocation, "offset", has_addresses ? 0 : base);
     const struct segment *last = &image->segments[image->count - 1];
@@ -59,7 +60,7 @@ static int relocate_image(const struct invocation *invocation, const struct area
     if (end < offset || first < base || end - base > area->size) {
         cli_error_set(vnor_status_name(VNOR_E_RANGE),
                       "%s lies at 0x%" PRIX64 "-0x%" PRIX64 ", %s of %s (%s at 0x%" PRIX64 ")",
-                      input_name(arg_text(invocation, "FILE")), first, end - 1,
+                      input_name(path), first, end - 1,
                       first < base ? "before the start" : "past the end", area->name,
                       format_size(area->size).text, base);
         if (has_addresses)
@@ -103,18 +104,27 @@ static int print_summary(const struct invocation *invocation, const struct actio
                         image->segments[0].address);
 }
 
-static int put_file(struct invocation *invocation, const struct action *action) {
+static int put_path(const struct invocation *invocation, const char *path,
+                    const struct action *action) {
     const struct format *format;
     struct area area;
     struct image image = {0};
     if (option_format(invocation, &format))
         return EXIT_USAGE;
-    int result = option_area(invocation, &area) || read_file(invocation, &format, &image) ||
-                 relocate_image(invocation, &area, format != &format_raw, &image) ||
+    int result = option_area(invocation, &area) || read_file(path, &format, &image) ||
+                 relocate_image(invocation, path, &area, format != &format_raw, &image) ||
                  send_image(invocation->flash, action, &area, &image) ||
-                 print_summary(invocation, action, &area, format, &image);
+                 (action->done && print_summary(invocation, action, &area, format, &image));
     image_free(&image);
     return result;
+}
+
+static int put_file(const struct invocation *invocation, const struct action *action) {
+    return put_path(invocation, arg_text(invocation, "FILE"), action);
+}
+
+int load_file(const struct invocation *invocation, const char *path) {
+    return put_path(invocation, path, &(struct action){.on_array = vnor_load_segments});
 }
 
 /* ---- The Extended Block, which the library takes one range at a time ------------------------- */

@@ -42,6 +42,8 @@ const struct parameter chip_parameters[] = {
      .field = FIELD(speed, FIELD_POSITIVE, NULL)},
     {"timing", CHOICE, .help = "how long operations take (default: typical)",
      .words = WORDS("typical", "max", "random"), .field = FIELD(timing, FIELD_ENUM, NULL)},
+    {"adverse", FLAG, .help = "be as awkward as the datasheet allows, by the seed",
+     .field = FIELD(adverse, FIELD_BOOL, "adverse")},
     {"grade", NUMBER, "NS", "the speed grade (default: the fastest)", .min = 1, .max = UINT32_MAX,
      .unit = "ns", .field = FIELD(grade_ns, FIELD_U32, NULL)},
     {"seed", NUMBER, "N", "the seed of all that is random",

@@ -199,3 +199,15 @@ int parse_level(const char *text, vnor_level *out) {
     *out = (vnor_level)index;
     return result;
 }
+
+int parse_finding_id(const char *id) {
+    struct suggestion suggestion = {id};
+    for (size_t i = 0; vnor_finding_id_at(i); i++) {
+        if (!strcmp(id, vnor_finding_id_at(i)))
+            return 0;
+        suggestion_offer(&suggestion, vnor_finding_id_at(i));
+    }
+    int result = usage_error("no finding has the id '%.80s'", id);
+    suggestion_append(&suggestion, "");
+    return result;
+}

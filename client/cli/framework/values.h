@@ -26,5 +26,7 @@ int parse_part(const char *text, const vnor_part **out);
 extern const struct parameter pin_parameters[];
 int parse_pin(const char *text, vnor_pin *out);
 int parse_level(const char *text, vnor_level *out);
+/* Fails, with a suggestion, unless a finding has this id. */
+int parse_finding_id(const char *id);
 
 #endif

@@ -29,6 +29,11 @@ void event_print(FILE *file, const vnor_event *event) {
     fputc('\n', file);
 }
 
+void finding_print(FILE *file, const vnor_event *finding) {
+    fprintf(file, "%-7s", finding->severity ? vnor_severity_name(finding->severity) : "");
+    event_print(file, finding);
+}
+
 json_t *event_json(const vnor_event *event) {
     json_t *json = json_object();
     put_text(json, "kind", vnor_event_kind_name(event->kind));
@@ -43,6 +48,7 @@ json_t *event_json(const vnor_event *event) {
     put_json(json, "block", event->block < 0 ? NULL : json_integer(event->block));
     put_number(json, "count", event->count);
     put_number(json, "operation", event->operation);
+    put_text(json, "severity", vnor_severity_name(event->severity));
     return json;
 }
 

@@ -9,6 +9,8 @@
 #include <stdio.h>
 
 void event_print(FILE *file, const vnor_event *event);
+/* Prints a line of a list of findings, which starts with the severity. */
+void finding_print(FILE *file, const vnor_event *finding);
 /* Returns a new JSON object. */
 json_t *event_json(const vnor_event *event);
 

@@ -47,8 +47,11 @@ static int run_case(const struct invocation *invocation, const struct script *sc
         checked(vnor_create_scratch(invocation->client, NULL, &each->options, &runner.flash)))
         return EXIT_FAILED;
     int result = describe_chip(&runner, each);
+    if (!result && each->expects_findings)
+        result = claim_earlier_findings(&runner);
     if (!result && each->count)
         result = run_statements(&runner, script->statements + each->first, each->count);
+    free(runner.claims.items);
     if (runner.failed)
         *line = runner.failed->line;
     if (!runner.is_user_chip) {
@@ -160,7 +163,7 @@ const struct command script_command = {
     .summary = "Run bus scripts",
     .details = "Each case runs on a fresh scratch chip, on the virtual clock unless it says "
                "otherwise. The statements are case, chip, write, read, toggle, poll, wait, busy, "
-               "ready, pin, pulse, power, protect, fault and erases.",
+               "ready, pin, pulse, power, protect, fault, erases and finding.",
     .example =
         "vnor script erase.bus\n"
         "printf 'write 555 AA 2AA 55 555 90\\nread 1\\nwrite 0 F0' | vnor script --chip boot -",

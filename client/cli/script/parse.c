@@ -5,6 +5,7 @@
 #include "client/cli/framework/values.h"
 #include "client/cli/script/script.h"
 
+#include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -296,6 +297,32 @@ static int parse_erases(struct parser *parser) {
            add(parser, &erases);
 }
 
+static const char *severity_at(size_t index) {
+    return vnor_severity_name((vnor_severity)(VNOR_SEVERITY_NOTE + index));
+}
+
+static int parse_finding(struct parser *parser) {
+    struct statement finding = {.kind = STATEMENT_FINDING, .finding_id = NULL};
+    char *id;
+    parser->current->expects_findings = true;
+    if (take_word(parser, &id))
+        return EXIT_FAILED;
+    if (strcasecmp(id, "none") == 0)
+        return add(parser, &finding);
+    for (char *letter = id; *letter; letter++)
+        *letter = (char)tolower((unsigned char)*letter);
+    if (parse_finding_id(id))
+        return EXIT_FAILED;
+    finding.finding_id = id;
+    if (*parser->rest) {
+        uint64_t index;
+        if (parse_choice(next_word(parser), &(struct parameter){.word_at = severity_at}, &index))
+            return EXIT_FAILED;
+        finding.severity = VNOR_SEVERITY_NOTE + index;
+    }
+    return add(parser, &finding);
+}
+
 static const struct keyword keywords[] = {
     {"case", "TITLE", parse_case},
     {"chip", "PART [OPTION[=VALUE]]...", parse_chip},
@@ -312,6 +339,7 @@ static const struct keyword keywords[] = {
     {"protect", "BLOCK", parse_protect},
     {"fault", "erase BLOCK", parse_fault},
     {"erases", "BLOCK COUNT", parse_erases},
+    {"finding", "ID [SEVERITY]|none", parse_finding},
 };
 
 static int take_keyword(struct parser *parser) {

@@ -21,7 +21,10 @@ static int expect_erases(vnor_flash *flash, const struct statement *statement) {
                     statement->erases, erases);
 }
 
-static int run_harness(vnor_flash *flash, const struct statement *statement) {
+static int run_harness(struct runner *runner, const struct statement *statement) {
+    vnor_flash *flash = runner->flash;
+    if (statement->kind == STATEMENT_FINDING)
+        return expect_finding(runner, statement);
     if (statement->kind == STATEMENT_ERASES)
         return expect_erases(flash, statement);
     if (statement->kind == STATEMENT_PROTECT)
@@ -152,7 +155,7 @@ int run_statements(struct runner *runner, const struct statement *statements, si
     for (size_t done = 0; done < count;) {
         const struct statement *next = runner->failed = &statements[done];
         size_t length = batch_length(runner, next, count - done);
-        if (length ? run_batch(runner, next, length) : run_harness(runner->flash, next))
+        if (length ? run_batch(runner, next, length) : run_harness(runner, next))
             return EXIT_FAILED;
         done += length ? length : 1;
     }

@@ -3,6 +3,7 @@
 #define CLI_SCRIPT_SCRIPT_H
 
 #include "client/cli/framework/input_file.h"
+#include "client/cli/framework/short_string.h"
 
 enum statement_kind {
     /* These run on the bus. */
@@ -14,6 +15,7 @@ enum statement_kind {
     STATEMENT_PROTECT,
     STATEMENT_FAULT,
     STATEMENT_ERASES,
+    STATEMENT_FINDING,
 };
 
 /* A `write` with several cycles is several of these. */
@@ -29,6 +31,10 @@ struct statement {
             uint32_t block;
             uint64_t erases;
         };
+        struct {
+            const char *finding_id; /* NULL to expect none */
+            vnor_severity severity; /* VNOR_SEVERITY_NONE for any */
+        };
     };
 };
 
@@ -36,13 +42,14 @@ struct script_case {
     const char *title; /* "" for statements before the first `case` */
     uint32_t line;
     uint32_t chip_line; /* 0 without a `chip` statement */
+    bool expects_findings;
     vnor_options options;
     size_t first, count; /* its range in the script's `statements` */
 };
 
 struct script {
     const char *path;
-    struct text text; /* Titles and part names point into this. */
+    struct text text; /* Titles, part names and ids point into this. */
     struct script_case *cases;
     size_t case_count, case_capacity;
     struct statement *statements;
@@ -59,6 +66,16 @@ void script_free(struct script *script);
 
 /* ---- Running --------------------------------------------------------------------------------- */
 
+/* These are the findings that no longer count for a case. See findings.c. */
+struct claims {
+    struct claim {
+        struct short_string id;
+        uint64_t time_ns, count;
+    } * items;
+    size_t count, capacity;
+    uint64_t dropped; /* how many errors and warnings the chip had dropped before the case */
+};
+
 /* Runs the statements of one case on a chip. See run.c. */
 struct runner {
     vnor_flash *flash;
@@ -70,9 +87,13 @@ struct runner {
     void (*print)(void *context, const struct statement *read, uint16_t data, int digits);
     void *context;
     const struct statement *failed; /* where run_statements() stopped */
+    struct claims claims;           /* The caller frees its items. */
 };
 
 /* Runs the statements until one fails. Returns an exit status, and records that one's error. */
 int run_statements(struct runner *runner, const struct statement *statements, size_t count);
+/* Call this before a case that expects findings. These two return an exit status. */
+int claim_earlier_findings(struct runner *runner);
+int expect_finding(struct runner *runner, const struct statement *statement);
 
 #endif

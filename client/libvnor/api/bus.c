@@ -1,6 +1,7 @@
 /* The bus level. Every function here runs a batch of steps. */
 #include "client/libvnor/direct/direct.h"
 #include "client/libvnor/exchange.h"
+#include "lib/driver/lanes.h"
 
 #include <string.h>
 
@@ -105,6 +106,50 @@ vnor_status vnor_bus_read(vnor_flash *flash, uint32_t address, uint16_t *data) {
     return run_one(flash, (vnor_step){.kind = VNOR_STEP_READ, .address = address}, data);
 }
 
+/* Any client may set the BYTE pin, so a handle that is not attached must ask each time. */
+static vnor_status get_width(vnor_flash *flash, unsigned *width) {
+    *width = flash->part->max_width == 8 ? 8 : direct_width(flash);
+    if (*width)
+        return VNOR_OK;
+    struct exchange exchange = EXCHANGE(INFO, info, EMPTY_MESSAGE);
+    vnor_status status = flash_exchange(flash, &exchange);
+    if (!status)
+        *width = exchange.reply->info->width;
+    return status;
+}
+
+static vnor_status run_access(vnor_flash *flash, vnor_step_kind kind, uint32_t offset,
+                              uint32_t size, uint64_t *value) {
+    struct access_cycles cycles;
+    unsigned width = 0;
+    vnor_status status = flash ? get_width(flash, &width) : missing("flash");
+    if (!status)
+        status =
+            access_split(&cycles, kind, width, (vnor_extent){offset, size}, *value, last_error());
+    if (status)
+        return status;
+    vnor_step *first = cycles.steps;
+    if (cycles.count > 1)
+        status = run_steps(flash, first, cycles.count, NULL);
+    else if (kind == VNOR_STEP_READ)
+        status = vnor_bus_read(flash, first->address, &first->data);
+    else
+        status = vnor_bus_write(flash, first->address, first->data);
+    *value = access_join(&cycles);
+    return status;
+}
+
+vnor_status vnor_bus_write_at(vnor_flash *flash, uint32_t offset, uint32_t size, uint64_t value) {
+    return run_access(flash, VNOR_STEP_WRITE, offset, size, &value);
+}
+
+vnor_status vnor_bus_read_at(vnor_flash *flash, uint32_t offset, uint32_t size, uint64_t *value) {
+    if (!value)
+        return missing("value");
+    *value = UINT64_MAX;
+    return run_access(flash, VNOR_STEP_READ, offset, size, value);
+}
+
 vnor_status vnor_bus_poll(vnor_flash *flash, uint32_t address, uint16_t *data) {
     return run_one(flash, (vnor_step){.kind = VNOR_STEP_POLL, .address = address}, data);
 }
@@ -124,6 +169,17 @@ vnor_status vnor_wait_ready(vnor_flash *flash) {
 
 vnor_status vnor_get_time(vnor_flash *flash, uint64_t *time_ns) {
     return time_ns ? run_steps(flash, NULL, 0, time_ns) : missing("time_ns");
+}
+
+vnor_status vnor_get_ticks(vnor_flash *flash, uint64_t tick_ns, uint64_t *ticks) {
+    if (!ticks)
+        return missing("ticks");
+    uint64_t time_ns = 0;
+    vnor_status status =
+        run_steps(flash, &(vnor_step){.kind = VNOR_STEP_TICK, .duration_ns = tick_ns}, 1, &time_ns);
+    if (!status && tick_ns)
+        *ticks = time_ns / tick_ns;
+    return status;
 }
 
 vnor_status vnor_is_ready(vnor_flash *flash, bool *ready) {

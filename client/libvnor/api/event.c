@@ -23,6 +23,14 @@ const char *vnor_event_kind_name(vnor_event_kind kind) {
     return (size_t)kind < COUNT_OF(names) && names[kind] ? names[kind] : "unknown";
 }
 
+/* A daemon of release 1.0.0 sends no severity, as it has only errors. */
+static vnor_severity severity_of(const Vnor__Event *event) {
+    if (event->kind != VNOR__EVENT_KIND__EVENT_KIND_FINDING)
+        return VNOR_SEVERITY_NONE;
+    vnor_severity severity = (vnor_severity)event->severity;
+    return vnor_severity_name(severity) ? severity : VNOR_SEVERITY_ERROR;
+}
+
 /* The result points at the message's strings. */
 static vnor_event event_from_wire(const Vnor__Event *event) {
     return (vnor_event){.kind = (vnor_event_kind)event->kind,
@@ -36,7 +44,8 @@ static vnor_event event_from_wire(const Vnor__Event *event) {
                         .data = event->data,
                         .block = event->block,
                         .count = event->count,
-                        .operation = event->operation};
+                        .operation = event->operation,
+                        .severity = severity_of(event)};
 }
 
 static void fill_event(struct arena *arena, const void *message, void *out) {
@@ -50,14 +59,29 @@ static void fill_events(struct arena *arena, const void *reply, void *out) {
         (vnor_event_list){.count = list->n_events,
                           .items = result_list(arena, list->events, list->n_events,
                                                CONVERSION(vnor_event, fill_event)),
-                          .dropped = list->dropped};
+                          .dropped = list->dropped,
+                          .dropped_warnings = list->dropped_warnings,
+                          .dropped_notes = list->dropped_notes};
+}
+
+static vnor_status fetch_findings(vnor_flash *flash, vnor_severity mildest, bool clear,
+                                  vnor_event_list **out) {
+    Vnor__Findings message = VNOR__FINDINGS__INIT;
+    message.clear = clear;
+    message.mildest = (Vnor__Severity)mildest;
+    struct exchange exchange = EXCHANGE(FINDINGS, findings, &message);
+    return flash_fetch(flash, &exchange, CONVERSION(vnor_event_list, fill_events), out);
 }
 
 vnor_status vnor_get_findings(vnor_flash *flash, bool clear, vnor_event_list **out) {
-    Vnor__Findings message = VNOR__FINDINGS__INIT;
-    message.clear = clear;
-    struct exchange exchange = EXCHANGE(FINDINGS, findings, &message);
-    return flash_fetch(flash, &exchange, CONVERSION(vnor_event_list, fill_events), out);
+    return fetch_findings(flash, VNOR_SEVERITY_NONE, clear, out);
+}
+
+/* A daemon of release 1.0.0 refuses the severity, and has only errors. */
+vnor_status vnor_get_findings_from(vnor_flash *flash, vnor_severity mildest, bool clear,
+                                   vnor_event_list **out) {
+    vnor_status status = fetch_findings(flash, mildest, clear, out);
+    return status == VNOR_E_UNSUPPORTED ? vnor_get_findings(flash, clear, out) : status;
 }
 
 vnor_status vnor_set_tracing(vnor_flash *flash, bool on) {

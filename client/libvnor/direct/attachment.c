@@ -7,7 +7,10 @@
 #include <sys/stat.h>
 
 static void append_event(void *context, const struct chip_event *event) {
-    struct shared_state *shared = context;
+    struct attachment *attachment = context;
+    struct shared_state *shared = attachment->shared;
+    if (event->kind == VNOR_EVENT_FINDING)
+        breakpoint_see(attachment->breakpoint, event, attachment->device.part);
     uint32_t count = shared->event_count;
     if (count >= MAX_SHARED_EVENTS ||
         (count && event_merge_status(&shared->events[count - 1], event)))
@@ -22,7 +25,7 @@ static void append_event(void *context, const struct chip_event *event) {
 }
 
 void attachment_append_change(void *context, const struct change *change, const uint8_t *data) {
-    struct shared_state *shared = context;
+    struct shared_state *shared = ((struct attachment *)context)->shared;
     uint64_t used = shared->changes_size, end = used + shared_change_size(change->size);
     if (end <= SHARED_CHANGES_SIZE) {
         memcpy(shared->changes + used, change, sizeof *change);
@@ -77,11 +80,12 @@ static bool map_all(vnor_flash *flash, const struct descriptors *files, uint64_t
         return false;
 
     attachment->counters = (struct chip_counters *)(metadata + METADATA_COUNTERS_OFFSET);
+    attachment->breakpoint = &flash->client->breakpoint;
     attachment->clock = shared->clock;
     attachment->has_real_clock = config.clock == VNOR_CLOCK_REAL;
     attachment->device = (struct device){.chip = &shared->chip,
                                          .listen = append_event,
-                                         .context = shared,
+                                         .context = attachment,
                                          .client = flash->client->number,
                                          .is_direct_client = true};
     device_set_memory(&attachment->device, part, config.unstable, cells,

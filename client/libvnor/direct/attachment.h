@@ -2,6 +2,7 @@
 #ifndef LIBVNOR_DIRECT_ATTACHMENT_H
 #define LIBVNOR_DIRECT_ATTACHMENT_H
 
+#include "lib/report/breakpoint.h"
 #include "proto/shared_state.h"
 #include "proto/wire.h"
 #include "vnor.h"
@@ -16,6 +17,7 @@ struct attachment {
      * takes. */
     volatile struct chip_counters *counters;
     struct device device;
+    struct breakpoint *breakpoint; /* the client's */
     struct real_clock clock;
     bool has_real_clock;
     bool is_refused; /* Attaching has failed for good, so the handle stays on the socket. */

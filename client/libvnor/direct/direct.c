@@ -1,5 +1,6 @@
 #include "client/libvnor/direct/direct.h"
 
+#include "client/libvnor/break.h"
 #include "client/libvnor/exchange.h"
 #include "lib/chip/bus.h"
 
@@ -103,8 +104,9 @@ static inline vnor_status release(vnor_flash *flash, vnor_status status) {
     const struct chip_counters *counters = &shared->chip.bus.counters;
     if (has_lost_lock(attachment))
         return daemon_has_died(attachment) ? STATUS_DEFERRED : report_lost_lock(flash);
+    bool has_events = shared->event_count;
     bool rings = !shared->doorbell_rung &&
-                 (shared->event_count || attachment->counters->operations != counters->operations);
+                 (has_events || attachment->counters->operations != counters->operations);
     if (rings)
         shared->doorbell_rung = true;
     save_counters(attachment);
@@ -113,6 +115,8 @@ static inline vnor_status release(vnor_flash *flash, vnor_status status) {
     unlock(shared);
     if (rings)
         ring_doorbell(flash);
+    if (has_events && attachment->breakpoint->hit[0])
+        break_at_hit(attachment->breakpoint);
     return daemon_has_died(attachment) ? STATUS_DEFERRED : status;
 }
 
@@ -138,6 +142,14 @@ __attribute__((flatten)) vnor_status direct_write(vnor_flash *flash, uint32_t ad
         return STATUS_DEFERRED;
     announce_writes(&flash->attachment);
     return release(flash, chip_write(&flash->attachment.device, address, data));
+}
+
+/* Only the daemon changes the BYTE pin, with a single store, so this needs no spinlock. */
+unsigned direct_width(const vnor_flash *flash) {
+    const struct attachment *attachment = &flash->attachment;
+    if (!attachment->shared || !client_is_usable(flash->client) || !is_current(attachment))
+        return 0;
+    return 8U << chip_bus_shift(attachment->device.chip);
 }
 
 /* ---- Batches and jobs ---- */
@@ -180,18 +192,21 @@ static vnor_status release_and_wait(vnor_flash *flash, vnor_status status) {
     return status;
 }
 
-static bool is_cycle(const vnor_step *step) {
-    return step->kind == VNOR_STEP_READ || step->kind == VNOR_STEP_WRITE;
+/* A driver may call for each of these in a tight loop. */
+static bool is_cycle_or_tick(const vnor_step *step) {
+    return step->kind == VNOR_STEP_READ || step->kind == VNOR_STEP_WRITE ||
+           step->kind == VNOR_STEP_TICK;
 }
 
-/* Only a batch that starts with a bus cycle is worth attaching for. On the real clock, anything but
- * a single short step goes to the daemon, which can sleep. */
+/* Only a batch that starts with a bus cycle or a tick is worth attaching for. On the real clock,
+ * anything but a single short step goes to the daemon, which can sleep. */
 static bool is_worth_trying(const vnor_flash *flash, const struct batch *batch) {
     const struct attachment *attachment = &flash->attachment;
     if (!attachment->shared)
-        return !attachment->is_refused && batch->count && is_cycle(batch->steps);
+        return !attachment->is_refused && batch->count && is_cycle_or_tick(batch->steps);
     return !attachment->has_real_clock || !batch->count ||
-           (batch->count == 1 && (is_cycle(batch->steps) || batch->steps->kind == VNOR_STEP_READY));
+           (batch->count == 1 &&
+            (is_cycle_or_tick(batch->steps) || batch->steps->kind == VNOR_STEP_READY));
 }
 
 /* Leaves the rest of a batch to the daemon. The client keeps the spinlock until the daemon takes it

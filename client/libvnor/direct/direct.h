@@ -12,6 +12,9 @@
 vnor_status direct_read(vnor_flash *flash, uint32_t address, uint16_t *data);
 vnor_status direct_write(vnor_flash *flash, uint32_t address, uint16_t data);
 
+/* Returns the chip's present bus width, or 0 if the handle is not attached. */
+unsigned direct_width(const vnor_flash *flash);
+
 /* Runs a batch as far as it can. If it defers the steps from `batch->next` on, it may keep the
  * spinlock for the daemon to take over. The caller then sends those steps, and calls
  * direct_end_continuation() after the reply. */

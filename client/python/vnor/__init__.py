@@ -22,8 +22,8 @@ from ._errors import (
 from ._recording import Plan, Recording
 from ._records import (
     Block, BlockLayout, Clock, Cut, CutKind, Decode, Endurance, Event, EventList, Fault, FaultKind,
-    Identity, Info, Options, Part, Peer, Point, PointClass, RecordingInfo, Replayed, Snapshot, Tear,
-    Timing, Wear, WearSample,
+    Identity, Info, Options, Part, Peer, Point, PointClass, RecordingInfo, Replayed, Severity,
+    Snapshot, Tear, Timing, Wear, WearSample,
 )
 from ._serve import sweep_serve
 from ._subscription import Subscription
@@ -36,7 +36,7 @@ __all__ = [
     "DQ2", "DQ3", "DQ5", "DQ6", "DQ7", "Level", "Pin", "Step", "StepResult",
     "Block", "BlockLayout", "Clock", "Cut", "CutKind", "Decode", "Endurance", "Event", "EventList",
     "Fault", "FaultKind", "Identity", "Info", "Options", "Part", "Peer", "Point", "PointClass",
-    "RecordingInfo", "Replayed", "Snapshot", "Tear", "Timing", "Wear", "WearSample",
+    "RecordingInfo", "Replayed", "Severity", "Snapshot", "Tear", "Timing", "Wear", "WearSample",
     "Error", "CancelledError", "ConnectionError", "CorruptError", "DeniedError", "ExistsError",
     "FailedError", "InvalidError", "LimitError", "MismatchError", "NeedsEraseError",
     "NoMemoryError", "NotFoundError", "PowerError", "ProtectedError", "ProtocolError",

@@ -74,6 +74,11 @@ class Step(NamedTuple):
         """Returns a step that waits like Chip.wait_ready()."""
         return cls("wait-ready")
 
+    @classmethod
+    def tick(cls, tick_ns: int) -> "Step":
+        """Returns a step that takes the time of Chip.ticks()."""
+        return cls("tick", duration_ns=tick_ns)
+
 
 class StepResult(NamedTuple):
     """The data that one step read, and how the step ended."""
@@ -101,3 +106,28 @@ def unpack_results(packed_steps: bytes, packed: bytes) -> list[StepResult]:
         raise ProtocolError("the daemon did not answer each step of the batch")
     return [StepResult(data, _wire.STATUS.word(status))
             for status, data in _RESULT.iter_unpack(packed)]
+
+
+class Access:
+    """The cycles that a processor's read or write at a byte offset takes on a bus of some width."""
+
+    def __init__(self, width: int, offset: int, size: int) -> None:
+        if size not in (1, 2, 4, 8):
+            raise InvalidError(f"an access has 1, 2, 4 or 8 bytes, not {size}")
+        self._cell_size = width // 8
+        self._size = size
+        first, self._skip = divmod(offset, self._cell_size)
+        self._addresses = range(first, (offset + size - 1) // self._cell_size + 1)
+
+    def writes(self, value: int) -> list[Step]:
+        data = (value % (1 << 8 * self._size)).to_bytes(self._size, "little")
+        lanes, step = data[:self._skip] + data + data[-1:], self._cell_size
+        return [Step.write(address, int.from_bytes(lanes[i * step:(i + 1) * step], "little"))
+                for i, address in enumerate(self._addresses)]
+
+    def reads(self) -> list[Step]:
+        return [Step.read(address) for address in self._addresses]
+
+    def value_of(self, results: list[StepResult]) -> int:
+        lanes = b"".join(result.data.to_bytes(self._cell_size, "little") for result in results)
+        return int.from_bytes(lanes[self._skip:self._skip + self._size], "little")

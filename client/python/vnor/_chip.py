@@ -10,8 +10,8 @@ from ._connection import Connection
 from ._errors import Error, InvalidError, RangeError, UnsupportedError
 from ._recording import Recording
 from ._records import (
-    Clock, Cut, CutKind, Endurance, EventList, Fault, FaultKind, Identity, Info, Snapshot, Tear,
-    Wear, copy_fields,
+    Clock, Cut, CutKind, Endurance, EventList, Fault, FaultKind, Identity, Info, Severity, Snapshot,
+    Tear, Wear, copy_fields,
 )
 from ._subscription import Subscription
 from ._wire import Bytes, Message
@@ -85,6 +85,18 @@ class Chip:
         """Runs one read cycle, and returns the data or, while the chip is busy, its status."""
         return self._step(Step.read(address))
 
+    def bus_write_at(self, offset: int, size: int, value: int) -> None:
+        """Writes 1, 2, 4 or 8 bytes at a byte offset, as a little-endian processor would.
+
+        It runs a cycle for each cell. A single byte of a word goes on both of its lanes.
+        """
+        self.bus_run(_bus.Access(self.info().width, offset, size).writes(value))
+
+    def bus_read_at(self, offset: int, size: int) -> int:
+        """Reads 1, 2, 4 or 8 bytes at a byte offset, with a cycle for each cell."""
+        access = _bus.Access(self.info().width, offset, size)
+        return access.value_of(self.bus_run(access.reads()))
+
     def bus_poll(self, address: int) -> int:
         """Reads until DQ6 stops toggling, or toggles with DQ5 set, and returns the last read.
 
@@ -124,6 +136,14 @@ class Chip:
     def time_ns(self) -> int:
         """Returns the device time in nanoseconds."""
         return int(self._call("batch").ran.time_ns)
+
+    def ticks(self, tick_ns: int) -> int:
+        """Reads a counter that ticks every `tick_ns`, for a driver's delay loops and time-outs.
+
+        Unlike time_ns(), this takes device time: from one cycle up to the next tick.
+        """
+        reply = self._send("batch", {}, _bus.pack_steps([Step.tick(tick_ns)]), True)
+        return int(reply.ran.time_ns) // tick_ns
 
     def is_ready(self) -> bool:
         """Returns whether RB is released. Raises UnsupportedError if the part has no RB pin."""
@@ -420,12 +440,13 @@ class Chip:
         """
         return bytes(self._call("export_chip", name=snapshot).data)
 
-    def findings(self, *, clear: bool = False) -> EventList:
-        """Returns the driver errors that the chip has noticed: the first 32 of each id.
+    def findings(self, *, clear: bool = False, mildest: Severity = "error") -> EventList:
+        """Returns the findings that are at least as grave as `mildest`: the first 32 of each id.
 
-        With `clear`, the chip then forgets them.
+        With `clear`, the chip then forgets those of every severity.
         """
-        return _records.read_events(self._call("findings", clear=clear).events)
+        number = 0 if mildest == "error" else _wire.SEVERITY.number(mildest)
+        return _records.read_events(self._call("findings", clear=clear, mildest=number).events)
 
     def set_tracing(self, on: bool) -> None:
         """Starts a new trace, which keeps the last 65,536 events, or stops the trace."""

@@ -93,7 +93,8 @@ class Client:
                clock: Clock = "real", speed: float = 0, timing: Timing = "typical",
                grade_ns: int = 0, seed: int = 0, endurance: int = 0, decode: Decode = "exact",
                maker: int = 0, device: int = 0, unstable: bool = False,
-               factory_locked: bool = False, silent_overwrite: bool = False) -> Chip:
+               factory_locked: bool = False, silent_overwrite: bool = False,
+               adverse: bool = False) -> Chip:
         """Creates a blank chip, and returns a handle on it.
 
         `part` is a part name or an ordering code. An option of 0 means its default. `maker` and

@@ -10,7 +10,7 @@ import time
 import weakref
 from typing import Any, Callable, Mapping
 
-from . import _wire
+from . import _break, _wire
 from ._address import Endpoint, dial
 from ._errors import (
     ConnectionError, Error, InvalidError, LimitError, ProtocolError, TimeoutError, UnsupportedError,
@@ -48,6 +48,7 @@ class Connection:
         self._ended: tuple[type[Error], str] | None = None
         self._last_id = 0
         self._input = bytearray()
+        self._break_on = os.environ.get("VNOR_BREAK", "")
         self.endpoint, self._socket = dial(endpoints, self._socket_timeout)
         _open_connections.add(self)
 
@@ -97,7 +98,11 @@ class Connection:
                 raise UnsupportedError(f"vnord {self.welcome.release} does not offer '{kind}'")
             while self.abandoned:
                 self._close_handle(self.abandoned.pop())
-            reply = self._request(_wire.make_request(kind, fields, data, handle))
+            request = _wire.make_request(kind, fields, data, handle)
+            request.break_on = self._break_on
+            reply = self._request(request)
+        if reply.break_hit:
+            _break.stop(reply.break_hit)
         if check:
             _wire.raise_if_failed(reply)
         return reply

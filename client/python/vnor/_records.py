@@ -16,6 +16,7 @@ FaultKind = Literal["stuck-0", "stuck-1", "flip", "program", "erase", "hang"]
 CutKind = Literal["none", "before", "inside", "after", "time"]
 Tear = Literal["by-time", "random", "one-bit", "all-but-one", "zeroed-start", "zeroed-end",
                "rising", "blank", "weak"]
+Severity = Literal["note", "warning", "error"]
 PointClass = Literal["erases", "run-ends", "rest"]
 
 
@@ -77,6 +78,7 @@ class Options:
     unstable: bool
     factory_locked: bool
     silent_overwrite: bool
+    adverse: bool = False
 
 
 @dataclass(frozen=True)
@@ -221,12 +223,15 @@ class Event:
     block: int | None
     count: int  # the number of identical events that this one stands for
     operation: int
+    severity: Severity | None = None  # a finding's
 
 
 class EventList(list[Event]):
     """Events, oldest first."""
 
-    dropped = 0  # the number of events that did not fit
+    dropped = 0  # the number of events that did not fit; of findings, only the errors
+    dropped_warnings = 0
+    dropped_notes = 0
 
 
 @dataclass(frozen=True)
@@ -345,10 +350,19 @@ def read_fault(fault: Message) -> Fault:
     return read(Fault, fault, kind=_wire.FAULT_KIND.word(fault.kind))
 
 
+def _severity_of(event: Message) -> str | None:
+    """A daemon of release 1.0.0 sends no severity, as it has only errors."""
+    if _wire.EVENT_KIND.word(event.kind) != "finding":
+        return None
+    return _wire.SEVERITY.word(event.severity) if event.severity else "error"
+
+
 def read_events(message: Message) -> EventList:
     events = EventList(
-        read(Event, event, kind=_wire.EVENT_KIND.word(event.kind),
+        read(Event, event, kind=_wire.EVENT_KIND.word(event.kind), severity=_severity_of(event),
              cycle=_wire.CYCLE.word(event.cycle), block=event.block if event.block >= 0 else None)
         for event in message.events)
     events.dropped = message.dropped
+    events.dropped_warnings = message.dropped_warnings
+    events.dropped_notes = message.dropped_notes
     return events

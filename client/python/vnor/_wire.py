@@ -78,6 +78,7 @@ CUT_KIND = EnumNames("CutKind", "CUT_KIND")
 TEAR = EnumNames("Tear", "TEAR")
 POINT_CLASS = EnumNames("PointClass", "POINT_CLASS")
 EVENT_KIND = EnumNames("EventKind", "EVENT_KIND")
+SEVERITY = EnumNames("Severity", "SEVERITY")
 CYCLE = EnumNames("Cycle", "CYCLE")
 
 # The chip options that are enums on the wire, and words in Python.

@@ -18,6 +18,7 @@ from typing import Any, Iterator, cast
 import pytest
 from _pytest.runner import runtestprotocol
 
+from . import _break
 from ._chip import Chip
 from ._client import Client, connect
 from ._daemon import private_daemon
@@ -30,7 +31,8 @@ __all__ = ["PowerCut"]
 
 _MARKERS = (
     "vnor(**options): the options of vnor_chip, as for Client.create()",
-    "vnor_check(enabled=True, ignore=[]): fail the test if vnor_chip has findings",
+    "vnor_check(enabled=True, ignore=[], strict=False): fail the test if vnor_chip has errors, "
+    "or with strict also warnings",
     "vnor_sweep(at=['before', 'inside', 'after'], sample=None, seed=0, kind=None, ops=None, "
     "budget=None): where vnor_cut cuts the power",
 )
@@ -80,18 +82,22 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     group.addoption("--vnor-connect", metavar="ADDRESS",
                     help="use this daemon instead of starting a private one")
     group.addoption("--vnor-check", action="store_true",
-                    help="fail the tests that leave findings on vnor_chip")
+                    help="fail the tests that leave errors among vnor_chip's findings")
+    group.addoption("--vnor-strict", action="store_true",
+                    help="as --vnor-check, but fail on warnings too")
     group.addoption("--vnor-cut", metavar="OP:AT", type=_parse_point,
                     help="cut the power at this one point, such as 12:0.5 or 12:one-bit, "
                     "instead of sweeping")
     parser.addini("vnor_part", "the part of vnor_chip", default="M29F800DB")
     parser.addini("vnor_check", "as --vnor-check", type="bool", default=False)
+    parser.addini("vnor_strict", "as --vnor-strict", type="bool", default=False)
     parser.addini("vnor_ignore", "ids of findings that fail no test", type="args")
 
 
 def pytest_configure(config: pytest.Config) -> None:
     for line in _MARKERS:
         config.addinivalue_line("markers", line)
+    _break.without_debugger = pytest.fail
 
 
 # ---- Fixtures ----
@@ -218,17 +224,20 @@ def pytest_runtest_call(item: pytest.Item) -> None:
 
 def _check_findings(item: pytest.Item, chip: Chip) -> None:
     config, mark = item.config, item.get_closest_marker("vnor_check")
+    is_strict = config.getoption("vnor_strict") or config.getini("vnor_strict")
     if mark:
         enabled = mark.args[0] if mark.args else mark.kwargs.get("enabled", True)
     else:
-        enabled = config.getoption("vnor_check") or config.getini("vnor_check")
+        enabled = is_strict or config.getoption("vnor_check") or config.getini("vnor_check")
     if not enabled:
         return
     ignore = _keywords(item, "vnor_check").get("ignore", [])
     ignored = {*config.getini("vnor_ignore"), *([ignore] if isinstance(ignore, str) else ignore)}
+    is_strict = _keywords(item, "vnor_check").get("strict", is_strict)
     with chip.client.open(chip.name) as own:  # the test may have closed its handle
         lines = [f"  {finding.name} at {finding.time_ns} ns: {finding.text}"
-                 for finding in own.findings() if finding.name not in ignored]
+                 for finding in own.findings(mildest="warning" if is_strict else "error")
+                 if finding.name not in ignored]
     if lines:
         pytest.fail("\n".join(["the chip has findings:", *lines]), pytrace=False)
 

@@ -6,10 +6,13 @@
 
 /* ---- batch ---- */
 
+/* A driver that polls may send a few reads and a wait together. */
+enum { MAX_STEPS_OF_A_POLL = 16 };
+
 /* Setting a pin or the supply needs no bus, and neither does reading the RB pin. Nor does a wait on
  * the real clock, because it does not move device time for others. */
 static bool step_needs_bus(const struct instance *instance, uint8_t kind) {
-    if (kind == VNOR_STEP_WAIT || kind == VNOR_STEP_WAIT_READY)
+    if (kind == VNOR_STEP_WAIT || kind == VNOR_STEP_WAIT_READY || kind == VNOR_STEP_TICK)
         return !instance_has_real_clock(instance);
     return kind != VNOR_STEP_PIN && kind != VNOR_STEP_SUPPLY && kind != VNOR_STEP_READY;
 }
@@ -72,6 +75,8 @@ static vnor_status run_batch(struct request *request) {
     }
     request->instance->device.owns_bus = request->instance->bus.locker == request->client ||
                                          request->batch.count > 1 || request->task.has_written;
+    request->instance->device.polls_over_socket =
+        request->batch.count <= MAX_STEPS_OF_A_POLL && !request->handle->is_attached;
     if (!request->batch.next && request->task.needs_bus && batch_writes(&request->batch))
         handover_finish_program(request->instance);
     vnor_status status = batch_run(device, &request->batch, budget);

@@ -1,0 +1,240 @@
+/* The limits below lie well above what the datasheets' polling flowcharts need. */
+#include "lib/chip/warnings.h"
+#include "lib/chip/cells.h"
+#include "lib/chip/controller.h"
+#include "lib/chip/emit.h"
+#include "lib/chip/status.h"
+
+#include <string.h>
+
+enum {
+    POLLS_AFTER_END = 64,
+    POLLS_AFTER_ERROR = 32,
+    POLLS_AMONG_IDLE_DATA = 16,
+    MOVES_AFTER_ERROR = 2,
+    MOVES_WHILE_BUSY = 3,
+};
+
+/* Warns of a read, unless its source has raised a warning since the last command. */
+static void warn_once(const struct device *device, enum violation violation,
+                      const struct cycle *cycle, uint64_t detail) {
+    struct reads *reads = &device->chip->bus.reads;
+    uint8_t bit = 1U << reads->source % 8;
+    if (!(reads->warned & bit))
+        emit_finding(device, violation, cycle, detail);
+    reads->warned |= bit;
+}
+
+/* ---- Addresses ---- */
+
+static void check_address(const struct device *device, const struct cycle *cycle) {
+    uint32_t *warned = &device->chip->bus.drivers.warned_above_top;
+    if (!is_above_top_line(device, cycle->address) || *warned == device->client + 1)
+        return;
+    *warned = device->client + 1;
+    emit_finding(device, VIOLATION_ABOVE_TOP_LINE, cycle,
+                 (device->part->info.size - 1) >> chip_bus_shift(device->chip));
+}
+
+static bool has_read_cfi(const struct device *device) {
+    for (size_t i = 0; i < MAX_CFI_READERS; i++)
+        if (device->chip->bus.drivers.cfi_readers[i] == device->client + 1)
+            return true;
+    return false;
+}
+
+static void add_cfi_reader(const struct device *device) {
+    uint32_t *readers = device->chip->bus.drivers.cfi_readers;
+    memmove(readers + 1, readers, (MAX_CFI_READERS - 1) * sizeof *readers);
+    readers[0] = device->client + 1;
+}
+
+/* Any address in a block erases it. But a driver that takes its map from CFI addresses the start of
+ * what it believes to be a block. */
+void warnings_see_erase_address(const struct device *device, const struct cycle *cycle,
+                                uint32_t block) {
+    uint32_t start = part_block(device->part, block).offset;
+    if (cycle->offset != start && has_read_cfi(device))
+        emit_finding(device, VIOLATION_ERASE_INSIDE_BLOCK, cycle,
+                     start >> chip_bus_shift(device->chip));
+}
+
+/* ---- The idle bank. Reading data there is what two banks are for. ---- */
+
+static struct cycle last_read(const struct device *device) {
+    return cycle_at(device, VNOR_CYCLE_READ, device->chip->bus.reads.address, 0);
+}
+
+/* Returns true if the driver has read one cell of the idle bank twice, and none beside it. That is
+ * a toggle test, unless it now goes on to the next cell, as a copy by bytes would. */
+static bool has_tested_idle_bank(const struct reads *reads) {
+    return reads->source == READ_IDLE_BANK && reads->repeats >= 2 && !reads->moves &&
+           !(reads->warned & 1U << READ_IDLE_BANK);
+}
+
+static void warn_if_tested_idle_bank(const struct device *device) {
+    if (!has_tested_idle_bank(&device->chip->bus.reads))
+        return;
+    struct cycle cycle = last_read(device);
+    warn_once(device, VIOLATION_POLLS_IDLE_BANK, &cycle, 0);
+}
+
+/* ---- Reads ---- */
+
+/* Returns true if a read at a new address looks like one for data. After an error, a right driver
+ * reads twice in each block, to find with DQ2 which of them has failed. */
+static bool looks_like_data(const struct device *device, const struct cycle *cycle) {
+    const struct reads *reads = &device->chip->bus.reads;
+    if (reads->source == READ_IDLE_BANK)
+        return true;
+    if (reads->source != READ_ERROR_STATUS)
+        return cycle->address == reads->address + 1;
+    return reads->repeats == 1 || part_block_at(device->part, cycle->offset) ==
+                                      part_block_at(device->part, last_read(device).offset);
+}
+
+static void remember_read(const struct device *device, const struct cycle *cycle,
+                          enum read_source source) {
+    struct reads *reads = &device->chip->bus.reads;
+    if (source == reads->source && cycle->address == reads->address) {
+        reads->repeats += reads->repeats < UINT8_MAX;
+        return;
+    }
+    bool moves_on = source == reads->source && looks_like_data(device, cycle);
+    if (!moves_on && cycle->address != reads->address + 1)
+        warn_if_tested_idle_bank(device);
+    reads->moves = moves_on ? reads->moves + (reads->moves < UINT8_MAX) : 0;
+    reads->address = cycle->address;
+    reads->source = source;
+    reads->repeats = 1;
+}
+
+static bool is_in_target(const struct device *device, const struct cycle *cycle) {
+    const struct chip *chip = device->chip;
+    if (chip->bus.reads.awaited == AWAITS_ERASE)
+        return block_set_has(&chip->erase.listed, part_block_at(device->part, cycle->offset)) ||
+               !chip->erase.number;
+    vnor_extent cells = program_extent(device);
+    return locate(device, cycle->offset) - cells.offset < cells.size;
+}
+
+/* Sees a read of data after the work has ended. Data Polling outside the target goes on for ever if
+ * DQ7 there has the wrong value. A driver that moves on to another address has seen the end. */
+static void see_read_after_end(const struct device *device, const struct cycle *cycle,
+                               bool has_moved) {
+    struct reads *reads = &device->chip->bus.reads;
+    if (has_moved || reads->awaited == AWAITS_ABORT || is_in_target(device, cycle)) {
+        reads->awaited = AWAITS_NOTHING;
+    } else if (reads->repeats >= POLLS_AFTER_END) {
+        warn_once(device,
+                  reads->awaited == AWAITS_ERASE ? VIOLATION_POLLS_OUTSIDE_BLOCK
+                                                 : VIOLATION_POLLS_OUTSIDE_CELL,
+                  cycle, device->chip->bus.program.location >> chip_bus_shift(device->chip));
+        reads->awaited = AWAITS_NOTHING;
+    }
+}
+
+static void judge_read(const struct device *device, const struct cycle *cycle, bool has_moved) {
+    struct reads *reads = &device->chip->bus.reads;
+    switch ((enum read_source)reads->source) {
+    case READ_BUSY_STATUS:
+        if (reads->awaited == AWAITS_ABORT)
+            warn_once(device, VIOLATION_READ_IN_ABORT, cycle, 0);
+        else if (reads->moves >= MOVES_WHILE_BUSY)
+            warn_once(device, VIOLATION_BUSY_AS_DATA, cycle, 0);
+        break;
+    case READ_ERROR_STATUS:
+        if (reads->moves >= MOVES_AFTER_ERROR)
+            warn_once(device, VIOLATION_ERROR_AS_DATA, cycle, 0);
+        else if (reads->repeats >= POLLS_AFTER_ERROR)
+            warn_once(device, VIOLATION_POLLS_AFTER_ERROR, cycle, 0);
+        break;
+    case READ_SUSPENDED_STATUS:
+        reads->awaited = AWAITS_NOTHING;
+        if (reads->moves >= MOVES_WHILE_BUSY)
+            warn_once(device, VIOLATION_SUSPENDED_AS_DATA, cycle, 0);
+        break;
+    case READ_IDLE_BANK:
+        if (reads->repeats >= (reads->moves ? POLLS_AMONG_IDLE_DATA : 3))
+            warn_once(device, VIOLATION_POLLS_IDLE_BANK, cycle, 0);
+        break;
+    case READ_DATA:
+        if (reads->awaited)
+            see_read_after_end(device, cycle, has_moved);
+        break;
+    case READ_OTHER:
+        if (device->chip->bus.mode == MODE_CFI && !has_read_cfi(device))
+            add_cfi_reader(device);
+        break;
+    }
+}
+
+/* Another client may read data while the last writer waits, and is not polling for it. */
+void warnings_see_read(const struct device *device, const struct cycle *cycle,
+                       enum read_source source) {
+    struct bus_state *bus = &device->chip->bus;
+    struct reads *reads = &bus->reads;
+    bool is_bystander = device->client != bus->writer && source >= READ_IDLE_BANK;
+    if (!device->runs_job)
+        check_address(device, cycle);
+    if (device->runs_job || is_bystander) {
+        if (source == READ_DATA)
+            reads->awaited = AWAITS_NOTHING;
+        return;
+    }
+    bool has_moved = reads->source == READ_DATA && reads->address != cycle->address;
+    remember_read(device, cycle, source);
+    judge_read(device, cycle, has_moved);
+}
+
+/* ---- Commands and waits ---- */
+
+void warnings_see_write(const struct device *device, const struct cycle *cycle) {
+    struct reads *reads = &device->chip->bus.reads;
+    check_address(device, cycle);
+    warn_if_tested_idle_bank(device);
+    if (!chip_is_working(device->chip))
+        *reads = (struct reads){0};
+}
+
+/* The command's address is where most drivers poll, and the fast path of a status read needs that.
+ */
+void warnings_await(const struct device *device, enum awaited work, const struct cycle *cycle) {
+    device->chip->bus.reads = (struct reads){.address = cycle->address,
+                                             .source = READ_BUSY_STATUS,
+                                             .awaited = device->runs_job ? AWAITS_NOTHING : work};
+}
+
+void warnings_see_wait_end(const struct device *device) {
+    warn_if_tested_idle_bank(device);
+    if (!chip_is_working(device->chip))
+        device->chip->bus.reads.awaited = AWAITS_NOTHING;
+}
+
+void warn_of_state(const struct device *device) {
+    const struct chip *chip = device->chip;
+    struct device writer = *device;
+    writer.client = chip->bus.writer;
+    if (has_tested_idle_bank(&chip->bus.reads)) {
+        struct cycle cycle = last_read(device);
+        emit_finding(&writer, VIOLATION_POLLS_IDLE_BANK, &cycle, 0);
+    }
+    if (controller_has_failed(chip))
+        emit_finding(&writer, VIOLATION_LEFT_IN_ERROR, NULL, 0);
+    else if (chip_is_working(chip) && chip->bus.program.phase != PROGRAM_ABORTING)
+        emit_finding(&writer, VIOLATION_LEFT_BUSY, NULL, 0);
+    if (chip->erase.phase == ERASE_SUSPENDED)
+        emit_finding(&writer, VIOLATION_LEFT_SUSPENDED, NULL, 0);
+    if (chip->bus.mode == MODE_AUTO_SELECT)
+        emit_finding(&writer, VIOLATION_LEFT_IN_AUTO_SELECT, NULL, 0);
+    else if (chip->bus.mode == MODE_CFI)
+        emit_finding(&writer, VIOLATION_LEFT_IN_CFI, NULL, 0);
+}
+
+void chip_forget_findings(struct chip *chip) {
+    struct bus_state *bus = &chip->bus;
+    bus->last_finding_id = 0;
+    bus->drivers.warned_above_top = 0;
+    bus->pending.kind = PENDING_NOTHING;
+    bus->reads.warned = bus->reads.repeats = bus->reads.moves = 0;
+}

@@ -1,0 +1,25 @@
+/* A processor reads and writes 1, 2, 4 or 8 bytes at a byte offset, and its bus turns that into
+ * cycles of the chip's width. These functions do the same, for a little-endian processor. */
+#ifndef LIB_DRIVER_LANES_H
+#define LIB_DRIVER_LANES_H
+
+#include "lib/base/error.h"
+
+enum { MAX_ACCESS_SIZE = 8 };
+
+struct access_cycles {
+    vnor_step steps[MAX_ACCESS_SIZE];
+    size_t count;
+    unsigned size;  /* the bytes of the access */
+    unsigned shift; /* the log2 of a cell's bytes */
+    unsigned skip;  /* the bytes of the first cell that come before the access */
+};
+
+/* Fills `cycles` with one step of `kind` for each cell that the access touches, lowest first. Fails
+ * if there is no access of that size. `value` matters only for VNOR_STEP_WRITE. */
+vnor_status access_split(struct access_cycles *cycles, vnor_step_kind kind, unsigned width,
+                         vnor_extent bytes, uint64_t value, struct error *error);
+/* Returns the value that the steps have read. */
+uint64_t access_join(const struct access_cycles *cycles);
+
+#endif
