@@ -47,6 +47,7 @@ Vnor__Cut wire_from_cut(const vnor_cut *cut) {
     message.time_ns = cut->time_ns;
     message.tear = (Vnor__Tear)cut->tear;
     message.seed = cut->seed;
+    message.marks = cut->marks;
     return message;
 }
 
@@ -57,5 +58,6 @@ vnor_cut wire_to_cut(const Vnor__Cut *message) {
                       .fraction = message->fraction,
                       .time_ns = message->time_ns,
                       .seed = message->seed,
-                      .tear = (vnor_tear)message->tear};
+                      .tear = (vnor_tear)message->tear,
+                      .marks = message->marks};
 }

@@ -1,6 +1,7 @@
 #include "recording/operations.h"
 
 #include "lib/chip/cells.h"
+#include "lib/chip/clock.h"
 #include "lib/chip/controller.h"
 #include "lib/chip/faults.h"
 #include "lib/chip/tearing.h"
@@ -34,12 +35,23 @@ static uint8_t border_flag(const struct operations_builder *builder, const struc
     return last_is_program(builder) ? FOLLOWS_PROGRAM : FOLLOWS_ERASE;
 }
 
+/* The cut before the coming operation, or at the end, has the last of the marks in a row. */
+static void store_marks_in_a_row(struct operations_builder *builder) {
+    for (; builder->marks_in_a_row > 1; builder->marks_in_a_row--) {
+        struct between_marks row = {builder->tables->count + 1,
+                                    builder->marks - builder->marks_in_a_row + 1};
+        spool_append(&builder->tables->between_marks, &row, sizeof row);
+    }
+    builder->marks_in_a_row = 0;
+}
+
 static void add_operation(struct operations_builder *builder, uint8_t flags, bool run_goes_on) {
+    store_marks_in_a_row(builder);
     store_flags(builder, run_goes_on);
     builder->flags = flags;
     builder->is_quiet = true;
     builder->tables->count++;
-    builder->tables->ends_with_mark = false;
+    builder->tables->has_own_end = false;
 }
 
 /* ---- Programs ---- */
@@ -88,8 +100,12 @@ static void store_block(struct operations_builder *builder) {
 }
 
 /* Stores the block of an erase that has not come to its end, if there is one. */
-static void end_interrupted_erase(struct operations_builder *builder) {
+static void end_interrupted_erase(struct operations_builder *builder, const struct chip *chip) {
+    const struct erase *erase = &chip->erase;
+    uint64_t until_ns = erase->phase == ERASE_SUSPENDED ? erase->suspended_ns : chip_now(chip);
+    builder->block.worked_ns = is_erasing(chip) ? until_ns - erase->block_started_ns : 0;
     builder->block.is_interrupted = true;
+    builder->tables->has_own_end |= builder->has_block;
     store_block(builder);
     builder->block = (struct erased_block){0};
 }
@@ -97,7 +113,7 @@ static void end_interrupted_erase(struct operations_builder *builder) {
 static void add_erase(struct operations_builder *builder, const struct chip *chip,
                       uint64_t total_ns) {
     uint8_t border = border_flag(builder, chip);
-    end_interrupted_erase(builder);
+    end_interrupted_erase(builder, chip);
     if (border == FOLLOWS_PROGRAM)
         builder->flags |= PRECEDES_ERASE;
     add_operation(builder, SHAPE_ERASE, false);
@@ -140,8 +156,10 @@ static void end_erase(struct operations_builder *builder) {
 
 static void disturb_program(struct operations_builder *builder, const struct chip *chip,
                             enum shape shape) {
-    if (chip->bus.program.phase == PROGRAM_RUNNING && last_is_program(builder))
-        builder->flags = (builder->flags & ~SHAPE_MASK) | shape;
+    if (chip->bus.program.phase != PROGRAM_RUNNING || !last_is_program(builder))
+        return;
+    builder->flags = (builder->flags & ~SHAPE_MASK) | shape;
+    builder->tables->has_own_end |= shape == SHAPE_INTERRUPTED;
 }
 
 static void disturb(struct operations_builder *builder, const struct chip *chip,
@@ -154,13 +172,27 @@ static void disturb(struct operations_builder *builder, const struct chip *chip,
                                                                      : SHAPE_IRREGULAR);
     builder->block.is_irregular = true;
     if (stops_all || change->kind == CHANGE_ERASE_STOP)
-        end_interrupted_erase(builder);
+        end_interrupted_erase(builder, chip);
     builder->is_quiet = false;
-    builder->tables->ends_with_mark |= change->kind == CHANGE_MARK;
+    builder->tables->has_own_end |= change->kind == CHANGE_MARK;
+}
+
+/* Any other change ends the row, and so does work that is under way. */
+static void count_marks(struct operations_builder *builder, const struct chip *chip,
+                        const struct change *change) {
+    bool is_mark = change->kind == CHANGE_MARK;
+    bool starts_operation = change->kind == CHANGE_PROGRAM || change->kind == CHANGE_PROGRAM_RUN ||
+                            change->kind == CHANGE_ERASE;
+    builder->marks += is_mark;
+    if (is_mark && chip->bus.program.phase != PROGRAM_RUNNING && chip->erase.phase != ERASE_RUNNING)
+        builder->marks_in_a_row++;
+    else if (!starts_operation && change->kind != CHANGE_TIME)
+        builder->marks_in_a_row = 0;
 }
 
 void operations_note(struct operations_builder *builder, const struct device *device,
                      const struct change *change, const uint8_t *data) {
+    count_marks(builder, device->chip, change);
     switch (change->kind) {
     case CHANGE_PROGRAM:
     case CHANGE_PROGRAM_RUN:
@@ -187,9 +219,11 @@ vnor_status operations_end(struct operations_builder *builder, const struct devi
                            struct error *error) {
     struct operations *tables = builder->tables;
     disturb_program(builder, device->chip, SHAPE_INTERRUPTED);
-    end_interrupted_erase(builder);
+    end_interrupted_erase(builder, device->chip);
+    store_marks_in_a_row(builder);
     store_flags(builder, false);
-    if (spool_check(&tables->flags, error) || spool_check(&tables->run_ends, error))
+    if (spool_check(&tables->between_marks, error) || spool_check(&tables->flags, error) ||
+        spool_check(&tables->run_ends, error))
         return error->status;
     return spool_check(&tables->erases, error);
 }

@@ -35,16 +35,26 @@ enum {
 struct erased_block {
     uint64_t operation;
     uint64_t start_ns, duration_ns, total_ns; /* its place in the operation's time */
+    uint64_t worked_ns;                       /* if it is interrupted: how long its erase has run */
     uint32_t zeroable_bytes;                  /* how many bytes the zeroing tears count */
     bool is_first, is_last, is_irregular, is_interrupted, follows_erase;
 };
 
+/* A mark that another follows at once. A cut between the two leaves the cells that the next
+ * operation finds, but with other promises. */
+struct between_marks {
+    uint64_t operation; /* the next one, or one past the last */
+    uint64_t marks;     /* how many have been made */
+};
+
 struct operations {
-    struct spool flags;    /* a byte for each operation */
-    struct spool run_ends; /* the numbers of those with IS_RUN_END, each a uint64_t */
-    struct spool erases;   /* a struct erased_block for each */
+    struct spool flags;         /* a byte for each operation */
+    struct spool run_ends;      /* the numbers of those with IS_RUN_END, each a uint64_t */
+    struct spool erases;        /* a struct erased_block for each */
+    struct spool between_marks; /* a struct between_marks for each */
     uint64_t count, erase_count;
-    bool ends_with_mark; /* A mark comes after the last operation. */
+    /* No cut of the last operation leaves the chip and the marks that the workload ends with. */
+    bool has_own_end;
 };
 
 /* This builds the tables during a replay. Set the first two fields, and zero the rest. */
@@ -56,6 +66,8 @@ struct operations_builder {
     uint32_t next_location;    /* where a program would continue its run */
     struct erased_block block; /* the last one, if it is not in the table yet */
     bool has_block;
+    uint64_t marks;          /* how many there have been */
+    uint64_t marks_in_a_row; /* how many of them have come since the chip last changed */
 };
 
 /* Takes note of a valid change that is about to be replayed on `device`. */

@@ -6,12 +6,14 @@
 /* One call of plan_list() looks at no more places than this. */
 enum { MOST_PLACES = 1 << 16 };
 
+/* Finds a table's rows for the selected operations, and `with_end` those for one past them. */
 static vnor_status find_rows(const struct plan *plan, const struct spool *table, size_t row_size,
-                             struct point_class *class, struct error *error) {
+                             bool with_end, struct point_class *class, struct error *error) {
     uint64_t end;
     if (spool_count_below(table, row_size, plan->selection.first_operation, &class->first_row,
                           error) ||
-        spool_count_below(table, row_size, plan->selection.last_operation + 1, &end, error))
+        spool_count_below(table, row_size, plan->selection.last_operation + 1 + with_end, &end,
+                          error))
         return error->status;
     class->rows = end - class->first_row;
     return VNOR_OK;
@@ -29,8 +31,12 @@ vnor_status plan_init(struct plan *plan, const struct recording *recording,
         return VNOR_OK;
     plan->selection.first_operation = first;
     plan->selection.last_operation = last;
-    plan->has_end_point = tables->ends_with_mark && last == tables->count &&
+    plan->has_end_point = tables->has_own_end && last == tables->count &&
                           plan->positions.has_after && !selection->skip_programs;
+    if (!selection->is_live && plan->positions.has_before && !selection->skip_programs &&
+        find_rows(plan, &tables->between_marks, sizeof(struct between_marks), last == tables->count,
+                  &plan->between_marks, error))
+        return error->status;
 
     struct point_class *classes = plan->classes;
     classes[VNOR_POINT_ERASES].rounds =
@@ -39,11 +45,11 @@ vnor_status plan_init(struct plan *plan, const struct recording *recording,
         selection->skip_programs ? 0 : plan->positions.of_programs.count;
     classes[VNOR_POINT_REST] =
         (struct point_class){first - 1, last - first + 1, classes[VNOR_POINT_RUN_ENDS].rounds};
-    if (find_rows(plan, &tables->erases, sizeof(struct erased_block), &classes[VNOR_POINT_ERASES],
-                  error))
+    if (find_rows(plan, &tables->erases, sizeof(struct erased_block), false,
+                  &classes[VNOR_POINT_ERASES], error))
         return error->status;
-    return find_rows(plan, &tables->run_ends, sizeof(uint64_t), &classes[VNOR_POINT_RUN_ENDS],
-                     error);
+    return find_rows(plan, &tables->run_ends, sizeof(uint64_t), false,
+                     &classes[VNOR_POINT_RUN_ENDS], error);
 }
 
 static vnor_status read_block(const struct plan *plan, uint64_t row, struct erased_block *block,
@@ -84,7 +90,7 @@ static vnor_status count_programs(const struct plan *plan, uint64_t first, uint6
 vnor_status plan_count(const struct plan *plan, uint64_t totals[POINT_CLASSES], uint64_t *identical,
                        struct error *error) {
     totals[VNOR_POINT_ERASES] = totals[VNOR_POINT_REST] = *identical = 0;
-    totals[VNOR_POINT_RUN_ENDS] = plan->has_end_point;
+    totals[VNOR_POINT_RUN_ENDS] = plan->has_end_point + plan->between_marks.rows;
     const struct point_class *erases = &plan->classes[VNOR_POINT_ERASES];
     for (uint64_t row = 0; erases->rounds && row < erases->rows; row++) {
         struct erased_block block;
@@ -190,11 +196,41 @@ static vnor_status cut_at(const struct plan *plan, vnor_point_class class, uint6
     return cut_of_program(plan, class, row, round, turn, cut, error);
 }
 
-/* Each class has a place for each row in each round. The point at the end of the workload has one
- * more, ahead of the ends of runs. */
+static vnor_status cut_between_marks(const struct plan *plan, uint64_t index, struct chip_cut *cut,
+                                     struct error *error) {
+    const struct operations *tables = &plan->recording->operations;
+    struct between_marks row;
+    index = shuffle(index, plan->between_marks.rows, plan->selection.seed);
+    if (spool_read(&tables->between_marks, (plan->between_marks.first_row + index) * sizeof row,
+                   &row, sizeof row, error))
+        return error->status;
+    *cut = (struct chip_cut){.marks = row.marks};
+    if (row.operation <= tables->count) {
+        cut->kind = VNOR_CUT_BEFORE;
+        cut->operation = row.operation;
+    }
+    return VNOR_OK;
+}
+
+/* Each class has a place for each row in each round. The ends of runs also have the end of the
+ * workload before those, and the cuts between marks after them. */
 static uint64_t place_count(const struct plan *plan, vnor_point_class class) {
     return plan->classes[class].rows * plan->classes[class].rounds +
-           (class == VNOR_POINT_RUN_ENDS && plan->has_end_point);
+           (class == VNOR_POINT_RUN_ENDS ? plan->has_end_point + plan->between_marks.rows : 0);
+}
+
+/* Sets `is_point` to whether the place has one, and if so fills in its cut. */
+static vnor_status point_at(const struct plan *plan, uint64_t place, struct point *point,
+                            bool *is_point, struct error *error) {
+    const struct point_class *rows = &plan->classes[point->point_class];
+    *is_point = true;
+    if (point->point_class == VNOR_POINT_RUN_ENDS && plan->has_end_point && place-- == 0)
+        return VNOR_OK;
+    if (place >= rows->rows * rows->rounds)
+        return cut_between_marks(plan, place - rows->rows * rows->rounds, &point->cut, error);
+    vnor_status status = cut_at(plan, point->point_class, place, &point->cut, error);
+    *is_point = point->cut.kind;
+    return status;
 }
 
 vnor_status plan_list(const struct plan *plan, uint64_t *cursor, struct point *points,
@@ -211,12 +247,11 @@ vnor_status plan_list(const struct plan *plan, uint64_t *cursor, struct point *p
                 return VNOR_OK;
             }
         }
-        bool has_end = point.point_class == VNOR_POINT_RUN_ENDS && plan->has_end_point;
-        bool is_end = has_end && place == 0;
-        if (!is_end && cut_at(plan, point.point_class, place - has_end, &point.cut, error))
+        bool is_point;
+        if (point_at(plan, place, &point, &is_point, error))
             return error->status;
         point.cut.seed = plan->selection.seed;
-        if (is_end || point.cut.kind)
+        if (is_point)
             points[(*count)++] = point;
     }
     return VNOR_OK;
@@ -239,7 +274,9 @@ void point_id(const struct chip_cut *cut, char id[POINT_ID_SIZE]) {
         word = cut->kind == VNOR_CUT_BEFORE ? "before" : "after";
     size_t length = snprintf(id, POINT_ID_SIZE, "%" PRIu64 ":%s", cut->operation, word);
     if (cut->kind == VNOR_CUT_NONE)
-        snprintf(id, POINT_ID_SIZE, "none");
+        length = snprintf(id, POINT_ID_SIZE, "none");
+    if (cut->marks)
+        snprintf(id + length, POINT_ID_SIZE - length, "@%" PRIu32, cut->marks);
     else if (cut->kind == VNOR_CUT_INSIDE && (!cut->tear || cut->millionths != MILLION / 2))
         put_fraction(id + length, POINT_ID_SIZE - length, cut->tear ? "@" : "", cut->millionths);
 }

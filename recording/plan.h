@@ -28,6 +28,7 @@ struct plan {
     struct selection selection;
     struct positions positions;
     struct point_class classes[POINT_CLASSES];
+    struct point_class between_marks; /* These follow the ends of runs, in the same class. */
     bool has_end_point;
 };
 

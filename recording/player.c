@@ -7,6 +7,7 @@
 #include "lib/part/timing.h"
 
 #include <inttypes.h>
+#include <string.h>
 
 static void ignore_event(void *context, const struct chip_event *event) {
     (void)context, (void)event;
@@ -155,6 +156,23 @@ vnor_status player_check_cut(const struct recording *recording, const struct chi
     return VNOR_OK;
 }
 
+/* Takes back the marks after the first `count`, whose lines it walks through backwards. */
+static vnor_status keep_marks(struct player *player, uint64_t count, struct error *error) {
+    struct playhead *playhead = &player->hit.playhead;
+    while (count && playhead->marks > count) {
+        char line[VNOR_MAX_MARK_SIZE + 1];
+        playhead->marks--;
+        playhead->marks_size -= playhead->last_mark_size + 1;
+        size_t size = min_u64(sizeof line, playhead->marks_size - 1);
+        if (spool_read(&player->recording->marks, playhead->marks_size - 1 - size, line, size,
+                       error))
+            return error->status;
+        const char *newline = memrchr(line, '\n', size);
+        playhead->last_mark_size = newline ? (size_t)(line + size - newline - 1) : size;
+    }
+    return VNOR_OK;
+}
+
 vnor_status player_cut(struct player *player, const struct chip_cut *cut, struct error *error) {
     const struct device *device = &player->device;
     player->hit.cut = *cut;
@@ -163,6 +181,8 @@ vnor_status player_cut(struct player *player, const struct chip_cut *cut, struct
     while (awaits_cut(player))
         if (play_one(player, error))
             return error->status;
+    if (keep_marks(player, cut->marks, error))
+        return error->status;
     if (chip_is_powered(device->chip))
         cut_fire(device);
     chip_set_supply(device, device->part->info.supply_mv);

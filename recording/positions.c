@@ -36,8 +36,9 @@ static void add(struct position_list *list, struct position position) {
     list->items[list->count++] = position;
 }
 
+/* A tear is worth more than a cut before or after an erase, which a sample takes later. */
 static void add_to_both(struct positions *positions, struct chip_cut cut) {
-    add(&positions->of_erases, (struct position){cut, false});
+    add(&positions->of_erases, (struct position){cut, cut.kind != VNOR_CUT_INSIDE});
     if (cut.tear <= VNOR_TEAR_ALL_BUT_ONE)
         add(&positions->of_programs, (struct position){cut, false});
 }
@@ -148,6 +149,15 @@ struct position_set positions_of_program(const struct positions *positions,
                       precedes << AS_AFTER);
 }
 
+/* Returns true if an erase that the workload has interrupted got as far as the cut. A named tear's
+ * fraction is of the block's time, and any other of the whole operation's. */
+static bool has_reached(const struct erased_block *block, const struct chip_cut *cut) {
+    uint64_t cut_ns = cut->tear ? block->start_ns + scale(block->duration_ns, cut->millionths)
+                                : scale(block->total_ns, cut->millionths);
+    uint64_t rounding_ns = block->total_ns / MILLION + 1;
+    return cut_ns + rounding_ns < block->start_ns + block->worked_ns;
+}
+
 /* The positions that belong to the erase as a whole go with its first or its last block. */
 static uint64_t block_outcome(const struct positions *positions, unsigned index,
                               const struct erased_block *block) {
@@ -156,7 +166,9 @@ static uint64_t block_outcome(const struct positions *positions, unsigned index,
         return block->is_first ? AS_BEFORE : IMPOSSIBLE;
     if (cut->kind == VNOR_CUT_AFTER)
         return block->is_last ? AS_AFTER : IMPOSSIBLE;
-    if (block->is_interrupted || (!cut->tear && !block->is_last))
+    if (block->is_interrupted)
+        return has_reached(block, cut) ? OWN + index : IMPOSSIBLE;
+    if (!cut->tear && !block->is_last)
         return IMPOSSIBLE;
     if (block->is_irregular)
         return OWN + index;

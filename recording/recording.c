@@ -5,7 +5,7 @@ void recording_init(struct recording *recording, open_temporary_fn *open_file) {
     *recording = (struct recording){
         .file = empty,
         .keyframes = {.index = empty, .frames = empty, .pages = empty},
-        .operations = {.flags = empty, .run_ends = empty, .erases = empty},
+        .operations = {.flags = empty, .run_ends = empty, .erases = empty, .between_marks = empty},
         .marks = empty,
     };
 }
@@ -19,6 +19,7 @@ void recording_free(struct recording *recording) {
         &recording->operations.flags,
         &recording->operations.run_ends,
         &recording->operations.erases,
+        &recording->operations.between_marks,
         &recording->marks,
     };
     for (size_t i = 0; i < COUNT_OF(spools); i++)

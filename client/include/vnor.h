@@ -185,6 +185,7 @@ typedef struct vnor_info {
     uint64_t findings;             /* how many of the chip's findings are errors */
     size_t peer_count;             /* the length of `peers` */
     const vnor_peer *const *peers; /* the clients that have the chip open */
+    uint64_t opens;                /* how often it has been opened since the daemon started */
 } vnor_info;
 
 /* The result of vnor_list(). */

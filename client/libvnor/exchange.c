@@ -3,6 +3,7 @@
 #include "client/libvnor/break.h"
 
 #include <stdio.h>
+#include <string.h>
 
 static vnor_status send_request(vnor_client *client, struct exchange *exchange,
                                 struct error *error) {
@@ -63,6 +64,8 @@ vnor_status exchange_run(vnor_client *client, struct exchange *exchange, struct 
             exchange_await_reply(client, reply_expected(&exchange->request, exchange->bulk.size),
                                  exchange->descriptors, &exchange->reply, error);
     client->is_in_exchange = false;
+    if (status == VNOR_E_UNSUPPORTED && strstr(error->text, "does not know"))
+        add_cli_advice(error, "the daemon is older than this client; upgrade and restart it");
     return status;
 }
 

@@ -149,6 +149,8 @@ static void reset_instance(struct instance *instance, const struct player *playe
     instance->handover = (struct handover){0};
     instance->marks.size = 0;
     instance->marks.replayed_size = player->hit.playhead.marks_size;
+    /* The workload has had an adverse chip's first, slow erase, which no check should repeat. */
+    instance->chip.bus.drivers.erases = !player->hit.is_at_start;
     event_log_reset(&instance->event_log);
     direct_end(instance);
     instance_start_clock(instance);

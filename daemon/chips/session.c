@@ -43,6 +43,7 @@ vnor_status session_open(struct client *client, struct instance *instance, uint3
     session->reserved = NULL;
     *handle = (struct handle){.instance = instance_ref(instance), .client = client};
     LIST_INSERT_HEAD(&instance->users.handles, handle, of_instance);
+    instance->users.opens++;
     session->handles[session->first_free] = handle;
     *number = ++session->first_free;
     return VNOR_OK;

@@ -32,6 +32,7 @@ struct session {
 /* This is an instance's side of the sessions that use it. */
 struct instance_users {
     LIST_HEAD(, handle) handles;
+    uint64_t opens;               /* how many handles there have been */
     struct client *scratch_owner; /* the client that a scratch chip ends with, or NULL */
     LIST_ENTRY(instance) of_scratch_owner;
     bool has_lost_client; /* Only session_end() uses this. */

@@ -130,6 +130,7 @@ static void add_state(struct arena *arena, Vnor__Info *info, const struct instan
     info->ready = chip_is_ready(&instance->device);
     info->extended_locked = chip->nv.blocks[instance->device.part->info.block_count].is_protected;
     info->tracing = instance->event_log.event_filter == WANTS_TRACE;
+    info->opens = instance->users.opens;
     info->findings = event_log_error_count(&instance->event_log);
     if ((info->pins = arena_allocate(arena, PIN_COUNT, sizeof *info->pins)))
         for (; info->n_pins < PIN_COUNT; info->n_pins++)

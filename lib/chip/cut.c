@@ -72,7 +72,7 @@ static vnor_status take_tear(const struct chip_config *config, const vnor_cut *c
 
 vnor_status cut_from_public(const struct chip_config *config, const vnor_cut *cut,
                             struct chip_cut *out, struct error *error) {
-    *out = (struct chip_cut){.kind = cut->kind};
+    *out = (struct chip_cut){.kind = cut->kind, .marks = cut->marks};
     if ((unsigned)cut->kind > VNOR_CUT_TIME)
         return fail(error, VNOR_E_INVALID, "there is no such kind of cut");
     if (cut->kind == VNOR_CUT_TIME)
@@ -97,7 +97,8 @@ vnor_cut cut_to_public(const struct chip_cut *cut) {
                       .fraction = (double)cut->millionths / MILLION,
                       .time_ns = cut->time_ns,
                       .seed = cut->seed,
-                      .tear = cut->tear};
+                      .tear = cut->tear,
+                      .marks = cut->marks};
 }
 
 vnor_status chip_arm_cut(const struct device *device, const vnor_cut *cut, struct error *error) {
@@ -105,6 +106,8 @@ vnor_status chip_arm_cut(const struct device *device, const vnor_cut *cut, struc
     struct chip_cut armed;
     if (cut_from_public(&chip->nv.config, cut, &armed, error))
         return error->status;
+    if (cut->marks)
+        return fail(error, VNOR_E_INVALID, "only a recording can be cut between two marks");
     if (cut->kind == VNOR_CUT_TIME && (cut->time_ns < chip_now(chip) || cut->time_ns > MAX_TIME_NS))
         return fail(error, VNOR_E_INVALID,
                     "device time will never be %" PRIu64 " ns; it is %" PRIu64 " ns now",

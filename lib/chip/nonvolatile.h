@@ -44,6 +44,7 @@ struct chip_cut {
     uint64_t time_ns;
     uint64_t seed;
     uint32_t millionths;
+    uint32_t marks; /* as in vnor_cut; it is 0 in an armed cut, and is not stored */
     uint8_t kind;
     uint8_t tear; /* a vnor_tear */
 };

@@ -295,6 +295,7 @@ const char *vnor_chip_take_finding_from(vnor_chip *chip, vnor_severity mildest,
                                         vnor_severity *severity, char *text, size_t text_size) {
     struct embedded *self = embedded_of(chip);
     struct chip_event oldest;
+    finding_list_give_up(findings_of(self));
     if (!finding_list_take(findings_of(self), mildest, &oldest))
         return NULL;
     if (oldest.code == VIOLATION_ABOVE_TOP_LINE)

@@ -324,7 +324,7 @@ typedef struct vnor_cut {
     uint64_t time_ns;   /* for VNOR_CUT_TIME: a device time */
     uint64_t seed;      /* with the chip's seed, decides the random choices of a named tear */
     vnor_tear tear;     /* for VNOR_CUT_INSIDE: what the cut leaves */
-    uint32_t reserved;  /* leave it 0 */
+    uint32_t marks;     /* for vnor_replay(): keeps only this many marks, unless it is 0 */
 } vnor_cut;
 
 #define VNOR_CUT_INIT VNOR_STRUCT_INIT(vnor_cut)

@@ -9,6 +9,7 @@
 enum { WORDS = MIB / 2, BATCH_STEPS = 10000, STEPS_A_WORD = 10 };
 
 struct cycles {
+    vnor_client *client;
     vnor_flash *flash;
     vnor_chip chip;
     vnor_memory memory;
@@ -21,6 +22,7 @@ static void run_on_chip(struct daemon *daemon, bool socket_only, vnor_clock cloc
                         void (*measure)(struct cycles *cycles)) {
     static struct cycles cycles;
     vnor_client *client = daemon_connect(daemon, socket_only);
+    cycles.client = client;
     cycles.flash = make_chip(client, "bench", USUAL_PART, clock);
     cycles.words = (uint16_t *)random_bytes(MIB, 1);
     must(vnor_load(cycles.flash, 0, cycles.words, MIB));
@@ -67,6 +69,24 @@ static void measure_driver(struct cycles *cycles) {
 
 void row_driver(struct daemon *daemon) {
     run_on_chip(daemon, false, VNOR_CLOCK_SKIP, measure_driver);
+}
+
+static void measure_adverse(struct cycles *plain) {
+    static struct cycles adverse;
+    vnor_options options = VNOR_OPTIONS_INIT;
+    options.part = USUAL_PART;
+    options.clock = VNOR_CLOCK_SKIP;
+    options.adverse = true;
+    adverse.words = plain->words;
+    must(vnor_create_scratch(plain->client, NULL, &options, &adverse.flash));
+    report("Polling driver on an adverse chip", "plain skip",
+           compare((struct trial){program_by_words, &adverse},
+                   (struct trial){program_by_words, plain}, 7),
+           NANOSECONDS, AT_MOST, 3);
+}
+
+void row_adverse(struct daemon *daemon) {
+    run_on_chip(daemon, false, VNOR_CLOCK_SKIP, measure_adverse);
 }
 
 static double read_directly(void *context) {

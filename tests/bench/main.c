@@ -11,6 +11,7 @@ static const struct row {
     const char *about;
 } rows[] = {
     {"driver", row_driver, "a toggle-polling driver programs 1 MiB on the direct path"},
+    {"adverse", row_adverse, "the same on an adverse chip"},
     {"direct", row_direct, "bus reads on the direct path"},
     {"embedded", row_embedded, "bus reads in libvnor-chip"},
     {"round-trip", row_round_trip, "one bus read over the socket"},

@@ -27,6 +27,7 @@ vnor_options random_options(const struct rig *rig, struct dice *dice) {
     options.endurance = one_in(dice, 3) ? 1 : 0;
     options.unstable = one_in(dice, 2);
     options.silent_overwrite = one_in(dice, 4) && is(rig, B_PARTS);
+    options.adverse = one_in(dice, 3);
     return options;
 }
 

@@ -176,14 +176,50 @@ TEST(the_oldest_32_findings_are_kept) {
     char text[16];
     uint16_t data;
     for (uint32_t address = 0; address < 40; address++) {
-        vnor_chip_bus_write(&chip, memory, address, 0xFF);
+        vnor_chip_bus_write(&chip, memory, address, 0x12);
         vnor_chip_bus_read(&chip, memory, 0, &data);
     }
     assert_string_equal(vnor_chip_take_finding(&chip, text, sizeof text), "foreign-command");
-    assert_string_equal(text, "write of FFh at");
+    assert_string_equal(text, "write of 12h at");
     for (int i = 1; i < 32; i++)
         assert_non_null(vnor_chip_take_finding(&chip, NULL, 0));
     assert_null(vnor_chip_take_finding(&chip, text, sizeof text));
+}
+
+TEST(milder_findings_wait_for_the_call_that_asks_for_them) {
+    vnor_severity severity;
+    for (uint32_t address = 0; address < 100; address++)
+        vnor_chip_bus_write(&chip, memory, address, 0xFF);
+    vnor_chip_bus_write(&chip, memory, 0xAA, 0x98);
+    vnor_chip_bus_write(&chip, memory, 0x55, 0x98);
+    vnor_chip_bus_write(&chip, memory, 0, 0xFF);
+    assert_ok(vnor_chip_check_state(&chip, memory));
+    assert_string_equal(vnor_chip_take_finding(&chip, NULL, 0), "foreign-command");
+    assert_null(vnor_chip_take_finding(&chip, NULL, 0));
+    assert_string_equal(vnor_chip_take_finding_from(&chip, VNOR_SEVERITY_WARNING, NULL, NULL, 0),
+                        "left-in-mode");
+    for (int i = 0; i < 32; i++) {
+        assert_non_null(vnor_chip_take_finding_from(&chip, VNOR_SEVERITY_NOTE, &severity, NULL, 0));
+        assert_int_equal(severity, VNOR_SEVERITY_NOTE);
+    }
+    assert_null(vnor_chip_take_finding_from(&chip, VNOR_SEVERITY_NOTE, NULL, NULL, 0));
+}
+
+TEST(a_driver_has_byte_offsets_a_delay_and_ticks) {
+    uint64_t value, ticks;
+    assert_ok(vnor_chip_bus_write_at(&chip, memory, 0xAAA, 1, 0xAA));
+    assert_ok(vnor_chip_bus_write_at(&chip, memory, 0x555, 1, 0x55));
+    assert_ok(vnor_chip_bus_write_at(&chip, memory, 0xAAA, 2, 0xA0));
+    assert_ok(vnor_chip_bus_write_at(&chip, memory, 2, 2, 0x1234));
+    assert_ok(vnor_chip_wait(&chip, memory, 5000));
+    do
+        assert_ok(vnor_chip_get_ticks(&chip, memory, 1000, &ticks));
+    while (ticks < 12);
+    assert_int_equal(vnor_chip_time(&chip), 12000);
+    assert_ok(vnor_chip_bus_read_at(&chip, memory, 1, 4, &value));
+    assert_int_equal(value, 0xFF1234FF);
+    assert_refused(vnor_chip_bus_read_at(&chip, memory, 0, 0, &value), VNOR_E_INVALID, "not 0");
+    assert_refused(vnor_chip_get_ticks(&chip, memory, 0, &ticks), VNOR_E_INVALID, "from 1 ns");
 }
 
 TEST(a_chip_that_could_not_be_made_refuses_every_call) {
@@ -243,6 +279,8 @@ int main(void) {
         CASE(no_error_gives_advice_for_the_command_line),
         CASE(no_finding_gives_advice_for_the_command_line),
         CASE(the_oldest_32_findings_are_kept),
+        CASE(milder_findings_wait_for_the_call_that_asks_for_them),
+        CASE(a_driver_has_byte_offsets_a_delay_and_ticks),
         CASE(a_chip_that_could_not_be_made_refuses_every_call),
         CASE(structs_of_older_and_newer_releases_are_taken_for_what_they_say),
         CASE(a_chip_of_any_bytes_stays_within_its_memory),

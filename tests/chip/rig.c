@@ -59,6 +59,7 @@ void renew_with(struct rig *rig, vnor_options options) {
     struct chip_config config;
     struct error error;
     assert_findings(rig, "");
+    rig->verdict = VNOR_SEVERITY_NONE;
     options.part = rig->sheet->name;
     options.width = rig->width;
     options.clock = options.clock ? options.clock : VNOR_CLOCK_VIRTUAL;

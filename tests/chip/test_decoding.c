@@ -1,4 +1,5 @@
 /* Which lines a command compares, broken sequences, and lenient decoding. */
+#include "lib/chip/warnings.h"
 #include "tests/chip/rig.h"
 
 /* Auto Select, with one of its cycles changed in these bits. Returns whether the chip took it. */
@@ -20,7 +21,11 @@ CHIP_TEST(commands_compare_a_minus_1_to_a10_and_no_more, ALL_PARTS) {
         for (unsigned bit = 0; bit < 32; bit++) {
             bool is_compared = bit < by_width(rig, 11, 12);
             assert_int_equal(selects_with(rig, cycle, 1U << bit, 0), !is_compared);
-            assert_findings(rig, is_compared ? "unlock-address" : "");
+            bool is_above = 1U << bit >= at(rig, block_count(rig));
+            assert_findings(rig, is_compared ? "unlock-address"
+                                 : is_above  ? "address-above-top:warning"
+                                             : "");
+            chip_forget_findings(&rig->chip);
         }
     }
 }

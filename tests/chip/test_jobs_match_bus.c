@@ -135,6 +135,7 @@ CHIP_TEST(a_job_leaves_what_its_bus_sequence_leaves_and_a_refused_one_nothing, A
     for (unsigned round = 0; round < rounds(3); round++) {
         struct dice dice = dice_for(rig, round);
         vnor_options options = random_options(rig, &dice);
+        options.adverse = false; /* That would make the reference's cycles awkward, but no job's. */
         for (int i = 0; i < 3; i++) {
             forget_findings(rigs[i]);
             renew_with(rigs[i], options);

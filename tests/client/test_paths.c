@@ -194,7 +194,7 @@ static void assert_same_chips(vnor_flash *socket, vnor_flash *direct, bool trace
 
 static void compare_paths(const char *part, uint64_t seed, vnor_client *clients[2]) {
     vnor_options options =
-        OPTIONS(.part = part, .seed = seed, .unstable = seed & 1,
+        OPTIONS(.part = part, .seed = seed, .unstable = seed & 1, .adverse = seed % 5 == 4,
                 .clock = seed & 2 ? VNOR_CLOCK_SKIP : VNOR_CLOCK_VIRTUAL, .timing = seed % 3);
     bool traced = seed & 4;
     struct run runs[2] = {{.random = seed}, {.random = seed}};

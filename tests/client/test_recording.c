@@ -157,10 +157,11 @@ TEST(a_recording_may_begin_and_end_in_an_operation) {
                         &(vnor_plan_options){sizeof(vnor_plan_options), .first_operation = 2},
                         &points));
     kept(points);
-    assert_int_equal(points->count, 1);
-    assert_string_equal(points->items[0]->id, "2:before");
+    assert_int_equal(points->count, 2);
+    assert_string_equal(points->items[0]->id, "none");
+    assert_string_equal(points->items[1]->id, "2:before");
     vnor_flash *copy = copy_for(id);
-    assert_ok(vnor_replay(copy, id, points->items[0]->cut, NULL));
+    assert_ok(vnor_replay(copy, id, points->items[1]->cut, NULL));
     assert_memory_equal(peeked(copy, BLOCK_AT(4), 3), "ab\xFF", 3);
 }
 

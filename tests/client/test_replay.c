@@ -183,7 +183,8 @@ static vnor_flash *starting_chip(uint64_t seed) {
                                         "M29DW323DB"};
     vnor_flash *flash =
         SCRATCH(.part = parts[seed % LENGTH(parts)], .seed = seed, .width = seed % 3 ? 0 : 8,
-                .unstable = seed % 2, .clock = seed & 2 ? VNOR_CLOCK_SKIP : VNOR_CLOCK_VIRTUAL,
+                .adverse = seed % 5 == 4, .unstable = seed % 2,
+                .clock = seed & 2 ? VNOR_CLOCK_SKIP : VNOR_CLOCK_VIRTUAL,
                 .timing = seed % 4 == 3 ? VNOR_TIMING_RANDOM : VNOR_TIMING_TYPICAL);
     if (seed % 4 == 1) {
         assert_ok(vnor_arm_cut(flash, CUT(VNOR_CUT_INSIDE, 1, 0.5, .tear = VNOR_TEAR_WEAK)));

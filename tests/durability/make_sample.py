@@ -2,7 +2,7 @@
 
 Each format version gets one, made once by the first release to write it, with the programs on PATH
 and client/python and tests/support on PYTHONPATH. It holds a state folder as kill -9 left it, an
-export of each chip, and what the daemon said of them.
+export of each chip, a recording, and what the daemon said of them.
 """
 
 import contextlib
@@ -10,6 +10,7 @@ import json
 import signal
 import sys
 import tarfile
+import zlib
 
 import vnor
 from contents import chip_contents, plain
@@ -61,6 +62,58 @@ def make_real(client):
     chip.load(0x2000, b"loaded")
 
 
+def make_weak(client):
+    chip = client.create("weak", "M29F200FB", clock="skip", unstable=True, adverse=True, seed=3)
+    chip.arm_cut("inside", tear="weak")
+    with contextlib.suppress(vnor.PowerError):
+        chip.erase(1)
+    chip.set_power(True)
+    chip.wait_ready()
+    chip.arm_cut("inside", 9, tear="rising", fraction=0.75, seed=2**63 + 1)
+
+
+def make_recording(client, path):
+    chip = client.create_scratch(part="M29F200FB", clock="virtual", unstable=True, seed=4)
+    chip.load(0x4000, b"The chip at the start")
+    recording = chip.record()
+    chip.mark("one")
+    chip.mark("two")
+    chip.write(0x4004, b"data")
+    for address, data in [(0x555, 0xAA), (0x2AA, 0x55), (0x555, 0x80), (0x555, 0xAA), (0x2AA, 0x55),
+                          (0x3000, 0x30)]:
+        chip.bus_write(address, data)
+    chip.wait(50_000_000)
+    chip.bus_write(0, 0xB0)
+    chip.wait_ready()
+    chip.program(0, b"in suspend")
+    chip.bus_write(0, 0x30)
+    chip.wait_ready()
+    chip.fault_add("stuck-1", 0x100)
+    chip.set_pin("BYTE", "low")
+    chip.program(0x201, b"x8")
+    chip.mark("three")
+    recording.finish()
+    with path.open("wb") as file:
+        recording.save(file)
+    client.delete(chip.name)
+
+
+def load_recording(client, folder):
+    with (folder / "sample.recording").open("rb") as file:
+        recording = client.recording_load(file)
+    recording.finish()
+    return recording
+
+
+def cut_contents(recording, cut):
+    """Returns the chip's cells and marks after a cut, which is given by its fields."""
+    with recording.clone(scratch=True) as chip:
+        recording.replay(chip, vnor.Cut(**cut))
+        contents = [zlib.crc32(chip.peek()), zlib.crc32(chip.unstable()), list(chip.marks())]
+        chip.client.delete(chip.name)
+    return contents
+
+
 def without_owner(member):
     member.uid = member.gid = member.mtime = 0
     member.uname = member.gname = ""
@@ -71,7 +124,7 @@ def main(target):
     with Daemon() as daemon:
         said = {}
         with vnor.connect(daemon.address) as client:
-            for make in make_worn, make_torn, make_real:
+            for make in make_worn, make_torn, make_real, make_weak:
                 make(client)
             for info in client.list():
                 chip = client.open(info.name)
@@ -80,10 +133,16 @@ def main(target):
                 for snapshot in chip.snapshots():
                     copy = chip.clone(snapshot=snapshot.name, scratch=True)
                     said[f"{info.name}@{snapshot.name}"] = everything_kept(copy)
+            make_recording(client, daemon.folder / "sample.recording")
+            recording = load_recording(client, daemon.folder)
+            cuts = [vars(point.cut) for point in recording.points()]
+            (daemon.folder / "cuts.json").write_text(
+                json.dumps([[cut, cut_contents(recording, cut)] for cut in cuts]))
         daemon.stop(signal.SIGKILL)
         (daemon.folder / "said.json").write_text(json.dumps(said, indent=1))
         with tarfile.open(target, "w:xz") as archive:
-            for path in daemon.state, daemon.folder / "said.json", *daemon.folder.glob("*.snap"):
+            for path in daemon.state, *(path for suffix in ("json", "snap", "recording")
+                                        for path in daemon.folder.glob(f"*.{suffix}")):
                 archive.add(path, path.name, filter=without_owner)
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import vnor
-from make_sample import everything_kept
+from make_sample import cut_contents, everything_kept, load_recording
 from rig import Daemon
 
 
@@ -18,7 +18,7 @@ def unpack(name, daemon):
     return json.loads((daemon.folder / "said.json").read_text())
 
 
-@pytest.fixture(params=["format-1.tar.xz"])
+@pytest.fixture(params=["format-1.tar.xz", "format-2.tar.xz"])
 def sample(request):
     """The daemon on a sample's state folder, a client of it, and what was said at the time."""
     daemon = Daemon()
@@ -72,3 +72,13 @@ def test_the_chips_go_on_working(sample):
 def test_a_chip_without_newer_fields_is_exported_with_its_old_bytes(sample):
     daemon, client, _ = sample
     assert client.open("worn").export() == (daemon.folder / "worn.snap").read_bytes()
+
+
+def test_a_recording_gives_the_same_chip_at_each_cut():
+    daemon = Daemon()
+    unpack("format-2.tar.xz", daemon)
+    cuts = json.loads((daemon.folder / "cuts.json").read_text())
+    with daemon, vnor.connect(daemon.address) as client:
+        recording = load_recording(client, daemon.folder)
+        assert len(cuts) > 50
+        assert [[cut, cut_contents(recording, cut)] for cut, _ in cuts] == cuts

@@ -191,6 +191,12 @@ int output_flush(void) {
     return lost ? system_failure("cannot write to standard output") : 0;
 }
 
+static json_t *partial_result;
+
+void set_partial_result(json_t *result) {
+    partial_result = result;
+}
+
 static void print_error(const struct invocation *invocation, const struct cli_error *cause) {
     notice("%s", cause->text);
     if (!strcmp(cause->status, "usage"))
@@ -199,7 +205,8 @@ static void print_error(const struct invocation *invocation, const struct cli_er
                 invocation->command ? " " : "");
     if (!invocation->json)
         return;
-    json_t *result = json_object();
+    json_t *result = partial_result ? partial_result : json_object();
+    partial_result = NULL;
     json_t *error = put_json(result, "error", json_object());
     put_text(error, "status", cause->status);
     put_text(error, "message", cause->text);

@@ -32,6 +32,8 @@ void write_json(FILE *stream, json_t *json, size_t flags);
 
 /* Prints `result` as JSON and frees it. Returns 0, so that a command can return the same. */
 int print_json(json_t *result);
+/* Takes over what a failing command has found so far. Its error is printed as a key of that. */
+void set_partial_result(json_t *result);
 /* Prints `result` under --json, and otherwise the formatted line. Frees `result`; returns 0. */
 int print_result(const struct invocation *invocation, json_t *result, const char *format, ...)
     PRINTF(3);

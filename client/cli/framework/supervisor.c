@@ -334,6 +334,15 @@ static int remove_entry(const char *path, const struct stat *status, int type, s
     return 0;
 }
 
+static int remove_inner_entry(const char *path, const struct stat *status, int type,
+                              struct FTW *walk) {
+    return walk->level ? remove_entry(path, status, type, walk) : 0;
+}
+
+void empty_folder(const char *path) {
+    nftw(path, remove_inner_entry, OPEN_FOLDERS, FTW_DEPTH | FTW_PHYS | FTW_MOUNT);
+}
+
 void remove_folder(const char *path) {
     nftw(path, remove_entry, OPEN_FOLDERS, FTW_DEPTH | FTW_PHYS | FTW_MOUNT);
 }

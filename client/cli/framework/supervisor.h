@@ -60,5 +60,7 @@ int supervisor_finish(struct supervisor *supervisor, bool end_all);
 pid_t parent_of(pid_t pid);
 /* Removes as much of a folder as it can. It follows no link and enters no other file system. */
 void remove_folder(const char *path);
+/* Does the same, but leaves the folder itself. */
+void empty_folder(const char *path);
 
 #endif

@@ -71,9 +71,11 @@ static int try_all(struct worker *worker, struct points *points, struct report *
     const struct sweep *sweep = worker->sweep;
     if (!sweep->invocation->json) {
         struct short_string identical =
-            short_printf(" (%" PRIu64 " more are the same as these)", points->identical);
-        print_line("%s: trying %" PRIu64 " of %s%s", workload_in_words(sweep->info).text,
-                   points->count, format_count(points->total, "cut point").text,
+            short_printf(" (%" PRIu64 " more %s the same as these)", points->identical,
+                         points->identical == 1 ? "is" : "are");
+        print_line("%s: trying %s%" PRIu64 " of %s%s", workload_in_words(sweep->info).text,
+                   sweep->options.budget_ns ? "up to " : "", points->count,
+                   format_count(points->total, "cut point").text,
                    points->identical ? identical.text : "");
         fflush(stdout);
     }

@@ -6,6 +6,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
 enum { KIND_PROGRAM, KIND_ERASE };
 
@@ -128,19 +129,36 @@ static int parse_operations(const char *text, vnor_plan_options *plan) {
     return is_valid ? 0 : usage_error("--ops: '%s' is not a range such as 1-40, 41- or 12", text);
 }
 
-static bool parse_cut(const char *text, struct cut_chain *out) {
-    out->cut = (vnor_cut)VNOR_CUT_INIT;
-    if (snprintf(out->id, sizeof out->id, "%s", text) >= CUT_ID_SIZE)
-        return false;
-    if (strcasecmp(text, "none") == 0) {
-        strcpy(out->id, "none");
+/* Takes the "@17" from the end of "12:before@17" or "none@17", and leaves the rest in `text`. */
+static bool take_marks(struct short_string *text, uint32_t *out) {
+    char *at = strcasestr(text->text, "before@");
+    at = at ? at : strcasestr(text->text, "none@");
+    uint64_t marks = 0;
+    if (!at)
         return true;
-    }
-    uint64_t operation;
-    if (parse_number(next_item(&text, ":").text, &operation) || !operation ||
-        !parse_position(text, &out->cut))
+    at = strchr(at, '@');
+    *at = '\0';
+    bool is_valid = !parse_number(at + 1, &marks) && marks && marks <= UINT32_MAX;
+    *out = (uint32_t)marks;
+    return is_valid;
+}
+
+static bool parse_cut(const char *id, struct cut_chain *out) {
+    struct short_string position = short_printf("%s", id);
+    const char *text = position.text;
+    uint32_t marks = 0;
+    uint64_t operation = 0;
+    out->cut = (vnor_cut)VNOR_CUT_INIT;
+    if (snprintf(out->id, sizeof out->id, "%s", id) >= CUT_ID_SIZE ||
+        !take_marks(&position, &marks))
+        return false;
+    if (strcasecmp(text, "none") == 0)
+        memcpy(out->id, "none", strlen("none"));
+    else if (parse_number(next_item(&text, ":").text, &operation) || !operation ||
+             !parse_position(text, &out->cut))
         return false;
     out->cut.operation = operation;
+    out->cut.marks = marks;
     return out->cut.kind != VNOR_CUT_INSIDE || out->cut.fraction > 0;
 }
 
@@ -157,6 +175,47 @@ static int parse_only(const char *text, struct sweep_options *options) {
         cut->cut.seed = options->plan.seed;
         cut->earlier = options->only_count++ ? cut - 1 : NULL;
     } while (*rest);
+    return 0;
+}
+
+/* Returns the path of a file that need not exist, without links or dots. The caller frees it. */
+static char *resolved(const char *path) {
+    const char *slash = strrchr(path, '/');
+    char *whole = realpath(path, NULL);
+    if (whole)
+        return whole;
+    char *folder = strndup(path, slash ? slash - path + 1 : 0);
+    char *real = folder ? realpath(*folder ? folder : ".", NULL) : NULL;
+    if (!real || asprintf(&whole, "%s/%s", real, slash ? slash + 1 : path) < 0)
+        whole = NULL;
+    free(folder);
+    free(real);
+    return whole;
+}
+
+static bool is_same_file(const char *first, const char *second) {
+    struct stat one, other;
+    if (stat(first, &one) == 0 && stat(second, &other) == 0)
+        return S_ISREG(one.st_mode) && one.st_dev == other.st_dev && one.st_ino == other.st_ino;
+    char *paths[] = {resolved(first), resolved(second)};
+    bool is_same = paths[0] && paths[1] && strcmp(paths[0], paths[1]) == 0;
+    free(paths[0]);
+    free(paths[1]);
+    return is_same;
+}
+
+/* A report must replace neither a recording nor the other report. */
+static int check_files(const struct invocation *invocation) {
+    static const char *const names[] = {"html", "junit", "save", "recording"};
+    enum { REPORTS = 2 };
+    for (size_t i = 0; i < REPORTS; i++) {
+        for (size_t j = i + 1; j < COUNT_OF(names); j++) {
+            const char *report = arg_text(invocation, names[i]),
+                       *other = arg_text(invocation, names[j]);
+            if (report && other && strcmp(other, "-") != 0 && is_same_file(report, other))
+                return usage_error("--%s and --%s name the same file", names[i], names[j]);
+        }
+    }
     return 0;
 }
 
@@ -185,7 +244,7 @@ static int check_combination(const struct invocation *invocation,
         if (arg_given(invocation, *name) && is_standard_output(arg_text(invocation, *name)))
             return usage_error("--%s needs a file, since the report goes to standard output",
                                *name);
-    return 0;
+    return check_files(invocation);
 }
 
 /* A recorded workload may run for hours, and a replay may stand in a debugger. So only a --timeout

@@ -108,11 +108,13 @@ static bool try_point(struct pool_thread *thread, const struct point *point) {
     pool->timed += thread->is_warm;
     pool->timed_ns += thread->is_warm ? host_time_ns() - begun_ns : 0;
     thread->is_warm = true;
-    if (thread->worker->shells[CHECK].was_declined && !pool->was_declined) {
+    const struct shell *check = &thread->worker->shells[CHECK];
+    if (check->declined && !pool->was_declined) {
         pool->was_declined = true;
-        notice(
-            "the check calls vnor_sweep_serve(), but runs anew for each point, since it is only a "
-            "part of its command (if nothing follows it, put 'exec' before it)");
+        notice("the check calls vnor_sweep_serve(), but runs anew for each point, since %s",
+               check->declined == HAS_LOOKED ? "the chip or the marks are opened before that call"
+                                             : "it is only a part of its command (if the rest only "
+                                               "prepares for it, put 'exec' before it)");
     }
     progress_update(NULL, ++pool->finished, pool->points->count);
     estimate(pool);

@@ -40,17 +40,14 @@ void report_set_recording(struct report *report, const char *path) {
     snprintf(report->recording_path, sizeof report->recording_path, "%s", path);
 }
 
-/* A workload that is not repeatable can be replayed only from its recording. */
-static int save_for_replays(struct report *report) {
+static int save_in_temporary_folder(struct report *report) {
     static const char suffix[] = ".recording";
     const struct sweep *sweep = report->sweep;
-    if (*report->recording_path || !sweep->info || sweep->options.is_live)
-        return 0;
     char path[PATH_MAX];
     snprintf(path, sizeof path, "%s/vnor-XXXXXX%s", temporary_folder(), suffix);
     int fd = mkostemps(path, sizeof suffix - 1, O_CLOEXEC);
     if (fd < 0)
-        return system_failure("cannot keep the recording in %s", temporary_folder());
+        return system_failure("cannot make a file");
     int result = checked(vnor_recording_save(sweep->invocation->client, sweep->recording, fd));
     if (close(fd) != 0 && !result)
         result = system_failure("cannot write %s", path);
@@ -59,6 +56,21 @@ static int save_for_replays(struct report *report) {
     else
         report_set_recording(report, path);
     return result;
+}
+
+/* A workload that is not repeatable can be replayed only from its recording. If that cannot be
+ * kept, the failures are still worth showing. */
+static void save_for_replays(struct report *report) {
+    const struct sweep *sweep = report->sweep;
+    if (*report->recording_path || report->has_tried_to_save || !sweep->info ||
+        sweep->options.is_live)
+        return;
+    report->has_tried_to_save = true;
+    if (!save_in_temporary_folder(report))
+        return;
+    notice("the recording is not kept in %s for replays: %s", temporary_folder(),
+           cli_error_get()->text);
+    cli_error_clear();
 }
 
 static void print_id(FILE *out, const struct cut_chain *cuts) {
@@ -87,13 +99,14 @@ static void print_option(FILE *out, const char *name, const char *value) {
 static void print_replay(FILE *out, const struct report *report, const struct outcome *outcome) {
     const struct invocation *invocation = report->sweep->invocation;
     const struct sweep_options *options = &report->sweep->options;
-    bool uses_file = *report->recording_path && !options->is_live;
+    bool uses_file = !options->workload || (*report->recording_path && !options->is_live);
     fputs("vnor sweep", out);
     if (!uses_file)
         print_quoted(out, arg_text(invocation, "NAME"));
     print_option(out, "connect", arg_text(invocation, "connect"));
     if (uses_file)
-        print_option(out, "recording", report->recording_path);
+        print_option(out, "recording",
+                     *report->recording_path ? report->recording_path : name_of(report->sweep));
     else
         print_option(out, options->is_live ? "run" : "record", options->workload);
     print_option(out, "check", options->check ? options->check : "true");
@@ -151,7 +164,7 @@ static void add_failure(struct report *report, const struct outcome *outcome,
     put_text(failure, "replay", words->replay);
     put_text(failure, "description", words->description);
     put_number(failure, "operation", first_operation(outcome->cuts));
-    put_flag(failure, "is_erase", hit && hit->is_erase);
+    put_json(failure, "is_erase", hit ? json_boolean(hit->is_erase) : NULL);
     put_json(failure, "offset", has_place ? json_integer(hit->offset) : NULL);
     put_json(failure, "block", has_place ? json_integer(hit->block) : NULL);
     json_array_append_new(report->failures, failure);
@@ -186,8 +199,9 @@ int report_add(struct report *report, const struct outcome *outcome) {
     if (!has_failed && !outcome->findings && !report->junit.path)
         return 0;
     struct words words;
-    if (((has_failed || outcome->findings) && save_for_replays(report)) ||
-        words_of(report, outcome, &words))
+    if (has_failed || outcome->findings)
+        save_for_replays(report);
+    if (words_of(report, outcome, &words))
         return EXIT_FAILED;
     if (has_failed)
         add_failure(report, outcome, &words);
@@ -328,6 +342,8 @@ int report_end(struct report *report, int result) {
     result |= grouping;
     if (!result && report->sweep->invocation->json)
         print_json(json_incref(json));
+    else if (!grouping && has_outcomes && report->sweep->invocation->json)
+        set_partial_result(json_incref(json));
     json_decref(json);
     report_discard(report);
     return result || report->failed ? EXIT_FAILED : 0;

@@ -18,6 +18,7 @@ struct report {
 
     uint64_t passed, failed;
     char recording_path[PATH_MAX]; /* "" until a file has the recording */
+    bool has_tried_to_save;
     json_t *failures, *findings;
     struct junit junit;
     struct output_file page;

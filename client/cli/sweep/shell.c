@@ -77,7 +77,7 @@ static void close_pair(int first, int second) {
 
 static int open_shell(struct shell *shell) {
     int output[2] = {-1, -1}, server[2] = {-1, -1}, error = 0;
-    bool offers = shell->may_serve && !shell->was_declined && !shell->in_foreground;
+    bool offers = shell->may_serve && !shell->declined && !shell->in_foreground;
     if ((!shell->in_foreground &&
          (pipe2(output, O_CLOEXEC) != 0 || fcntl(output[0], F_SETFL, O_NONBLOCK) != 0)) ||
         (offers && socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, server) != 0))
@@ -139,16 +139,23 @@ static void tell_server(const struct shell *shell, enum fork_message_kind kind) 
 /* What has become of a run. Unless it has ended cleanly, the shell must start afresh. */
 enum progress { GOES_ON, ENDED_CLEANLY, ENDED, MUST_BE_ENDED, CANNOT_FORK };
 
+static enum fork_message_kind judge_offer(struct shell *shell, const struct fork_message *offer) {
+    if (shell->declined)
+        return FORK_DECLINE;
+    if (shell->is_serving || !serving_is_safe(shell->command, shell->supervisor.pid, offer))
+        shell->declined = IS_ONLY_A_PART;
+    else if (shell->has_looked(shell->context))
+        shell->declined = HAS_LOOKED;
+    shell->is_serving |= !shell->declined;
+    return shell->declined ? FORK_DECLINE : FORK_RUN;
+}
+
 static enum progress hear_server(struct shell *shell) {
     struct fork_message message = {0};
     if (recv(shell->server, &message, sizeof message, MSG_DONTWAIT) != sizeof message)
         return GOES_ON;
     if (message.kind == FORK_OFFER) {
-        bool accepts = !shell->is_serving && !shell->was_declined &&
-                       serving_is_safe(shell->command, shell->supervisor.pid, &message);
-        shell->is_serving |= accepts;
-        shell->was_declined |= !accepts;
-        tell_server(shell, accepts ? FORK_RUN : FORK_DECLINE);
+        tell_server(shell, judge_offer(shell, &message));
         return GOES_ON;
     }
     if (!shell->is_serving)
@@ -163,7 +170,7 @@ static enum progress hear_supervisor(struct shell *shell) {
     if (shell->in_foreground || !supervisor_take_status(&shell->supervisor, &shell->status))
         return MUST_BE_ENDED;
     /* A server that has died, or an offer that was declined, may have left messages behind. */
-    bool has_talked = shell->is_serving || (shell->was_declined && shell->server >= 0);
+    bool has_talked = shell->is_serving || (shell->declined && shell->server >= 0);
     return has_talked ? ENDED : ENDED_CLEANLY;
 }
 

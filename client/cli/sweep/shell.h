@@ -20,6 +20,8 @@ struct shell {
     uint64_t timeout_ns;          /* 0 for none */
     /* This is called about 20 times a second. If it returns false, the command is killed. */
     bool (*watch)(void *context);
+    /* This says whether a command that offers to serve has looked at its point already. */
+    bool (*has_looked)(void *context);
     void *context;
     bool in_foreground; /* The command has the terminal, and its output is not kept. */
     bool may_serve;
@@ -29,7 +31,7 @@ struct shell {
     int status;                   /* the status from waitpid() */
     char output[OUTPUT_KEPT + 1]; /* the end of what it printed, on either stream */
     size_t output_size;
-    bool was_declined; /* It has offered to serve, but is only a part of the command. */
+    enum { NOT_DECLINED, IS_ONLY_A_PART, HAS_LOOKED } declined; /* why it may not serve */
 
     /* These last from one run to the next. */
     bool is_open, is_serving;

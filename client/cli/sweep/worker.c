@@ -100,13 +100,14 @@ bool worker_replay(struct worker *worker, uint64_t recording, const vnor_cut *cu
 struct chip_status {
     bool is_armed;
     size_t peers;
+    uint64_t opens;
 };
 
 static bool get_status(struct worker *worker, struct chip_status *out) {
     vnor_info *info;
     if (!worker_check(worker, vnor_get_info(worker->flash, &info)))
         return false;
-    *out = (struct chip_status){info->cut, info->peer_count};
+    *out = (struct chip_status){info->cut, info->peer_count, info->opens};
     worker->finding_count = info->findings;
     vnor_free(info);
     return true;
@@ -121,6 +122,23 @@ static bool watch(void *context) {
     if (!status.is_armed)
         worker->cut_seen_ns = host_time_ns();
     return !worker->cut_seen_ns || host_time_ns() - worker->cut_seen_ns < GRACE_NS;
+}
+
+/* What a check does before it serves happens only once, so that must not be any of its checking. */
+static bool note_untouched(struct worker *worker) {
+    struct chip_status status;
+    if (!get_status(worker, &status))
+        return false;
+    worker->opens_before_check = status.opens;
+    workspace_forget_reads(&worker->workspace);
+    return true;
+}
+
+static bool has_looked(void *context) {
+    struct worker *worker = context;
+    struct chip_status status;
+    return !get_status(worker, &status) || status.opens != worker->opens_before_check ||
+           workspace_marks_were_read(&worker->workspace);
 }
 
 /* Only a check gets the file of marks, which is the last of the variables. */
@@ -139,6 +157,7 @@ static void set_up_shell(struct worker *worker, enum role role) {
         .folder = worker->workspace.root,
         .timeout_ns = role == CHECK ? options->check_timeout_ns : options->workload_timeout_ns,
         .watch = watch,
+        .has_looked = has_looked,
         .context = worker,
         .in_foreground = options->in_foreground && (role == CHECK || options->is_live),
         .may_serve = role == CHECK && !options->only,
@@ -201,7 +220,9 @@ bool worker_run(struct worker *worker, enum role role, const vnor_cut *cut, uint
     worker->cut_seen_ns = 0;
     if (shell->in_foreground)
         fflush(stdout);
-    if ((cut && !worker_check(worker, vnor_arm_cut(worker->flash, cut))) ||
+    bool may_offer = shell->may_serve && !shell->is_serving && !shell->declined;
+    if ((may_offer && !note_untouched(worker)) ||
+        (cut && !worker_check(worker, vnor_arm_cut(worker->flash, cut))) ||
         (recording && !worker_check(worker, vnor_record(worker->flash, recording))) ||
         !worker_check_system(worker, "start a command", shell_run(shell)) || *worker->sweep->stop ||
         worker->error.status || !await_disconnection(worker, &status))

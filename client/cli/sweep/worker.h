@@ -42,11 +42,12 @@ struct worker {
     struct workspace workspace;
     char variables[4][PATH_MAX + 32];
     const char *variable_lists[2][5];
-    struct shell shells[2]; /* by role */
-    uint64_t finding_count; /* how many the chip had after the last command */
-    bool has_cut;           /* The running command has a cut armed. */
-    uint64_t cut_seen_ns;   /* when that cut was seen to have come, or 0 */
-    struct cli_error error; /* The global one of error.h is not for threads. */
+    struct shell shells[2];      /* by role */
+    uint64_t finding_count;      /* how many the chip had after the last command */
+    uint64_t opens_before_check; /* the chip's `opens` when a check that may serve was started */
+    bool has_cut;                /* The running command has a cut armed. */
+    uint64_t cut_seen_ns;        /* when that cut was seen to have come, or 0 */
+    struct cli_error error;      /* The global one of error.h is not for threads. */
 };
 
 /* The functions that return a bool return false if the sweep cannot go on. They set the worker's

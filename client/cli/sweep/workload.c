@@ -38,6 +38,23 @@ static int run_once(struct worker *worker, struct report *report, uint64_t *reco
     return checked(vnor_recording_finish(worker->client, *recording, info));
 }
 
+/* The chip ignores a driver's mistakes, so they may be why the recording lacks operations. */
+static int tell_findings(const struct sweep *sweep, struct worker *worker, vnor_clock own_clock) {
+    vnor_event_list *findings;
+    if (!worker->finding_count || *sweep->stop)
+        return 0;
+    if (checked(vnor_get_findings(worker->flash, false, &findings)))
+        return EXIT_FAILED;
+    if (findings->count)
+        notice("the workload has caused %s; the first is %s: %s",
+               format_count(worker->finding_count, "finding").text, findings->items[0]->name,
+               findings->items[0]->text);
+    if (own_clock != sweep->copy_options.clock && !arg_given(sweep->invocation, "clock"))
+        notice("the workload has run on the skip clock; if it sleeps, give --clock real");
+    vnor_free(findings);
+    return 0;
+}
+
 static int compare_runs(struct report *report, const vnor_recording_info *first,
                         const vnor_recording_info *second) {
     if (first->operations != second->operations)
@@ -73,7 +90,8 @@ static int record_command(struct sweep *sweep, struct worker *worker, struct rep
     vnor_info *chip;
     if (checked(vnor_get_info(sweep->invocation->flash, &chip)))
         return EXIT_FAILED;
-    choose_clock(sweep, chip->options->clock);
+    vnor_clock own_clock = chip->options->clock;
+    choose_clock(sweep, own_clock);
     vnor_free(chip);
     if (!worker_copy_chip(worker, vnor_flash_name(sweep->invocation->flash), &sweep->copy_options))
         return worker_status(worker);
@@ -81,7 +99,8 @@ static int record_command(struct sweep *sweep, struct worker *worker, struct rep
         return checked(vnor_record(worker->flash, &sweep->recording)) ||
                checked(vnor_recording_finish(worker->client, sweep->recording, &sweep->info));
 
-    int result = run_once(worker, report, &sweep->recording, &sweep->info);
+    int result = run_once(worker, report, &sweep->recording, &sweep->info) ||
+                 tell_findings(sweep, worker, own_clock);
     if (!result && !has_ended(sweep, report) && options->is_live)
         result = run_again(sweep, worker, report);
     if (!result && !has_ended(sweep, report) && !sweep->info->operations)

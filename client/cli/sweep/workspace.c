@@ -4,6 +4,7 @@
 
 #include <dirent.h>
 #include <errno.h>
+#include <fcntl.h>
 #include <spawn.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -41,6 +42,10 @@ static bool is_empty_folder(const char *path) {
 }
 
 int workspace_empty_files(struct workspace *workspace) {
+    if (is_empty_folder(workspace->files))
+        return 0;
+    /* The folder itself must stay, as it may be the working directory of a check that serves. */
+    empty_folder(workspace->files);
     if (is_empty_folder(workspace->files))
         return 0;
     remove_folder(workspace->files);
@@ -96,6 +101,17 @@ int workspace_put_marks(struct workspace *workspace, const vnor_mark_list *list,
     if (!error && stat(workspace->marks, &workspace->marks_status) != 0)
         return errno;
     return error;
+}
+
+/* A read moves an access time that is older than the file's contents, unless the file system is
+ * mounted with noatime. */
+void workspace_forget_reads(const struct workspace *workspace) {
+    utimensat(AT_FDCWD, workspace->marks, (struct timespec[]){{0}, {.tv_nsec = UTIME_OMIT}}, 0);
+}
+
+bool workspace_marks_were_read(const struct workspace *workspace) {
+    struct stat now;
+    return stat(workspace->marks, &now) == 0 && now.st_atime != 0;
 }
 
 /* ---- Keeping it ---- */

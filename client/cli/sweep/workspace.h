@@ -33,5 +33,8 @@ int workspace_put_marks(struct workspace *workspace, const vnor_mark_list *list,
 int workspace_keep(const struct workspace *workspace, const char *name, char out[PATH_MAX]);
 /* This also accepts a zeroed workspace. */
 void workspace_close(struct workspace *workspace);
+/* The second of these returns true if the file of marks has been read since the first. */
+void workspace_forget_reads(const struct workspace *workspace);
+bool workspace_marks_were_read(const struct workspace *workspace);
 
 #endif

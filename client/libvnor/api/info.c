@@ -41,6 +41,7 @@ static void fill_info(struct arena *arena, const void *message, void *out) {
         .pins = (const vnor_level *)info->pins,
         .cut = cut_of(arena, info),
         .findings = info->findings,
+        .opens = info->opens,
         .peer_count = info->n_peers,
         .peers = result_list(arena, info->peers, info->n_peers, CONVERSION(vnor_peer, fill_peer)),
     };

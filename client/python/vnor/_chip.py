@@ -343,17 +343,18 @@ class Chip:
         self._call("fault_clear", id=id)
 
     def arm_cut(self, kind: CutKind, operation: int = 1, *, fraction: float = 0.5,
-                time_ns: int = 0, tear: Tear = "by-time", seed: int = 0) -> None:
+                time_ns: int = 0, tear: Tear = "by-time", seed: int = 0, marks: int = 0) -> None:
         """Arms a power cut in place of the last one. After it, the chip is off until set_power().
 
         The cut comes "before", "inside" (at `fraction` of) or "after" the `operation`th program or
         erase from now, or at a device "time". "none" disarms it. `tear` names what a cut inside an
         operation leaves, and `seed`, with the chip's seed, decides a named tear's random choices.
+        The arguments are the fields of a Cut, whose `marks` must be 0 here.
 
         Raises InvalidError for an impossible operation, fraction, time or tear, and
         UnsupportedError for the tear "weak" on a chip without the option `unstable`.
         """
-        cut = _records.cut_message(Cut(kind, operation, fraction, time_ns, tear, seed))
+        cut = _records.cut_message(Cut(kind, operation, fraction, time_ns, tear, seed, marks))
         self._call("arm_cut", **cut)
 
     def unstable(self, offset: int = 0, size: int | None = None) -> bytes:

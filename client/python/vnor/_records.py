@@ -102,6 +102,7 @@ class Cut:
     time_ns: int
     tear: Tear = "by-time"
     seed: int = 0
+    marks: int = 0  # for Recording.replay(): keeps only this many marks, unless it is 0
 
 
 @dataclass(frozen=True)
@@ -126,6 +127,7 @@ class Info:
     cut: Cut | None
     findings: int
     peers: tuple[Peer, ...]
+    opens: int = 0  # how often it has been opened since the daemon started
 
 
 @dataclass(frozen=True)

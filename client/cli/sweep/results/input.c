@@ -27,7 +27,7 @@ static const struct rule failure_rules[] = {
     {"replay", A_TEXT},
     {"description", A_TEXT},
     {"operation", A_NUMBER},
-    {"is_erase", A_FLAG},
+    {"is_erase", A_FLAG, .optional = true},
     {"offset", A_NUMBER, .optional = true},
     {0},
 };
@@ -131,7 +131,7 @@ static int check_shards(const json_t *result) {
 
 static int check_result(const json_t *result) {
     const vnor_part *part;
-    if (json_object_get(result, "error"))
+    if (json_object_get(result, "error") && !json_object_get(result, "plan"))
         return 0;
     if (!json_object_get(result, "passed") && !json_object_get(result, "plan"))
         return invalid_input("this is not a result of 'vnor sweep --json'");

@@ -114,8 +114,11 @@ static int add_errors(struct merge *merge, const json_t *result, const char *fil
 
 static int add_result(struct merge *merge, json_t *result, const char *file) {
     const json_t *error = json_object_get(result, "error");
-    if (error)
-        return add_error(merge, file, "a shard ended with an error: ", text_of(error, "message"));
+    if (error && add_error(merge, file, "a shard ended with an error: ", text_of(error, "message")))
+        return EXIT_FAILED;
+    if (!json_object_get(result, "plan"))
+        return 0;
+    json_object_del(result, "error");
     if (!merge->files) {
         merge->total = json_incref(result);
         merge->first_file = file;
