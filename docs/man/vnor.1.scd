@@ -372,14 +372,17 @@ Makes the chip _NEW_, a copy of _NAME_.
 
 ## vnor check NAME
 
-Lists the mistakes that drivers have made on the chip, and exits 1 if there are
-any.
+Lists the findings, which are the mistakes that drivers have made on the chip.
+Each is an error, a warning or a note. It exits 1 if there are errors.
+
+*--strict*
+	Exit 1 for warnings too.
 
 *--ignore* _IDS_
 	Leave out the findings with these comma-separated ids.
 
 *--clear*
-	Then forget all findings. The exit status is still 1 if there were any.
+	Then forget all findings. The exit status is still their verdict.
 
 ## vnor trace NAME [-- COMMAND...]
 
@@ -408,7 +411,7 @@ standard output, the command's output goes to standard error.
 ## vnor watch NAME
 
 Prints finished and failed operations, changes of power and protection, and
-findings, until SIGINT or SIGTERM.
+the findings that are errors, until SIGINT or SIGTERM.
 
 *--count* _N_, *--duration* _DURATION_
 	As for *trace*.
@@ -424,6 +427,23 @@ passed on to the command. *vnord* is sought beside *vnor*, then on *PATH*. If
 
 Takes the *CHIP OPTIONS*. With a part, it creates a chip named flash and sets
 *VNOR_CHIP*.
+
+*--image* _FILE_
+	Load this firmware file into the chip first.
+
+*--offset* _N_, *--format* _FORMAT_, *--base* _ADDRESS_, *--swap-bytes*
+	For the image, as for *load*.
+
+*--fault* _FAULT_
+	Add a fault, in the words that follow the name in *fault add*, such as
+	'erase --block 4'. It may be repeated.
+
+*--check*
+	Then print the findings of the daemon's chips on standard error. If the
+	command has succeeded, exit 1 if there are errors.
+
+*--strict*, *--ignore* _IDS_
+	As for *check*.
 
 ## vnor sweep [NAME]
 
@@ -565,6 +585,10 @@ Lists what the last word of a command line could be, for the shell's completion.
 *--timing* typical|max|random
 	Which of the datasheet's times operations take.
 
+*--adverse*
+	Be as awkward as the datasheet allows: end operations between any two reads,
+	put noise on open status bits, and sometimes take the maximum time.
+
 *--grade* _NS_
 	The cycle time; by default the ordering code's, or the fastest.
 
@@ -634,6 +658,10 @@ status: 128 and the number of a signal that ended it, 127 if it was not found, a
 *VNOR_DIRECT*
 	0 sends every call over the socket.
 
+*VNOR_BREAK*
+	Severities or ids of findings. A client that causes one stops in the
+	debugger, or aborts.
+
 *TMPDIR*
 	Where *exec* and *sweep* make their folders, and where *sweep* leaves a
 	recording that a failure's replay needs.
@@ -657,8 +685,8 @@ vnor read boot --length 256
 Run a test on a chip of its own, and fail if its driver made a mistake:
 
 ```
-vnor exec --part M29F800DB --clock skip -- \\
-    sh -c './test_driver && vnor check flash'
+vnor exec --part M29F800DB --clock skip --adverse --check -- \\
+    ./test_driver
 ```
 
 # SEE ALSO

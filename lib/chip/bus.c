@@ -126,7 +126,10 @@ static bool try_fast_status_read(const struct device *device, uint32_t address, 
         return false;
     chip_clock_add(chip, chip->nv.config.grade_ns);
     skip_count_read(bus);
-    *data = status_read(device, cycle_at(device, VNOR_CYCLE_READ, address, 0).offset);
+    if (bus->program.phase)
+        *data = program_status_read(device);
+    else
+        *data = status_read(device, cycle_at(device, VNOR_CYCLE_READ, address, 0).offset);
     return true;
 }
 

@@ -28,12 +28,17 @@ static inline bool chip_is_idle(const struct chip *chip) {
  * not being traced. */
 static inline bool chip_try_fast_read(struct chip *chip, const uint8_t *cells, uint32_t size,
                                       uint32_t address, uint16_t *data) {
-    unsigned shift = chip_bus_shift(chip);
-    if (!chip_is_idle(chip) || address >= size >> shift)
+    if (!chip_is_idle(chip))
         return false;
+    if (chip_bus_shift(chip) && address < size / 2) {
+        const uint8_t *word = cells + 2 * (size_t)address;
+        *data = word[0] | word[1] << 8;
+    } else if (!chip_bus_shift(chip) && address < size) {
+        *data = cells[address];
+    } else {
+        return false;
+    }
     chip_clock_add(chip, chip->nv.config.grade_ns);
-    const uint8_t *cell = cells + (address << shift);
-    *data = shift ? cell[0] | cell[1] << 8 : cell[0];
     return true;
 }
 

@@ -64,7 +64,8 @@ static inline bool controller_has_failed(const struct chip *chip) {
 /* Returns true if `offset` is in a bank that shows status. The controller must be busy or have
  * failed. */
 bool status_shows_at(const struct device *device, uint32_t offset);
-/* Returns the status register, and flips its toggle bits. */
+/* These two return the status register, and flip its toggle bits. */
 uint16_t status_read(const struct device *device, uint32_t offset);
+uint16_t program_status_read(const struct device *device);
 
 #endif

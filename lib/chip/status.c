@@ -50,7 +50,7 @@ static uint16_t open_bits(const struct device *device, uint8_t specified) {
 }
 
 /* This gives the rows "Program", "Program During Erase Suspend" and "Program Error". */
-static uint16_t program_status_read(const struct device *device) {
+uint16_t program_status_read(const struct device *device) {
     struct bus_state *bus = &device->chip->bus;
     bus->toggles ^= VNOR_DQ6;
     return (bus->program.dq7 & VNOR_DQ7) | (bus->toggles & VNOR_DQ6) |

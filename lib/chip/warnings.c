@@ -169,11 +169,24 @@ static void judge_read(const struct device *device, const struct cycle *cycle, b
     }
 }
 
+/* Nearly every program ends so, with a read of its own cell. */
+static bool sees_program_end(const struct device *device, const struct cycle *cycle,
+                             enum read_source source) {
+    const struct bus_state *bus = &device->chip->bus;
+    return source == READ_DATA && bus->reads.source == READ_BUSY_STATUS &&
+           bus->reads.awaited == AWAITS_PROGRAM && cycle->address == bus->reads.address &&
+           cycle->offset == bus->program.location;
+}
+
 /* Another client may read data while the last writer waits, and is not polling for it. */
 void warnings_see_read(const struct device *device, const struct cycle *cycle,
                        enum read_source source) {
     struct bus_state *bus = &device->chip->bus;
     struct reads *reads = &bus->reads;
+    if (sees_program_end(device, cycle, source)) {
+        reads->awaited = AWAITS_NOTHING;
+        return;
+    }
     bool is_bystander = device->client != bus->writer && source >= READ_IDLE_BANK;
     if (!device->runs_job)
         check_address(device, cycle);
