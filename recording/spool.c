@@ -21,7 +21,7 @@ static bool flush(struct spool *spool) {
 
 /* A spool that has failed is of no more use, so it gives its disk space back at once. */
 static void give_up(struct spool *spool) {
-    int failure = errno;
+    int failure = errno ? errno : EIO;
     spool_free(spool);
     spool->failure = failure;
 }

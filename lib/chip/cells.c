@@ -153,8 +153,9 @@ vnor_status chip_load(const struct device *device, const vnor_segment *segments,
 
 vnor_status chip_set_unstable(const struct device *device, const vnor_segment *segments,
                               size_t count, struct error *error) {
-    if (require_unstable(device->unstable != NULL, "an unstable bit", error) ||
-        segments_check(segments, count, device->part->info.size, error))
+    if (!device->unstable)
+        return require_unstable(false, "an unstable bit", error);
+    if (segments_check(segments, count, device->part->info.size, error))
         return error->status;
     for (const vnor_segment *segment = segments; segment < segments + count; segment++) {
         vnor_extent range = {segment->offset, segment->size};

@@ -41,7 +41,7 @@ static void use_own_programs(const struct daemon *daemon) {
         readlink("/proc/self/exe", path, sizeof path - 32) > 0 ? strrchr(path, '/') : NULL;
     if (!slash)
         give_up("cannot find this program's folder");
-    strcpy(slash, ":/usr/bin:/bin");
+    snprintf(slash, sizeof path - (slash - path), ":/usr/bin:/bin");
     setenv("PATH", path, 1);
     setenv("VNOR_ADDRESS", daemon->address, 1);
 }

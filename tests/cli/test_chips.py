@@ -31,7 +31,7 @@ def test_every_option_reaches_the_chip_and_survives_a_restart(daemon):
     chip = Chip(daemon, "--width", 8, "--speed", 2.5, "--timing", "RANDOM", "--grade", 90,
                 "--seed", 2**64 - 1, "--endurance", 50, "--unstable", "--id", "0x1:A4h",
                 "--decode", "lenient", "--silent-overwrite", "--adverse", part="M29F400BT",
-                 clock="real")
+                clock="real")
     daemon.restart()
     assert chip.json("info")["options"] == {
         "part": "M29F400BT", "width": 8, "clock": "real", "speed": 2.5, "timing": "random",

@@ -51,7 +51,8 @@ def test_an_erase_is_found_in_a_flood_of_programs(board):
     ("3:0.95", "1513192936")])
 def test_the_cuts_of_release_1_0_0_keep_their_bytes(board, mode, cut, checksum):
     board.vnor("create", "old", "--part", "M29F800DB", "--seed", 7, "--unstable")
-    result = board.json("sweep", "old", mode, f"{PROGRAM_TWO} && {ERASE}", "--only", cut, "--seed", 3,
+    result = board.json("sweep", "old", mode, f"{PROGRAM_TWO} && {ERASE}", "--only", cut,
+                        "--seed", 3,
                         "--check", "vnor read $VNOR_CHIP | cksum; false", status=1)
     assert result["failures"][0]["output"].split()[0] == checksum
 

@@ -1,4 +1,4 @@
-"""The sweep finds the classic power-cut bugs of stores.c with every seed, and passes their cures."""
+"""The sweep finds the classic power-cut bugs of stores.c with any seed, and passes their cures."""
 
 import subprocess
 

@@ -55,8 +55,9 @@ def test_a_cut_falls_between_any_two_marks(board):
         replayed = sweep(board, "--recording", "it", "--check", check, "--only", failure["cut"],
                          status=1)
         assert replayed["failures"][0]["output"] == failure["output"]
-    listed = {point["cut"] for point in sweep(board, "--recording", "it", "--list", status=0)["list"]}
-    assert {cut for cut in listed if "@" in cut} == {"1:before@1", "2:before@3", "2:before@4", "none@6"}
+    listed = sweep(board, "--recording", "it", "--list", status=0)["list"]
+    assert {point["cut"] for point in listed if "@" in point["cut"]} == {
+        "1:before@1", "2:before@3", "2:before@4", "none@6"}
 
 
 @pytest.mark.parametrize("first", ["vnor read $VNOR_CHIP --length 2 | od -An -tx2 | grep -q ffff",
@@ -65,8 +66,8 @@ def test_a_check_is_not_served_if_checking_comes_before_the_call(board, first):
     workload = f"vnor mark $VNOR_CHIP start; {PROGRAM}; vnor mark $VNOR_CHIP done"
     board.vnor("sweep", "c", "--record", workload, "--save", "it")
     plain = sweep(board, "--recording", "it", "--check", first, status=1)
-    done = board.vnor("sweep", "--recording", "it", "--check", f"{first} && exec {SERVE}'", "--json",
-                      status=1)
+    done = board.vnor("sweep", "--recording", "it", "--check", f"{first} && exec {SERVE}'",
+                      "--json", status=1)
     assert failed_cuts(json.loads(done.stdout)) == failed_cuts(plain)
     assert "opened before that call" in done.stderr
 
@@ -108,8 +109,8 @@ def test_an_interrupted_sweep_keeps_its_failures_in_json_and_merges(board):
 
 def test_failures_are_shown_even_if_the_recording_cannot_be_kept(board):
     board.vnor("write", "c", "-", input=bytes(range(1, 128)).decode() * 4000)
-    done = subprocess.run(["sh", "-c", 'trap "" XFSZ; ulimit -f 100; exec "$@"', "sh", "vnor", "sweep",
-                           "c", "--record", PROGRAM, "--check", "false"],
+    done = subprocess.run(["sh", "-c", 'trap "" XFSZ; ulimit -f 100; exec "$@"', "sh",
+                           "vnor", "sweep", "c", "--record", PROGRAM, "--check", "false"],
                           env=board.env, capture_output=True, text=True)
     assert "the recording is not kept" in done.stderr
     assert "0 passed, 4 failed" in done.stdout and "replay: vnor sweep c --record" in done.stdout

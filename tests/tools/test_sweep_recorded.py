@@ -199,10 +199,12 @@ def test_findings_of_the_check_are_reported_and_those_of_the_workload_are_not(bo
     stray = "echo write 0 12 | vnor script --chip $VNOR_CHIP -"
     for mode in "--record", "--run":
         def findings(check):
-            return board.json("sweep", "c", mode, f"{stray}; {PROGRAM}", "--check", check)["findings"]
+            result = board.json("sweep", "c", mode, f"{stray}; {PROGRAM}", "--check", check)
+            return result["findings"]
         assert findings("true") == []
         [finding] = findings(f"{SHOW} | grep -q 0000 && {stray}; true")
-        assert (finding["id"], finding["points"], finding["cut"]) == ("foreign-command", 1, "1:after")
+        assert (finding["id"], finding["points"], finding["cut"]) == (
+            "foreign-command", 1, "1:after")
 
 
 @pytest.mark.parametrize("mess", [
@@ -213,7 +215,8 @@ def test_findings_of_the_check_are_reported_and_those_of_the_workload_are_not(bo
     'mkdir -p "$VNOR_SWEEP_DIR/a/b"',
 ])
 def test_nothing_that_a_check_leaves_reaches_the_next(board, mess):
-    check = (r'set -e; test -z "$(ls "$VNOR_SWEEP_DIR"; env -u VNOR_SWEEP_MARKS vnor marks $VNOR_CHIP)"; '
+    check = (r'set -e; test -z "$(ls "$VNOR_SWEEP_DIR"; '
+             r'env -u VNOR_SWEEP_MARKS vnor marks $VNOR_CHIP)"; '
              r"printf '\377\377' | vnor verify $VNOR_CHIP - --offset 8; "
              r"printf '\0\0' | vnor program $VNOR_CHIP - --offset 8; "
              f"vnor wear $VNOR_CHIP --csv | cksum >> wear; {mess}")
@@ -274,7 +277,8 @@ def test_shards_under_gnu_parallel_merge_into_the_whole_sweep(board):
     board.vnor("sweep", "c", "--record", f"{PROGRAM_TWO}; {ERASE}", "--save", "r")
     Path("check").write_text(f"{SHOW} | grep -e 0000 -e ffff")
     command = "vnor sweep --recording r --check 'sh check' --json"
-    merged = json.loads(shell(f"parallel -q {command} --shard {{}}/3 ::: 1 2 3 | vnor merge - --json",
+    shards = f"parallel -q {command} --shard {{}}/3 ::: 1 2 3"
+    merged = json.loads(shell(f"{shards} | vnor merge - --json",
                               {**without_daemon(board), "HOME": os.getcwd()}).stdout)
     whole = json.loads(shell(command, board.env).stdout)
     for key in "passed", "failed", "failures", "groups", "coverage":
