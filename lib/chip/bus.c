@@ -124,12 +124,13 @@ static bool try_fast_status_read(const struct device *device, uint32_t address, 
         chip->pins.inhibit_flags | bus->last_finding_id || is_tracing(device) ||
         skip_is_due(device) || end_ns >= min_u64(chip_next_deadline(chip), MAX_TIME_NS))
         return false;
+    /* A change of the bus width may have moved the address to the other bank. */
+    uint32_t offset = cycle_at(device, VNOR_CYCLE_READ, address, 0).offset;
+    if (device->part->bank_a_blocks && !status_shows_at(device, offset))
+        return false;
     chip_clock_add(chip, chip->nv.config.grade_ns);
     skip_count_read(bus);
-    if (bus->program.phase)
-        *data = program_status_read(device);
-    else
-        *data = status_read(device, cycle_at(device, VNOR_CYCLE_READ, address, 0).offset);
+    *data = bus->program.phase ? program_status_read(device) : status_read(device, offset);
     return true;
 }
 

@@ -220,3 +220,14 @@ CHIP_TEST(fast_program_takes_a_page_in_rising_order_too, DUAL_BANK) {
     time_to_rest(rig);
     assert_memory_equal(rig->device.cells, "\x11\x11\x11\x11\xFF\xFF\xFF\xFF", 8);
 }
+
+CHIP_TEST(an_address_that_a_change_of_width_moves_to_the_idle_bank_gives_data, DUAL_BANK) {
+    uint32_t address = sheet_is_top_boot(rig->sheet) ? 0x180000 : 0x80000;
+    set_pin(rig, VNOR_PIN_BYTE, VNOR_LEVEL_HIGH);
+    const uint32_t cycles[][2] = {{0x555, 0xAA}, {0x2AA, 0x55}, {0x555, 0xA0}, {address, 0x80}};
+    for (size_t i = 0; i < COUNT_OF(cycles); i++)
+        put(rig, cycles[i][0], cycles[i][1]);
+    assert_int_equal(toggling(rig, address), DQ6);
+    set_pin(rig, VNOR_PIN_BYTE, VNOR_LEVEL_LOW);
+    assert_int_equal(get(rig, address), 0xFF);
+}
