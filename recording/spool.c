@@ -21,7 +21,7 @@ static bool flush(struct spool *spool) {
 
 /* A spool that has failed is of no more use, so it gives its disk space back at once. */
 static void give_up(struct spool *spool) {
-    int failure = errno ? errno : EIO;
+    int failure = errno;
     spool_free(spool);
     spool->failure = failure;
 }
@@ -34,8 +34,10 @@ void spool_append_slowly(struct spool *spool, const void *bytes, size_t size) {
         memcpy(spool->buffer + spool->buffered, (const uint8_t *)bytes + done, piece);
         spool->buffered += piece;
         done += piece;
-        if (done < size && !flush(spool))
+        if (done < size && !flush(spool)) {
             give_up(spool);
+            return;
+        }
     }
 }
 

@@ -267,9 +267,16 @@ static void chips_hold_no_descriptors(void **state) {
     assert_int_equal(open_descriptors(), descriptors);
 }
 
+/* A 32-bit build calls the function for large files. */
+#ifdef _FILE_OFFSET_BITS
+#define OPENAT "openat64"
+#else
+#define OPENAT "openat"
+#endif
+
 static int refuse_o_tmpfile(const char *call) {
     host_set_hook(NULL);
-    return strcmp(call, "openat") == 0 ? EOPNOTSUPP : 0;
+    return strcmp(call, OPENAT) == 0 ? EOPNOTSUPP : 0;
 }
 
 static void a_temporary_file_has_no_name(void **state) {
@@ -288,7 +295,7 @@ static void a_temporary_file_has_no_name(void **state) {
         assert_int_equal(fcntl(descriptor, F_GETFD), FD_CLOEXEC);
         close(descriptor);
     }
-    host_break("openat", ENOSPC);
+    host_break(OPENAT, ENOSPC);
     assert_int_equal(store_open_temporary(the.store), -1);
     assert_int_equal(errno, ENOSPC);
 }
