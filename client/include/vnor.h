@@ -30,7 +30,8 @@
  * fork().  The child's calls on inherited handles fail with VNOR_E_INVALID. It may disconnect them,
  *          which leaves the parent's connection alone, and connect anew.
  *
- * The library never prints or installs a signal handler, and only vnor_sweep_serve() exits.
+ * The library installs no signal handler, and only vnor_sweep_serve() exits. It prints and aborts
+ * only at a finding that the variable VNOR_BREAK names.
  */
 #ifndef VNOR_H
 #define VNOR_H

@@ -92,6 +92,10 @@ static vnor_status set_breakpoint(vnor_client *client, struct error *error) {
     const char *list = getenv("VNOR_BREAK");
     if (!list || !*list)
         return VNOR_OK;
+    /* Release 1.0.0 has neither marks nor breakpoints. */
+    if (!client->capabilities[KIND(MARK)])
+        return fail(error, VNOR_E_UNSUPPORTED, "VNOR_BREAK needs a newer daemon than the one at %s",
+                    client->transport.address);
     if (!(client->break_on = strdup(list)))
         return out_of_memory(error);
     return breakpoint_set(&client->breakpoint, list, client->number, error);

@@ -37,7 +37,11 @@ static bool erase_is_slow(const struct chip *chip, uint64_t index) {
 
 struct pace adverse_begin_erase(const struct device *device) {
     struct chip *chip = device->chip;
-    return begin(chip, erase_is_slow(chip, chip->bus.drivers.erases++));
+    return begin(chip, erase_is_slow(chip, chip->bus.drivers.erases));
+}
+
+void adverse_count_erase(struct chip *chip) {
+    chip->bus.drivers.erases += chip->erase.pace.reads_before_skip != 0;
 }
 
 uint64_t adverse_jitter_ns(const struct device *device, struct pace pace, uint64_t key) {

@@ -15,10 +15,12 @@ static inline uint16_t adverse_noise(const struct chip *chip) {
     return splitmix64(chip->nv.config.seed, chip_now(chip)) & all_ones(chip);
 }
 
-/* These two count an operation that a driver starts on an adverse chip, give the toggle bits random
- * values, and return the operation's pace. */
+/* These two return the pace of an operation that a driver starts on an adverse chip, and give the
+ * toggle bits random values. The first also counts the program. */
 struct pace adverse_begin_program(const struct device *device);
 struct pace adverse_begin_erase(const struct device *device);
+/* Counts the erase, if it has a pace, once it has a block to work on. */
+void adverse_count_erase(struct chip *chip);
 /* Returns the duration of a program that would otherwise take `duration_ns`. */
 uint64_t adverse_program_duration(const struct device *device, struct pace pace,
                                   uint64_t duration_ns);

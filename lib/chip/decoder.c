@@ -275,8 +275,25 @@ bool decoder_follow_program(const struct device *device, uint32_t address, uint1
     return true;
 }
 
+/* In x8 mode, a probe's unlock cycle at 2AAAh looks like the start of a Fast Program. By a ruling,
+ * a chip without VPP gives that up at the first cycle of a Read/Reset, a CFI Query or an unlock. */
+static void drop_false_fast_program(const struct device *device, const struct cycle *cycle) {
+    struct chip *chip = device->chip;
+    const struct transition *row = find_transition(device, SEQ_START, cycle->data & 0xFF);
+    if (chip_bus_shift(chip) || pin_is(chip, VNOR_PIN_WP, VNOR_LEVEL_VPP) || !row)
+        return;
+    bool starts_probe = (row->code == CODE_UNLOCK_1 || row->code == CODE_CFI_QUERY) &&
+                        is_exactly_at(device, cycle->address, row->place);
+    if (!starts_probe && row->command != COMMAND_RESET)
+        return;
+    report_stray(device, VIOLATION_FAST_WITHOUT_VPP, cycle, 0);
+    chip->bus.sequence_state = SEQ_START;
+}
+
 vnor_status decoder_write(const struct device *device, const struct cycle *cycle) {
     struct chip *chip = device->chip;
+    if (chip->bus.sequence_state == SEQ_PAGE_DATA)
+        drop_false_fast_program(device, cycle);
     enum sequence_state state = current_state(&chip->bus);
     bool is_data = state == SEQ_PROGRAM_DATA || state == SEQ_PAGE_DATA;
     const struct transition *row =

@@ -63,6 +63,13 @@ void emit_finding(const struct device *device, enum violation violation, const s
     emit(device, finding_of(device, violation, cycle, detail));
 }
 
+void emit_suspicion(const struct device *device, enum violation violation,
+                    const struct cycle *cycle) {
+    struct chip_event event = finding_of(device, violation, cycle, 0);
+    event.stage = FINDING_SUSPECTED;
+    emit(device, event);
+}
+
 /* Returns true if an error is news, and remembers it as this command's last. After one cycle of a
  * command has gone wrong, its remaining cycles fit no command either, and are not reported again. A
  * pending finding may yet be excused, so it does not stand for a settled one with the same id. */

@@ -22,6 +22,9 @@ void emit_program(const struct device *device, vnor_event_kind kind, uint32_t lo
 __attribute__((cold, noinline)) void emit_finding(const struct device *device,
                                                   enum violation violation,
                                                   const struct cycle *cycle, uint64_t detail);
+/* Emits a finding for breakpoints alone; see enum finding_stage. */
+__attribute__((cold, noinline)) void
+emit_suspicion(const struct device *device, enum violation violation, const struct cycle *cycle);
 /* Emits an error, unless it has the same id as this command's last one, or is only a consequence of
  * that one. */
 __attribute__((cold, noinline)) void report_violation(const struct device *device,

@@ -146,6 +146,7 @@ static void start_controller(const struct device *device, uint32_t idle_ns) {
         set_current_block(chip, NO_BLOCK, idle_ns);
         return;
     }
+    adverse_count_erase(chip);
     erase->random_bits = chip->nv.config.timing == VNOR_TIMING_RANDOM ? chip_next_random(chip) : 0;
     /* The whole duration is needed only to place a power cut inside this erase, now or in a replay.
      */

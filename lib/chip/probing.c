@@ -3,8 +3,9 @@
 
 #include <string.h>
 
-/* With more stray cycles than this whose code no probe uses, the driver is writing data. */
-enum { MAX_ODD_CYCLES = 3 };
+/* A driver is writing data if it sends this many more cycles whose code no probe uses, or writes to
+ * more cells in a row than the widest bus has. */
+enum { ODD_CYCLES_OF_DATA = 3, RUN_OF_DATA = 9 };
 
 /* Probes send the unlock cycles, the two queries and resets. Intel's chips reset with FFh, and
  * clear and read their status with 50h and 70h. 00h is the other half of a command on a wider bus.
@@ -57,7 +58,10 @@ void report_stray(const struct device *device, enum violation violation, const s
 void probing_see_write(const struct device *device, const struct cycle *cycle) {
     struct pending *pending = &device->chip->bus.pending;
     pending->odd_cycles += !has_probe_code(cycle);
-    if (means_to_write(cycle) || pending->odd_cycles >= MAX_ODD_CYCLES || device->runs_job ||
+    pending->run_length = cycle->address == pending->next_address ? pending->run_length + 1 : 0;
+    pending->next_address = cycle->address + 1;
+    if (means_to_write(cycle) || pending->odd_cycles >= ODD_CYCLES_OF_DATA ||
+        pending->run_length >= RUN_OF_DATA || device->runs_job ||
         device->client != pending->first.client)
         settle_pending(device, PENDING_PROBE, VNOR_SEVERITY_ERROR);
 }

@@ -4,8 +4,11 @@
 
 enum {
     READS_BEFORE_SKIP = 4,
+    /* A right driver reads status between the blocks of its list, and must not be made late. */
+    ADVERSE_READS_IN_ERASE_TIMEOUT = 64,
     POLLS_BEFORE_STRETCH = 50000, /* These take a second or two over the socket. */
     STRETCH_SHARE = 256,
+    LONGEST_STEP_NS = US(900), /* A counter of milliseconds then misses no tick. */
 };
 
 /* No time-out is this long, and a driver that has none must not run the clock to its end. */
@@ -28,17 +31,21 @@ static bool has_polled_enough(const struct device *device) {
             waited_ns(device->chip) > device->part->info.block_erase_max_ns + MS(1));
 }
 
-/* A driver reads DQ3 between the blocks of its list, so the erase time-out keeps the usual number
- * of reads. */
+static unsigned reads_before_skip(const struct chip *chip, struct pace pace) {
+    if (!pace.reads_before_skip || pace.is_slow)
+        return READS_BEFORE_SKIP;
+    return chip->erase.phase == ERASE_TIMEOUT ? ADVERSE_READS_IN_ERASE_TIMEOUT
+                                              : pace.reads_before_skip;
+}
+
 bool skip_is_due(const struct device *device) {
     const struct chip *chip = device->chip;
     if (chip->nv.config.clock != VNOR_CLOCK_SKIP)
         return false;
     struct pace pace = current_pace(chip);
-    if (pace.is_slow)
-        return has_polled_enough(device) || chip_is_hung(chip);
-    bool is_usual = !pace.reads_before_skip || chip->erase.phase == ERASE_TIMEOUT;
-    return chip->bus.status_reads >= (is_usual ? READS_BEFORE_SKIP : pace.reads_before_skip) - 1;
+    if (pace.is_slow && !has_polled_enough(device) && !chip_is_hung(chip))
+        return false;
+    return chip->bus.status_reads >= reads_before_skip(chip, pace) - 1;
 }
 
 uint64_t skip_target(const struct device *device) {
@@ -48,5 +55,6 @@ uint64_t skip_target(const struct device *device) {
         return deadline_ns;
     if (so_far_ns > LONGEST_STRETCH_NS)
         return deadline_ns;
-    return min_u64(deadline_ns, saturating_add(chip_now(chip), so_far_ns / STRETCH_SHARE));
+    uint64_t step_ns = min_u64(so_far_ns / STRETCH_SHARE, LONGEST_STEP_NS);
+    return min_u64(deadline_ns, saturating_add(chip_now(chip), step_ns));
 }

@@ -68,6 +68,7 @@ enum awaited { AWAITS_NOTHING, AWAITS_PROGRAM, AWAITS_ERASE, AWAITS_ABORT };
 /* This is what lib/chip/warnings.h remembers of the reads since the last command. */
 struct reads {
     uint32_t address; /* the last read's */
+    uint32_t stride;  /* the last change of address */
     uint32_t polls;   /* the status reads of this operation */
     uint8_t source;   /* the last read's enum read_source */
     uint8_t repeats;  /* the reads in a row that had that address and source */
@@ -94,8 +95,10 @@ enum pending_kind { PENDING_NOTHING, PENDING_PROBE, PENDING_PULSE };
 /* These are the findings that wait for a verdict; see enum finding_stage. */
 struct pending {
     struct chip_event first;
-    uint8_t kind;       /* an enum pending_kind */
-    uint8_t odd_cycles; /* the stray cycles whose code no probe is known to use */
+    uint8_t kind;          /* an enum pending_kind */
+    uint32_t next_address; /* the one after the last write's */
+    uint8_t run_length;    /* the writes in a row that have been at such an address */
+    uint8_t odd_cycles;    /* the stray cycles whose code no probe is known to use */
 };
 
 /* This is the state that reads and programs change. A direct client may change only this and the

@@ -1,6 +1,7 @@
 /* The limits below lie well above what the datasheets' polling flowcharts need. */
 #include "lib/chip/warnings.h"
 #include "lib/chip/cells.h"
+#include "lib/chip/commands.h"
 #include "lib/chip/controller.h"
 #include "lib/chip/emit.h"
 #include "lib/chip/status.h"
@@ -13,6 +14,7 @@ enum {
     POLLS_AMONG_IDLE_DATA = 16,
     MOVES_AFTER_ERROR = 2,
     MOVES_WHILE_BUSY = 3,
+    STRIDES_WHILE_BUSY = 15,
 };
 
 /* Warns of a read, unless its source has raised a warning since the last command. */
@@ -81,16 +83,18 @@ static void warn_if_tested_idle_bank(const struct device *device) {
 
 /* ---- Reads ---- */
 
-/* Returns true if a read at a new address looks like one for data. After an error, a right driver
- * reads twice in each block, to find with DQ2 which of them has failed. */
+/* Returns true if a read at a new address looks like one for data. A right driver may read twice in
+ * each block, to find with DQ2 which of them are being erased or have failed. */
 static bool looks_like_data(const struct device *device, const struct cycle *cycle) {
     const struct reads *reads = &device->chip->bus.reads;
     if (reads->source == READ_IDLE_BANK)
         return true;
-    if (reads->source != READ_ERROR_STATUS)
-        return cycle->address == reads->address + 1;
-    return reads->repeats == 1 || part_block_at(device->part, cycle->offset) ==
-                                      part_block_at(device->part, last_read(device).offset);
+    bool may_test_dq2 =
+        reads->repeats > 1 && part_block_at(device->part, cycle->offset) !=
+                                  part_block_at(device->part, last_read(device).offset);
+    if (reads->source == READ_ERROR_STATUS)
+        return !may_test_dq2;
+    return !may_test_dq2 && cycle->address - reads->address == reads->stride;
 }
 
 static void remember_read(const struct device *device, const struct cycle *cycle,
@@ -104,9 +108,15 @@ static void remember_read(const struct device *device, const struct cycle *cycle
     if (!moves_on && cycle->address != reads->address + 1)
         warn_if_tested_idle_bank(device);
     reads->moves = moves_on ? reads->moves + (reads->moves < UINT8_MAX) : 0;
+    reads->stride = cycle->address - reads->address;
     reads->address = cycle->address;
     reads->source = source;
     reads->repeats = 1;
+}
+
+/* Toggle polling may use any address, but it does not walk through the cells at a fixed stride. */
+static bool walks_through_cells(const struct reads *reads) {
+    return reads->moves + 1 >= (reads->stride == 1 ? MOVES_WHILE_BUSY : STRIDES_WHILE_BUSY);
 }
 
 static bool is_in_target(const struct device *device, const struct cycle *cycle) {
@@ -140,7 +150,7 @@ static void judge_read(const struct device *device, const struct cycle *cycle, b
     case READ_BUSY_STATUS:
         if (reads->awaited == AWAITS_ABORT)
             warn_once(device, VIOLATION_READ_IN_ABORT, cycle, 0);
-        else if (reads->moves >= MOVES_WHILE_BUSY)
+        else if (walks_through_cells(reads))
             warn_once(device, VIOLATION_BUSY_AS_DATA, cycle, 0);
         break;
     case READ_ERROR_STATUS:
@@ -151,19 +161,22 @@ static void judge_read(const struct device *device, const struct cycle *cycle, b
         break;
     case READ_SUSPENDED_STATUS:
         reads->awaited = AWAITS_NOTHING;
-        if (reads->moves >= MOVES_WHILE_BUSY)
+        if (walks_through_cells(reads))
             warn_once(device, VIOLATION_SUSPENDED_AS_DATA, cycle, 0);
         break;
     case READ_IDLE_BANK:
         if (reads->repeats >= (reads->moves ? POLLS_AMONG_IDLE_DATA : 3))
             warn_once(device, VIOLATION_POLLS_IDLE_BANK, cycle, 0);
+        else if (has_tested_idle_bank(reads))
+            emit_suspicion(device, VIOLATION_POLLS_IDLE_BANK, cycle);
         break;
     case READ_DATA:
         if (reads->awaited)
             see_read_after_end(device, cycle, has_moved);
         break;
     case READ_OTHER:
-        if (device->chip->bus.mode == MODE_CFI && !has_read_cfi(device))
+        if (device->chip->bus.mode == MODE_CFI && !has_read_cfi(device) &&
+            (address_lines(device, cycle->offset) & 0xFF) < CFI_SECURITY_CODE)
             add_cfi_reader(device);
         break;
     }

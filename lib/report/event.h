@@ -17,8 +17,11 @@ enum { PIN_RB = 0x80 }; /* RB is an output, so it is not a vnor_pin. */
  * Only later cycles show how grave a stray cycle or a short protection pulse is. Such a finding is
  * reported as pending, and counts as an error until a verdict settles it. A verdict repeats the
  * first of the pending findings, with the severity that they all have.
+ *
+ * A suspected finding may turn out to be none. It serves only to stop a client at a breakpoint, and
+ * is reported again if it is confirmed.
  */
-enum finding_stage { FINDING_SETTLED, FINDING_PENDING, FINDING_VERDICT };
+enum finding_stage { FINDING_SETTLED, FINDING_PENDING, FINDING_VERDICT, FINDING_SUSPECTED };
 
 /* This is a vnor_event before it is put into words. Events pass through shared memory, so readers
  * must expect any bytes in any field. */

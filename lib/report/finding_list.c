@@ -49,7 +49,7 @@ static void settle(struct finding_list list, vnor_severity severity, uint32_t cl
 void finding_list_add(struct finding_list list, const struct chip_event *event) {
     if (event->stage == FINDING_VERDICT)
         settle(list, event_severity(event), event->client);
-    else if (keep(list, length_of(list), *event))
+    else if (event->stage != FINDING_SUSPECTED && keep(list, length_of(list), *event))
         list.counts->listed = length_of(list) + 1;
 }
 

@@ -16,6 +16,8 @@ static void append_finding(struct rig *rig, const struct chip_event *event) {
 }
 
 static void take_finding(struct rig *rig, const struct chip_event *event) {
+    if (event->stage == FINDING_SUSPECTED)
+        return;
     if (event->stage == FINDING_VERDICT) {
         rig->verdict = event_severity(event);
         return;

@@ -128,6 +128,9 @@ CHIP_TEST(the_first_operations_of_a_driver_and_a_few_more_take_their_maximum, ON
         renew(rig, .adverse = true, .seed = seed);
         struct job preload = {.kind = JOB_ERASE, .blocks = set_of(HERE)};
         assert_int_equal(run_job(rig, &preload), VNOR_OK);
+        protect(rig, THERE);
+        erase(rig, THERE);
+        assert_findings(rig, "protected-block");
         unsigned slow_programs = 0, slow_erases = 0;
         for (uint32_t i = 0; i < 256; i++) {
             start_program(rig, i, 0);
@@ -153,9 +156,9 @@ CHIP_TEST(a_slow_erase_is_not_skipped_but_over_the_socket_it_is_stretched, ONE_P
     start_erase(rig, 0);
     assert_in_range(count_polls(rig, MS(11)), 199990, 200000);
     rig->device.polls_over_socket = true;
-    assert_in_range(count_polls(rig, SECONDS(1)), 1, 2000);
+    assert_in_range(count_polls(rig, SECONDS(1)), 1, 8000);
     assert_in_range(now(rig), SECONDS(1), MS(1005));
-    assert_in_range(count_polls(rig, NEVER), 1, 1000);
+    assert_in_range(count_polls(rig, NEVER), 1, 24000);
     assert_int_equal(erases_of(rig, 0), 1);
 }
 
@@ -164,7 +167,8 @@ CHIP_TEST(a_list_of_blocks_may_be_sent_with_a_look_at_dq3_between_them, ONE_PART
     for (int round = 0; round < 50; round++) {
         start_erase(rig, 0);
         for (uint32_t block = 1; block < 4; block++) {
-            assert_int_equal((get(rig, 0) | get(rig, 0)) & DQ3, 0);
+            for (int looks = 0; looks < 8; looks++)
+                assert_int_equal(get(rig, 0) & DQ3, 0);
             put(rig, at(rig, block), 0x30);
         }
         poll_at(rig, 0);
@@ -177,11 +181,12 @@ CHIP_TEST(a_hung_chip_times_out_quickly_on_the_skip_clock_and_never_ends_time, O
         renew(rig, .clock = VNOR_CLOCK_SKIP, .adverse = adverse);
         add_fault(rig, VNOR_FAULT_HANG, 0, 0);
         start_program(rig, 0, 0);
-        assert_in_range(count_polls(rig, SECONDS(200)), 1, 30000);
-        assert_in_range(now(rig), SECONDS(200), SECONDS(201));
+        assert_in_range(count_polls(rig, SECONDS(10)), 1, 60000);
+        assert_in_range(now(rig), SECONDS(10), SECONDS(10) + MS(1));
+        let_pass(rig, SECONDS(3589));
         for (int i = 0; i < 100000; i++)
             get(rig, 0);
-        assert_in_range(now(rig), SECONDS(3600), SECONDS(3700));
+        assert_in_range(now(rig), SECONDS(3600), SECONDS(3601));
     }
 }
 

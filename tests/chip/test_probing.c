@@ -59,6 +59,13 @@ CHIP_TEST(data_that_is_written_with_no_command_is_no_probe, ALL_PARTS) {
     assert_int_equal(rig->verdict, VNOR_SEVERITY_ERROR);
 }
 
+CHIP_TEST(nor_is_a_run_of_zeros, ONE_PART) {
+    for (uint32_t address = 0; address < 16; address++)
+        put(rig, address, 0);
+    assert_int_equal(rig->verdict, VNOR_SEVERITY_ERROR);
+    forget_findings(rig);
+}
+
 CHIP_TEST(neither_a_job_nor_another_client_excuses_them, ONE_PART) {
     send_strays(rig);
     assert_int_equal(run_job(rig, &(struct job){.kind = JOB_IDENTIFY}), VNOR_OK);
@@ -85,10 +92,11 @@ CHIP_TEST(ff_in_cfi_query_is_an_error_whatever_follows, WITH_CFI) {
 
 CHIP_TEST(a_lone_55h_only_looks_like_fast_program, DUAL_BANK) {
     set_pin(rig, VNOR_PIN_BYTE, VNOR_LEVEL_LOW);
-    const uint32_t cycles[][2] = {{0x2AAA, 0x55}, {0x5555, 0x98}, {0, 0xF0},
-                                  {0x555, 0xAA},  {0x2AA, 0x55},  {0xAA, 0x98}};
+    const uint32_t cycles[][2] = {{0x2AAA, 0x55}, {0x5555, 0x90}, {0, 0xF0},
+                                  {0xAAA, 0xAA},  {0x555, 0x55},  {0xAAA, 0x90}};
     for (size_t i = 0; i < COUNT_OF(cycles); i++)
         put(rig, cycles[i][0], cycles[i][1]);
+    assert_int_equal(get(rig, 0), rig->sheet->maker);
     assert_findings(rig, "fast-program-without-vpp");
     assert_int_equal(rig->verdict, VNOR_SEVERITY_NOTE);
 

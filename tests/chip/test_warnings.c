@@ -108,6 +108,11 @@ CHIP_TEST(a_busy_chip_and_a_suspended_block_give_no_data, ALL_PARTS) {
     read_run(rig, 0, 100, 1);
     assert_finding(rig, "no-valid-data:warning", "the chip is busy");
     renew(rig);
+    start_erase(rig, HERE);
+    for (uint32_t address = 800; address > 0; address -= 8)
+        get(rig, address);
+    assert_findings(rig, "no-valid-data:warning");
+    renew(rig);
     suspend_erase_of(rig, HERE);
     read_run(rig, at(rig, THERE), 100, 1);
     assert_findings(rig, "");

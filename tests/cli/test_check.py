@@ -1,6 +1,7 @@
 """The verdicts of `vnor check` and `vnor exec --check` on drivers' cycles."""
 
 import json
+import signal
 
 import pytest
 
@@ -103,6 +104,13 @@ def test_exec_prints_the_findings_and_fails_on_them():
                 "echo write 0 A0 | vnor script --chip own - && exit 7", status=7)
     assert "1 finding on own" in done.stderr
     assert "no chip" in vnor("exec", "--check", "--", "true", status=1).stderr
+
+
+def test_vnor_break_stops_at_a_toggle_test_in_the_idle_bank():
+    done = vnor("exec", "--part", "M29DW323DB", "--clock", "skip", "--", "sh", "-c",
+                "ulimit -c 0; VNOR_BREAK=warning vnor script --chip flash -",
+                input=f"{ERASE} B8000 30\ntoggle 0 0/40", status=128 + signal.SIGABRT)
+    assert "VNOR_BREAK: polls-idle-bank: read at 0h" in done.stderr
 
 
 def test_exec_loads_an_image_and_adds_faults(tmp_path):

@@ -104,7 +104,7 @@ TEST(floods_of_notes_and_probes_crowd_out_no_error) {
 
 /* ---- VNOR_BREAK ---- */
 
-/* These are a probe, a program that works, one with a 0 that becomes 1, and a read above the top.
+/* These are a probe, a read above the top line, a program with x8's addresses, and a high supply.
  */
 static const vnor_step driver_steps[] = {
     {VNOR_STEP_WRITE, .address = 0xAA, .data = 0x98},

@@ -82,13 +82,17 @@ static void print_text(const struct invocation *invocation, const vnor_event_lis
         if (!is_ignored(invocation, findings->items[i]))
             finding_print(file, findings->items[i]);
     size_t shown = total_of(tally->shown), ignored = total_of(tally->ignored);
-    uint64_t dropped = findings->dropped + findings->dropped_warnings + findings->dropped_notes;
     fprintf(file, "%s on %s%s", shown ? format_count(shown, "finding").text : "no findings",
             vnor_flash_name(invocation->flash), format_severities(tally).text);
     if (ignored)
         fprintf(file, ", %zu ignored", ignored);
-    if (dropped)
-        fprintf(file, ", %" PRIu64 " more dropped", dropped);
+    if (findings->dropped)
+        fprintf(file, ", %" PRIu64 " more dropped", findings->dropped);
+    if (findings->dropped_warnings)
+        fprintf(file, ", %s dropped",
+                format_count(findings->dropped_warnings, "more warning").text);
+    if (findings->dropped_notes)
+        fprintf(file, ", %s dropped", format_count(findings->dropped_notes, "more note").text);
     if (tally->shown[VNOR_SEVERITY_WARNING] && !fails(invocation, tally))
         fputs("; only --strict fails on warnings", file);
     fputs(arg_given(invocation, "clear") && findings->count ? "; the list is now cleared\n" : "\n",

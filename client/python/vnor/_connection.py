@@ -96,6 +96,8 @@ class Connection:
                 raise InvalidError("a progress callback or signal handler must not use the client")
             if not self.offers(kind):
                 raise UnsupportedError(f"vnord {self.welcome.release} does not offer '{kind}'")
+            if self._break_on and not self.offers("mark"):  # Release 1.0.0 has neither.
+                raise UnsupportedError(f"vnord {self.welcome.release} is too old for VNOR_BREAK")
             while self.abandoned:
                 self._close_handle(self.abandoned.pop())
             request = _wire.make_request(kind, fields, data, handle)
