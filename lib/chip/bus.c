@@ -130,7 +130,7 @@ static bool try_fast_status_read(const struct device *device, uint32_t address, 
         return false;
     chip_clock_add(chip, chip->nv.config.grade_ns);
     skip_count_read(bus);
-    bus->reads.repeats += bus->reads.repeats < UINT8_MAX;
+    warnings_see_poll(&bus->reads);
     *data = bus->program.phase ? program_status_read(device) : status_read(device, offset);
     return true;
 }

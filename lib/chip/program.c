@@ -167,6 +167,7 @@ void program_on_deadline(const struct device *device) {
      * over. */
     atomic_signal_fence(memory_order_release);
     program->phase = is_good ? PROGRAM_IDLE : PROGRAM_FAILED;
+    warnings_see_program_end(device);
     if (device->event_filter)
         emit_program(device, is_good ? VNOR_EVENT_FINISHED : VNOR_EVENT_FAILED, at.offset, 1,
                      program->number);

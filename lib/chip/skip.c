@@ -42,6 +42,8 @@ bool skip_is_due(const struct device *device) {
     const struct chip *chip = device->chip;
     if (chip->nv.config.clock != VNOR_CLOCK_SKIP)
         return false;
+    if (!chip->nv.config.adverse)
+        return chip->bus.status_reads >= READS_BEFORE_SKIP - 1;
     struct pace pace = current_pace(chip);
     if (pace.is_slow && !has_polled_enough(device) && !chip_is_hung(chip))
         return false;

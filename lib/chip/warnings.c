@@ -18,8 +18,9 @@ enum {
 };
 
 /* Warns of a read, unless its source has raised a warning since the last command. */
-static void warn_once(const struct device *device, enum violation violation,
-                      const struct cycle *cycle, uint64_t detail) {
+__attribute__((cold, noinline)) static void warn_once(const struct device *device,
+                                                      enum violation violation,
+                                                      const struct cycle *cycle, uint64_t detail) {
     struct reads *reads = &device->chip->bus.reads;
     uint8_t bit = 1U << reads->source % 8;
     if (!(reads->warned & bit))
@@ -182,24 +183,11 @@ static void judge_read(const struct device *device, const struct cycle *cycle, b
     }
 }
 
-/* Nearly every program ends so, with a read of its own cell. */
-static bool sees_program_end(const struct device *device, const struct cycle *cycle,
-                             enum read_source source) {
-    const struct bus_state *bus = &device->chip->bus;
-    return source == READ_DATA && bus->reads.source == READ_BUSY_STATUS &&
-           bus->reads.awaited == AWAITS_PROGRAM && cycle->address == bus->reads.address &&
-           cycle->offset == bus->program.location;
-}
-
 /* Another client may read data while the last writer waits, and is not polling for it. */
-void warnings_see_read(const struct device *device, const struct cycle *cycle,
-                       enum read_source source) {
+__attribute__((noinline)) static void
+follow_read(const struct device *device, const struct cycle *cycle, enum read_source source) {
     struct bus_state *bus = &device->chip->bus;
     struct reads *reads = &bus->reads;
-    if (sees_program_end(device, cycle, source)) {
-        reads->awaited = AWAITS_NOTHING;
-        return;
-    }
     bool is_bystander = device->client != bus->writer && source >= READ_IDLE_BANK;
     if (!device->runs_job)
         check_address(device, cycle);
@@ -211,6 +199,17 @@ void warnings_see_read(const struct device *device, const struct cycle *cycle,
     bool has_moved = reads->source == READ_DATA && reads->address != cycle->address;
     remember_read(device, cycle, source);
     judge_read(device, cycle, has_moved);
+}
+
+/* One more poll of a running operation tells nothing new. */
+void warnings_see_read(const struct device *device, const struct cycle *cycle,
+                       enum read_source source) {
+    struct reads *reads = &device->chip->bus.reads;
+    if (source == READ_BUSY_STATUS && reads->source == source && reads->address == cycle->address &&
+        reads->awaited != AWAITS_ABORT)
+        warnings_see_poll(reads);
+    else
+        follow_read(device, cycle, source);
 }
 
 /* ---- Commands and waits ---- */
@@ -229,6 +228,15 @@ void warnings_await(const struct device *device, enum awaited work, const struct
     device->chip->bus.reads = (struct reads){.address = cycle->address,
                                              .source = READ_BUSY_STATUS,
                                              .awaited = device->runs_job ? AWAITS_NOTHING : work};
+}
+
+/* A driver that polls the programmed cell itself will see the end, so its reads may be fast again.
+ */
+void warnings_see_program_end(const struct device *device) {
+    struct bus_state *bus = &device->chip->bus;
+    if (bus->reads.source == READ_BUSY_STATUS && bus->reads.repeats &&
+        bus->reads.address << chip_bus_shift(device->chip) == bus->program.location)
+        bus->reads.awaited = AWAITS_NOTHING;
 }
 
 void warnings_see_wait_end(const struct device *device) {

@@ -9,8 +9,14 @@
 void warnings_see_read(const struct device *device, const struct cycle *cycle,
                        enum read_source source);
 void warnings_see_write(const struct device *device, const struct cycle *cycle);
+/* This is all that the fast path of a status read must do. */
+static inline void warnings_see_poll(struct reads *reads) {
+    reads->repeats += reads->repeats < UINT8_MAX;
+}
+
 /* Notes that the command which ends with `cycle` has started work that its driver must wait for. */
 void warnings_await(const struct device *device, enum awaited work, const struct cycle *cycle);
+void warnings_see_program_end(const struct device *device);
 /* Notes that a poll or a wait for the chip has come to its end. */
 void warnings_see_wait_end(const struct device *device);
 /* Sees a cycle that adds `block` to a Block Erase. */

@@ -62,8 +62,8 @@ static vnor_status run_steps(vnor_flash *flash, vnor_step *steps, size_t count, 
 
 /* Sets the last error for a single cycle that has failed on the direct path. VNOR_E_CANCELLED has
  * set it already. */
-static vnor_status report_cycle_failure(vnor_flash *flash, vnor_step_kind kind,
-                                        vnor_status status) {
+__attribute__((cold, noinline)) static vnor_status
+report_cycle_failure(vnor_flash *flash, vnor_step_kind kind, vnor_status status) {
     if (status == VNOR_E_CANCELLED)
         return status;
     return batch_outcome(&(vnor_step){.kind = kind, .status = status}, 1, flash->name,
@@ -71,7 +71,8 @@ static vnor_status report_cycle_failure(vnor_flash *flash, vnor_step_kind kind,
 }
 
 /* Runs one step. `data`, if not NULL, gets the step's data if the step ran, even if it failed. */
-static vnor_status run_one(vnor_flash *flash, vnor_step step, uint16_t *data) {
+__attribute__((noinline)) static vnor_status run_one(vnor_flash *flash, vnor_step step,
+                                                     uint16_t *data) {
     vnor_status status = run_steps(flash, &step, 1, NULL);
     if (data && status == step.status)
         *data = step.data;
