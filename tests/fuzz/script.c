@@ -16,7 +16,11 @@ static void require_sound(const struct script *script, const vnor_part *given) {
         for (; statements < each->first + each->count; statements++) {
             const struct statement *statement = &script->statements[statements];
             REQUIRE(statement->line >= each->line);
-            REQUIRE(statement->kind <= STATEMENT_TOGGLE || statement->block < part->block_count);
+            if (statement->kind == STATEMENT_FINDING)
+                REQUIRE(each->expects_findings && statement->severity <= VNOR_SEVERITY_ERROR);
+            else
+                REQUIRE(statement->kind <= STATEMENT_TOGGLE ||
+                        statement->block < part->block_count);
         }
     }
     REQUIRE(statements == script->statement_count);
