@@ -88,7 +88,9 @@ def test_the_workloads_own_errors_are_told(board):
 def test_no_report_replaces_a_recording(board):
     board.vnor("sweep", "c", "--record", PROGRAM, "--save", "it")
     Path("link").symlink_to("it")
+    Path("dangling").symlink_to("new")
     for options in (["--recording", "it", "--html", "link"],
+                    ["c", "--record", PROGRAM, "--save", "new", "--html", "dangling"],
                     ["c", "--record", PROGRAM, "--save", "new", "--junit", "temporary/../new"]):
         assert "same file" in board.vnor("sweep", *options, "--check", "true", status=2).stderr
     board.vnor("sweep", "--recording", "it", "--check", "true")

@@ -26,11 +26,15 @@ bool is_standard_stream(const char *path) {
     return !path || !strcmp(path, "-");
 }
 
+static bool is_same_inode(const struct stat *one, const struct stat *other) {
+    return one->st_dev == other->st_dev && one->st_ino == other->st_ino;
+}
+
 bool is_standard_output(const char *path) {
     struct stat named, output;
     return is_standard_stream(path) ||
            (stat(path, &named) == 0 && fstat(STDOUT_FILENO, &output) == 0 &&
-            named.st_dev == output.st_dev && named.st_ino == output.st_ino);
+            is_same_inode(&named, &output));
 }
 
 /* ---- Where a path leads ---------------------------------------------------------------------- */
@@ -69,6 +73,23 @@ static int find_target(const char *path, struct target *target) {
         memcpy(target->path, next, sizeof next);
     }
     return error ? error : ELOOP;
+}
+
+/* Finds where a file is or would be made, and gives the status of its folder. */
+static bool find_folder(const char *path, struct target *target, struct stat *status) {
+    char folder[PATH_MAX];
+    return !find_target(path, target) && !path_beside(target->path, ".", folder) &&
+           stat(folder, status) == 0;
+}
+
+bool is_same_file(const char *first, const char *second) {
+    struct stat one, other;
+    if (stat(first, &one) == 0 && stat(second, &other) == 0)
+        return S_ISREG(one.st_mode) && is_same_inode(&one, &other);
+    struct target targets[2];
+    return find_folder(first, &targets[0], &one) && find_folder(second, &targets[1], &other) &&
+           is_same_inode(&one, &other) &&
+           strcmp(basename(targets[0].path), basename(targets[1].path)) == 0;
 }
 
 static int check_writable(const struct target *target) {

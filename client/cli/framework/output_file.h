@@ -27,6 +27,8 @@ struct output_file {
 bool is_standard_stream(const char *path);
 /* Also returns true for any other name of standard output, such as /dev/stdout. */
 bool is_standard_output(const char *path);
+/* Returns true if both paths lead to one regular file, which need not exist yet. */
+bool is_same_file(const char *first, const char *second);
 
 /* Checks that `path` can be written, and changes no file yet. */
 int output_open(struct output_file *file, const char *path);

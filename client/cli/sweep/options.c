@@ -6,7 +6,6 @@
 
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 
 enum { KIND_PROGRAM, KIND_ERASE };
 
@@ -176,32 +175,6 @@ static int parse_only(const char *text, struct sweep_options *options) {
         cut->earlier = options->only_count++ ? cut - 1 : NULL;
     } while (*rest);
     return 0;
-}
-
-/* Returns the path of a file that need not exist, without links or dots. The caller frees it. */
-static char *resolved(const char *path) {
-    const char *slash = strrchr(path, '/');
-    char *whole = realpath(path, NULL);
-    if (whole)
-        return whole;
-    char *folder = strndup(path, slash ? slash - path + 1 : 0);
-    char *real = folder ? realpath(*folder ? folder : ".", NULL) : NULL;
-    if (!real || asprintf(&whole, "%s/%s", real, slash ? slash + 1 : path) < 0)
-        whole = NULL;
-    free(folder);
-    free(real);
-    return whole;
-}
-
-static bool is_same_file(const char *first, const char *second) {
-    struct stat one, other;
-    if (stat(first, &one) == 0 && stat(second, &other) == 0)
-        return S_ISREG(one.st_mode) && one.st_dev == other.st_dev && one.st_ino == other.st_ino;
-    char *paths[] = {resolved(first), resolved(second)};
-    bool is_same = paths[0] && paths[1] && strcmp(paths[0], paths[1]) == 0;
-    free(paths[0]);
-    free(paths[1]);
-    return is_same;
 }
 
 /* A report must replace neither a recording nor the other report. */
