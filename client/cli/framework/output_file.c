@@ -37,6 +37,11 @@ bool is_standard_output(const char *path) {
             is_same_inode(&named, &output));
 }
 
+const char *temporary_folder(void) {
+    const char *folder = getenv("TMPDIR");
+    return folder && *folder ? folder : "/tmp";
+}
+
 /* ---- Where a path leads ---------------------------------------------------------------------- */
 
 /* The functions of this section and the next that return an int return 0 or an errno. */
@@ -109,8 +114,7 @@ static int open_nameless(const char *path) {
     char name[PATH_MAX];
     int fd = path_beside(path, ".vnor-XXXXXX", name) ? -1 : mkostemp(name, O_CLOEXEC);
     if (fd < 0) {
-        const char *folder = getenv("TMPDIR");
-        snprintf(name, sizeof name, "%s/.vnor-XXXXXX", folder && *folder ? folder : "/tmp");
+        snprintf(name, sizeof name, "%s/.vnor-XXXXXX", temporary_folder());
         fd = mkostemp(name, O_CLOEXEC);
     }
     if (fd >= 0)

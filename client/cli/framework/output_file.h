@@ -29,6 +29,8 @@ bool is_standard_stream(const char *path);
 bool is_standard_output(const char *path);
 /* Returns true if both paths lead to one regular file, which need not exist yet. */
 bool is_same_file(const char *first, const char *second);
+/* Returns TMPDIR, or "/tmp" if that is unset or empty. */
+const char *temporary_folder(void);
 
 /* Checks that `path` can be written, and changes no file yet. */
 int output_open(struct output_file *file, const char *path);

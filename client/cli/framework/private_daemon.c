@@ -1,6 +1,7 @@
 #include "client/cli/framework/private_daemon.h"
 
 #include "client/cli/framework/output.h"
+#include "client/cli/framework/output_file.h"
 #include "client/cli/framework/process.h"
 
 #include <errno.h>
@@ -21,8 +22,8 @@ enum { POLL_US = 500, LOG_SIZE = 1500 };
 
 static int make_folder(struct private_daemon *daemon) {
     static const char pattern[] = "/vnor-XXXXXX";
-    const char *base = getenv("TMPDIR");
-    if (!base || base[0] != '/' || strlen(base) + sizeof pattern > sizeof daemon->folder)
+    const char *base = temporary_folder();
+    if (base[0] != '/' || strlen(base) + sizeof pattern > sizeof daemon->folder)
         base = "/tmp";
     stpcpy(stpcpy(daemon->folder, base), pattern);
     if (!mkdtemp(daemon->folder))

@@ -1,5 +1,6 @@
 #include "client/cli/sweep/report.h"
 
+#include "client/cli/framework/output_file.h"
 #include "client/cli/framework/process.h"
 #include "lib/base/splitmix.h"
 

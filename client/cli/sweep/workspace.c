@@ -1,5 +1,6 @@
 #include "client/cli/sweep/workspace.h"
 
+#include "client/cli/framework/output_file.h"
 #include "client/cli/framework/supervisor.h"
 
 #include <dirent.h>
@@ -11,11 +12,6 @@
 #include <string.h>
 #include <sys/wait.h>
 #include <unistd.h>
-
-const char *temporary_folder(void) {
-    const char *folder = getenv("TMPDIR");
-    return folder && *folder ? folder : "/tmp";
-}
 
 int workspace_open(struct workspace *workspace) {
     char made[sizeof workspace->root];

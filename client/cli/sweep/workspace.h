@@ -18,9 +18,6 @@ struct workspace {
     struct stat marks_status; /* as we left the file */
 };
 
-/* Returns the folder for temporary files. */
-const char *temporary_folder(void);
-
 int workspace_open(struct workspace *workspace);
 int workspace_empty_files(struct workspace *workspace);
 /*
