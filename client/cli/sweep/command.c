@@ -94,7 +94,7 @@ static int list_all(struct worker *worker, struct points *points, const struct r
            worker_replay(worker, sweep->recording, &point.cuts.cut, &hit)) {
         if (sweep->invocation->json)
             json_array_append_new(list, json_pack("{s:s, s:s, s:o}", "cut", point.cuts.id, "class",
-                                                  point_class_keys[point.point_class],
+                                                  point_classes[point.point_class].key,
                                                   "description", json_text(hit->text)));
         else
             print_line("%-23s %s", point.cuts.id, hit->text);

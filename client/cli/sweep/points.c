@@ -2,8 +2,6 @@
 
 #include <stdio.h>
 
-const char *const point_class_keys[POINT_CLASSES] = {"erases", "run_ends", "rest"};
-
 static vnor_status fetch_page(struct points *points) {
     enum { MOST_AT_ONCE = 1024 };
     uint64_t wanted = points->sample ? points->sample - points->passed : MOST_AT_ONCE;

@@ -4,11 +4,7 @@
 #define CLI_SWEEP_POINTS_H
 
 #include "client/cli/sweep/options.h"
-
-enum { POINT_CLASSES = VNOR_POINT_REST + 1 };
-
-/* The keys of the classes in JSON. */
-extern const char *const point_class_keys[POINT_CLASSES];
+#include "client/cli/sweep/results/results.h"
 
 struct point {
     struct cut_chain cuts; /* with no earlier cut */

@@ -300,7 +300,7 @@ static json_t *result_of(const struct report *report) {
     put_number(result, "elapsed_ns", host_time_ns() - sweep->begun_ns);
     json_t *coverage = put_json(result, "coverage", json_object());
     for (size_t i = 0; i < POINT_CLASSES; i++) {
-        json_t *counts = put_json(coverage, point_class_keys[i], json_object());
+        json_t *counts = put_json(coverage, point_classes[i].key, json_object());
         put_number(counts, "points", report->points ? report->points->totals[i] : 0);
         put_number(counts, "tried", report->tried[i]);
     }

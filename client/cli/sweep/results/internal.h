@@ -40,11 +40,6 @@ int ranges_add(json_t *ranges, uint64_t number);
 
 /* ---- text.c ---------------------------------------------------------------------------------- */
 
-enum { CLASS_COUNT = 3 };
-
-/* The classes of points, with their keys in "coverage". */
-extern const struct point_class { const char *key, *title; } point_classes[CLASS_COUNT];
-
 /* Returns a text such as "3 failures have this symptom, at operations 12-13, 40". */
 struct short_string describe_group(const json_t *group);
 /* Returns a text such as "zero-to-one, caused by 3 checks". */

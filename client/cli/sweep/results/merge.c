@@ -71,7 +71,7 @@ static int add_finding(json_t *findings, json_t *finding) {
 static int add_up(json_t *total, const json_t *result) {
     for (const char *const *key = WORDS("passed", "failed", "elapsed_ns"); *key; key++)
         add_number(total, result, *key);
-    for (size_t i = 0; i < CLASS_COUNT; i++)
+    for (size_t i = 0; i < POINT_CLASSES; i++)
         add_number(json_object_get(json_object_get(total, "coverage"), point_classes[i].key),
                    json_object_get(json_object_get(result, "coverage"), point_classes[i].key),
                    "tried");

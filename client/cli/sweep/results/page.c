@@ -59,7 +59,7 @@ static void write_figures(const json_t *result, FILE *page) {
                 short_printf("the sweep took %s",
                              format_duration((double)number_of(result, "elapsed_ns")).text)
                     .text);
-    for (size_t i = 0; i < CLASS_COUNT; i++) {
+    for (size_t i = 0; i < POINT_CLASSES; i++) {
         const json_t *counts =
             json_object_get(json_object_get(result, "coverage"), point_classes[i].key);
         if (number_of(counts, "points"))

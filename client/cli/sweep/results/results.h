@@ -7,6 +7,11 @@
 
 #include "client/cli/framework/output.h"
 
+enum { POINT_CLASSES = VNOR_POINT_REST + 1 };
+
+/* For each vnor_point_class, this holds its key in JSON and its words in a report. */
+extern const struct point_class { const char *key, *title; } point_classes[POINT_CLASSES];
+
 /*
  * Sorts the failures by operation and then by cut, so that their order does not depend on jobs or
  * shards. Then sets "groups" to their groups by symptom, the largest first, and each failure's

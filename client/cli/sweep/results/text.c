@@ -7,7 +7,7 @@
 
 enum { GROUPS_SHOWN = 12, RANGES_SHOWN = 5 };
 
-const struct point_class point_classes[CLASS_COUNT] = {
+const struct point_class point_classes[POINT_CLASSES] = {
     {"erases", "in erases"},
     {"run_ends", "at the ends of runs of programs"},
     {"rest", "in other programs"},
@@ -121,7 +121,7 @@ static void print_groups(const json_t *groups) {
 }
 
 static void print_coverage(const json_t *coverage) {
-    for (size_t i = 0; i < CLASS_COUNT; i++) {
+    for (size_t i = 0; i < POINT_CLASSES; i++) {
         const json_t *counts = json_object_get(coverage, point_classes[i].key);
         uint64_t points = number_of(counts, "points");
         if (points)
