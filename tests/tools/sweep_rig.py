@@ -18,12 +18,3 @@ def is_alive(pid):
 
 def leaves_nothing(board):
     return not os.listdir("temporary") and "scratch" not in board.vnor("list").stdout
-
-
-def set_up_board(daemon, tmp_path, monkeypatch):
-    """Makes a chip `c` on the real clock; all temporary files go to the folder `temporary`."""
-    monkeypatch.chdir(tmp_path)
-    (tmp_path / "temporary").mkdir()
-    daemon.env["TMPDIR"] = str(tmp_path / "temporary")
-    daemon.vnor("create", "c", "--part", "M29F800DB")
-    return daemon

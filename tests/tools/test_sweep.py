@@ -8,16 +8,11 @@ from xml.etree import ElementTree
 import pytest
 
 from rig import wait_until
-from sweep_rig import ERASE, PROGRAM, PROGRAM_TWO, SHOW, is_alive, leaves_nothing, set_up_board
+from sweep_rig import ERASE, PROGRAM, PROGRAM_TWO, SHOW, is_alive, leaves_nothing
 
 # These fail after every cut, and pass without one.
 MARKED = '{} && touch "$VNOR_SWEEP_DIR/done"'
 IS_DONE = 'test -e "$VNOR_SWEEP_DIR/done"'
-
-
-@pytest.fixture
-def board(daemon, tmp_path, monkeypatch):
-    return set_up_board(daemon, tmp_path, monkeypatch)
 
 
 def sweep(board, run, check, *options, status=0):

@@ -9,15 +9,10 @@ from pathlib import Path
 import pytest
 
 from rig import wait_until
-from sweep_rig import PROGRAM, set_up_board
+from sweep_rig import PROGRAM
 
 ERASE_4 = "write 555 AA 2AA 55 555 80 555 AA 2AA 55 8000 30\nwait 500ms\n"
 SERVE = f"{sys.executable} -c 'import vnor; vnor.sweep_serve()"
-
-
-@pytest.fixture
-def board(daemon, tmp_path, monkeypatch):
-    return set_up_board(daemon, tmp_path, monkeypatch)
 
 
 def sweep(board, *options, status):

@@ -11,15 +11,10 @@ from xml.etree import ElementTree
 
 import pytest
 
-from sweep_rig import ERASE, PROGRAM, PROGRAM_TWO, SHOW, leaves_nothing, set_up_board
+from sweep_rig import ERASE, PROGRAM, PROGRAM_TWO, SHOW, leaves_nothing
 
 FILL = "head -c 40 /dev/zero | vnor program $VNOR_CHIP - --offset 32K"
 MARKS = 'cat "$VNOR_SWEEP_MARKS"'
-
-
-@pytest.fixture
-def board(daemon, tmp_path, monkeypatch):
-    return set_up_board(daemon, tmp_path, monkeypatch)
 
 
 def sweep(board, record, check, *options, status=0):

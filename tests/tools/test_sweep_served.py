@@ -5,12 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from sweep_rig import PROGRAM, SHOW, is_alive, leaves_nothing, set_up_board
-
-
-@pytest.fixture
-def board(daemon, tmp_path, monkeypatch):
-    return set_up_board(daemon, tmp_path, monkeypatch)
+from sweep_rig import PROGRAM, SHOW, is_alive, leaves_nothing
 
 
 def sweep(board, check, *options, status=0, mode="--record"):
