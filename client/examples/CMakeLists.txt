@@ -1,4 +1,4 @@
-# Each example is built as bin/example-NAME, and is not installed.
+# Each example is built as bin/example-NAME, for the tests. Only the sources are installed.
 function(add_example name library)
   add_executable(example-${name} ${ARGN})
   target_link_libraries(example-${name} PRIVATE ${library})
@@ -34,5 +34,11 @@ if(VNOR_SANITIZE)
   set_target_properties(example-calibration PROPERTIES EXCLUDE_FROM_ALL ON)
 endif()
 
-# The part files are of use as they are, so they are installed.
+# The guides compile the examples from here. Small systems often leave share/doc out.
+install(DIRECTORY ./ DESTINATION ${CMAKE_INSTALL_DATADIR}/vnor/examples
+        PATTERN CMakeLists.txt EXCLUDE
+        PATTERN __pycache__ EXCLUDE
+        PATTERN *.sh PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ GROUP_EXECUTE
+                                 WORLD_READ WORLD_EXECUTE)
+# The part files are of use as they are, so they also have a folder of their own.
 install(DIRECTORY parts DESTINATION ${CMAKE_INSTALL_DATADIR}/vnor)

@@ -5,6 +5,7 @@
 # The paths are relative to the file itself, so they hold for any --prefix, and after a move.
 file(RELATIVE_PATH prefix_to_lib ${CMAKE_INSTALL_PREFIX} ${CMAKE_INSTALL_FULL_LIBDIR})
 file(RELATIVE_PATH prefix_to_include ${CMAKE_INSTALL_PREFIX} ${CMAKE_INSTALL_FULL_INCLUDEDIR})
+file(RELATIVE_PATH prefix_to_data ${CMAKE_INSTALL_PREFIX} ${CMAKE_INSTALL_FULL_DATADIR}/vnor)
 file(RELATIVE_PATH pc_to_prefix ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig ${CMAKE_INSTALL_PREFIX})
 string(REGEX REPLACE "/$" "" pc_to_prefix ${pc_to_prefix})
 
@@ -19,6 +20,14 @@ function(install_pc package description libraries)
   configure_file(library.pc.in ${package}.pc @ONLY)
   install(FILES ${CMAKE_CURRENT_BINARY_DIR}/${package}.pc
           DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
+
+  # A second copy describes the build folder, which can then be used without installing it.
+  set(pc_to_prefix ../..)
+  set(prefix_to_lib lib)
+  set(prefix_to_include include)
+  set(prefix_to_data share/vnor)
+  set(run_path " -Wl,-rpath,\${libdir}")
+  configure_file(library.pc.in ${PROJECT_BINARY_DIR}/lib/pkgconfig/${package}.pc @ONLY)
 endfunction()
 
 install_pc(vnor "Client of vnord, which hosts virtual NOR flash chips" -lvnor)
@@ -42,9 +51,23 @@ install(FILES ${CMAKE_CURRENT_BINARY_DIR}/vnor-config-version.cmake
 install(EXPORT vnor-targets NAMESPACE vnor:: FILE vnor-config.cmake
         DESTINATION ${CMAKE_INSTALL_LIBDIR}/cmake/vnor)
 
-# ---- Clients in other languages ----
+# ---- share/vnor: the sources that the guides use, beside the examples ----
 
-install(FILES ${PROJECT_SOURCE_DIR}/proto/vnor.proto DESTINATION ${CMAKE_INSTALL_DATADIR}/vnor)
+set(data ${CMAKE_INSTALL_DATADIR}/vnor)
+install(FILES ${PROJECT_SOURCE_DIR}/proto/vnor.proto DESTINATION ${data})
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/tests/conformance DESTINATION ${data}
+        FILES_MATCHING PATTERN *.bus PATTERN *.part PATTERN __pycache__ EXCLUDE)
+# pip installs the Python package from this copy, for a Python other than Debian's.
+install(FILES ${PROJECT_SOURCE_DIR}/client/python/pyproject.toml DESTINATION ${data}/python)
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/client/python/vnor DESTINATION ${data}/python
+        PATTERN __pycache__ EXCLUDE)
+
+# The build folder has the same names, as links into the checkout.
+file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/share/vnor)
+foreach(path client/examples client/examples/parts client/python proto/vnor.proto tests/conformance)
+  get_filename_component(name ${path} NAME)
+  file(CREATE_LINK ${PROJECT_SOURCE_DIR}/${path} ${PROJECT_BINARY_DIR}/share/vnor/${name} SYMBOLIC)
+endforeach()
 
 # ---- The .deb ----
 
