@@ -32,6 +32,7 @@ make_initrd() {
     local file
     mkdir -p "$root"/{bin,dev,mnt,proc,sys,tmp,usr/local/bin}
     cp "$(command -v busybox)" "$root/bin/"
+    ln -s busybox "$root/bin/sh"
     cp -r "$kernel/modules" "$root/"
     cp "$script" "$root/script"
     install "$(dirname "${BASH_SOURCE[0]}")/init.sh" "$root/init"

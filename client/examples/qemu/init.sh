@@ -1,7 +1,10 @@
-#!/bin/busybox sh
-# shellcheck shell=dash
+#!/bin/sh
 # The guest's first process. The three serial ports carry the kernel's log, the script's output and
 # the script's exit status.
+if [ $$ != 1 ]; then
+    echo "init.sh: this is the first process of boot.sh's guest, and must not run on the host" >&2
+    exit 2
+fi
 /bin/busybox --install -s /bin
 export PATH=/usr/local/bin:/bin
 mount -t devtmpfs devtmpfs /dev
