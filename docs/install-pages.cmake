@@ -1,10 +1,12 @@
 # Copies README.md and docs/ into one folder, OUTPUT, with links that hold in the installed tree.
 # SOURCE is the checkout. DATA and INCLUDE lead from the installed pages to share/vnor and include.
+cmake_minimum_required(VERSION 3.20)
 
 # Points the links in `text` that start with ../FROM at TO. FROM is a regular expression.
-macro(move_links from to)
-  string(REGEX REPLACE "\\]\\(\\.\\./${from}" "](@installed@${to}" text "${text}")
-endmacro()
+function(move_links from to)
+  string(REGEX REPLACE "\\]\\(\\.\\./${from}" "](<installed>${to}" text "${text}")
+  set(text "${text}" PARENT_SCOPE)
+endfunction()
 
 function(copy_page page)
   file(READ "${page}" text)
@@ -26,7 +28,7 @@ function(copy_page page)
   string(REGEX REPLACE "${label}\\(man/([^)]*)\\.[0-9]\\.scd[^)]*\\)" "\\1 (`man \\2`)" text "${text}")
   string(REGEX REPLACE "${label}\\(\\.\\./([^)#]*)[^)]*\\)" "\\1 (`\\2` in vnor's source)" text "${text}")
 
-  string(REPLACE "](@installed@" "](" text "${text}")
+  string(REPLACE "](<installed>" "](" text "${text}")
   file(WRITE "${OUTPUT}/${name}" "${text}")
 endfunction()
 

@@ -35,10 +35,7 @@ if(VNOR_SANITIZE)
 endif()
 
 # The guides compile the examples from here. Small systems often leave share/doc out.
-install(DIRECTORY ./ DESTINATION ${CMAKE_INSTALL_DATADIR}/vnor/examples
-        PATTERN CMakeLists.txt EXCLUDE
-        PATTERN __pycache__ EXCLUDE
-        PATTERN *.sh PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ GROUP_EXECUTE
-                                 WORLD_READ WORLD_EXECUTE)
+install(DIRECTORY ./ DESTINATION ${CMAKE_INSTALL_DATADIR}/vnor/examples USE_SOURCE_PERMISSIONS
+        PATTERN CMakeLists.txt EXCLUDE PATTERN __pycache__ EXCLUDE)
 # The part files are of use as they are, so they also have a folder of their own.
 install(DIRECTORY parts DESTINATION ${CMAKE_INSTALL_DATADIR}/vnor)
