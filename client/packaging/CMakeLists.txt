@@ -71,12 +71,22 @@ endforeach()
 
 # ---- The .deb ----
 
+# Debian requires an address. The project has none, and the domain .invalid says so.
+set(VNOR_MAINTAINER "The vnor project <nobody@vnor.invalid>" CACHE STRING "The .deb's maintainer")
+
+# SOURCE_DATE_EPOCH, if it is set, gives the date.
+string(TIMESTAMP package_date "%a, %d %b %Y %H:%M:%S +0000" UTC)
+set(CPACK_VNOR_CHANGELOG ${CMAKE_CURRENT_BINARY_DIR}/changelog)
+configure_file(changelog.in ${CPACK_VNOR_CHANGELOG} @ONLY NO_SOURCE_PERMISSIONS)
+
 set(CPACK_GENERATOR DEB)
-set(CPACK_PACKAGE_CONTACT "The vnor project")
+set(CPACK_PACKAGE_CONTACT ${VNOR_MAINTAINER})
+set(CPACK_PRE_BUILD_SCRIPTS ${CMAKE_CURRENT_SOURCE_DIR}/finish-deb.cmake)
 set(CPACK_PACKAGE_DESCRIPTION
     "A daemon hosts parallel NOR flash chips that behave as their datasheets say,\n"
     "wear out, and tear when power fails. This package has the daemon, the command\n"
-    "line tool, the C libraries with their headers, and the Python client.")
+    "line tool, the C libraries with their headers, the Python client, and the\n"
+    "guides with their examples.")
 string(JOIN "" CPACK_PACKAGE_DESCRIPTION ${CPACK_PACKAGE_DESCRIPTION})
 set(CPACK_STRIP_FILES ON)
 # Stage with DESTDIR, so that the units name /usr and not the staging folder.
@@ -89,9 +99,24 @@ set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION devel)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS "python3 (>= 3.10), python3-protobuf (>= 3.20)")
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "flashrom, gcc | clang, gtkwave, mtd-utils, python3-pytest")
-set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
-set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS_POLICY ">=")
+# The package recommends what most guides use, and suggests what a single guide tells you to install.
+string(JOIN ", " CPACK_DEBIAN_PACKAGE_RECOMMENDS
+       binutils "gcc | clang" libc6-dev pkgconf python3-pytest python3-pytest-xdist seabios)
+string(JOIN ", " CPACK_DEBIAN_PACKAGE_SUGGESTS
+       busybox-static cpio device-tree-compiler flashrom g++ gdb gtkwave libubootenv-tool
+       libunicorn-dev mtd-utils openssh-client parallel python3-venv qemu-system-x86 systemd
+       u-boot-qemu)
 set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)
 file(GLOB CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA CONFIGURE_DEPENDS deb/*)
+
+# A package that links a library depends on its name and ABI version, such as libvnor1.
+foreach(library vnor vnor-chip vnor-window)
+  get_target_property(abi ${library} SOVERSION)
+  list(APPEND provides "lib${library}${abi} (= ${PROJECT_VERSION})")
+  string(APPEND shlibs "lib${library} ${abi} lib${library}${abi} (>= ${PROJECT_VERSION})\n")
+endforeach()
+list(JOIN provides ", " CPACK_DEBIAN_PACKAGE_PROVIDES)
+file(CONFIGURE OUTPUT shlibs CONTENT "${shlibs}")
+list(APPEND CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${CMAKE_CURRENT_BINARY_DIR}/shlibs)
+
 include(CPack)
