@@ -1,10 +1,12 @@
 """The Debian package, unpacked into a folder of its own."""
 
+import gzip
 import os
 import subprocess
 
 import pytest
 
+from links import dead_links
 from rig import BUILD
 
 
@@ -31,6 +33,20 @@ def test_it_depends_on_what_it_uses(deb):
     assert depends >= {"libc6", "libprotobuf-c1", "libsqlite3-0", "libsystemd0", "libjansson4",
                        "libelf1", "python3", "python3-protobuf"}
     assert any(name.startswith("libevent") for name in depends)
+
+
+def test_it_has_the_docs_that_debian_asks_for(root):
+    doc, manuals = root / "usr/share/doc/vnor", root / "usr/share/man"
+    assert gzip.decompress((doc / "changelog.gz").read_bytes()).startswith(b"vnor (")
+    assert (doc / "examples/hello.c").is_file()
+    assert all(page.suffix == ".gz" for page in manuals.glob("*/*"))
+    for program in (root / "usr/bin").iterdir():
+        [page] = manuals.glob(f"*/{program.name}.?.gz")
+        assert b".TH" in gzip.decompress(page.read_bytes())
+
+
+def test_the_links_in_its_docs_hold(root):
+    assert dead_links((root / "usr/share/doc/vnor").glob("*.md"), root) == []
 
 
 def test_its_units_name_the_installed_daemon(root):

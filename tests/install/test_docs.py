@@ -1,8 +1,9 @@
 """Runs the commands in the docs.
 
-The ```sh blocks of a page are one `bash -e` script. It runs in an empty folder, with vnor built and
-installed, a private daemon at VNOR_ADDRESS and the checkout at VNOR_SOURCE. A ```python block that
-starts with a file name, as in `# test_boot.py`, is saved there first.
+The ```sh blocks of a page are one `bash -eu` script. It runs in an empty folder, with a private
+daemon and with the settings that docs/service.md gives to a user. It sees only the installed files,
+and not the checkout or the build. A ```python block that starts with a file name, as in
+`# test_boot.py`, is saved there first.
 """
 
 import contextlib
@@ -24,22 +25,18 @@ def blocks(page, language):
     return [textwrap.dedent(text) for _, text in found]
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "sh")],
-                         ids=lambda page: page.name)
-def test_the_commands_of_a_page_work(page, daemon, installed_env, libdir, tmp_path):
+def follow(page, settings, daemon, tmp_path):
     scratch, script, log = tmp_path / "scratch", tmp_path / "page.sh", tmp_path / "log"
     scratch.mkdir()
     for text in blocks(page, "python"):
         if name := re.match(r"# (\w+\.py)\n", text):
             (scratch / name[1]).write_text(text)
     script.write_text("".join(blocks(page, "sh")))
-    env = {**installed_env, "PATH": f"{BUILD}/bin:{installed_env['PATH']}",
-           "LD_LIBRARY_PATH": str(libdir), "VNOR_ADDRESS": daemon.address,
-           "VNOR_SOURCE": str(SOURCE), "XDG_RUNTIME_DIR": str(daemon.folder),
-           "XDG_STATE_HOME": str(tmp_path)}
+    env = {**settings, "HOME": str(tmp_path), "VNOR_ADDRESS": daemon.address,
+           "XDG_RUNTIME_DIR": str(daemon.folder), "PYTHONDONTWRITEBYTECODE": "1"}
 
     with log.open("w") as output:
-        shell = subprocess.Popen(["bash", "-ex", script], cwd=scratch, env=env, stdout=output,
+        shell = subprocess.Popen(["bash", "-eux", script], cwd=scratch, env=env, stdout=output,
                                  stderr=output, stdin=subprocess.DEVNULL, start_new_session=True)
     with contextlib.suppress(subprocess.TimeoutExpired):
         shell.wait(120)
@@ -48,9 +45,16 @@ def test_the_commands_of_a_page_work(page, daemon, installed_env, libdir, tmp_pa
     assert shell.wait() == 0, log.read_text(errors="replace")[-4000:]
 
 
-def test_links_lead_to_files():
-    links = [(page, target) for page in PAGES
-             for target in re.findall(r"\]\(([\w./-]+)(?:#[^)]*)?\)", page.read_text())]
-    assert links
-    assert [(page.name, target) for page, target in links
-            if not (page.parent / target).exists()] == []
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "sh")],
+                         ids=lambda page: page.name)
+def test_the_commands_of_a_page_work(page, daemon, installed_env, libdir, tmp_path):
+    settings = {name: installed_env[name] for name in ("PATH", "PKG_CONFIG_PATH", "PYTHONPATH")}
+    # A build for /usr relies on the loader's own folders, but is installed elsewhere here.
+    if "rpath" not in (libdir / "pkgconfig/vnor.pc").read_text():
+        settings["LD_LIBRARY_PATH"] = str(libdir)
+    follow(page, settings, daemon, tmp_path)
+
+
+def test_a_guide_works_on_a_build_that_is_not_installed(daemon, tmp_path):
+    settings = {"PATH": f"{BUILD}/bin:/usr/bin:/bin", "PKG_CONFIG_PATH": f"{BUILD}/lib/pkgconfig"}
+    follow(SOURCE / "docs/own-driver.md", settings, daemon, tmp_path)

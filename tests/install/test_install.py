@@ -1,5 +1,6 @@
 """Checks what `cmake --install` gives to a user who does not have the checkout."""
 
+import os
 import re
 import shutil
 import subprocess
@@ -35,6 +36,18 @@ def test_everything_is_there(prefix):
                     "share/bash-completion/completions/vnor", "lib/sysusers.d/vnor.conf",
                     "lib*/**/libvnor.so.1.*", "lib*/**/libvnor-chip.so.1.*"):
         assert list(prefix.glob(pattern)), pattern
+
+
+def test_pkg_config_leads_to_every_example(run):
+    installed = Path(run("pkg-config", "--variable=examplesdir", "vnor").strip())
+    examples = SOURCE / "client/examples"
+    sources = [path for path in examples.rglob("*") if path.is_file()
+               and path.name != "CMakeLists.txt" and path.suffix != ".pyc"]
+    assert sources
+    for source in sources:
+        copy = installed / source.relative_to(examples)
+        assert copy.read_bytes() == source.read_bytes()
+        assert os.access(copy, os.X_OK) == os.access(source, os.X_OK), copy
 
 
 def test_nothing_lands_outside_the_prefix(run, tmp_path):
