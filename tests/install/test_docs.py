@@ -55,6 +55,7 @@ def test_the_commands_of_a_page_work(page, daemon, installed_env, libdir, tmp_pa
     follow(page, settings, daemon, tmp_path)
 
 
-def test_a_guide_works_on_a_build_that_is_not_installed(daemon, tmp_path):
+@pytest.mark.parametrize("name", ["chips.md", "parts.md", "scripts.md"])
+def test_a_page_works_on_a_build_that_is_not_installed(name, daemon, tmp_path):
     settings = {"PATH": f"{BUILD}/bin:/usr/bin:/bin", "PKG_CONFIG_PATH": f"{BUILD}/lib/pkgconfig"}
-    follow(SOURCE / "docs/own-driver.md", settings, daemon, tmp_path)
+    follow(SOURCE / "docs" / name, settings, daemon, tmp_path)
