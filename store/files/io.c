@@ -51,9 +51,10 @@ bool io_rewrite(int descriptor) {
 
 void io_make_private(int parent, const char *path) {
     struct stat found;
+    /* A failure leaves the mode as it was. The ! keeps gcc from warning of the unused result. */
     if (fstatat(parent, path, &found, AT_SYMLINK_NOFOLLOW) == 0 && !S_ISLNK(found.st_mode) &&
         found.st_mode & (S_IRWXG | S_IRWXO))
-        fchmodat(parent, path, found.st_mode & S_IRWXU, 0);
+        (void)!fchmodat(parent, path, found.st_mode & S_IRWXU, 0);
 }
 
 bool io_map(int descriptor, size_t size, struct mapping *out) {
