@@ -59,3 +59,10 @@ def test_the_commands_of_a_page_work(page, daemon, installed_env, libdir, tmp_pa
 def test_a_page_works_on_a_build_that_is_not_installed(name, daemon, tmp_path):
     settings = {"PATH": f"{BUILD}/bin:/usr/bin:/bin", "PKG_CONFIG_PATH": f"{BUILD}/lib/pkgconfig"}
     follow(SOURCE / "docs" / name, settings, daemon, tmp_path)
+
+
+def test_no_two_pages_create_the_same_chip():
+    """A reader follows all pages on one daemon."""
+    names = [name for page in PAGES
+             for name in re.findall(r"vnor create (\w+)", "".join(blocks(page, "sh")))]
+    assert {name for name in names if names.count(name) > 1} == set()
