@@ -78,6 +78,7 @@
     X(MARK, mark, NONE, NO_DATA)                                                                   \
     X(MARKS, marks, NONE, FILE_DATA)                                                               \
     X(CLEAR_MARKS, clear_marks, NONE, NO_DATA)                                                     \
+    X(SET_CLOCK, set_clock, NONE, NO_DATA)                                                         \
     X(CHANGES, changes, CHANGED, NO_DATA)                                                          \
     /* Large snapshot files. */                                                                    \
     X(EXPORT_FILE, export_file, NONE, NO_DATA)                                                     \

@@ -61,6 +61,19 @@ static const struct field sample_fields[] = {
     {0},
 };
 
+static const struct field run_fields[] = {
+    UNSIGNED(run_progress, state, 3),       UNSIGNED(run_progress, cycles, 3),
+    UNSIGNED(run_progress, cycles_done, 3), UNSIGNED(run_progress, elapsed_ns, 3),
+    UNSIGNED(run_progress, block, 3),       {0},
+};
+
+/* Each row is one word of a struct block_set. */
+enum { BLOCKS_IN_ROW = 64 };
+static const struct field run_block_fields[] = {
+    {"bits", 0, sizeof(uint64_t), FIELD_UNSIGNED, 3},
+    {0},
+};
+
 #define ARRAY(member, type) offsetof(struct chip_record, member), sizeof(struct type)
 
 const struct list record_lists[LIST_COUNT] = {
@@ -69,6 +82,10 @@ const struct list record_lists[LIST_COUNT] = {
     [LIST_CUTS] = {"cuts", "cuts", cut_fields, ARRAY(nv.cut, chip_cut), 1},
     [LIST_SAMPLES] = {"wear samples", "wear_samples", sample_fields,
                       ARRAY(history.samples, wear_sample), MAX_WEAR_SAMPLES},
+    [LIST_RUNS] = {"endurance runs", "runs", run_fields, ARRAY(run.progress, run_progress), 1},
+    [LIST_RUN_BLOCKS] = {"endurance run's blocks", "run_blocks", run_block_fields,
+                         offsetof(struct chip_record, run.blocks), sizeof(uint64_t),
+                         MAX_BLOCKS / BLOCKS_IN_ROW},
 };
 
 /* Returns the offset, in a uint64_t, of as many low bytes as the field has. */
@@ -106,16 +123,21 @@ size_t list_row_offset(enum list_id list, uint32_t position) {
 }
 
 uint32_t list_capacity(enum list_id list, const struct part *part) {
+    if (list == LIST_RUN_BLOCKS)
+        return (part->info.block_count + BLOCKS_IN_ROW - 1) / BLOCKS_IN_ROW;
     return list == LIST_BLOCKS ? part->info.block_count + (part->info.extended_size > 0)
                                : record_lists[list].capacity;
 }
 
 uint32_t list_length(enum list_id list, const struct chip_record *record) {
+    bool has_run = record->run.progress.state != RUN_NONE;
     const uint32_t lengths[LIST_COUNT] = {
         [LIST_BLOCKS] = list_capacity(LIST_BLOCKS, &record->nv.config.part),
         [LIST_FAULTS] = record->nv.fault_count,
         [LIST_CUTS] = record->nv.cut.kind != VNOR_CUT_NONE,
         [LIST_SAMPLES] = record->history.count,
+        [LIST_RUNS] = has_run,
+        [LIST_RUN_BLOCKS] = has_run ? list_capacity(LIST_RUN_BLOCKS, &record->nv.config.part) : 0,
     };
     return lengths[list];
 }

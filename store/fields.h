@@ -1,4 +1,4 @@
-/* Tables that describe a chip's record: the settings that follow its part, and four lists whose
+/* Tables that describe a chip's record: the settings that follow its part, and lists whose
  * rows are made of fields. The code for the database and for the snapshot file both walk these
  * tables, so their order and sizes are part of the stored formats. A new field goes at the end of
  * its table, with the version that adds it. It must be a number whose 0 means what the older
@@ -32,7 +32,15 @@ bool field_set(const struct field *field, void *row, uint64_t value);
 /* Reads what part_text() has written. It fails with VNOR_E_CORRUPT and the reason. */
 vnor_status part_from_stored_text(const char *text, struct part *out, struct error *error);
 
-enum list_id { LIST_BLOCKS, LIST_FAULTS, LIST_CUTS, LIST_SAMPLES, LIST_COUNT };
+enum list_id {
+    LIST_BLOCKS,
+    LIST_FAULTS,
+    LIST_CUTS,
+    LIST_SAMPLES,
+    LIST_RUNS,
+    LIST_RUN_BLOCKS,
+    LIST_COUNT
+};
 
 struct list {
     const char *name, *table; /* for messages, and in the database */
@@ -42,6 +50,11 @@ struct list {
 };
 
 extern const struct list record_lists[LIST_COUNT];
+
+/* A format version has the lists up to the first for which this is false. */
+static inline bool list_is_in(enum list_id list, uint32_t version) {
+    return list < LIST_COUNT && field_is_in(record_lists[list].fields, version);
+}
 
 /* Returns the offset of a row in a chip_record. */
 size_t list_row_offset(enum list_id list, uint32_t position);

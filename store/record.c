@@ -81,7 +81,8 @@ static void put_record(struct writer *writer, const struct chip_record *record,
         put_row(writer, counter_fields, counters);
     for (enum list_id list = 0; list < LIST_COUNT; list++) {
         uint32_t length = list_length(list, record);
-        put_number(writer, length, WORD_SIZE);
+        if (list_is_in(list, writer->version))
+            put_number(writer, length, WORD_SIZE);
         for (uint32_t i = 0; i < length; i++)
             put_row(writer, record_lists[list].fields,
                     (const char *)record + list_row_offset(list, i));
@@ -178,7 +179,7 @@ static vnor_status take_rest(struct reader *reader, struct chip_record *record,
         take_row(reader, counter_fields, counters);
     if (counters && counters->now_ns > MAX_TIME_NS)
         return fail(error, VNOR_E_CORRUPT, "its device time is out of range");
-    for (enum list_id list = 0; list < LIST_COUNT; list++)
+    for (enum list_id list = 0; list_is_in(list, reader->rest.version); list++)
         if (!take_list(reader, list, record))
             return fail(error, VNOR_E_CORRUPT, "it has a wrong number of %s",
                         record_lists[list].name);

@@ -6,7 +6,7 @@
 #include "lib/chip/nonvolatile.h"
 
 /* The newest format version of records, snapshot files and the database. */
-enum { RECORD_VERSION = 2 };
+enum { RECORD_VERSION = 3 };
 
 /* These two return a record that the caller frees, or NULL without memory. A new one is all zeros
  * but for its settings. */

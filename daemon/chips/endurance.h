@@ -1,5 +1,6 @@
 /* An endurance run erases and programs blocks over and over. It is a task of the daemon's own, so
- * it outlives the client that started it. */
+ * it outlives the client that started it. Its progress is in the chip's record, and is committed
+ * with the erase counts, so that it can be resumed after any end of the daemon. */
 #ifndef DAEMON_CHIPS_ENDURANCE_H
 #define DAEMON_CHIPS_ENDURANCE_H
 
@@ -9,10 +10,8 @@
 struct endurance_run {
     struct task task;
     struct job job; /* the present cycle of one block */
-    struct block_set blocks;
-    uint64_t cycles, cycles_done; /* `cycles` is 0 for a run until failure. */
-    uint64_t started_ns, elapsed_ns;
-    uint32_t block;
+    struct stored_run stored;
+    uint64_t origin_ns; /* the device time less `elapsed_ns`, which leaves out any pauses */
     bool is_in_cycle;
     uint8_t *pattern; /* the data to program; freed when the run ends */
 };
@@ -26,6 +25,15 @@ struct endurance_state {
  * this. */
 vnor_status endurance_create(struct instance *instance, const struct block_set *blocks,
                              uint64_t cycles, struct endurance_run **out, struct error *error);
+/* Does the same for the rest of the run that is in the chip's record. */
+vnor_status endurance_resume(struct instance *instance, struct endurance_run **out,
+                             struct error *error);
+/* Returns true if the chip's record holds a run that has stopped before its end. */
+bool endurance_can_resume(const struct instance *instance);
+/* Estimates the device time of the run's remaining cycles, or of those up to the rating. */
+uint64_t endurance_remaining_ns(const struct endurance_run *run);
+/* Makes the run in the record of a chip that has just been loaded its last one. */
+void endurance_load(struct instance *instance);
 /* Starts the run, which replaces the instance's last one. */
 void endurance_submit(struct endurance_run *run);
 /* Frees a run that has not been submitted. */

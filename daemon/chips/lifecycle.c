@@ -23,6 +23,7 @@ void lifecycle_add(struct instance *instance, const struct loaded_chip *chip,
     }
     scheduler_init(instance);
     instance_install(instance, chip);
+    endurance_load(instance);
     registry_add(instance);
 }
 

@@ -76,8 +76,12 @@ static bool run_tasks(struct instance *instance) {
     struct task *already_run = instance->bus.task, *task;
     catch_up(instance, limit_ns);
     bool owes_reply = false;
+    /* Once a task has restarted the clock, the limit is stale, so the rest wait for the next slice.
+     */
+    uint64_t clock_started_ns = instance->clock.host_ns;
     TAILQ_FOREACH (task, &instance->queue.tasks, link) {
-        if (task != already_run && may_run(instance, task))
+        if (task != already_run && may_run(instance, task) &&
+            instance->clock.host_ns == clock_started_ns)
             run_task(instance, task, limit_ns);
         owes_reply |= task->status != STATUS_PENDING;
     }

@@ -30,7 +30,10 @@ vnor_status storage_view(const struct instance *instance, struct chip_copy *out,
         .counters = instance->chip.bus.counters,
         .cells = source_of_bytes(instance->device.cells, config_cells_size(config)),
         .aux = source_of_bytes(instance->device.extended, config_aux_size(config))};
-    return out->record ? VNOR_OK : no_memory(error);
+    if (!out->record)
+        return no_memory(error);
+    out->record->run = (struct stored_run){0}; /* It belongs to this chip, and not to its copies. */
+    return VNOR_OK;
 }
 
 /* A worker reads a large chip through descriptors, which outlast its mappings and raise no

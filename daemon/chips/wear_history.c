@@ -1,5 +1,6 @@
 #include "daemon/chips/wear_history.h"
 
+#include "lib/base/forecast.h"
 #include "lib/chip/clock.h"
 
 enum { RECENT_SAMPLES = 8 }; /* The present rate of wear is taken over this many samples. */
@@ -39,16 +40,21 @@ void wear_history_restart(struct wear_history *history, const struct device *dev
     *history = (struct wear_history){.count = 1, .samples = {present_wear(device)}};
 }
 
+static bool has_enough_since(const struct wear_sample *then, const struct wear_sample *now) {
+    return then->time_ns < now->time_ns && then->max_erases < now->max_erases &&
+           is_enough_for_forecast(now->max_erases - then->max_erases,
+                                  now->total_erases - then->total_erases);
+}
+
 double wear_history_life_left_s(const struct wear_history *history, const struct device *device) {
     struct wear_sample present = present_wear(device);
     if (present.max_erases >= device->chip->nv.config.endurance)
         return 0;
     uint32_t recent = history->count > RECENT_SAMPLES ? history->count - 1 - RECENT_SAMPLES : 0;
-    while (recent && history->samples[recent].max_erases >= present.max_erases)
+    while (recent && !has_enough_since(&history->samples[recent], &present))
         recent--;
     const struct wear_sample *then = &history->samples[recent];
-    if (!history->count || then->max_erases >= present.max_erases ||
-        then->time_ns >= present.time_ns)
+    if (!history->count || !has_enough_since(then, &present))
         return -1;
     double seconds_per_erase = (double)(present.time_ns - then->time_ns) / 1e9 /
                                (double)(present.max_erases - then->max_erases);

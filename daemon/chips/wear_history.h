@@ -10,7 +10,7 @@ void wear_history_update(struct wear_history *history, const struct device *devi
  * erasing. */
 void wear_history_restart(struct wear_history *history, const struct device *device);
 /* Estimates the seconds of device time until the most worn block reaches its endurance. Returns a
- * negative number if there is no rate of wear yet. */
+ * negative number if there have been too few erases to tell. */
 double wear_history_life_left_s(const struct wear_history *history, const struct device *device);
 
 #endif

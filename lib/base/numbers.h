@@ -3,6 +3,7 @@
 #define LIB_BASE_NUMBERS_H
 
 #include <stdbool.h>
+#include <stddef.h>
 #include <stdint.h>
 
 enum { MILLION = 1000000 };
@@ -24,6 +25,15 @@ static inline bool is_power_of_2(uint64_t number) {
 /* Returns the least `n` for which 2 to the `n` is at least `number`. */
 static inline unsigned ceiling_log2(uint64_t number) {
     return number > 1 ? 64 - __builtin_clzll(number - 1) : 0;
+}
+
+/* Exchanges the bytes of each whole pair. */
+static inline void swap_pairs(uint8_t *bytes, size_t size) {
+    for (size_t i = 0; i + 1 < size; i += 2) {
+        uint8_t first = bytes[i];
+        bytes[i] = bytes[i + 1];
+        bytes[i + 1] = first;
+    }
 }
 
 /* Returns a fraction of `whole`. Fractions are integer millionths, not floating point, so that

@@ -95,6 +95,8 @@ static inline enum reading read_decimal(const char *text, const struct unit *uni
 /* Accepts 50us or 0.8s, and gives nanoseconds. `bare_factor` is as for read_decimal(). */
 static inline enum reading read_duration(const char *text, uint64_t bare_factor, uint64_t *out_ns) {
     static const struct unit units[] = {
+        {"y", SECONDS(36525 * 24 * 36)}, /* 365.25 days */
+        {"w", SECONDS(7 * 24 * 3600)},
         {"d", SECONDS(24 * 3600)},
         {"h", SECONDS(3600)},
         {"min", SECONDS(60)},

@@ -1,4 +1,5 @@
-/* A chip's configuration is the options that it was created with. They never change. */
+/* A chip's configuration is the options that it was created with. Only the clock and its
+ * speed can change. */
 #ifndef LIB_CHIP_CONFIG_H
 #define LIB_CHIP_CONFIG_H
 

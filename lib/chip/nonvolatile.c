@@ -38,6 +38,16 @@ vnor_status fault_check(const vnor_part *part, const struct chip_fault *fault,
     return VNOR_OK;
 }
 
+static bool run_is_sound(const struct stored_run *run, uint32_t block_count) {
+    const struct run_progress *progress = &run->progress;
+    if (progress->state == RUN_NONE)
+        return true;
+    bool is_complete = progress->cycles && progress->cycles_done >= progress->cycles;
+    return progress->state <= RUN_FAILED && is_complete == (progress->state == RUN_PASSED) &&
+           progress->block < block_count && block_set_has(&run->blocks, progress->block) &&
+           block_set_next(&run->blocks, block_count, MAX_BLOCKS) == MAX_BLOCKS;
+}
+
 static vnor_status check_fields(const struct chip_record *record, struct error *error) {
     const struct nv_state *nv = &record->nv;
     if (config_check(&nv->config, error))
@@ -56,6 +66,8 @@ static vnor_status check_fields(const struct chip_record *record, struct error *
     if (nv->cut.kind > VNOR_CUT_TIME || nv->cut.millionths > MILLION ||
         !vnor_tear_name(nv->cut.tear))
         return fail(error, VNOR_E_INVALID, "the armed cut makes no sense");
+    if (!run_is_sound(&record->run, nv->config.part.info.block_count))
+        return fail(error, VNOR_E_INVALID, "the endurance run makes no sense");
     return VNOR_OK;
 }
 

@@ -10,6 +10,7 @@
 #include "lib/base/time.h"
 #include "lib/chip/config.h"
 #include "lib/part/limits.h"
+#include "lib/part/ranges.h"
 
 enum {
     MAX_FAULTS = 64,
@@ -75,9 +76,26 @@ struct wear_history {
     struct wear_sample samples[MAX_WEAR_SAMPLES];
 };
 
+/* How far an endurance run has come. The stored formats hold the numbers of the states. */
+struct run_progress {
+    uint64_t cycles, cycles_done; /* of each block; `cycles` is 0 for a run until failure */
+    uint64_t elapsed_ns;
+    uint32_t block; /* the one whose turn it is */
+    uint8_t state;  /* an enum run_state */
+};
+
+enum run_state { RUN_NONE = 0, RUN_UNFINISHED = 1, RUN_PASSED = 2, RUN_FAILED = 3 };
+
+/* A chip's last endurance run. It is all zeros if there has been none, and in a snapshot. */
+struct stored_run {
+    struct run_progress progress;
+    struct block_set blocks;
+};
+
 struct chip_record {
     struct nv_state nv;
     struct wear_history history;
+    struct stored_run run;
     struct chip_block blocks[]; /* as many as part_block_states() says */
 };
 

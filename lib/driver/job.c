@@ -240,6 +240,17 @@ uint64_t job_most_changes(const struct device *device, const struct job *job) {
     return min_u64(bytes, 3 * job->segment_count + runs);
 }
 
+uint64_t job_cycle_ns(const struct device *device, uint32_t block) {
+    const struct chip *chip = device->chip;
+    const vnor_part *part = &device->part->info;
+    uint32_t size = part_block(device->part, block).size;
+    uint64_t erase_ns = worn_duration(device, block, part->block_erase_ns, part->block_erase_max_ns,
+                                      seeded(&chip->nv.config, SEED_PATTERN, block));
+    return scale(erase_ns, millionths_of(size, part_largest_block(device->part))) +
+           program_block_ns(device, block) +
+           (uint64_t)(size >> chip_bus_shift(chip)) * cycle_ns(chip);
+}
+
 void job_fill_pattern(const struct chip_config *config, uint8_t *buffer) {
     for (uint32_t i = 0, size = part_largest_block(&config->part); i < size; i++)
         buffer[i] = seeded(config, SEED_PATTERN, i) % 0xFF;

@@ -55,6 +55,8 @@ struct job {
     struct identity identity; /* the result of JOB_IDENTIFY */
     struct error error;       /* the cause, if the job has failed */
     uint64_t done, total;     /* progress in bytes; see job_progress() */
+    uint32_t erased_blocks;   /* These three count the work of a write. */
+    uint64_t erased_bytes, programmed_bytes;
 
     /* The remaining fields record where the job continues in its next slice. */
     uint8_t phase, stage;
@@ -91,6 +93,8 @@ vnor_status job_check(const struct device *device, struct job *job);
 bool job_can_run_in_client(const struct device *device, const struct job *job);
 /* Returns how many changes (lib/chip/change.h) a program job records at most. */
 uint64_t job_most_changes(const struct device *device, const struct job *job);
+/* Estimates the device time of one cycle of JOB_ENDURE in a block. */
+uint64_t job_cycle_ns(const struct device *device, uint32_t block);
 /* Fills `buffer`, as large as the largest block, with seeded data for JOB_ENDURE. No byte is FFh,
  * so every cell gets programmed. */
 void job_fill_pattern(const struct chip_config *config, uint8_t *buffer);

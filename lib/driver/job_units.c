@@ -111,6 +111,8 @@ bool next_block_to_write(const struct device *device, struct job *job) {
     job->next_block = block + 1;
     job->erasing = (struct block_set){0};
     block_set_put(&job->erasing, block, must_erase);
+    job->erased_blocks += must_erase;
+    job->erased_bytes += must_erase ? extent.size : 0;
     if (!must_erase)
         extent = (vnor_extent){first, last - first};
     return begin_unit(job, (struct span){extent.offset, extent.size, job->buffer}, bytes);

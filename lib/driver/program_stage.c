@@ -60,6 +60,12 @@ static uint64_t operation_ns(const struct device *device, uint32_t block, uint32
                           (uint64_t)(command_cycles(cells) + POLL_CYCLES) * cycle_ns(device->chip));
 }
 
+uint64_t program_block_ns(const struct device *device, uint32_t block) {
+    uint32_t page = page_size(device);
+    return part_block(device->part, block).size / page *
+           operation_ns(device, block, page >> chip_bus_shift(device->chip));
+}
+
 /* ---- The fast path ---- */
 
 /* Shortens a run of `size` bytes, by halves, until no fault touches it. */
@@ -71,7 +77,8 @@ static uint32_t fault_free_bytes(const struct chip *chip, const struct position 
 }
 
 /* Programs cells one by one, and returns how many operations that has taken. */
-static uint64_t run_cells(const struct device *device, struct span run, uint32_t block) {
+static uint64_t run_cells(const struct device *device, struct job *job, struct span run,
+                          uint32_t block) {
     struct chip *chip = device->chip;
     uint64_t cell_ns = operation_ns(device, block, 1), cycle = cycle_ns(chip);
     struct change change = {.kind = CHANGE_PROGRAM_RUN,
@@ -84,11 +91,13 @@ static uint64_t run_cells(const struct device *device, struct span run, uint32_t
     uint64_t count = cells_program_run(cell_bytes(device, run.offset), run.data, run.size,
                                        1U << chip_bus_shift(chip));
     chip_clock_add(chip, count * cell_ns);
+    job->programmed_bytes += count << chip_bus_shift(chip);
     return count;
 }
 
 /* Does the same page by page. */
-static uint64_t run_pages(const struct device *device, struct span run, uint32_t block) {
+static uint64_t run_pages(const struct device *device, struct job *job, struct span run,
+                          uint32_t block) {
     struct chip *chip = device->chip;
     const uint64_t durations_ns[] = {program_fixed_duration(device, block, false),
                                      program_fixed_duration(device, block, true)};
@@ -109,6 +118,7 @@ static uint64_t run_pages(const struct device *device, struct span run, uint32_t
         record_change(device, change, run.data + done + part.offset);
         chip_clock_add(chip, change.time_ns + change.duration_ns +
                                  (uint64_t)POLL_CYCLES * cycle_ns(chip));
+        job->programmed_bytes += part.size;
         count++;
     }
     cells_program_run(cells, run.data, run.size, 1U << shift);
@@ -142,14 +152,17 @@ static uint32_t run_size(const struct device *device, const struct position *pos
 
 /* Programs a run of cells on the fast path. Returns its size in bytes, which is 0 if the next
  * operation must go over the bus. */
-static uint32_t program_run(const struct device *device, const struct position *position,
-                            const uint8_t *data, uint32_t block, struct run_budget *budget) {
+static uint32_t program_run(const struct device *device, struct job *job,
+                            const struct position *position, uint32_t block,
+                            struct run_budget *budget) {
     struct chip *chip = device->chip;
+    const uint8_t *data = job->span.data + job->cursor;
     struct span run = {position->location, run_size(device, position, block, budget), data};
     if (!run.size)
         return 0;
     bool is_buffered = device->part->info.write_buffer_size;
-    uint64_t count = is_buffered ? run_pages(device, run, block) : run_cells(device, run, block);
+    uint64_t count =
+        is_buffered ? run_pages(device, job, run, block) : run_cells(device, job, run, block);
     budget->cycles -=
         run.size / BYTES_PER_CYCLE_OF_BUDGET + (is_buffered ? run.size / page_size(device) : 0);
     if (count) {
@@ -201,6 +214,7 @@ static void start_operation(const struct device *device, struct job *job,
     if (!cells)
         return;
     send_cells(device, address, wanted + part.offset, cells);
+    job->programmed_bytes += part.size;
     job->poll_address = address + cells - 1;
     job->is_operating = true;
 }
@@ -243,7 +257,7 @@ vnor_status stage_program(const struct device *device, struct job *job, struct r
                 return STATUS_PENDING;
             if (check_writable(device, job, block, position.offset))
                 return job->error.status;
-            done = program_run(device, &position, job->span.data + job->cursor, block, budget);
+            done = program_run(device, job, &position, block, budget);
             if (!done)
                 start_operation(device, job, &position, budget);
             budget->cycles -= PROGRAM_CYCLES;

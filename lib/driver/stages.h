@@ -35,6 +35,8 @@ stage_fn stage_identify, stage_erase, stage_protect, stage_unprotect, stage_lock
 /* ---- read_stages.c and program_stage.c: these stages work through `job->span`. ---- */
 
 stage_fn stage_read, stage_verify, stage_program;
+/* Returns the device time that stage_program takes for every cell of a block. */
+uint64_t program_block_ns(const struct device *device, uint32_t block);
 
 /* ---- job_check.c ---- */
 

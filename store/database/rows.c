@@ -131,7 +131,8 @@ static bool read_list(struct database *db, int64_t id, enum list_id list,
 
 static vnor_status read_lists(struct database *db, int64_t id, struct chip_record *record,
                               struct error *error) {
-    for (enum list_id list = 0; list < LIST_COUNT; list++)
+    int32_t version = db_version(db);
+    for (enum list_id list = 0; list_is_in(list, version); list++)
         if (!read_list(db, id, list, record))
             return fail(error, VNOR_E_CORRUPT, "its %s make no sense", record_lists[list].name);
     return record_check(record, error);
@@ -180,9 +181,23 @@ static void update_list(struct database *db, int64_t id, enum list_id list,
     }
 }
 
+/* The clock is the only setting that can change. */
+static void update_clock(struct database *db, int64_t id, const struct chip_config *saved,
+                         const struct chip_config *config) {
+    if (saved->clock == config->clock && saved->speed == config->speed)
+        return;
+    db_query(db, "UPDATE chips SET clock = ?, speed = ? WHERE id = ?");
+    db_bind_integer(db, config->clock);
+    db_bind_real(db, config->speed);
+    db_bind_integer(db, id);
+    db_step(db);
+}
+
 void rows_update(struct database *db, int64_t id, const struct chip_record *saved,
                  const struct chip_record *record) {
     schema_migrate(db);
+    if (saved)
+        update_clock(db, id, &saved->nv.config, &record->nv.config);
     for (enum list_id list = 0; list < LIST_COUNT; list++)
         update_list(db, id, list, saved, record);
 }
@@ -202,7 +217,8 @@ void rows_write(struct database *db, int64_t id, const char *name,
 }
 
 void rows_delete(struct database *db, int64_t id) {
-    for (enum list_id list = 0; list < LIST_COUNT; list++)
+    int32_t version = db_version(db);
+    for (enum list_id list = 0; list_is_in(list, version); list++)
         trim_list(db, id, list, INT64_MIN);
     db_query(db, "DELETE FROM chips WHERE id = ?");
     db_bind_integer(db, id);

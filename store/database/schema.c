@@ -13,7 +13,7 @@
 #define APPLICATION_ID 1986948978 /* "vnor" */
 
 /* After their keys, the columns are in the order of the tables in fields.c. schema_migrate() adds
- * those of later versions, to a new database as to an old one. */
+ * the tables and columns of later versions, to a new database as to an old one. */
 static const char version_1_tables[] =
     "CREATE TABLE chips (\n"
     "  id INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE,\n"
@@ -61,13 +61,25 @@ static void add_columns(struct database *db, const char *table, const struct fie
     }
 }
 
+static void add_table(struct database *db, const char *table) {
+    char sql[192];
+    snprintf(sql, sizeof sql,
+             "CREATE TABLE %s (chip INTEGER NOT NULL REFERENCES chips, position INTEGER NOT NULL,"
+             " PRIMARY KEY (chip, position)) WITHOUT ROWID",
+             table);
+    db_execute(db, sql);
+}
+
 void schema_migrate(struct database *db) {
     int32_t old_version = db_version(db);
     if (old_version == RECORD_VERSION)
         return;
     add_columns(db, "chips", config_fields, old_version);
-    for (enum list_id list = 0; list < LIST_COUNT; list++)
+    for (enum list_id list = 0; list < LIST_COUNT; list++) {
+        if (!list_is_in(list, old_version))
+            add_table(db, record_lists[list].table);
         add_columns(db, record_lists[list].table, record_lists[list].fields, old_version);
+    }
     db_set_version(db, RECORD_VERSION);
 }
 

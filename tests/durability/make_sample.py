@@ -93,6 +93,12 @@ def make_custom(client):
     chip.protect([510])
     chip.snapshot_save("early")
     chip.fault_add("erase", 400 * 512)
+    # A cycle is an erase and 16 programs, so this stops the run before block 130's second erase.
+    chip.arm_cut("before", 4 * 17 + 1)
+    chip.endure([3, 130, 500], 5)
+    assert chip.endure_wait().can_resume
+    chip.set_power(True)
+    chip.wait_ready()
 
 
 def leave_an_overflow_entry(daemon, chip):

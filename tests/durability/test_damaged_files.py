@@ -209,7 +209,7 @@ def scribble(path):
     (lambda daemon, path: os.truncate(path, 5000), "damaged"),
     (lambda daemon, path: scribble(path), "damaged"),
     (lambda daemon, path: path.write_text("some other file\n" * 100), "damaged"),
-    (lambda daemon, path: daemon.sql("PRAGMA user_version = 3"), "version 3, newer"),
+    (lambda daemon, path: daemon.sql("PRAGMA user_version = 4"), "version 4, newer"),
 ], ids=["missing", "empty", "short", "scribbled", "foreign", "newer"])
 def test_a_bad_database_refuses_a_start_and_nothing_changes(daemon, spoil, words):
     def everything():

@@ -131,7 +131,7 @@ def test_a_full_disk_only_delays_the_migration(how):
         with daemon.connect() as client:
             client.create("real", "M29F010B", clock="skip").erase([1])
         daemon.stop(how)
-        assert daemon.sql("PRAGMA user_version") == [(2,)]
+        assert daemon.sql("PRAGMA user_version") == [(3,)]
         with daemon.start().connect() as client:
             assert_holds(client.open("worn"), said["worn"])
             assert client.open("real").wear().blocks[1].erases == 1

@@ -1,4 +1,4 @@
-"""A real daemon is killed at each write and sync of its first start on a folder of version 1."""
+"""A real daemon is killed at each write and sync of its first start on an older folder."""
 
 import contextlib
 import itertools
@@ -6,6 +6,8 @@ import shutil
 import signal
 import sqlite3
 import subprocess
+
+import pytest
 
 from faulty_host import FaultyDaemon
 from rig import wait_until
@@ -40,15 +42,20 @@ def read_database(daemon):
         return database.execute("PRAGMA user_version").fetchone()[0], list(database.iterdump())
 
 
-def test_a_daemon_that_is_killed_leaves_the_database_wholly_old_or_wholly_new():
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_daemon_that_is_killed_leaves_the_database_wholly_old_or_wholly_new(version):
     daemon = FaultyDaemon()
-    said = unpack("format-1.tar.xz", daemon)
+    said = unpack(f"format-{version}.tar.xz", daemon)
+    # The overflow file would be merged at some steps and not at others, so it waits until the end.
+    overflow = daemon.state / "vnor.overflow"
+    entries = overflow.read_bytes() if overflow.exists() else b""
+    overflow.unlink(missing_ok=True)
     copy_database(daemon.state, daemon.folder / "original")
     old, files = read_database(daemon), daemon.files()
     with daemon:
         daemon.stop()
         new = read_database(daemon)
-        assert (old[0], new[0]) == (1, 2)
+        assert (old[0], new[0]) == (version, 3)
         versions = set()
         for step in itertools.count():
             copy_database(daemon.folder / "original", daemon.state)
@@ -59,9 +66,10 @@ def test_a_daemon_that_is_killed_leaves_the_database_wholly_old_or_wholly_new():
             versions.add(found[0])
             daemon.start().stop(signal.SIGKILL)
             assert read_database(daemon) == new and daemon.files() == files, step
-        assert versions == {1, 2}
+        assert versions == {version, 3}
 
         # The chips' files have been through every one of those deaths.
+        overflow.write_bytes(entries)
         with daemon.start().connect() as client:
             for name in said:
                 chip_name, _, snapshot = name.partition("@")

@@ -18,7 +18,7 @@ def unpack(name, daemon):
     return json.loads((daemon.folder / "said.json").read_text())
 
 
-@pytest.fixture(params=["format-1.tar.xz", "format-2.tar.xz"])
+@pytest.fixture(params=["format-1.tar.xz", "format-2.tar.xz", "format-3.tar.xz"])
 def sample(request):
     """The daemon on a sample's state folder, a client of it, and what was said at the time."""
     daemon = Daemon()
@@ -83,3 +83,16 @@ def test_a_recording_gives_the_same_chip_at_each_cut(name):
         recording = load_recording(client, daemon.folder / f"{name}.recording")
         assert len(cuts) > {"sample": 50, "custom": 10}[name]
         assert [[cut, cut_contents(recording, cut)] for cut, _ in cuts] == cuts
+
+
+def test_an_endurance_run_goes_on_where_it_was_stopped():
+    daemon = Daemon()
+    unpack("format-3.tar.xz", daemon)
+    with daemon, vnor.connect(daemon.address) as client:
+        assert client.open("worn").endure_wait().status == "failed"
+        chip = client.open("custom")
+        stopped = chip.endure_wait()
+        assert (stopped.block, stopped.cycles_done, stopped.cycles) == (130, 1, 5)
+        chip.endure_resume()
+        assert chip.endure_wait().status == "ok"
+        assert [chip.wear().blocks[block].erases for block in (3, 130, 500)] == [5, 5, 5]

@@ -372,7 +372,10 @@ void make_version_1_folder(void) {
     close_opened(&the);
     drop_new_columns("chips", config_fields);
     for (enum list_id list = 0; list < LIST_COUNT; list++)
-        drop_new_columns(record_lists[list].table, record_lists[list].fields);
+        if (list_is_in(list, 1))
+            drop_new_columns(record_lists[list].table, record_lists[list].fields);
+        else
+            run_sql(TEXT("DROP TABLE %s", record_lists[list].table));
     run_sql("UPDATE blocks SET erases = 0; PRAGMA user_version = 1");
 
     struct chip_copy *copy = used_copy(SMALL_PART, 1);

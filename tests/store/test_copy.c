@@ -133,7 +133,7 @@ static void nonsense_under_a_good_checksum_is_named(void **state) {
     (void)state;
     const struct wrong_byte cases[] = {
         {0, 'V', "not a vnor snapshot"},
-        {VERSION_AT, 3, "format version 3, newer"},
+        {VERSION_AT, 4, "format version 4, newer"},
         {VERSION_AT, 0, "damaged"},
         {PART_AT, 'X', "part is not known"},
         {WIDTH_AT, 16, "x8 only"},
@@ -163,12 +163,33 @@ static void a_record_of_any_other_size_or_version_is_refused(void **state) {
     size_t whole = record_encode(copy->record, NULL, RECORD_VERSION, bytes);
     for (size_t size = 0; size <= whole + 1; size++)
         for (uint32_t version = 0; version <= RECORD_VERSION + 1; version++) {
+            /* Version 3 only adds two lists at the end, which are empty here. */
+            bool fits = (version == 3 && size == whole) || (version == 2 && size == whole - 8);
             struct chip_record *decoded;
             assert_int_equal(
                 record_decode((struct encoded_record){bytes, size, version}, &decoded, &error),
-                size == whole && version == RECORD_VERSION ? VNOR_OK : VNOR_E_CORRUPT);
+                fits ? VNOR_OK : VNOR_E_CORRUPT);
             free(decoded);
         }
+    free_copy(copy);
+}
+
+static void an_endurance_run_that_makes_no_sense_is_refused(void **state) {
+    (void)state;
+    const struct stored_run sound = {{.cycles = 2, .block = 1, .state = RUN_UNFINISHED}, {{2}}};
+    struct stored_run runs[] = {sound, sound, sound, sound, sound, sound};
+    runs[1].progress.state = RUN_FAILED + 1;
+    runs[2].progress.cycles_done = 2;
+    runs[3].progress.block = 0;
+    runs[4].progress.block = UINT32_MAX;
+    runs[5].blocks.words[0] |= 1 << 8;
+    struct chip_copy *copy = used_copy("M29F010B", 1);
+    for (size_t i = 0; i < COUNT_OF(runs); i++) {
+        copy->record->run = runs[i];
+        struct bytes bytes = encode(copy);
+        assert_int_equal(decode(bytes), i ? VNOR_E_CORRUPT : VNOR_OK);
+        free(bytes.data);
+    }
     free_copy(copy);
 }
 
@@ -241,6 +262,7 @@ int main(void) {
         cmocka_unit_test(nonsense_under_a_good_checksum_is_named),
         cmocka_unit_test(a_short_file_under_a_good_checksum_is_refused),
         cmocka_unit_test(a_record_of_any_other_size_or_version_is_refused),
+        cmocka_unit_test(an_endurance_run_that_makes_no_sense_is_refused),
         cmocka_unit_test(a_custom_part_is_where_the_docs_say),
         cmocka_unit_test(a_damaged_or_short_file_of_a_custom_part_is_refused),
         cmocka_unit_test(a_bad_part_file_under_a_good_checksum_is_named),

@@ -131,7 +131,7 @@ static void a_custom_part_joins_a_database_that_could_not_be_migrated(void **sta
     host_set_hook(NULL);
     assert_ok(create_chip_of(CUSTOM_PART, "data", 2));
     reopen();
-    assert_int_equal(run_sql("PRAGMA user_version"), 2);
+    assert_int_equal(run_sql("PRAGMA user_version"), 3);
     assert_chip_is("boot", 1);
     assert_chip_of_is(CUSTOM_PART, "data", 2);
 }

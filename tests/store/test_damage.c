@@ -92,8 +92,8 @@ static void a_lost_database_is_not_made_anew(void **state) {
 static void a_foreign_or_newer_database_is_refused(void **state) {
     (void)state;
     make_two_chips();
-    run_sql("PRAGMA user_version = 3");
-    assert_refused_untouched("format version 3, newer than this release's 2");
+    run_sql("PRAGMA user_version = 4");
+    assert_refused_untouched("format version 4, newer than this release's 3");
     run_sql("PRAGMA application_id = 7");
     assert_refused_untouched("is not vnor's");
     write_text(DATABASE, TEXT("%400s", "no database at all"));
@@ -104,7 +104,7 @@ static void a_refused_database_keeps_its_log(void **state) {
     (void)state;
     make_two_chips();
     reopen();
-    run_sql("PRAGMA user_version = 3");
+    run_sql("PRAGMA user_version = 4");
     host_break("fdatasync", EIO); /* so that the change stays in the log */
     close_opened(&the);
     host_set_hook(NULL);

@@ -11,7 +11,7 @@ static void a_start_migrates_the_database_and_merges_an_old_overflow_entry(void 
     reopen();
     assert_chip_is("boot", 1);
     close_opened(&the);
-    assert_int_equal(run_sql("PRAGMA user_version"), 2);
+    assert_int_equal(run_sql("PRAGMA user_version"), 3);
     assert_int_equal(run_sql("SELECT max(erases) FROM blocks"), MAX_ERASES - 1);
     assert_int_equal(run_sql("SELECT count(*) FROM blocks, cuts WHERE weakness | tear | seed = 0"),
                      8);
@@ -31,7 +31,7 @@ static void without_room_the_old_database_is_served_and_new_fields_are_kept(void
     host_set_hook(NULL);
     assert_ok(store_sync(the.store, &error));
     close_opened(&the);
-    assert_int_equal(run_sql("PRAGMA user_version"), 2);
+    assert_int_equal(run_sql("PRAGMA user_version"), 3);
     assert_int_equal(run_sql("SELECT seed FROM cuts"), 77);
 }
 
@@ -55,7 +55,7 @@ static void an_overflow_entry_of_a_newer_version_is_refused_and_kept(void **stat
     memcpy(slot.data, &(uint32_t){crc32_z(0, slot.data + 4, slot.size - 4)}, 4);
     write_file(STATE "/vnor.overflow", slot);
     assert_fails(open_and_load(&the, STATE, &error), VNOR_E_STORAGE,
-                 "vnor.overflow has format version 3, newer");
+                 "vnor.overflow has format version 4, newer");
     assert_int_equal(size_of(STATE "/vnor.overflow"), slot.size);
     free(slot.data);
 }

@@ -1,6 +1,8 @@
-/* Requests that change or read cells, protection, faults and cuts without using the bus. */
+/* Requests that change or read cells, protection, faults, cuts and the clock without using the bus.
+ */
 #include "lib/chip/harness.h"
 #include "daemon/requests/handlers/handlers.h"
+#include "lib/chip/change.h"
 #include "lib/chip/versions.h"
 
 #include <string.h>
@@ -150,3 +152,28 @@ static vnor_status arm_cut(struct request *request) {
 
 const struct request_kind request_arm_cut = {
     .scope = NEEDS_USABLE_CHIP, .verb = "arm a cut on", .run = arm_cut};
+
+/* Direct clients keep the clock that they attached with, so they must attach again. */
+static vnor_status set_clock(struct request *request) {
+    struct instance *instance = request->instance;
+    const Vnor__SetClock *arguments = request->message->set_clock;
+    if ((unsigned)arguments->clock > VNOR_CLOCK_SKIP)
+        return fail(request_error(request), VNOR_E_INVALID, "there is no clock %d",
+                    arguments->clock);
+    if (is_recording(&instance->device))
+        return fail(request_error(request), VNOR_E_STATE,
+                    "it is being recorded, or belongs to a sweep");
+    struct chip_config config = instance->chip.nv.config;
+    config.clock = arguments->clock;
+    config.speed = arguments->speed == 0 ? 1 : arguments->speed;
+    if (config_check(&config, request_error(request)))
+        return request_error(request)->status = VNOR_E_INVALID;
+    instance->chip.nv.config = config;
+    instance->chip.nv_changed = true;
+    direct_end(instance);
+    instance_start_clock(instance);
+    return VNOR_OK;
+}
+
+const struct request_kind request_set_clock = {
+    .scope = NEEDS_USABLE_CHIP, .verb = "change the clock of", .run = set_clock};

@@ -67,6 +67,16 @@ static void answer_identity(struct request *request) {
     message->security_code = found->security_code;
 }
 
+static void answer_write(struct request *request) {
+    Vnor__WriteCounts *counts = NEW(&request->arena, vnor__write_counts);
+    request->reply.written = counts;
+    if (!counts)
+        return;
+    counts->erased_blocks = request->job.erased_blocks;
+    counts->erased_bytes = request->job.erased_bytes;
+    counts->programmed_bytes = request->job.programmed_bytes;
+}
+
 /* A large chip's cells are seldom in the processor's caches, and their pages may have to be mapped
  * first. So its jobs get this much less to do in a slice. */
 enum { LARGE_CHIP_SLOWDOWN = 8 };
@@ -85,6 +95,8 @@ static vnor_status run_job(struct request *request) {
         job_explain(&request->job, request->instance->name, request_error(request));
     } else if (request->job.kind == JOB_IDENTIFY) {
         answer_identity(request);
+    } else if (request->job.kind == JOB_WRITE) {
+        answer_write(request);
     }
     return status;
 }

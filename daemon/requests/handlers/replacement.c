@@ -33,6 +33,8 @@ static vnor_status restore(struct request *request) {
     if (!instance_has_part(request->instance) ||
         !part_equals(&transfer->copy.record->nv.config.part, request->instance->device.part))
         return fail(request_error(request), VNOR_E_CORRUPT, "the snapshot is of another part");
+    transfer->copy.record->nv.config.clock = request->instance->chip.nv.config.clock;
+    transfer->copy.record->nv.config.speed = request->instance->chip.nv.config.speed;
     if (!transfer->stored)
         return make_scratch(request);
     return store_replace(chip_store, transfer->stored, &transfer->copy, &transfer->loaded,

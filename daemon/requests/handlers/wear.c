@@ -83,6 +83,11 @@ const struct request_kind request_age = {.scope = NEEDS_USABLE_CHIP, .verb = "ag
 static vnor_status plan_run(struct request *request) {
     const struct device *device = &request->instance->device;
     const Vnor__Endure *arguments = request->message->endure;
+    if (arguments->resume && (arguments->n_blocks || arguments->cycles))
+        return fail(request_error(request), VNOR_E_INVALID,
+                    "a run that is resumed keeps its blocks and its cycles");
+    if (arguments->resume)
+        return endurance_resume(request->instance, &request->endurance, request_error(request));
     struct block_set blocks;
     if (block_set_from_list(device->part, arguments->blocks, arguments->n_blocks, &blocks,
                             request_error(request)))
@@ -119,9 +124,10 @@ static vnor_status start_waiting(struct request *request) {
 
 static vnor_status await_run(struct request *request) {
     const struct endurance_run *run = request->instance->endurance.last_run;
+    const struct run_progress *progress = &run->stored.progress;
     bool is_running = run->task.is_queued;
-    request->progress.done = run->cycles_done;
-    request->progress.total = run->cycles;
+    request->progress.done = progress->cycles_done;
+    request->progress.total = progress->cycles;
     if (is_running && request->progress.wake_ns)
         return STATUS_PENDING;
     Vnor__Endurance *message =
@@ -129,11 +135,13 @@ static vnor_status await_run(struct request *request) {
     if (!message)
         return no_memory(request_error(request));
     message->running = is_running;
-    message->until_failure = !run->cycles;
-    message->block = run->block;
-    message->cycles = run->cycles;
-    message->cycles_done = run->cycles_done;
-    message->elapsed_ns = run->elapsed_ns;
+    message->until_failure = !progress->cycles;
+    message->block = progress->block;
+    message->cycles = progress->cycles;
+    message->cycles_done = progress->cycles_done;
+    message->elapsed_ns = progress->elapsed_ns;
+    message->can_resume = endurance_can_resume(request->instance);
+    message->remaining_ns = endurance_remaining_ns(run);
     if (!is_running && run->task.status) {
         message->status = (Vnor__Status)run->task.status;
         message->message = arena_copy_text(&request->arena, run->task.error.text);
