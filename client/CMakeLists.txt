@@ -1,6 +1,7 @@
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS libvnor/*.c)
 add_library(vnor SHARED ${sources})
-target_link_libraries(vnor PRIVATE vnor_model vnor_proto)
+pkg_check_modules(LIBELF REQUIRED IMPORTED_TARGET libelf)
+target_link_libraries(vnor PRIVATE vnor_model vnor_proto PkgConfig::LIBELF)
 # A program may link libvnor-chip too, whose vnor_part_find() gives rows of another table.
 target_link_options(vnor PRIVATE LINKER:-Bsymbolic-functions LINKER:--as-needed
                     LINKER:--exclude-libs,ALL)
@@ -15,7 +16,8 @@ version_symbols(vnor libvnor)
 set_target_properties(vnor PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 1)
 
 install(TARGETS vnor EXPORT vnor-targets)
-install(FILES include/vnor.h include/vnor-recording.h include/vnor-mapping.h TYPE INCLUDE)
+install(FILES include/vnor.h include/vnor-recording.h include/vnor-mapping.h
+              include/vnor-firmware.h TYPE INCLUDE)
 
 foreach(folder cli window examples python)
   if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${folder}/CMakeLists.txt)

@@ -4,6 +4,7 @@
 #include "client/cli/framework/session.h"
 
 #include <fcntl.h>
+#include <string.h>
 #include <unistd.h>
 
 /*
@@ -18,6 +19,20 @@ static void fill_standard_streams(void) {
             _exit(EXIT_FAILED);
 }
 
+/* A word that names no chip may be the command's next argument, if VNOR_CHIP is set. */
+static int open_chip(struct invocation *invocation) {
+    if (!session_open(invocation, arg_text(invocation, "NAME")))
+        return 0;
+    struct cli_error cause = *cli_error_get();
+    if (!strcmp(cause.status, vnor_status_name(VNOR_E_NOT_FOUND)) &&
+        invocation_shift_name(invocation)) {
+        cli_error_clear();
+        return session_open(invocation, arg_text(invocation, "NAME"));
+    }
+    cli_error_set(cause.status, "%s", cause.text);
+    return EXIT_FAILED;
+}
+
 static int run(struct invocation *invocation) {
     if (arg_given(invocation, "version"))
         return print_result(invocation, json_pack("{s:s}", "version", vnor_version()), "vnor %s",
@@ -29,7 +44,7 @@ static int run(struct invocation *invocation) {
     if (invocation->command->needs == NEEDS_DAEMON)
         result = session_connect(invocation);
     if (invocation->command->needs == NEEDS_CHIP)
-        result = session_open(invocation, arg_text(invocation, "NAME"));
+        result = open_chip(invocation);
     return result ? result : invocation->command->run(invocation);
 }
 

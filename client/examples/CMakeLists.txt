@@ -5,6 +5,7 @@ function(add_example name library)
 endfunction()
 
 add_example(hello vnor hello.c)
+add_example(logger vnor logger.c)
 add_example(embed vnor-chip embed.c)
 
 set(settings_sources settings_test.c settings.c nor.c board_vnor.c)

@@ -74,4 +74,4 @@ start_daemon
 
 heading "The firmware is still there, and so is the wear"
 show vnor verify boot "${firmware[@]}"
-show vnor wear boot
+show vnor wear boot --block 0-6

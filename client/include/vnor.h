@@ -340,6 +340,18 @@ VNOR_API vnor_status vnor_program(vnor_flash *flash, uint32_t offset, const void
  */
 VNOR_API vnor_status vnor_write(vnor_flash *flash, uint32_t offset, const void *data, size_t size);
 
+/* The work that a write has taken. */
+typedef struct vnor_write_counts {
+    uint32_t erased_blocks;    /* the blocks that it had to erase */
+    uint64_t erased_bytes;     /* their size */
+    uint64_t programmed_bytes; /* with those that it put back, but not those that were right */
+} vnor_write_counts;
+
+/* Returns the work of the last vnor_write() or vnor_write_segments() on this handle. The result is
+ * the handle's, and changes at its next write. It is NULL if there has been no write, if the last
+ * one has failed, or if the daemon is too old to tell. */
+VNOR_API const vnor_write_counts *vnor_last_write(const vnor_flash *flash);
+
 /* Compares `size` bytes at `offset` with `data`. Fails with VNOR_E_MISMATCH if they differ, and
  * vnor_last_error_offset() is then the first offset that does. */
 VNOR_API vnor_status vnor_verify(vnor_flash *flash, uint32_t offset, const void *data, size_t size);
@@ -411,6 +423,11 @@ VNOR_API vnor_status vnor_load_segments(vnor_flash *flash, const vnor_segment *s
 VNOR_API vnor_status vnor_set_protection(vnor_flash *flash, const uint32_t *blocks, size_t count,
                                          bool is_protected);
 
+/* Changes the chip's clock, for all its clients and for good. `speed` is that of vnor_options.
+ * Device time and any running work go on from where they are. Fails with VNOR_E_STATE while the
+ * chip is being recorded, or belongs to a sweep. */
+VNOR_API vnor_status vnor_set_clock(vnor_flash *flash, vnor_clock clock, double speed);
+
 /* ---- Wear ------------------------------------------------------------------------------------ */
 
 /* The wear and protection of one block. */
@@ -435,7 +452,8 @@ typedef struct vnor_wear {
     uint32_t endurance;              /* the rated erases of a block */
     uint64_t time_ns;                /* device time now */
     /* Device seconds until the most worn block reaches the rating at the recent rate; 0 if it has,
-     * negative if there is no rate yet. */
+     * and negative if there have been too few erases to tell. Device time leaves out the pauses of
+     * a real product, unless the workload lets them pass with vnor_wait(). */
     double life_left_s;
     size_t sample_count;                    /* the length of `samples` */
     const vnor_wear_sample *const *samples; /* oldest first; thinned out as they grow */
@@ -465,6 +483,10 @@ typedef struct vnor_endurance {
     uint32_t block;               /* the block that it is at, or stopped at */
     uint64_t cycles, cycles_done; /* asked for and completed, of each block */
     uint64_t elapsed_ns;          /* the device time that it has taken */
+    bool can_resume;              /* whether vnor_endure_resume() would go on with it */
+    /* An estimate of the device time that its remaining cycles take. For a run until failure, those
+     * are the cycles up to the rating, and a block may last five times as many. */
+    uint64_t remaining_ns;
 } vnor_endurance;
 
 /*
@@ -477,6 +499,15 @@ typedef struct vnor_endurance {
  */
 VNOR_API vnor_status vnor_endure(vnor_flash *flash, const uint32_t *blocks, size_t count,
                                  uint64_t cycles);
+
+/*
+ * Goes on with a run that has stopped before its end: after a cancel, a power cut or a restart of
+ * the daemon. A cycle that was under way is done again. A snapshot does not hold the run, so none
+ * is left after vnor_restore().
+ *
+ * Fails with VNOR_E_NOT_FOUND if there is no such run, and otherwise as vnor_endure() does.
+ */
+VNOR_API vnor_status vnor_endure_resume(vnor_flash *flash);
 
 /* Describes the chip's last endurance run, as soon as it has stopped or `wait_ms` have passed. Free
  * the result with vnor_free(). A run that has failed does not fail this call. Fails with
@@ -600,9 +631,9 @@ VNOR_API vnor_status vnor_get_snapshots(vnor_flash *flash, vnor_snapshot_list **
 /* Deletes a snapshot, or fails with VNOR_E_NOT_FOUND. */
 VNOR_API vnor_status vnor_snapshot_delete(vnor_flash *flash, const char *snapshot);
 
-/* Puts the chip back to a snapshot, as after power-up. Open handles stay valid, and running work is
- * cancelled. Fails with VNOR_E_NOT_FOUND if there is no such snapshot, and with VNOR_E_CORRUPT if
- * it is damaged. */
+/* Puts the chip back to a snapshot, as after power-up. It keeps its clock. Open handles stay valid,
+ * and running work is cancelled. Fails with VNOR_E_NOT_FOUND if there is no such snapshot, and with
+ * VNOR_E_CORRUPT if it is damaged. */
 VNOR_API vnor_status vnor_restore(vnor_flash *flash, const char *snapshot);
 
 /* Creates the chip `name` from a snapshot, or from the chip as it is if `snapshot` is NULL, and

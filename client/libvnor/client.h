@@ -44,6 +44,8 @@ struct vnor_flash {
     uint32_t handle;
     const vnor_part *part;
     struct attachment attachment;
+    vnor_write_counts last_write;
+    bool has_last_write;
     char name[];
 };
 

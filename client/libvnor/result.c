@@ -21,18 +21,18 @@ static void set_pointer(void *out, void *result) {
     memcpy(out, &result, sizeof result);
 }
 
-vnor_status result_convert(vnor_client *client, const void *source, struct conversion conversion,
+vnor_status result_convert(struct arena *arena, const void *source, struct conversion conversion,
                            void *out) {
     struct result *result = calloc(1, sizeof *result + conversion.size);
     if (!result)
         return out_of_memory(last_error());
-    conversion.fill(&client->arena, source, result->body);
-    if (client->arena.exhausted) {
+    conversion.fill(arena, source, result->body);
+    if (arena->exhausted) {
         free(result);
         return out_of_memory(last_error());
     }
-    result->arena = client->arena;
-    client->arena = (struct arena){.limit = REPLY_MEMORY};
+    result->arena = *arena;
+    *arena = (struct arena){.limit = arena->limit};
     set_pointer(out, result->body);
     return VNOR_OK;
 }
@@ -43,7 +43,7 @@ vnor_status client_fetch(vnor_client *client, struct exchange *exchange,
         return missing("out");
     set_pointer(out, NULL);
     vnor_status status = client_exchange(client, exchange);
-    return status ? status : result_convert(client, exchange->reply, conversion, out);
+    return status ? status : result_convert(&client->arena, exchange->reply, conversion, out);
 }
 
 vnor_status flash_fetch(vnor_flash *flash, struct exchange *exchange, struct conversion conversion,

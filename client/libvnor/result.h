@@ -23,8 +23,8 @@ vnor_status client_fetch(vnor_client *client, struct exchange *exchange,
 vnor_status flash_fetch(vnor_flash *flash, struct exchange *exchange, struct conversion conversion,
                         void *out);
 
-/* Makes a result of something other than a reply. */
-vnor_status result_convert(vnor_client *client, const void *source, struct conversion conversion,
+/* Makes a result of anything. It takes over the memory of `arena`, and leaves that empty. */
+vnor_status result_convert(struct arena *arena, const void *source, struct conversion conversion,
                            void *out);
 
 /* Converts a repeated field to an array of pointers. */

@@ -76,12 +76,22 @@ static vnor_extent update_array(void) {
 
 static const struct bus chip_bus = {bus_read, bus_write, bus_read_range, update_array};
 
+/* Another client may have changed the clock. Asking is cheap beside a real sleep. */
+static void update_clock(void) {
+    vnor_info *info;
+    must(vnor_get_info(chip(), &info));
+    has_real_clock = info->options->clock == VNOR_CLOCK_REAL;
+    vnor_free(info);
+}
+
 /* On the real clock the time has passed already, and asking for it ends what was due meanwhile. The
  * other clocks stand still if another client holds the bus for too long. */
 void chip_follow_sleep(uint64_t duration_ns) {
     if (context != IN_PROGRAM || !window.size)
         return;
     int saved_errno = window_enter();
+    if (has_real_clock)
+        update_clock();
     uint64_t time_ns;
     vnor_status status =
         has_real_clock ? vnor_get_time(chip(), &time_ns) : vnor_wait(chip(), duration_ns);

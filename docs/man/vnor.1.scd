@@ -10,12 +10,15 @@ vnor - work with virtual NOR flash chips
 
 # DESCRIPTION
 
-*vnor* is the client of *vnord*(8), which hosts NOR flash chips that behave as
-their datasheets say, wear out, and tear when power fails.
+*vnor* is the client of *vnord*(8), which hosts parallel NOR flash chips that behave
+as their datasheets say, wear out, and tear when power fails.
 
 Options may stand before or after a command's arguments, as *--option* _VALUE_
 or *--option=*_VALUE_. Numbers are written 4096, 0x1000, 1000h or 4K; lists of
-blocks 0,3-5; durations 50us or 0.8s. Offsets count bytes.
+blocks 0,3-5; durations 50us, 0.8s or 1d. Offsets count bytes.
+
+Where *VNOR_CHIP* is set, the chip's _NAME_ may be left out of every command but
+*delete*.
 
 # OPTIONS
 
@@ -75,8 +78,17 @@ Lists the daemon's chips.
 
 ## vnor info NAME
 
-Shows a chip's settings, mode, pins and armed cut, the clients that have it open
-and which of them holds the bus. It uses no bus cycle and never waits.
+Shows a chip's settings, mode, pins, protected blocks, faults and armed cut, the
+clients that have it open and which of them holds the bus. It uses no bus cycle
+and never waits.
+
+## vnor clock NAME [CLOCK]
+
+Shows the chip's clock, or changes it to real, virtual or skip. Device time, and
+any work that is running, go on from where they are.
+
+*--speed* _X_
+	Run the real clock _X_ times as fast; 1 by default.
 
 ## vnor delete NAME
 
@@ -93,52 +105,37 @@ Each of these checks its request first, and changes nothing if it refuses it.
 
 ## vnor read NAME
 
-Reads the chip. A terminal gets a hex dump, and a pipe raw bytes. Takes the *FILE OPTIONS*.
-
-*--offset* _N_, *--length* _N_
-	The range; by default the whole chip.
+Reads the chip. A terminal gets a hex dump, and a pipe raw bytes.
+Takes the *READING OPTIONS* and the *FILE OPTIONS*.
 
 *-o*, *--output* _FILE_
-	The file to write. Its ending picks the format: .hex, .srec, or else raw.
-
-*--extended*
-	Read the Extended Block.
-
-*--peek*
-	Look at the cells with no bus cycle, even without power.
+	The file to write. Its ending picks the format: .hex, .srec, .vmem, or else raw.
 
 ## vnor write NAME FILE
 
-Erases the blocks that must be erased, programs the file and verifies it. What
-the file does not cover is kept. A _FILE_ of - is standard input.
-Takes the *FILE OPTIONS*.
-
-*--offset* _N_
-	Where a raw file begins. It is added to the addresses of other files.
+Erases the blocks that must be erased, programs the file and verifies it, and says
+how much it has erased and programmed. What the file does not cover is kept. A
+_FILE_ of - is standard input.
+Takes the *FILE OPTIONS* and the *LOADING OPTIONS*.
 
 ## vnor program NAME FILE
 
-Programs the file, and never erases. Takes the *FILE OPTIONS*.
-
-*--offset* _N_
-	As for *write*.
+Programs the file, and never erases.
+Takes the *FILE OPTIONS* and the *LOADING OPTIONS*.
 
 *--extended*
 	Program the Extended Block.
 
 ## vnor load NAME FILE
 
-Sets the cells at once, at no cost in time or wear. Takes the *FILE OPTIONS*.
-
-*--offset* _N_
-	As for *write*.
+Sets the cells at once, at no cost in time or wear.
+Takes the *FILE OPTIONS* and the *LOADING OPTIONS*.
 
 ## vnor verify NAME FILE
 
-Fails unless the chip holds the file. Takes the *FILE OPTIONS*.
-
-*--offset* _N_
-	As for *write*.
+Fails unless the chip holds the file. It then counts the bytes that differ, shows
+the first ranges, and says so if the bytes of each word are only swapped.
+Takes the *FILE OPTIONS* and the *LOADING OPTIONS*.
 
 *--extended*
 	Compare with the Extended Block.
@@ -148,8 +145,48 @@ Fails unless the chip holds the file. Takes the *FILE OPTIONS*.
 *--block* _LIST_
 	Erase these blocks with Block Erase.
 
+*--offset* _N_, *--length* _N_
+	Erase the blocks of this range, which must begin and end where blocks do.
+
+*--whole-blocks*
+	Also erase the blocks that the range covers only in part.
+
 *--all*
 	Erase the chip with Chip Erase.
+
+## vnor blank NAME
+
+Exits 1, and shows where, if any byte is not FFh. Takes the *READING OPTIONS*.
+
+*--block* _LIST_
+	Check these blocks.
+
+## vnor checksum NAME
+
+Prints the CRC-32 of zlib and U-Boot, and the 32-bit sum of the bytes.
+Takes the *READING OPTIONS*.
+
+*--block* _LIST_
+	Take these blocks, in rising order.
+
+## vnor diff NAME OTHER
+
+Compares two chips of one size, with no bus cycle. Each is _CHIP_,
+_CHIP_@_SNAPSHOT_, or the path of an exported snapshot, with a '/' in it. It exits
+1 if their data differs, in the array or the Extended Block. It also names the
+blocks whose erase counts or protection differ.
+
+## vnor inspect FILE
+
+Shows a firmware file's format, and the offsets that *write* would give its
+segments. It needs no daemon.
+Takes the *FILE OPTIONS* and the *LOADING OPTIONS*.
+
+*--size* _N_
+	The size of the chip; 4 GiB by default.
+
+*--data* _FILE_
+	Write the bytes of the segments there, one after another.
 
 ## vnor protect NAME
 
@@ -208,8 +245,15 @@ expectation does. A _FILE_ of - is standard input.
 ## vnor wear NAME
 
 Shows each block's erases with a heat bar, their minimum, maximum, mean and
-spread, and the life left at the present rate. It names the blocks that are
-failed, weak or protected.
+spread, and the life left until the most worn one reaches its rating. It names the
+blocks that are failed, weak or protected.
+
+*--block* _LIST_
+	Report only these blocks, such as those of a partition.
+
+*--represents* _DURATION_
+	The wear so far stands for this much use, such as 1d, 2w or 1y. Without this
+	the life is in device time, which leaves out a real product's pauses.
 
 *--csv*
 	Print the blocks as CSV.
@@ -232,7 +276,8 @@ failed, weak or protected.
 
 Runs erase, program and verify cycles inside the daemon, and follows them. The
 blocks' data is lost. SIGINT and SIGTERM cancel the run. The exit status is 0 if
-it reached its count, or the failure that it looked for.
+it reached its count, or the failure that it looked for. On the real clock it
+first says how long it will take.
 
 *--block* _LIST_, *--all*
 	The blocks to wear.
@@ -244,10 +289,14 @@ it reached its count, or the failure that it looked for.
 	Run until a block fails.
 
 *--detach*
-	Start the run, and leave it going.
+	Start or resume the run, and leave it going.
 
 *--attach*
 	Follow the chip's last run, as if this command had started it.
+
+*--resume*
+	Go on with a run that a cancel, a power cut or a restart of the daemon has
+	stopped. Any other run is followed, as with *--attach*.
 
 *--status*
 	Say how far it has come, or how it ended.
@@ -376,7 +425,7 @@ Makes the chip _NEW_ from an exported file. A _FILE_ of - is standard input.
 ## vnor restore NAME SNAPSHOT
 
 Restores the snapshot, and leaves the chip as after power-up. Work that is running
-on it is cancelled.
+on it is cancelled. The chip keeps its present clock.
 
 ## vnor clone NAME NEW
 
@@ -450,9 +499,7 @@ Takes the *CHIP OPTIONS*. With a part, it creates a chip named flash and sets
 
 *--image* _FILE_
 	Load this firmware file into the chip first.
-
-*--offset* _N_, *--format* _FORMAT_, *--base* _ADDRESS_, *--swap-bytes*
-	For the image, as for *load*.
+	Takes the *FILE OPTIONS* and the *LOADING OPTIONS*.
 
 *--fault* _FAULT_
 	Add a fault, in the words that follow the name in *fault add*, such as
@@ -665,14 +712,46 @@ Lists what the last word of a command line could be, for the shell's completion.
 
 # FILE OPTIONS
 
-*--format* raw|ihex|srec|elf
-	The file's format, which is otherwise detected. ELF is only read.
+*--format* raw|ihex|srec|ti-txt|readmemh|uf2|elf
+	The file's format, which is otherwise detected. TI-TXT, UF2 and ELF are only
+	read.
 
 *--base* _ADDRESS_
 	The address at which the board maps the chip.
 
 *--swap-bytes*
 	The file has the high byte of each word first.
+
+*--word-addresses*
+	The file's addresses, and the base, count 16-bit words.
+
+# LOADING OPTIONS
+
+*--offset* _N_
+	Where a raw file begins. It is added to the addresses of other files.
+
+*--crop*
+	Leave out what lies outside the chip, and say how much that is.
+
+*--skip* _N_
+	Leave out a header of _N_ bytes, before the rest is read.
+
+*--lane* even|odd
+	Take every second byte, for one of two x8 chips on a 16-bit bus.
+
+*--family* _ID_
+	Take only the UF2 blocks that have this family id.
+
+# READING OPTIONS
+
+*--offset* _N_, *--length* _N_
+	The range; by default the whole chip.
+
+*--extended*
+	Read the Extended Block.
+
+*--peek*
+	Look at the cells with no bus cycle, even without power.
 
 # PLACE OPTIONS
 
@@ -701,6 +780,9 @@ status: 128 and the number of a signal that ended it, 127 if it was not found, a
 
 *VNOR_ADDRESS*
 	The daemon's address.
+
+*VNOR_CHIP*
+	The chip of a command that is given no _NAME_.
 
 *VNOR_TOKEN_FILE*
 	The file that holds the token, for a TCP address.

@@ -62,7 +62,7 @@ def test_help_manual_and_completion_have_the_same_options(command):
     pages = manual("vnor.1.scd")
     text, = (text for heading, text in pages.items()
              if re.fullmatch(f"vnor {command}( [^a-z].*)?", heading))
-    text += "".join(pages[shared] for shared in re.findall(r"Takes the \*([A-Z ]+)\*", text))
+    text += "".join(pages[shared] for shared in re.findall(r" the \*([A-Z]+ OPTIONS)\*", text))
     entries = "\n".join(line for line in text.splitlines() if line.startswith("*-"))
     assert options_in(entries) == listed_options(help_of(command).split(GLOBAL_TITLE)[0])
 

@@ -53,7 +53,7 @@ from chip_rig import Chip, vnor
     ("fault add boot hang --all --length 2", "--length goes with"),
     ("endure boot --cycles 5", "--block or --all"),
     ("endure boot --block 1", "--cycles or --until-failure"),
-    ("endure boot --attach --detach", "go with --cycles"),
+    ("endure boot --attach --detach", "goes with --cycles"),
     ("check boot --ignore zero-to-on", "did you mean 'zero-to-one'?"),
     ("trace boot --dump --count 1", "following a chip live"),
     ("trace boot start", "unexpected argument 'start'"),

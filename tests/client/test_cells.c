@@ -187,6 +187,18 @@ TEST(the_extended_block_is_apart_and_locks_for_ever) {
                  "Extended Block");
 }
 
+TEST(the_work_of_the_last_write_is_known_only_after_a_success) {
+    vnor_flash *flash = SCRATCH(VIRTUAL);
+    assert_null(vnor_last_write(flash));
+    assert_ok(vnor_write(flash, BLOCK_AT(4), "\0\0\0", 4));
+    assert_ok(vnor_write(flash, BLOCK_AT(4), "ab", 2));
+    const vnor_write_counts *counts = vnor_last_write(flash);
+    assert_true(counts->erased_blocks == 1 && counts->erased_bytes == BLOCK_SIZE);
+    assert_int_equal(counts->programmed_bytes, 4);
+    assert_fails(vnor_write(flash, CHIP_SIZE, "a", 1), VNOR_E_RANGE, "");
+    assert_null(vnor_last_write(flash));
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         CASE(every_part_takes_a_whole_image_at_each_width),
@@ -205,6 +217,7 @@ int main(void) {
         CASE(load_and_peek_cost_nothing_and_need_no_power),
         CASE(peeking_toggles_no_bit),
         CASE(the_extended_block_is_apart_and_locks_for_ever),
+        CASE(the_work_of_the_last_write_is_known_only_after_a_success),
     };
     return RUN_ON_BOTH_PATHS(tests);
 }

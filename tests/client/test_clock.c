@@ -110,6 +110,28 @@ TEST(a_long_erase_holds_up_no_other_chip) {
     assert_false(is_ready(slow));
 }
 
+TEST(a_driver_in_the_middle_of_a_command_follows_another_clients_change_of_the_clock) {
+    vnor_flash *flash = SCRATCH(.speed = 0.001), *other = open_beside(flash);
+    static const uint16_t erase[][2] = {{0x555, 0xAA}, {0x2AA, 0x55}, {0x555, 0x80},
+                                        {0x555, 0xAA}, {0x2AA, 0x55}, {0x8000, 0x30}};
+    for (size_t i = 0; i < LENGTH(erase); i++) {
+        if (i == 3)
+            assert_ok(vnor_set_clock(other, VNOR_CLOCK_SKIP, 0));
+        assert_ok(vnor_bus_write(flash, erase[i][0], erase[i][1]));
+    }
+    int reads = 0;
+    while (bus_read(flash, 0x8000) != 0xFFFF)
+        assert_true(++reads < 20);
+    assert_int_equal(wear_of(flash)->blocks[4]->erases, 1);
+    assert_int_equal(findings_of(flash)->count, 0);
+
+    assert_ok(vnor_set_clock(other, VNOR_CLOCK_REAL, 1000));
+    uint64_t start_ns = time_of(flash);
+    usleep(1000);
+    assert_true(time_of(flash) >= start_ns + 1000 * MS);
+    assert_fails(vnor_set_clock(flash, (vnor_clock)3, 1), VNOR_E_INVALID, "no clock");
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         CASE(the_virtual_clock_moves_only_by_cycles_and_waits),
@@ -118,6 +140,7 @@ int main(void) {
         CASE(nothing_ends_early_on_the_real_clock),
         CASE(work_on_the_real_clock_reaches_the_image_unwatched),
         CASE(a_long_erase_holds_up_no_other_chip),
+        CASE(a_driver_in_the_middle_of_a_command_follows_another_clients_change_of_the_clock),
     };
     return RUN_ON_BOTH_PATHS(tests);
 }

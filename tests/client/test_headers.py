@@ -8,7 +8,7 @@ from rig import SOURCE
 
 HEADERS = ["client/include/vnor.h", "client/include/vnor-recording.h",
            "client/include/vnor-mapping.h", "client/include/vnor-window.h",
-           "lib/include/vnor-chip.h", "lib/include/vnor-common.h"]
+           "client/include/vnor-firmware.h", "lib/include/vnor-chip.h", "lib/include/vnor-common.h"]
 
 
 def undocumented(text):

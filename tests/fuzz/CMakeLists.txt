@@ -25,7 +25,7 @@ endfunction()
 
 add_fuzzer(cfi_dump vnor_cli_core)
 add_fuzzer(chip vnor_model)
-add_fuzzer(firmware vnor_cli_core)
+add_fuzzer(firmware vnor)
 add_fuzzer(part_file vnor-chip)
 add_fuzzer(recording vnor_recording vnor_store vnor_model)
 add_fuzzer(reply vnor)

@@ -13,6 +13,8 @@ from rig import BUILD, SOURCE
 HERE = Path(__file__).parent
 SIGNATURE = "0020 2258\n"
 
+LIBVNOR_HEADERS = ["vnor-firmware", "vnor-mapping", "vnor-recording"]
+
 
 @pytest.fixture
 def run(tmp_path, installed_env):
@@ -107,14 +109,14 @@ def test_a_library_exports_its_header_with_versions(run, prefix, libdir, name):
     symbols = run("nm", "--dynamic", "--defined-only", libdir / f"lib{name}.so")
     exported = re.findall(r" [^A] (\S+)", symbols)  # those of type A are the versions themselves
     assert all("@@VNOR_" in symbol for symbol in exported)
-    stems = [name, "vnor-common", *(["vnor-recording", "vnor-mapping"] if name == "vnor" else [])]
+    stems = [name, "vnor-common", *(LIBVNOR_HEADERS if name == "vnor" else [])]
     headers = "".join((prefix / f"include/{stem}.h").read_text() for stem in stems)
     assert set(re.findall(r"^VNOR_API [^(]*?(\w+)\(", headers, re.M)) == {
         symbol.partition("@")[0] for symbol in exported}
 
 
 @pytest.mark.parametrize("library, others",
-                         [("libvnor", {"libprotobuf-c"}), ("libvnor-chip", set())])
+                         [("libvnor", {"libelf", "libprotobuf-c"}), ("libvnor-chip", set())])
 def test_a_library_needs_little_beside_libc(run, libdir, library, others):
     dynamic = run("readelf", "--dynamic", libdir / f"{library}.so")
     needed = set(re.findall(r"NEEDED.*\[(lib.*?)\.so", dynamic))

@@ -30,8 +30,9 @@ MAY_USE = {
     "daemon/net/": [*CHIPS, "daemon/requests/"],
     "daemon/": [*CHIPS, "daemon/requests/", "daemon/net/"],
     "client/include/": PUBLIC,
-    "client/libvnor/": [*LIB, "proto/", "client/include/"],
-    "client/cli/": [*PUBLIC, "client/include/"],
+    "client/base/": [*PUBLIC, "lib/base/"],
+    "client/libvnor/": [*LIB, "proto/", "client/include/", "client/base/"],
+    "client/cli/": [*PUBLIC, "client/include/", "client/base/"],
     "client/window/": [*PUBLIC, "client/include/"],
     "client/examples/": [*PUBLIC, "client/include/"],
 }

@@ -265,3 +265,27 @@ def test_a_trace_keeps_its_end_and_counts_the_rest(chip):
     trace = chip.trace()
     assert trace.dropped > 0 and len(trace) + trace.dropped >= 70_000
     assert (trace[-1].kind, trace[-1].address) == ("read", 69_999)
+
+
+def test_the_work_of_the_last_write_is_known_only_after_a_success(chip):
+    assert chip.last_write() is None
+    chip.write(0, b"\0\0\0\0")
+    chip.write(0, b"ab")
+    assert chip.last_write() == vnor.WriteCounts(1, 0x4000, 4)
+    with pytest.raises(vnor.RangeError):
+        chip.write(chip.part.size, b"a")
+    assert chip.last_write() is None
+
+
+def test_a_cancelled_run_goes_on_under_another_clock(chip):
+    chip.set_clock("real")
+    chip.endure(4, 50)
+    chip.endure_cancel()
+    chip.set_clock("skip")
+    assert chip.endure_wait().can_resume
+    chip.endure_resume()
+    assert chip.endure_wait().cycles_done == 50
+    with pytest.raises(vnor.NotFoundError):
+        chip.endure_resume()
+    with chip.record(), pytest.raises(vnor.StateError):
+        chip.set_clock("virtual")

@@ -2,89 +2,21 @@
 
 import os
 import pty
-import random
-import struct
 import subprocess
 
 import pytest
 
-from rig import Daemon
+from firmware_rig import DATA, END, SIZE, blank_with, cells, elf, ihex, put, srec, tool
 from spellings import SPELLINGS
-
-SIZE = 1 << 20
-DATA = random.Random(1).randbytes(70_001)
-END = ":00000001FF\n"
-
-
-@pytest.fixture(scope="module")
-def shared():
-    with Daemon() as running:
-        yield running
-
-
-@pytest.fixture
-def chip(shared, tmp_path, monkeypatch):
-    """The daemon with a blank chip `c`, in a folder that holds DATA as data.bin."""
-    monkeypatch.chdir(tmp_path)
-    (tmp_path / "data.bin").write_bytes(DATA)
-    shared.vnor("create", "c", "--part", "M29F800DB", "--clock", "skip")
-    yield shared
-    shared.vnor("delete", "c")
-
-
-def tool(command):
-    return subprocess.run(command.split(), check=True, capture_output=True).stdout
-
-
-def cells(chip):
-    return chip.image("c").read_bytes()
-
-
-def blank_with(*pieces):
-    image = bytearray(b"\xff" * SIZE)
-    for offset, data in pieces:
-        image[offset:offset + len(data)] = data
-    return bytes(image)
-
-
-def ihex(address, kind, data):
-    body = bytes([len(data), address >> 8, address & 0xFF, kind]) + data
-    return f":{body.hex()}{-sum(body) & 0xFF:02x}\n".upper()
-
-
-def srec(kind, address, data=b""):
-    body = bytes([len(data) + 3]) + address.to_bytes(2, "big") + data
-    return f"S{kind}{body.hex()}{~sum(body) & 0xFF:02x}\n".upper()
-
-
-def elf(segments, order="<", wide=False):
-    """An ELF file with a load segment for each (physical address, data), and no sections."""
-    word, header_size, entry_size = ("Q", 64, 56) if wide else ("I", 52, 32)
-    head = b"\x7fELF" + bytes([1 + wide, 1 if order == "<" else 2, 1]) + bytes(9)
-    head += struct.pack(f"{order}HHI3{word}I6H", 2, 40, 1, 0, header_size, 0, 0, header_size,
-                        entry_size, len(segments), 0, 0, 0)
-    body = b""
-    for address, data in segments:
-        offset = header_size + entry_size * len(segments) + len(body)
-        fields = (offset, 0x20000000, address, len(data), len(data) + 64)
-        head += (struct.pack(f"{order}II6Q", 1, 5, *fields, 1) if wide
-                 else struct.pack(f"{order}8I", 1, *fields, 5, 1))
-        body += data
-    return head + body
-
-
-def put(chip, content, *options, command="load", status=0):
-    """Gives the file on standard input, so that no name hints at its format."""
-    content = content.encode() if isinstance(content, str) else content
-    done = chip.vnor(command, "c", "-", *options, input=content, text=False, status=status)
-    return done.stderr.decode()
 
 
 @pytest.mark.parametrize("command", ["write", "program", "load"])
 def test_raw_bytes_land_at_an_odd_offset(chip, command):
     result = chip.json(command, "c", "data.bin", "--offset", "0x3001")
+    work = {"erased_blocks": 0, "erased_bytes": 0, "programmed_bytes": len(DATA) + 1 - 2 * sum(
+        pair == (0xFF, 0xFF) for pair in zip(b"\xff" + DATA[1::2], DATA[::2]))}
     assert result == {"name": "c", "format": "raw", "offset": 0x3001, "size": len(DATA),
-                      "segments": 1}
+                      "segments": 1, **(work if command == "write" else {})}
     assert cells(chip) == blank_with((0x3001, DATA))
     chip.vnor("verify", "c", "data.bin", "--offset", "0x3001")
     chip.vnor("verify", "c", "data.bin", "--offset", "0x3000", status=1)

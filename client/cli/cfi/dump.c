@@ -1,8 +1,8 @@
 /* These functions lay the rows of a dump out by their addresses, and find the table in them. */
 #include "client/cli/cfi/dump.h"
 
+#include "client/base/array.h"
 #include "client/cli/cfi/rows.h"
-#include "client/cli/framework/array.h"
 #include "lib/base/numbers.h"
 #include "lib/base/units.h"
 

@@ -1,6 +1,6 @@
 #include "client/cli/cfi/rows.h"
 
-#include "client/cli/framework/array.h"
+#include "client/base/array.h"
 #include "lib/base/numbers.h"
 #include "lib/base/units.h"
 

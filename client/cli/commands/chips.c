@@ -21,10 +21,12 @@ const struct command create_command = {
     .name = "create",
     .summary = "Create a blank chip",
     .example = "vnor create boot --part M29F800DB --clock skip",
-    .parameters = {PARAMETERS({"NAME", TEXT, .help = "up to 64 letters, digits, '.', '_' or '-'"},
-                              {"part", PART, "PART",
-                               "a name, ordering code or part file (see 'vnor parts')",
-                               .required = true}),
+    .parameters = {PARAMETERS(
+                       {"NAME", TEXT,
+                        .help = "up to 64 letters, digits, '.', '_' or '-' (default: VNOR_CHIP)",
+                        .is_chip_name = true},
+                       {"part", PART, "PART",
+                        "a name, ordering code or part file (see 'vnor parts')", .required = true}),
                    chip_parameters},
     .run = run_create,
 };
@@ -40,8 +42,10 @@ static int run_delete(struct invocation *invocation) {
 const struct command delete_command = {
     .name = "delete",
     .summary = "Delete a chip with its data, wear and snapshots",
+    .details =
+        "It never takes the name from VNOR_CHIP, so that a slip in a script deletes nothing.",
     .example = "vnor delete boot",
-    .parameters = {PARAMETERS(CHIP_NAME)},
+    .parameters = {PARAMETERS({"NAME", CHIP, .help = "the chip"})},
     .needs = NEEDS_DAEMON,
     .run = run_delete,
 };

@@ -1,4 +1,5 @@
-/* vnor endure starts, follows or cancels an endurance run, which the daemon carries out. */
+/* vnor endure starts, follows, cancels or resumes an endurance run, which the daemon carries out.
+ */
 #include "client/cli/framework/output.h"
 #include "client/cli/framework/process.h"
 #include "client/cli/framework/selection.h"
@@ -13,8 +14,10 @@ static bool starts_a_run(const struct invocation *invocation) {
 static int check_usage(const struct invocation *invocation) {
     if (starts_a_run(invocation))
         return blocks_given(invocation) ? 0 : usage_error("endure needs --block or --all");
-    if (blocks_given(invocation) || arg_given(invocation, "detach"))
-        return usage_error("--block, --all and --detach go with --cycles or --until-failure");
+    if (blocks_given(invocation))
+        return usage_error("--block and --all go with --cycles or --until-failure");
+    if (arg_given(invocation, "detach") && !arg_given(invocation, "resume"))
+        return usage_error("--detach goes with --cycles, --until-failure or --resume");
     return 0;
 }
 
@@ -23,6 +26,40 @@ static int start(const struct invocation *invocation) {
     return blocks_chosen(invocation, &blocks) ||
            checked(vnor_endure(invocation->flash, blocks.items, blocks.count,
                                arg_number(invocation, "cycles", 0)));
+}
+
+/* A run that is going on, or has come to its end, is left as it is. So a script may always resume.
+ */
+static int resume(vnor_flash *flash) {
+    vnor_endurance *run;
+    if (checked(vnor_endure_wait(flash, 0, &run)))
+        return EXIT_FAILED;
+    bool needs_resuming = !run->running && run->status && run->status != VNOR_E_FAILED;
+    vnor_free(run);
+    return needs_resuming ? checked(vnor_endure_resume(flash)) : 0;
+}
+
+/* Says how long the run will take, if the host must wait for the chip. */
+static int announce_duration(vnor_flash *flash) {
+    enum { WORTH_SAYING_S = 3 };
+    vnor_info *info;
+    vnor_endurance *run = NULL;
+    int result = checked(vnor_get_info(flash, &info)) || checked(vnor_endure_wait(flash, 0, &run));
+    if (!result && run->running && info->options->clock == VNOR_CLOCK_REAL) {
+        double host_ns = (double)run->remaining_ns / info->options->speed;
+        struct short_string duration = short_printf(
+            run->until_failure
+                ? "about %s to reach the rating, and a block may last five times as long"
+                : "about %s",
+            format_duration(host_ns).text);
+        if (host_ns >= WORTH_SAYING_S * 1e9 || run->until_failure)
+            notice("on the real clock this run takes %s; 'vnor clock %s skip' makes it far faster, "
+                   "even while it runs",
+                   duration.text, info->name);
+    }
+    vnor_free(run);
+    vnor_free(info);
+    return result;
 }
 
 /* Waits until the run has stopped, and gives its final state. SIGINT or SIGTERM cancels it. */
@@ -49,7 +86,11 @@ static struct short_string format_progress(const vnor_endurance *run) {
                         format_duration((double)run->elapsed_ns).text);
 }
 
-#define STOPPED "the run on %s stopped after %s: %s"
+#define STOPPED "the run on %s stopped after %s: %s%s"
+
+static const char *advice_for(const vnor_endurance *run) {
+    return run->can_resume ? "; --resume goes on with it" : "";
+}
 
 static int print_run(const struct invocation *invocation, const vnor_endurance *run) {
     bool failed = !run->running && run->status == VNOR_E_FAILED;
@@ -62,6 +103,8 @@ static int print_run(const struct invocation *invocation, const vnor_endurance *
     put_number(result, "cycles", run->cycles);
     put_number(result, "cycles_done", run->cycles_done);
     put_number(result, "elapsed_ns", run->elapsed_ns);
+    put_number(result, "remaining_ns", run->remaining_ns);
+    put_flag(result, "can_resume", run->can_resume);
 
     const char *name = vnor_flash_name(invocation->flash);
     if (run->running)
@@ -72,7 +115,7 @@ static int print_run(const struct invocation *invocation, const vnor_endurance *
                             format_progress(run).text);
     if (run->status)
         return print_result(invocation, result, STOPPED, name, format_progress(run).text,
-                            run->message);
+                            run->message, advice_for(run));
     return print_result(invocation, result, "%s passed %s", name, format_progress(run).text);
 }
 
@@ -87,7 +130,10 @@ static int run_endure(struct invocation *invocation) {
     catch_interrupts();
 
     vnor_endurance *run;
-    if (starts_a_run(invocation) && start(invocation))
+    if (starts_a_run(invocation) && (start(invocation) || announce_duration(invocation->flash)))
+        return EXIT_FAILED;
+    if (arg_given(invocation, "resume") &&
+        (resume(invocation->flash) || announce_duration(invocation->flash)))
         return EXIT_FAILED;
     if (cancels && checked(vnor_endure_cancel(invocation->flash)))
         return EXIT_FAILED;
@@ -99,7 +145,7 @@ static int run_endure(struct invocation *invocation) {
         result = print_run(invocation, run);
     else
         result = failure(run->status, STOPPED, vnor_flash_name(invocation->flash),
-                         format_progress(run).text, run->message);
+                         format_progress(run).text, run->message, advice_for(run));
     vnor_free(run);
     return result;
 }
@@ -107,9 +153,9 @@ static int run_endure(struct invocation *invocation) {
 const struct command endure_command = {
     .name = "endure",
     .summary = "Run erase, program and verify cycles in the daemon",
-    .details =
-        "The blocks' data is lost. Ctrl-C cancels the run; its erases stay counted. The exit "
-        "status is 0 if the run reached its count, or the failure that it looked for.",
+    .details = "The blocks' data is lost. Ctrl-C or a stop of the daemon stops the run; its erases "
+               "stay counted, and --resume goes on with it. The exit "
+               "status is 0 if the run reached its count, or the failure that it looked for.",
     .example = "vnor endure boot --block 4 --cycles 100000\n"
                "vnor endure boot --block 4-6 --until-failure --detach",
     .parameters = {PARAMETERS(
@@ -120,6 +166,8 @@ const struct command endure_command = {
          .group = ACTION_GROUP},
         {"detach", FLAG, .help = "start the run, and leave it going"},
         {"attach", FLAG, .help = "follow the chip's run to its end", .required = true,
+         .group = ACTION_GROUP},
+        {"resume", FLAG, .help = "go on with a run that has been stopped", .required = true,
          .group = ACTION_GROUP},
         {"status", FLAG, .help = "say how far it has come", .required = true,
          .group = ACTION_GROUP},

@@ -1,8 +1,8 @@
 /* vnor exec runs a command with a private daemon. */
 #include "client/cli/commands/check.h"
 #include "client/cli/commands/fault.h"
-#include "client/cli/firmware/format.h"
-#include "client/cli/firmware/put.h"
+#include "client/cli/data/file_options.h"
+#include "client/cli/data/put.h"
 #include "client/cli/framework/chip_options.h"
 #include "client/cli/framework/output.h"
 #include "client/cli/framework/private_daemon.h"
@@ -16,13 +16,17 @@ static const char chip_name[] = "flash";
 
 static int check_usage(const struct invocation *invocation) {
     static const char *const needs[][2] = {
-        {"image", "part"},   {"fault", "part"},   {"offset", "image"},
-        {"base", "image"},   {"format", "image"}, {"swap-bytes", "image"},
-        {"strict", "check"}, {"ignore", "check"}, {"map", "part"},
+        {"image", "part"},   {"fault", "part"}, {"strict", "check"},
+        {"ignore", "check"}, {"map", "part"},
     };
     for (size_t i = 0; i < COUNT_OF(needs); i++)
         if (arg_given(invocation, needs[i][0]) && !arg_given(invocation, needs[i][1]))
             return usage_error("--%s needs --%s", needs[i][0], needs[i][1]);
+    const struct parameter *const for_images[] = {placing_parameters, file_parameters};
+    for (size_t i = 0; i < COUNT_OF(for_images); i++)
+        for (const struct parameter *each = for_images[i]; each->name; each++)
+            if (arg_given(invocation, each->name) && !arg_given(invocation, "image"))
+                return usage_error("--%s needs --image", each->name);
     return check_ignored_ids(invocation);
 }
 
@@ -101,12 +105,6 @@ static int run_exec(struct invocation *invocation) {
     return result;
 }
 
-static const struct parameter image_parameters[] = {
-    {"image", PATH, "FILE", "load this firmware file into the chip first"},
-    {"offset", NUMBER, "N", "where a raw image begins; added to the addresses of others"},
-    {0},
-};
-
 const struct command exec_command = {
     .name = "exec",
     .summary = "Run a command with a private daemon and chip",
@@ -118,9 +116,10 @@ const struct command exec_command = {
     .parameters =
         {PARAMETERS({"COMMAND", COMMAND_LINE, .help = "a program and its arguments"},
                     {"part", PART, "PART", "create a chip of this part or part file, named flash"},
+                    {"image", PATH, "FILE", "load this firmware file into the chip first"},
                     {"fault", TEXT, "FAULT",
                      "add a fault, in the words of 'vnor fault add'; may be repeated"},
                     {"check", FLAG, .help = "then print the findings, and fail on errors"}),
-         map_parameters, verdict_parameters, image_parameters, file_parameters, chip_parameters},
+         map_parameters, verdict_parameters, placing_parameters, file_parameters, chip_parameters},
     .run = run_exec,
 };

@@ -36,6 +36,17 @@ static json_t *put_fault(json_t *json, const vnor_fault *fault) {
     return json;
 }
 
+struct short_string format_fault(const vnor_fault *fault) {
+    return short_printf("%s, %s", kind_name(fault), format_location(fault).text);
+}
+
+json_t *faults_json(const vnor_fault_list *faults) {
+    json_t *items = json_array();
+    for (size_t i = 0; i < faults->count; i++)
+        json_array_append_new(items, put_fault(json_object(), faults->items[i]));
+    return items;
+}
+
 static int check_location(const struct invocation *invocation, const vnor_fault *fault) {
     if (is_bit_fault(fault) && !(arg_given(invocation, "offset") && arg_given(invocation, "bit")))
         return usage_error("a %s fault needs --offset and --bit", kind_name(fault));
@@ -107,9 +118,8 @@ static int run_add(struct invocation *invocation) {
     if (session_open(invocation, arg_text(invocation, "NAME")) || add_fault(invocation, &fault))
         return EXIT_FAILED;
     return print_result(invocation, put_fault(chip_result(invocation), &fault),
-                        "added fault %u to %s: %s, %s", fault.id,
-                        vnor_flash_name(invocation->flash), kind_name(&fault),
-                        format_location(&fault).text);
+                        "added fault %u to %s: %s", fault.id, vnor_flash_name(invocation->flash),
+                        format_fault(&fault).text);
 }
 
 const struct command fault_add_command = {
@@ -133,9 +143,8 @@ const struct command fault_add_command = {
 
 static int print_faults(const struct invocation *invocation, const vnor_fault_list *faults) {
     if (invocation->json) {
-        json_t *result = chip_result(invocation), *items = put_json(result, "faults", json_array());
-        for (size_t i = 0; i < faults->count; i++)
-            json_array_append_new(items, put_fault(json_object(), faults->items[i]));
+        json_t *result = chip_result(invocation);
+        put_json(result, "faults", faults_json(faults));
         return print_json(result);
     }
     struct table table = {"rll"};

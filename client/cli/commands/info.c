@@ -1,8 +1,10 @@
 /* vnor list and vnor info. */
 #include "client/cli/commands/info.h"
 
+#include "client/cli/commands/fault.h"
 #include "client/cli/framework/chip_options.h"
 #include "client/cli/framework/output.h"
+#include "client/cli/framework/selection.h"
 
 #include <inttypes.h>
 #include <unistd.h>
@@ -90,7 +92,7 @@ static json_t *info_json(const vnor_info *info) {
     return json;
 }
 
-static struct short_string format_clock(const vnor_options *options) {
+struct short_string format_clock(const vnor_options *options) {
     const char *name = chip_option_word(options, "clock");
     bool scaled = options->clock == VNOR_CLOCK_REAL && options->speed != 1;
     return scaled ? short_printf("%s x %.15g", name, options->speed) : short_printf("%s", name);
@@ -179,13 +181,42 @@ static void state_rows(struct table *table, const vnor_info *info) {
         table_row(table, "Trace\trunning");
 }
 
-static int print_info(const vnor_info *info, const vnor_part *part) {
+/* These are what can make a program or an erase fail. A chip that is out of service has none. */
+struct obstacles {
+    struct block_list protected_blocks;
+    vnor_fault_list *faults;
+};
+
+static int get_obstacles(vnor_flash *flash, struct obstacles *out) {
+    vnor_wear *wear;
+    if (checked(vnor_get_wear(flash, &wear)))
+        return EXIT_FAILED;
+    for (size_t i = 0; i < wear->block_count; i++)
+        if (wear->blocks[i]->is_protected)
+            out->protected_blocks.items[out->protected_blocks.count++] = i;
+    vnor_free(wear);
+    return checked(vnor_get_faults(flash, &out->faults));
+}
+
+static void obstacle_rows(struct table *table, const struct obstacles *obstacles) {
+    const vnor_fault_list *faults = obstacles->faults;
+    table_row(table, "Protected\t%s", format_blocks(&obstacles->protected_blocks).text);
+    if (!faults->count)
+        table_row(table, "Faults\tnone");
+    for (size_t i = 0; i < faults->count; i++)
+        table_row(table, "Fault %u\t%s", faults->items[i]->id, format_fault(faults->items[i]).text);
+}
+
+static int print_info(const vnor_info *info, const vnor_part *part,
+                      const struct obstacles *obstacles) {
     struct table table = {"ll"};
     option_rows(&table, info, part);
-    if (info->problem)
+    if (info->problem) {
         table_row(&table, "Problem\t%s", info->problem);
-    else
+    } else {
         state_rows(&table, info);
+        obstacle_rows(&table, obstacles);
+    }
     for (size_t i = 0; i < info->peer_count; i++) {
         const vnor_peer *peer = info->peers[i];
         if (peer->pid == (uint32_t)getpid())
@@ -202,15 +233,25 @@ static int run_info(struct invocation *invocation) {
     vnor_info *info;
     if (checked(vnor_get_info(invocation->flash, &info)))
         return EXIT_FAILED;
-    int result = invocation->json ? print_json(info_json(info))
-                                  : print_info(info, vnor_flash_part(invocation->flash));
+    struct obstacles obstacles = {0};
+    int result = info->problem ? 0 : get_obstacles(invocation->flash, &obstacles);
+    if (!result && invocation->json) {
+        json_t *json = info_json(info);
+        put_json(json, "protected",
+                 info->problem ? NULL : blocks_json(&obstacles.protected_blocks));
+        put_json(json, "faults", info->problem ? NULL : faults_json(obstacles.faults));
+        print_json(json);
+    } else if (!result) {
+        print_info(info, vnor_flash_part(invocation->flash), &obstacles);
+    }
+    vnor_free(obstacles.faults);
     vnor_free(info);
     return result;
 }
 
 const struct command info_command = {
     .name = "info",
-    .summary = "Show a chip's settings, state and clients",
+    .summary = "Show a chip's settings, state, protection, faults and clients",
     .details = "It uses no bus cycle, and does not wait for a client that holds the bus.",
     .example = "vnor info boot",
     .parameters = {PARAMETERS(CHIP_NAME)},

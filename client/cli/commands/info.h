@@ -9,6 +9,9 @@
 /* Prints "VERB NAME: M29F800DB, ..." or the JSON of a new chip. Returns an exit status. */
 int print_new_chip(const struct invocation *invocation, const char *verb, vnor_flash *flash);
 
+/* Returns a text such as "skip" or "real x 100". */
+struct short_string format_clock(const vnor_options *options);
+
 /* Returns a new JSON object, or null if `cut` is NULL. */
 json_t *cut_json(const vnor_cut *cut);
 /* Returns a text such as "before operation 3". */

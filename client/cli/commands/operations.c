@@ -1,5 +1,6 @@
 /* vnor identify, erase, protect and unprotect, which run libvnor's high-level operations. */
 #include "client/cli/framework/output.h"
+#include "client/cli/framework/process.h"
 #include "client/cli/framework/selection.h"
 
 #include <inttypes.h>
@@ -43,10 +44,42 @@ static int print_done(const struct invocation *invocation, const char *verb,
                         format_blocks(blocks).text, vnor_flash_name(invocation->flash));
 }
 
+/* Lists the blocks of a range. Unless --whole-blocks is given, it must cover them exactly. */
+static int blocks_in_range(const struct invocation *invocation, struct block_list *out) {
+    const vnor_part *part = vnor_flash_part(invocation->flash);
+    struct area area;
+    vnor_extent range;
+    if (!arg_given(invocation, "length"))
+        return usage_error("--offset needs --length");
+    if (option_area(invocation, &area) || range_chosen(invocation, &area, "erase", &range))
+        return EXIT_FAILED;
+    uint32_t first = vnor_part_block_at(part, range.offset),
+             last = vnor_part_block_at(part, range.offset + range.size - 1);
+    out->count = 0;
+    for (uint32_t block = first; block <= last; block++)
+        out->items[out->count++] = block;
+    uint32_t start = vnor_part_block(part, first).offset,
+             end = vnor_part_block(part, last).offset + vnor_part_block(part, last).size;
+    if (end - start == range.size || arg_given(invocation, "whole-blocks"))
+        return 0;
+    return invalid_input("0x%X-0x%X is only a part of %s of %s (0x%X-0x%X), and a chip erases "
+                         "whole blocks; --whole-blocks erases the rest too",
+                         range.offset, range.offset + range.size - 1, format_blocks(out).text,
+                         area.name, start, end - 1);
+}
+
 static int run_erase(struct invocation *invocation) {
     struct block_list blocks;
-    if (blocks_chosen(invocation, &blocks) ||
-        checked(arg_given(invocation, "all")
+    bool has_range = arg_given(invocation, "offset");
+    if (!has_range && (arg_given(invocation, "length") || arg_given(invocation, "whole-blocks")))
+        return usage_error("--length and --whole-blocks go with --offset");
+    int result = (has_range ? blocks_in_range : blocks_chosen)(invocation, &blocks);
+    if (result)
+        return result;
+    say_if_interrupted("an erase that has begun goes on until it ends, and %s is busy until then "
+                       "(see 'vnor info' and 'vnor blank')",
+                       vnor_flash_name(invocation->flash));
+    if (checked(arg_given(invocation, "all")
                     ? vnor_erase_chip(invocation->flash)
                     : vnor_erase(invocation->flash, blocks.items, blocks.count)))
         return EXIT_FAILED;
@@ -55,10 +88,15 @@ static int run_erase(struct invocation *invocation) {
 
 const struct command erase_command = {
     .name = "erase",
-    .summary = "Erase blocks, or the whole chip",
+    .summary = "Erase blocks, a range of them, or the whole chip",
     .details = "--all is the Chip Erase command. Nothing is erased if a block is protected.",
-    .example = "vnor erase boot --block 0,3-5",
-    .parameters = {PARAMETERS(CHIP_NAME, BLOCK_OPTIONS(true))},
+    .example = "vnor erase boot --block 0,3-5\nvnor erase boot --offset 0x10000 --length 128K",
+    .parameters = {PARAMETERS(
+        CHIP_NAME, BLOCK_OPTIONS(true),
+        {"offset", NUMBER, "N", "the blocks from this byte on", .required = true,
+         .group = BLOCK_GROUP},
+        {"length", NUMBER, "N", "how many bytes", .min = 1},
+        {"whole-blocks", FLAG, .help = "also erase blocks that the range covers only in part"})},
     .needs = NEEDS_CHIP,
     .run = run_erase,
 };

@@ -4,6 +4,7 @@
 #include "client/cli/framework/input_file.h"
 #include "client/cli/framework/output.h"
 #include "client/cli/framework/output_file.h"
+#include "client/cli/framework/process.h"
 
 #include <time.h>
 #include <unistd.h>
@@ -17,6 +18,7 @@ static json_t *snapshot_result(const struct invocation *invocation) {
 static int apply(struct invocation *invocation, vnor_status (*action)(vnor_flash *, const char *),
                  const char *verb) {
     const char *snapshot = arg_text(invocation, "SNAPSHOT");
+    say_if_interrupted("the daemon may go on until the snapshot is %s", verb);
     if (checked(action(invocation->flash, snapshot)))
         return EXIT_FAILED;
     return print_result(invocation, snapshot_result(invocation), "%s snapshot %s of %s", verb,
@@ -210,6 +212,7 @@ const struct command snapshot_import_command = {
 static int run_clone(struct invocation *invocation) {
     vnor_copy_options options = copy_options(invocation);
     vnor_flash *copy;
+    say_if_interrupted("the daemon may still create the new chip (see 'vnor list')");
     if (checked(vnor_clone(invocation->flash, arg_text(invocation, "snapshot"),
                            arg_text(invocation, "NEW"), &options, &copy)))
         return EXIT_FAILED;

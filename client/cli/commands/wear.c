@@ -35,11 +35,14 @@ static int print_wear(const struct invocation *invocation, const struct wear_rep
 static int run_wear(struct invocation *invocation) {
     if (invocation->json && arg_given(invocation, "csv"))
         return usage_error("--csv and --json cannot be used together");
+    struct block_list blocks;
     vnor_wear *wear;
     if (session_open(invocation, arg_text(invocation, "NAME")) ||
-        checked(vnor_get_wear(invocation->flash, &wear)))
+        blocks_chosen(invocation, &blocks) || checked(vnor_get_wear(invocation->flash, &wear)))
         return EXIT_FAILED;
-    struct wear_report report = wear_report_of(invocation->flash, wear);
+    struct wear_report report;
+    wear_report_of(invocation->flash, wear, &blocks, arg_number(invocation, "represents", 0),
+                   &report);
     int result = print_wear(invocation, &report);
     vnor_free(wear);
     return result;
@@ -48,9 +51,14 @@ static int run_wear(struct invocation *invocation) {
 const struct command wear_command = {
     .name = "wear",
     .summary = "Show each block's erases, and the life left",
-    .example = "vnor wear boot --html wear.html",
+    .details = "The life left is the time until the most worn block reaches its rating. Without "
+               "--represents it is device time, which leaves out a real product's pauses.",
+    .example = "vnor wear boot --block 4-18 --represents 1d\nvnor wear boot --html wear.html",
     .parameters = {PARAMETERS(
-        CHIP_NAME, {"csv", FLAG, .help = "print the blocks as CSV"},
+        CHIP_NAME, {"block", BLOCKS, "LIST", "only these blocks, such as 4-18"},
+        {"represents", DURATION, "DURATION",
+         "the wear so far stands for this much use, such as 1d or 2y", .min = 1},
+        {"csv", FLAG, .help = "print the blocks as CSV"},
         {"html", PATH, "FILE", "write one page with a heat map and wear over time"})},
     .run = run_wear,
 };

@@ -43,6 +43,7 @@ struct parameter {
     char letter;       /* the short form, such as 'o' for -o */
     bool required;     /* The option, or one option of its group, must be given. */
     bool optional;     /* The positional may be left out. */
+    bool is_chip_name; /* VNOR_CHIP stands in for this positional, which must be the first. */
     bool repeats;      /* The positional, which must be the last, may be repeated. */
     int group;         /* Options of one non-zero group exclude each other. */
     uint64_t min, max; /* These limit a NUMBER, DURATION or SECONDS. A `max` of 0 means no limit. */
@@ -58,7 +59,7 @@ struct parameter {
 #define COMMANDS(...) ((const struct command *const[]){__VA_ARGS__, NULL})
 
 #define CHIP_NAME                                                                                  \
-    { "NAME", CHIP, .help = "the chip" }
+    { "NAME", CHIP, .help = "the chip (default: VNOR_CHIP)", .is_chip_name = true }
 
 struct invocation;
 

@@ -54,8 +54,7 @@ static void offer_chips(struct line *line, vnor_client *client) {
 static void offer_snapshots(struct line *line, vnor_client *client) {
     vnor_flash *flash;
     vnor_snapshot_list *snapshots;
-    if (!line->chip || vnor_open(client, line->chip, &flash) ||
-        vnor_get_snapshots(flash, &snapshots))
+    if (vnor_open(client, line->chip, &flash) || vnor_get_snapshots(flash, &snapshots))
         return;
     for (size_t i = 0; i < snapshots->count; i++)
         offer(line, snapshots->items[i]->name);

@@ -1,7 +1,6 @@
 #include "client/cli/framework/input_file.h"
 
-#include "client/cli/framework/array.h"
-#include "lib/base/text.h"
+#include "client/base/array.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -63,33 +62,6 @@ int input_error_at(const char *path, uint32_t line) {
     return EXIT_FAILED;
 }
 
-/* ---- Text files ------------------------------------------------------------------------------ */
-
 int text_decode(const uint8_t *bytes, size_t size, struct text *text) {
-    struct decoder decoder = decoder_open(bytes, size);
-    /*
-     * At worst each byte becomes the three of TEXT_DAMAGE. Pages that we never touch cost nothing.
-     */
-    char *out = malloc(3 * size + 1);
-    *text = (struct text){.chars = out, .rest = out};
-    if (!out)
-        return out_of_memory();
-    for (uint32_t code_point; (code_point = decoder_next(&decoder));)
-        out += put_utf8(out, code_point);
-    *out = '\0';
-    return 0;
-}
-
-char *text_next_line(struct text *text) {
-    while (text->rest) {
-        char *line = strsep(&text->rest, "\n");
-        text->line++;
-        line += strspn(line, " ");
-        size_t length = strlen(line);
-        while (length > 0 && line[length - 1] == ' ')
-            line[--length] = '\0';
-        if (length > 0)
-            return line;
-    }
-    return NULL;
+    return text_open(bytes, size, text) ? 0 : out_of_memory();
 }

@@ -165,9 +165,59 @@ static bool precedes_command_line(const struct command *command, size_t index) {
     return own && own->optional && next && next->kind == COMMAND_LINE;
 }
 
+static const char *default_chip(void) {
+    const char *name = getenv("VNOR_CHIP");
+    return name && *name ? name : NULL;
+}
+
+/* The words of a command line, after `--`, do not count. */
+static size_t count_positional_words(const struct command *command, char **at) {
+    const struct parameter *second = positional_at(command, 1);
+    size_t count = 0;
+    for (bool options_ended = false; *at; at++) {
+        const struct parameter *option = options_ended ? NULL : option_find(command, *at);
+        if (options_ended && second && second->kind == COMMAND_LINE)
+            break;
+        if (!options_ended && !strcmp(*at, "--"))
+            options_ended = true;
+        else if (options_ended || !is_option(*at))
+            count++;
+        else if (option && option_takes_next(option, *at) && at[1])
+            at++;
+    }
+    return count;
+}
+
+/* Returns true if VNOR_CHIP is set, and the command would lack a positional without it. */
+static bool leaves_out_name(const struct command *command, char **words) {
+    const struct parameter *first = positional_at(command, 0);
+    if (!first || !first->is_chip_name || !default_chip())
+        return false;
+    const struct parameter *lacking =
+        positional_at(command, count_positional_words(command, words));
+    return lacking && !lacking->optional;
+}
+
+void invocation_default_name(struct invocation *invocation) {
+    if (default_chip() && !arg_given(invocation, "NAME"))
+        add_argument(invocation, positional_at(invocation->command, 0), default_chip());
+}
+
+bool invocation_shift_name(struct invocation *invocation) {
+    const struct parameter *name = positional_at(invocation->command, 0),
+                           *next = positional_at(invocation->command, 1);
+    const char *word = arg_text(invocation, "NAME");
+    if (!default_chip() || !name->is_chip_name || !next || arg_given(invocation, next->name) ||
+        !strcmp(word, default_chip()))
+        return false;
+    return !add_argument(invocation, next, word) && !add_argument(invocation, name, default_chip());
+}
+
 static int take_arguments(struct invocation *invocation, char **at) {
-    bool options_ended = false;
-    for (size_t positionals = 0; *at; at++) {
+    size_t positionals = leaves_out_name(invocation->command, at);
+    if (positionals)
+        invocation_default_name(invocation);
+    for (bool options_ended = false; *at; at++) {
         positionals += options_ended && precedes_command_line(invocation->command, positionals);
         const struct parameter *next = positional_at(invocation->command, positionals);
         int result = 0;
@@ -205,7 +255,10 @@ static int check_group(const struct invocation *invocation, const struct paramet
         given = other;
     }
     bool required = is_positional(parameter) ? !parameter->optional : parameter->required;
-    return required && !given ? usage_error("%s needs %s", invocation->command->name, all.text) : 0;
+    if (!required || given)
+        return 0;
+    return usage_error("%s needs %s%s", invocation->command->name, all.text,
+                       parameter->is_chip_name ? ", unless VNOR_CHIP is set" : "");
 }
 
 static int parse_words(struct invocation *invocation, char **words) {
@@ -221,8 +274,9 @@ static int parse_words(struct invocation *invocation, char **words) {
 }
 
 int invocation_parse(struct invocation *invocation, int count, char **words) {
-    *invocation =
-        (struct invocation){.arguments = calloc((size_t)count + 1, sizeof *invocation->arguments)};
+    enum { ADDED_ARGUMENTS = 2 }; /* at most, for VNOR_CHIP */
+    *invocation = (struct invocation){
+        .arguments = calloc((size_t)count + ADDED_ARGUMENTS, sizeof *invocation->arguments)};
     if (!invocation->arguments)
         return system_failure("cannot read the command line");
     int result = parse_words(invocation, words);

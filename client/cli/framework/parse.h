@@ -10,6 +10,14 @@
  */
 int invocation_parse(struct invocation *invocation, int count, char **words);
 void invocation_free(struct invocation *invocation);
+/* Takes VNOR_CHIP for NAME, if that is set and NAME was not given. */
+void invocation_default_name(struct invocation *invocation);
+/*
+ * Takes the word that was given as NAME for the optional positional after it, and VNOR_CHIP for
+ * NAME, as in 'vnor fault clear 2'. Returns false if the word cannot be meant so. That may record
+ * an error.
+ */
+bool invocation_shift_name(struct invocation *invocation);
 
 /* Returns the command with this name, or NULL. `second` is NULL for a name of one word. */
 const struct command *command_find(const char *first, const char *second);

@@ -8,8 +8,10 @@
 #include <errno.h>
 #include <poll.h>
 #include <signal.h>
+#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/signalfd.h>
 #include <sys/wait.h>
 #include <time.h>
@@ -24,6 +26,30 @@ uint64_t host_time_ns(void) {
     struct timespec now;
     clock_gettime(CLOCK_MONOTONIC, &now);
     return (uint64_t)now.tv_sec * NS_PER_S + (uint64_t)now.tv_nsec;
+}
+
+static char last_words[512];
+
+static void say_last_words(int number) {
+    if (write(STDERR_FILENO, last_words, strlen(last_words)) < 0)
+        errno = 0; /* There is nobody to tell. */
+    raise(number);
+}
+
+void say_if_interrupted(const char *format, ...) {
+    char text[sizeof last_words - 32];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    /* On a terminal, the line may hold a progress bar and the echo of Ctrl-C. */
+    snprintf(last_words, sizeof last_words, "%svnor: interrupted: %s\n",
+             isatty(STDERR_FILENO) ? "\n" : "", text);
+    static const int signals[] = {SIGINT, SIGTERM};
+    struct sigaction action = {.sa_handler = say_last_words, .sa_flags = SA_RESETHAND}, before;
+    for (size_t i = 0; i < COUNT_OF(signals); i++)
+        if (!sigaction(signals[i], NULL, &before) && before.sa_handler != SIG_IGN)
+            sigaction(signals[i], &action, NULL);
 }
 
 static void record_interruption(int number) {

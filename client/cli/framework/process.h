@@ -14,6 +14,9 @@ enum { EXIT_SIGNALLED = 128 };
 /* Returns the host's monotonic clock. */
 uint64_t host_time_ns(void);
 
+/* From now on SIGINT and SIGTERM print "interrupted: " and this text before they end the process.
+ * The text says what the daemon goes on doing. */
+void say_if_interrupted(const char *format, ...) PRINTF(1);
 /* From now on SIGINT and SIGTERM only make interrupted() true. */
 void catch_interrupts(void);
 /* Makes SIGALRM end the process if it still runs `seconds` after SIGINT or SIGTERM. */

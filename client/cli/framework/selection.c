@@ -50,8 +50,11 @@ int parse_blocks(const char *text, const vnor_part *part, struct block_list *lis
 struct short_string format_blocks(const struct block_list *list) {
     if (list->count == 0)
         return short_printf("no blocks");
+    enum { LONGEST = 120 }; /* This leaves room for the sentence around the list. */
     struct short_string all = short_printf(list->count == 1 ? "block" : "blocks");
     for (size_t first = 0, last = 0; first < list->count; first = ++last) {
+        if (strlen(all.text) > LONGEST)
+            return short_printf("%s and %zu more", all.text, list->count - first);
         while (last + 1 < list->count && list->items[last + 1] == list->items[last] + 1)
             last++;
         all = short_printf("%s%c%u", all.text, first ? ',' : ' ', list->items[first]);
@@ -77,11 +80,16 @@ int blocks_chosen(const struct invocation *invocation, struct block_list *out) {
     return 0;
 }
 
-json_t *blocks_result(const struct invocation *invocation, const struct block_list *list) {
-    json_t *result = chip_result(invocation);
-    json_t *numbers = put_json(result, "blocks", json_array());
+json_t *blocks_json(const struct block_list *list) {
+    json_t *numbers = json_array();
     for (size_t i = 0; i < list->count; i++)
         json_array_append_new(numbers, json_integer(list->items[i]));
+    return numbers;
+}
+
+json_t *blocks_result(const struct invocation *invocation, const struct block_list *list) {
+    json_t *result = chip_result(invocation);
+    put_json(result, "blocks", blocks_json(list));
     return result;
 }
 
@@ -92,4 +100,31 @@ int option_area(const struct invocation *invocation, struct area *out) {
     snprintf(out->name, sizeof out->name, "%s%s", out->is_extended ? "the Extended Block of " : "",
              vnor_flash_name(invocation->flash));
     return out->size ? 0 : failure(VNOR_E_UNSUPPORTED, "%s has no Extended Block", part->name);
+}
+
+vnor_status area_read(vnor_flash *flash, const struct area *area, bool peeks, uint32_t offset,
+                      void *bytes, size_t size) {
+    if (area->is_extended)
+        return vnor_extended_read(flash, offset, bytes, size);
+    return (peeks ? vnor_peek : vnor_read)(flash, offset, bytes, size);
+}
+
+const struct parameter reading_parameters[] = {
+    {"offset", NUMBER, "N", "where to begin"},
+    {"length", NUMBER, "N", "how many bytes (default: to the end)"},
+    {"extended", FLAG, .help = "the Extended Block, not the array", .group = 1},
+    {"peek", FLAG, .help = "look at the cells, with no bus cycle", .group = 1},
+    {0},
+};
+
+int range_chosen(const struct invocation *invocation, const struct area *area, const char *verb,
+                 vnor_extent *out) {
+    uint64_t offset = arg_number(invocation, "offset", 0);
+    uint64_t room = offset < area->size ? area->size - offset : 0;
+    uint64_t size = arg_number(invocation, "length", room ? room : 1);
+    if (size > room || offset > area->size)
+        return failure(VNOR_E_RANGE, "cannot %s %s at 0x%" PRIX64 ": past the end of %s (%s)", verb,
+                       format_size(size).text, offset, area->name, format_size(area->size).text);
+    *out = (vnor_extent){offset, size};
+    return 0;
 }

@@ -38,6 +38,8 @@ enum { BLOCK_GROUP = 100 };
 bool blocks_given(const struct invocation *invocation);
 /* Lists the blocks that --block or --all select on the command's chip. Returns an exit status. */
 int blocks_chosen(const struct invocation *invocation, struct block_list *out);
+/* Returns a new JSON array of the block numbers. */
+json_t *blocks_json(const struct block_list *list);
 /* Returns a chip_result() with the block numbers under "blocks". */
 json_t *blocks_result(const struct invocation *invocation, const struct block_list *list);
 
@@ -50,5 +52,15 @@ struct area {
 
 /* Fails if --extended is given for a part that has no Extended Block. */
 int option_area(const struct invocation *invocation, struct area *out);
+/* Reads bytes of the area. With `peeks` it looks at the array's cells, with no bus cycle. */
+vnor_status area_read(vnor_flash *flash, const struct area *area, bool peeks, uint32_t offset,
+                      void *bytes, size_t size);
+
+/* Defines --offset, --length, --extended and --peek, for the commands that read a chip. */
+extern const struct parameter reading_parameters[];
+/* Gives the bytes that --offset and --length choose, by default up to the area's end. It fails if
+ * they lie outside, with a message that has `verb` in it. */
+int range_chosen(const struct invocation *invocation, const struct area *area, const char *verb,
+                 vnor_extent *out);
 
 #endif

@@ -23,7 +23,7 @@ struct short_string format_size(uint64_t bytes) {
 
 struct time_unit time_unit_of(double ns) {
     static const struct time_unit units[] = {
-        {"years", 365.25 * NS_PER_DAY},
+        {"years", NS_PER_YEAR},
         {"days", NS_PER_DAY},
         {"h", 3600.0 * NS_PER_S},
         {"min", 60.0 * NS_PER_S},
@@ -40,6 +40,8 @@ struct time_unit time_unit_of(double ns) {
 }
 
 struct short_string format_duration(double ns) {
+    if (ns == NS_PER_DAY || ns == NS_PER_YEAR)
+        return short_printf(ns == NS_PER_DAY ? "1 day" : "1 year");
     struct time_unit unit = time_unit_of(ns);
     double number = ns / unit.ns;
     return short_printf(number < 100 ? "%.3g %s" : "%.0f %s", number, unit.name);

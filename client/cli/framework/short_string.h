@@ -7,6 +7,7 @@
 #define NS_PER_MS UINT64_C(1000000)
 #define NS_PER_S UINT64_C(1000000000)
 #define NS_PER_DAY (86400 * NS_PER_S)
+#define NS_PER_YEAR (365.25 * NS_PER_DAY)
 
 /*
  * A string that is returned by value, so that nobody has to free it, as in printf("%s",

@@ -39,7 +39,7 @@ bool is_voltage(const char *text, uint16_t *millivolts) {
 static int parse_time(const char *text, uint64_t bare_factor, uint64_t *out_ns) {
     enum reading reading = read_duration(text, bare_factor, out_ns);
     if (reading == READING_MALFORMED)
-        return usage_error("'%s' is not a duration such as 50us or 0.8s", text);
+        return usage_error("'%s' is not a duration such as 50us, 0.8s or 1d", text);
     return reading ? usage_error("'%s' is too long a time", text) : 0;
 }
 

@@ -10,7 +10,7 @@
 int parse_number(const char *text, uint64_t *out);
 /* Accepts 0.5 or 1e3, but nothing negative or infinite. */
 int parse_real(const char *text, double *out);
-/* Accepts 50us or 0.8s. The units are ns, us, ms, s, min, h and d, in any case. */
+/* Accepts 50us or 0.8s. The units are ns, us, ms, s, min, h, d, w and y, in any case. */
 int parse_duration(const char *text, uint64_t *out_ns);
 /* Accepts a duration, or a bare number of seconds. */
 int parse_seconds(const char *text, uint64_t *out_ns);

@@ -1,6 +1,6 @@
 #include "client/cli/mtd/open_files.h"
 
-#include "client/cli/framework/array.h"
+#include "client/base/array.h"
 #include "client/cli/framework/short_string.h"
 #include "client/cli/mtd/server.h"
 #include "client/cli/mtd/syscalls.h"

@@ -2,7 +2,8 @@
 #ifndef CLI_REPORTS_WEAR_H
 #define CLI_REPORTS_WEAR_H
 
-#include "client/cli/framework/values.h"
+#include "client/cli/framework/selection.h"
+#include "client/cli/reports/forecast.h"
 
 #include <jansson.h>
 #include <stdio.h>
@@ -10,14 +11,19 @@
 struct wear_report {
     const char *name;
     const vnor_part *part;
-    const vnor_wear *wear;
-    uint64_t min, max, total; /* statistics of the blocks' erase counts */
+    const vnor_wear *wear;                /* of the whole chip */
+    const vnor_block *blocks[MAX_BLOCKS]; /* those that are reported, in their order */
+    size_t count;
+    uint64_t min, max, total; /* statistics of their erase counts */
     double mean, deviation;
     uint32_t most_worn, failed_count;
+    struct forecast forecast;
 };
 
-/* The report points into both arguments. */
-struct wear_report wear_report_of(const vnor_flash *flash, const vnor_wear *wear);
+/* Reports the chosen blocks, or all if the list is empty. The report points into `flash` and
+ * `wear`. */
+void wear_report_of(const vnor_flash *flash, const vnor_wear *wear, const struct block_list *chosen,
+                    uint64_t represents_ns, struct wear_report *report);
 /* Returns `erases` as a percentage of the rated endurance, such as "12.5%". */
 struct short_string wear_percent(const struct wear_report *report, uint64_t erases);
 /* Returns those of "failed, weak, protected" that apply, or "". */

@@ -48,7 +48,6 @@ static struct short_string heat_style(const struct wear_report *report, uint64_t
 }
 
 static void write_figures(const struct wear_report *report, FILE *page) {
-    double life_s = report->wear->life_left_s;
     fputs("<dl>\n", page);
     html_figure(page, "Maximum", with_commas(report->max).text,
                 short_printf("block %u, %s of rating", report->most_worn,
@@ -59,12 +58,9 @@ static void write_figures(const struct wear_report *report, FILE *page) {
     html_figure(page, "Spread", with_commas(report->max - report->min).text,
                 short_printf("the minimum is %s", with_commas(report->min).text).text);
     html_figure(page, "Failed blocks", with_commas(report->failed_count).text,
-                short_printf("of %zu", report->wear->block_count).text);
-    if (life_s > 0)
-        html_figure(page, "Life left", format_duration(life_s * 1e9).text, "at the present rate");
-    else
-        html_figure(page, "Life left", life_s < 0 ? "Unknown" : "None",
-                    life_s < 0 ? "there is no rate yet" : "the rating is reached");
+                short_printf("of %zu", report->count).text);
+    html_figure(page, "Life left", format_life(&report->forecast).text,
+                format_basis(&report->forecast).text);
     fputs("</dl>\n", page);
 }
 
@@ -82,16 +78,15 @@ static void write_tile(const struct wear_report *report, const vnor_block *block
 
 /* Writes a strip that is to scale, and a tile for each block. */
 static void write_tiles(const struct wear_report *report, FILE *page) {
-    const vnor_wear *wear = report->wear;
+    const vnor_block *const *blocks = report->blocks, *last = blocks[report->count - 1];
     fputs("<div class=strip>", page);
-    for (size_t i = 0; i < wear->block_count; i++)
-        fprintf(page, "<i title=\"block %zu\" style=\"flex:%u;%s\"></i>\n", i,
-                wear->blocks[i]->size, heat_style(report, wear->blocks[i]->erases).text);
-    fprintf(page,
-            "</div><small class=ends><span>0x000000</span><span>0x%06X</span></small>\n<ol>\n",
-            report->part->size - 1);
-    for (size_t i = 0; i < wear->block_count; i++)
-        write_tile(report, wear->blocks[i], page);
+    for (size_t i = 0; i < report->count; i++)
+        fprintf(page, "<i title=\"block %u\" style=\"flex:%u;%s\"></i>\n", blocks[i]->index,
+                blocks[i]->size, heat_style(report, blocks[i]->erases).text);
+    fprintf(page, "</div><small class=ends><span>0x%06X</span><span>0x%06X</span></small>\n<ol>\n",
+            blocks[0]->offset, last->offset + last->size - 1);
+    for (size_t i = 0; i < report->count; i++)
+        write_tile(report, report->blocks[i], page);
     fputs("</ol>", page);
 }
 
@@ -106,33 +101,32 @@ static bool is_worse(const vnor_block *block, const vnor_block *other) {
 }
 
 /* Returns the worst block after `last`, which is NULL at first. */
-static const vnor_block *next_worst(const vnor_wear *wear, const vnor_block *last) {
+static const vnor_block *next_worst(const struct wear_report *report, const vnor_block *last) {
     const vnor_block *worst = NULL;
-    for (size_t i = 0; i < wear->block_count; i++)
-        if ((!last || is_worse(last, wear->blocks[i])) &&
-            (!worst || is_worse(wear->blocks[i], worst)))
-            worst = wear->blocks[i];
+    for (size_t i = 0; i < report->count; i++)
+        if ((!last || is_worse(last, report->blocks[i])) &&
+            (!worst || is_worse(report->blocks[i], worst)))
+            worst = report->blocks[i];
     return worst;
 }
 
 /* Writes a small square for each of many blocks, and tiles for only the worst. */
 static void write_squares(const struct wear_report *report, FILE *page) {
     enum { COLUMNS = 64 /* as in the style */, TILES = 18 };
-    const vnor_wear *wear = report->wear;
     fputs("<div class=cells>", page);
-    for (size_t i = 0; i < wear->block_count; i++) {
-        const vnor_block *block = wear->blocks[i];
+    for (size_t i = 0; i < report->count; i++) {
+        const vnor_block *block = report->blocks[i];
         const char *state = wear_block_state(block);
         if (i % COLUMNS == 0)
-            fprintf(page, "<small>%zu</small>", i);
-        fprintf(page, "<i%s title=\"block %zu at 0x%0*X: %s%s%s\" style=\"%s\"></i>\n",
-                block->failed || block->weak ? " class=failed" : "", i, offset_digits(report->part),
-                block->offset, with_commas(block->erases).text, *state ? ", " : "", state,
-                heat_style(report, block->erases).text);
+            fprintf(page, "<small>%u</small>", block->index);
+        fprintf(page, "<i%s title=\"block %u at 0x%0*X: %s%s%s\" style=\"%s\"></i>\n",
+                block->failed || block->weak ? " class=failed" : "", block->index,
+                offset_digits(report->part), block->offset, with_commas(block->erases).text,
+                *state ? ", " : "", state, heat_style(report, block->erases).text);
     }
     fputs("</div></section>\n<section><header><h2>Most worn blocks</h2></header><ol>\n", page);
     const vnor_block *block = NULL;
-    for (int i = 0; i < TILES && (block = next_worst(wear, block)); i++)
+    for (int i = 0; i < TILES && (block = next_worst(report, block)); i++)
         write_tile(report, block, page);
     fputs("</ol>", page);
 }
@@ -144,7 +138,7 @@ static void write_map(const struct wear_report *report, FILE *page) {
     for (size_t i = 0; i < COUNT_OF(ramp); i++)
         fprintf(page, ",%s", colour((double)i / HOTTEST).text);
     fprintf(page, ")\"></i>%s</span></header>\n", with_commas(report->max ? report->max : 1).text);
-    if (report->wear->block_count > MAX_LISTED_BLOCKS)
+    if (report->count > MAX_LISTED_BLOCKS)
         write_squares(report, page);
     else
         write_tiles(report, page);
@@ -244,6 +238,7 @@ void wear_write_html(const struct wear_report *report, FILE *page) {
             format_duration((double)report->wear->time_ns).text);
     write_figures(report, page);
     write_map(report, page);
-    write_chart(report, page);
+    if (report->count == report->wear->block_count) /* The history is the whole chip's. */
+        write_chart(report, page);
     fputs("</html>\n", page);
 }

@@ -1,5 +1,6 @@
 /* vnor script parses bus scripts, runs each case on its chip, and reports the results. */
 #include "client/cli/framework/output.h"
+#include "client/cli/framework/process.h"
 #include "client/cli/framework/session.h"
 #include "client/cli/script/script.h"
 
@@ -150,6 +151,9 @@ static int run_script(struct invocation *invocation) {
     int result = 0;
     for (const char *path; !result && (path = arg_text_at(invocation, "FILE", count));)
         result = read_script(invocation, path, &scripts[count++]);
+    if (!result && invocation->flash)
+        say_if_interrupted("a program or erase that the script has started on %s goes on",
+                           vnor_flash_name(invocation->flash));
     if (!result)
         result = session_connect(invocation) || run_scripts(invocation, scripts, count);
     while (count > 0)

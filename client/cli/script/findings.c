@@ -1,6 +1,6 @@
 /* Runs the statement `finding`. It never clears a chip's findings, which may be a user's. Instead
  * it remembers those that a case has claimed, and those that were there before the case. */
-#include "client/cli/framework/array.h"
+#include "client/base/array.h"
 #include "client/cli/script/script.h"
 
 #include <string.h>

@@ -1,5 +1,5 @@
 /* Parses a bus script into cases and statements. */
-#include "client/cli/framework/array.h"
+#include "client/base/array.h"
 #include "client/cli/framework/chip_options.h"
 #include "client/cli/framework/error.h"
 #include "client/cli/framework/values.h"

@@ -1,4 +1,5 @@
 /* vnor sweep records a workload, and checks what a power cut at each of its points leaves. */
+#include "client/cli/framework/parse.h"
 #include "client/cli/framework/private_daemon.h"
 #include "client/cli/framework/process.h"
 #include "client/cli/framework/session.h"
@@ -215,6 +216,8 @@ static int run_sweep(struct invocation *invocation) {
     /* These belong to the outer sweep, if this one runs in its check. */
     unsetenv("VNOR_SWEEP_MARKS");
     unsetenv(FORK_SERVER_VARIABLE);
+    if (!arg_given(invocation, "recording"))
+        invocation_default_name(invocation);
     int result = sweep_options_read(invocation, &sweep.options);
     if (!result)
         result = process_set_map(invocation);

@@ -10,7 +10,8 @@
 enum { KIND_PROGRAM, KIND_ERASE };
 
 const struct parameter sweep_parameters[] = {
-    {"NAME", CHIP, .help = "the chip that the workload starts on; not with --recording",
+    {"NAME", CHIP,
+     .help = "the chip that the workload starts on (default: VNOR_CHIP); not with --recording",
      .optional = true},
     {"record", TEXT, "CMD", "the workload, a shell command, to run once", .required = true,
      .group = 1},
@@ -197,7 +198,7 @@ static int check_combination(const struct invocation *invocation,
     bool has_name = arg_given(invocation, "NAME"), lists = arg_given(invocation, "list");
     bool has_only = arg_given(invocation, "only");
     if (options->workload && !has_name)
-        return usage_error("sweep needs NAME");
+        return usage_error("sweep needs NAME, unless VNOR_CHIP is set");
     if (!options->workload && has_name)
         return usage_error("--recording takes no NAME, since it holds its own chip");
     if (!options->check && !lists && (has_only || !arg_given(invocation, "save")))

@@ -137,6 +137,16 @@ static struct exchange segments_request(Vnor__Request__KindCase kind, Vnor__Segm
     }
 }
 
+/* Adds the work of one piece of a write. */
+static void count_written(vnor_flash *flash, const Vnor__WriteCounts *counts) {
+    flash->has_last_write = counts != NULL;
+    if (!counts)
+        return;
+    flash->last_write.erased_blocks += counts->erased_blocks;
+    flash->last_write.erased_bytes += counts->erased_bytes;
+    flash->last_write.programmed_bytes += counts->programmed_bytes;
+}
+
 static vnor_status send_over_socket(vnor_flash *flash, Vnor__Request__KindCase kind,
                                     struct bulk bulk, bool only_checks) {
     uint32_t single_segment[2];
@@ -155,6 +165,8 @@ static vnor_status send_over_socket(vnor_flash *flash, Vnor__Request__KindCase k
     struct exchange exchange = segments_request(kind, &list);
     exchange.bulk = bulk;
     vnor_status status = flash_exchange(flash, &exchange);
+    if (!status && kind == KIND(WRITE))
+        count_written(flash, exchange.reply->written);
     if (numbers != single_segment)
         free(numbers);
     return status;
@@ -198,7 +210,10 @@ vnor_status vnor_program(vnor_flash *flash, uint32_t offset, const void *data, s
 }
 
 vnor_status vnor_write(vnor_flash *flash, uint32_t offset, const void *data, size_t size) {
-    return send_segment(flash, KIND(WRITE), offset, data, size);
+    if (flash)
+        flash->has_last_write = false;
+    vnor_status status = check_bytes(flash, data, size);
+    return status ? status : vnor_write_segments(flash, &(vnor_segment){offset, size, data}, 1);
 }
 
 vnor_status vnor_verify(vnor_flash *flash, uint32_t offset, const void *data, size_t size) {
@@ -223,7 +238,16 @@ vnor_status vnor_program_segments(vnor_flash *flash, const vnor_segment *segment
 }
 
 vnor_status vnor_write_segments(vnor_flash *flash, const vnor_segment *segments, size_t count) {
-    return send_segments(flash, KIND(WRITE), segments, count);
+    if (!flash)
+        return missing("flash");
+    flash->last_write = (vnor_write_counts){0};
+    vnor_status status = send_segments(flash, KIND(WRITE), segments, count);
+    flash->has_last_write &= !status;
+    return status;
+}
+
+const vnor_write_counts *vnor_last_write(const vnor_flash *flash) {
+    return flash && flash->has_last_write ? &flash->last_write : NULL;
 }
 
 vnor_status vnor_verify_segments(vnor_flash *flash, const vnor_segment *segments, size_t count) {

@@ -67,3 +67,11 @@ vnor_status vnor_list(vnor_client *client, vnor_info_list **out) {
     struct exchange exchange = EXCHANGE(LIST, list, EMPTY_MESSAGE);
     return client_fetch(client, &exchange, CONVERSION(vnor_info_list, fill_all_chips), out);
 }
+
+vnor_status vnor_set_clock(vnor_flash *flash, vnor_clock clock, double speed) {
+    Vnor__SetClock message = VNOR__SET_CLOCK__INIT;
+    message.clock = (Vnor__Clock)clock;
+    message.speed = speed;
+    struct exchange exchange = EXCHANGE(SET_CLOCK, set_clock, &message);
+    return flash_exchange(flash, &exchange);
+}

@@ -94,7 +94,8 @@ vnor_status vnor_get_marks(vnor_flash *flash, vnor_mark_list **out) {
     if ((fclose(lines) != 0 || is_lost || !text) && !status)
         status = out_of_memory(last_error());
     if (!status)
-        status = result_convert(flash->client, text, CONVERSION(vnor_mark_list, fill_marks), out);
+        status = result_convert(&flash->client->arena, text, CONVERSION(vnor_mark_list, fill_marks),
+                                out);
     free(text);
     return status;
 }

@@ -123,7 +123,7 @@ vnor_status vnor_export(vnor_flash *flash, const char *snapshot, vnor_bytes **ou
     if (fclose(stream) != 0 && !status)
         status = out_of_memory(last_error());
     if (!status)
-        status = result_convert(flash->client, &(vnor_bytes){size, (uint8_t *)data},
+        status = result_convert(&flash->client->arena, &(vnor_bytes){size, (uint8_t *)data},
                                 CONVERSION(vnor_bytes, fill_bytes), out);
     free(data);
     return status;

@@ -69,6 +69,13 @@ vnor_status vnor_endure(vnor_flash *flash, const uint32_t *blocks, size_t count,
     return status ? status : flash_exchange(flash, &exchange);
 }
 
+vnor_status vnor_endure_resume(vnor_flash *flash) {
+    Vnor__Endure message = VNOR__ENDURE__INIT;
+    message.resume = true;
+    struct exchange exchange = EXCHANGE(ENDURE, endure, &message);
+    return flash_exchange(flash, &exchange);
+}
+
 static void fill_endurance(struct arena *arena, const void *reply, void *out) {
     (void)arena;
     const Vnor__Endurance *run = ((const Vnor__Reply *)reply)->endurance;
@@ -79,7 +86,9 @@ static void fill_endurance(struct arena *arena, const void *reply, void *out) {
                                               .block = run->block,
                                               .cycles = run->cycles,
                                               .cycles_done = run->cycles_done,
-                                              .elapsed_ns = run->elapsed_ns};
+                                              .elapsed_ns = run->elapsed_ns,
+                                              .can_resume = run->can_resume,
+                                              .remaining_ns = run->remaining_ns};
 }
 
 vnor_status vnor_endure_wait(vnor_flash *flash, uint32_t wait_ms, vnor_endurance **out) {

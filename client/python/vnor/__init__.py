@@ -19,11 +19,12 @@ from ._errors import (
     PowerError, ProtectedError, ProtocolError, RangeError, ResetError, StateError, StorageError,
     TimeoutError, UnsupportedError,
 )
+from ._firmware import Firmware, FirmwareWarning, Format, Lane, read_firmware
 from ._recording import Plan, Recording
 from ._records import (
     Block, BlockLayout, Clock, Cut, CutKind, Decode, Endurance, Event, EventList, Fault, FaultKind,
     Identity, Info, Options, Part, Peer, Point, PointClass, RecordingInfo, Replayed, Severity,
-    Snapshot, Tear, Timing, Wear, WearSample,
+    Snapshot, Tear, Timing, Wear, WearSample, WriteCounts,
 )
 from ._serve import sweep_serve
 from ._subscription import Subscription
@@ -31,7 +32,8 @@ from ._subscription import Subscription
 __version__ = "1.0.0"
 
 __all__ = [
-    "connect", "private_daemon", "sweep_serve",
+    "connect", "private_daemon", "read_firmware", "sweep_serve",
+    "Firmware", "FirmwareWarning", "Format", "Lane", "WriteCounts",
     "Client", "Chip", "Plan", "Recording", "Subscription",
     "DQ1", "DQ2", "DQ3", "DQ5", "DQ6", "DQ7", "Level", "Pin", "Step", "StepResult",
     "Block", "BlockLayout", "Clock", "Cut", "CutKind", "Decode", "Endurance", "Event", "EventList",

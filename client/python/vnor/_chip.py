@@ -6,14 +6,16 @@ import weakref
 from typing import IO, TYPE_CHECKING, Any, Callable, Iterable, Iterator
 
 from . import _bus, _marks, _pieces, _records, _wire
+from ._address import PathName
 from ._bus import Level, Pin, Step, StepResult
 from ._connection import Connection
 from ._errors import Error, InvalidError, RangeError, StateError, UnsupportedError
+from ._firmware import Firmware, read_firmware
 from ._pieces import Segment
 from ._recording import Recording
 from ._records import (
     Clock, Cut, CutKind, Endurance, EventList, Fault, FaultKind, Identity, Info, Severity, Snapshot,
-    Tear, Wear, copy_fields,
+    Tear, Wear, WriteCounts, copy_fields,
 )
 from ._subscription import Subscription
 from ._wire import Bytes, Message
@@ -61,6 +63,7 @@ class Chip:
         self.part = _records.read_part(opened.part)
         self._connection = connection
         self._handle: int = opened.handle
+        self._last_write: WriteCounts | None = None
         connection.handles.add(self._handle)
         # The garbage collector may run in the middle of a call, so it only queues the handle.
         self._finalizer = weakref.finalize(self, connection.abandoned.append, self._handle)
@@ -236,11 +239,32 @@ class Chip:
 
     def write_segments(self, segments: Segments) -> None:
         """Does what write() does, for segments like those of program_segments()."""
-        self._call_with_segments("write", segments)
+        self._last_write = WriteCounts()
+        try:
+            self._call_with_segments("write", segments)
+        except BaseException:
+            self._last_write = None
+            raise
+
+    def last_write(self) -> WriteCounts | None:
+        """Returns the work of this handle's last write, or None unless that has succeeded."""
+        return self._last_write
 
     def verify_segments(self, segments: Segments) -> None:
         """Does what verify() does, for segments like those of program_segments()."""
         self._call_with_segments("verify", segments)
+
+    def write_file(self, path: PathName, **options: Any) -> Firmware:
+        """Does what write() does, for a firmware file. The options are those of read_firmware()."""
+        return self._call_with_file(self.write_segments, path, options)
+
+    def program_file(self, path: PathName, **options: Any) -> Firmware:
+        """Does what program() does, for a file as write_file() takes it."""
+        return self._call_with_file(self.program_segments, path, options)
+
+    def verify_file(self, path: PathName, **options: Any) -> Firmware:
+        """Does what verify() does, for a file as write_file() takes it."""
+        return self._call_with_file(self.verify_segments, path, options)
 
     def erase(self, blocks: Blocks) -> None:
         """Erases one block or several, with Block Erase.
@@ -297,6 +321,17 @@ class Chip:
         """Does what load() does, for segments like those of program_segments()."""
         self._call_with_segments("load", segments)
 
+    def load_file(self, path: PathName, **options: Any) -> Firmware:
+        """Does what load() does, for a file as write_file() takes it."""
+        return self._call_with_file(self.load_segments, path, options)
+
+    def set_clock(self, clock: Clock, speed: float = 1) -> None:
+        """Changes the clock, for all clients and for good. Running work goes on from where it is.
+
+        Raises StateError while the chip is being recorded, or belongs to a sweep.
+        """
+        self._call("set_clock", clock=_wire.CLOCK.number(clock), speed=speed)
+
     def set_protection(self, blocks: Blocks, is_protected: bool) -> None:
         """Protects or unprotects the blocks' whole protection groups at once."""
         self._call("set_protection", blocks=_block_list(blocks), is_protected=is_protected)
@@ -323,6 +358,13 @@ class Chip:
         StateError if the chip has a run going already.
         """
         self._call("endure", blocks=_block_list(blocks), cycles=cycles)
+
+    def endure_resume(self) -> None:
+        """Goes on with a run that was stopped before its end, even by a restart of the daemon.
+
+        Raises NotFoundError if there is no such run, and StateError if a run is going already.
+        """
+        self._call("endure", resume=True)
 
     def endure_wait(self, wait: float | None = None) -> Endurance:
         """Returns the state of the last run, once it has stopped or `wait` seconds have passed.
@@ -536,7 +578,15 @@ class Chip:
     def _send_segments(self, kind: str, segments: list[Segment], only_check: bool = False) -> None:
         fields = {"offsets": [offset for offset, _ in segments],
                   "sizes": [len(data) for _, data in segments], "only_check": only_check}
-        self._send(kind, fields, b"".join(data for _, data in segments))
+        reply = self._send(kind, fields, b"".join(data for _, data in segments))
+        if kind == "write":
+            self._last_write = _records.add_write_counts(self._last_write, reply)
+
+    def _call_with_file(self, call: Callable[[Segments], None], path: PathName,
+                        options: dict[str, Any]) -> Firmware:
+        firmware = read_firmware(path, self.part.size, **options)
+        call(firmware.segments)
+        return firmware
 
     def _run_in_pieces(self, kind: str, segments: list[Segment],
                        run: Callable[[list[Segment]], None]) -> None:

@@ -197,6 +197,17 @@ class Endurance:
     cycles: int
     cycles_done: int
     elapsed_ns: int
+    can_resume: bool = False
+    remaining_ns: int = 0  # an estimate; for a run until failure, up to the rating
+
+
+@dataclass(frozen=True)
+class WriteCounts:
+    """The work that a write has taken."""
+
+    erased_blocks: int = 0
+    erased_bytes: int = 0
+    programmed_bytes: int = 0  # with those that it put back, but not those that were right
 
 
 @dataclass(frozen=True)
@@ -362,6 +373,15 @@ def read_wear(wear: Message) -> Wear:
 
 def read_endurance(run: Message) -> Endurance:
     return read(Endurance, run, status=_wire.STATUS.word(run.status))
+
+
+def add_write_counts(earlier: WriteCounts | None, reply: Message) -> WriteCounts | None:
+    """Adds the work of one piece of a write. A daemon of release 1.0.0 does not tell it."""
+    if earlier is None or not reply.HasField("written"):
+        return None
+    return WriteCounts(earlier.erased_blocks + reply.written.erased_blocks,
+                       earlier.erased_bytes + reply.written.erased_bytes,
+                       earlier.programmed_bytes + reply.written.programmed_bytes)
 
 
 def read_fault(fault: Message) -> Fault:

@@ -1,6 +1,6 @@
 /* Growable arrays. */
-#ifndef CLI_FRAMEWORK_ARRAY_H
-#define CLI_FRAMEWORK_ARRAY_H
+#ifndef CLIENT_BASE_ARRAY_H
+#define CLIENT_BASE_ARRAY_H
 
 #include <stdlib.h>
 

@@ -1,5 +1,5 @@
 /* vnor read writes a chip's contents to a file, to a pipe or as a hex dump. */
-#include "client/cli/firmware/format.h"
+#include "client/cli/data/file_options.h"
 #include "client/cli/framework/output.h"
 #include "client/cli/framework/output_file.h"
 #include "client/cli/framework/selection.h"
@@ -13,8 +13,8 @@
 enum { ROW = 16, MOST_IN_MEMORY = 16 << 20 /* A larger dump waits in a file. */ };
 
 struct dump {
+    vnor_firmware_options options; /* Its format is NULL unless --format or an ending chose one. */
     uint64_t offset, size;
-    uint64_t address; /* the board's address of the first byte */
     const uint8_t *bytes;
 };
 
@@ -30,18 +30,19 @@ static void print_row(uint64_t address, const uint8_t *bytes, size_t size) {
 
 /* Prints as `hexdump -C` does, with a star in place of repeated rows. */
 static void print_hex_dump(const struct dump *dump) {
+    uint64_t base = dump->options.base, unit = dump->options.word_addresses ? 2 : 1;
     bool starred = false;
     for (size_t at = 0; at < dump->size; at += ROW) {
         const uint8_t *row = dump->bytes + at;
         size_t left = dump->size - at;
         bool repeats = at > 0 && left >= ROW && memcmp(row, row - ROW, ROW) == 0;
         if (!repeats)
-            print_row(dump->address + at, row, left < ROW ? left : ROW);
+            print_row(base + (dump->offset + at) / unit, row, left < ROW ? left : ROW);
         else if (!starred)
             puts("*");
         starred = repeats;
     }
-    printf("%08" PRIx64 "\n", dump->address + dump->size);
+    printf("%08" PRIx64 "\n", base + (dump->offset + dump->size) / unit);
 }
 
 static int put_hex(json_t *result, const struct dump *dump) {
@@ -58,27 +59,33 @@ static int put_hex(json_t *result, const struct dump *dump) {
     return 0;
 }
 
+/* With a NULL stream, this only checks that the format can hold the dump. */
+static vnor_status print_dump(FILE *stream, const struct dump *dump) {
+    return vnor_firmware_print(stream, &(vnor_segment){dump->offset, dump->size, dump->bytes},
+                               &dump->options);
+}
+
 /* `path` is NULL for standard output. */
-static int write_file(const char *path, const struct format *format, const struct dump *dump) {
+static int write_file(const char *path, const struct dump *dump) {
     struct output_file file;
     if ((dump->size > MOST_IN_MEMORY ? output_open_large : output_open)(&file, path))
         return EXIT_FAILED;
-    format->write(file.stream, dump->address, dump->bytes, dump->size);
-    return output_commit(&file);
+    if (!checked(print_dump(file.stream, dump)))
+        return output_commit(&file);
+    output_discard(&file);
+    return EXIT_FAILED;
 }
 
-/* Prints or stores the bytes. `format` is NULL if neither --format nor an extension chose one. */
 static int output_dump(const struct invocation *invocation, const struct area *area,
-                       const struct format *format, const struct dump *dump) {
+                       const struct dump *dump) {
     const char *path = arg_text(invocation, "output");
     bool to_file = path && strcmp(path, "-") != 0;
     progress_end();
-    if (!invocation->json && !path && !format && isatty(STDOUT_FILENO)) {
+    if (!invocation->json && !path && !dump->options.format && isatty(STDOUT_FILENO)) {
         print_hex_dump(dump);
         return 0;
     }
-    if ((to_file || !invocation->json) &&
-        write_file(to_file ? path : NULL, format ? format : &format_raw, dump))
+    if ((to_file || !invocation->json) && write_file(to_file ? path : NULL, dump))
         return EXIT_FAILED;
     /* Without --json, the summary is printed only if the data went to a file and standard output is
      * a terminal. Otherwise it could end up in the data, as with -o /dev/stdout. */
@@ -98,42 +105,24 @@ static int output_dump(const struct invocation *invocation, const struct area *a
                         format_size(dump->size).text, area->name, dump->offset);
 }
 
-static int choose_format(const struct invocation *invocation, const struct format **format) {
-    if (option_format(invocation, format))
+static int plan_dump(const struct invocation *invocation, struct area *area, struct dump *dump) {
+    vnor_extent range;
+    if (file_options_of(invocation, &dump->options))
         return EXIT_USAGE;
-    if (!*format && arg_given(invocation, "output"))
-        *format = format_of_path(arg_text(invocation, "output"));
-    if (*format && !(*format)->write)
-        return usage_error("%s files cannot be written: use --format raw, ihex or srec",
-                           (*format)->title);
-    return 0;
-}
-
-static int choose_range(const struct invocation *invocation, const struct area *area,
-                        const struct format *format, struct dump *dump) {
-    dump->offset = arg_number(invocation, "offset", 0);
-    uint64_t room = dump->offset < area->size ? area->size - dump->offset : 0;
-    dump->size = arg_number(invocation, "length", room ? room : 1);
-    if (dump->size > room || dump->offset > area->size)
-        return failure(VNOR_E_RANGE, "cannot read %s at 0x%" PRIX64 ": past the end of %s (%s)",
-                       format_size(dump->size).text, dump->offset, area->name,
-                       format_size(area->size).text);
-    uint64_t base = arg_number(invocation, "base", 0);
-    dump->address = base + dump->offset;
-    if (format && format != &format_raw && base > (1ULL << 32) - dump->offset - dump->size)
-        return usage_error("--base is too high: the addresses of %s have 32 bits", format->title);
-    return 0;
+    const char *path = arg_text(invocation, "output"), *ending = path ? strrchr(path, '.') : NULL;
+    if (!dump->options.format && vnor_format_find(ending))
+        dump->options.format = ending;
+    if (option_area(invocation, area) || range_chosen(invocation, area, "read", &range))
+        return EXIT_FAILED;
+    dump->offset = range.offset;
+    dump->size = range.size;
+    return print_dump(NULL, dump) ? usage_error("%s", vnor_last_error()) : 0;
 }
 
 static int run_read(struct invocation *invocation) {
-    const struct format *format;
     struct area area;
-    struct dump dump;
-    int result = choose_format(invocation, &format);
-    if (!result)
-        result = option_area(invocation, &area);
-    if (!result)
-        result = choose_range(invocation, &area, format, &dump);
+    struct dump dump = {0};
+    int result = plan_dump(invocation, &area, &dump);
     if (result)
         return result;
 
@@ -144,18 +133,13 @@ static int run_read(struct invocation *invocation) {
     uint8_t *bytes = malloc(size + 1);
     if (!bytes)
         return out_of_memory();
-    uint32_t offset = dump.offset - before;
-    if (area.is_extended)
-        result = checked(vnor_extended_read(invocation->flash, offset, bytes, size));
-    else if (arg_given(invocation, "peek"))
-        result = checked(vnor_peek(invocation->flash, offset, bytes, size));
-    else
-        result = checked(vnor_read(invocation->flash, offset, bytes, size));
+    result = checked(area_read(invocation->flash, &area, arg_given(invocation, "peek"),
+                               dump.offset - before, bytes, size));
     if (!result && swaps)
         swap_pairs(bytes, size);
     dump.bytes = bytes + before;
     if (!result)
-        result = output_dump(invocation, &area, format, &dump);
+        result = output_dump(invocation, &area, &dump);
     free(bytes);
     return result;
 }
@@ -164,15 +148,12 @@ const struct command read_command = {
     .name = "read",
     .summary = "Read a chip, into a file or as a hex dump",
     .details = "A terminal gets a hex dump, and a pipe raw bytes. The ending of FILE picks its "
-               "format: .hex for Intel HEX, .srec for S-records, others for raw binary.",
+               "format: .hex for Intel HEX, .srec for S-records, .vmem for $readmemh, and others "
+               "for raw binary.",
     .example = "vnor read boot --offset 0x4000 --length 256\nvnor read boot -o dump.hex",
-    .parameters = {PARAMETERS(
-                       CHIP_NAME, {"offset", NUMBER, "N", "where to begin"},
-                       {"length", NUMBER, "N", "how many bytes (default: to the end)"},
-                       {"output", PATH, "FILE", "the file to write", .letter = 'o'},
-                       {"extended", FLAG, .help = "the Extended Block, not the array", .group = 1},
-                       {"peek", FLAG, .help = "look at the cells, with no bus cycle", .group = 1}),
-                   file_parameters},
+    .parameters = {PARAMETERS(CHIP_NAME,
+                              {"output", PATH, "FILE", "the file to write", .letter = 'o'}),
+                   reading_parameters, file_parameters},
     .needs = NEEDS_CHIP,
     .run = run_read,
 };
