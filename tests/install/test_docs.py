@@ -2,7 +2,7 @@
 
 The ```sh blocks of a page are one `bash -eu` script. It runs in an empty folder, with a private
 daemon and with the settings that docs/service.md gives to a user. It sees only the installed files,
-and not the checkout or the build. A ```python block that starts with a file name, as in
+and not the checkout or the build. A ```python or ```c block that starts with a file name, as in
 `# test_boot.py`, is saved there first.
 """
 
@@ -28,8 +28,8 @@ def blocks(page, language):
 def follow(page, settings, daemon, tmp_path):
     scratch, script, log = tmp_path / "scratch", tmp_path / "page.sh", tmp_path / "log"
     scratch.mkdir()
-    for text in blocks(page, "python"):
-        if name := re.match(r"# (\w+\.py)\n", text):
+    for text in blocks(page, "python") + blocks(page, "c"):
+        if name := re.match(r"(?:#|/\*) (\w+\.(?:py|c))(?: \*/)?\n", text):
             (scratch / name[1]).write_text(text)
     script.write_text("".join(blocks(page, "sh")))
     env = {**settings, "HOME": str(tmp_path), "VNOR_ADDRESS": daemon.address,
@@ -61,8 +61,18 @@ def test_a_page_works_on_a_build_that_is_not_installed(name, daemon, tmp_path):
     follow(SOURCE / "docs" / name, settings, daemon, tmp_path)
 
 
+def test_the_readmes_first_example_prints_what_it_shows(daemon):
+    example, = (text for text in blocks(SOURCE / "README.md", "console") if "vnor create" in text)
+    for step in re.split(r"^\$ ", example, flags=re.M)[1:]:
+        command, shown = step.split("\n", 1)
+        done = subprocess.run(command, shell=True, env=daemon.env, stdout=subprocess.PIPE,
+                              stderr=subprocess.STDOUT, text=True)
+        assert done.stdout == shown
+
+
 def test_no_two_pages_create_the_same_chip():
     """A reader follows all pages on one daemon."""
     names = [name for page in PAGES
-             for name in re.findall(r"vnor create (\w+)", "".join(blocks(page, "sh")))]
+             for name in re.findall(r"vnor create (\w+)",
+                                    "".join(blocks(page, "sh") + blocks(page, "console")))]
     assert {name for name in names if names.count(name) > 1} == set()
