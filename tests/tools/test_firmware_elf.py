@@ -30,8 +30,8 @@ SOURCE = """.section .vectors,"a"
 SCRIPTS = {
     "hole": ".vectors 0 : { *(.vectors) } .text 0x8000 : { *(.text) *(.*data .settings) }",
     "after a boot loader": ".vectors 0x4400 : { *(.vectors) } .text : { *(.text) }",
-    "data for RAM": """.vectors 0x100 : { *(.vectors) } .text : { *(.text) } .rodata : { *(.rodata) }
-        .settings 0x6000 (NOLOAD) : { *(.settings) }
+    "data for RAM": """.vectors 0x100 : { *(.vectors) } .text : { *(.text) }
+        .rodata : { *(.rodata) } .settings 0x6000 (NOLOAD) : { *(.settings) }
         .data 0x20000000 : AT(0x9000) { *(.data) } .bss : { *(.bss) }""",
 }
 

@@ -1,4 +1,4 @@
-"""TI-TXT, $readmemh and UF2; what else HEX and S-record files hold; and files that are not firmware."""
+"""TI-TXT, $readmemh and UF2; what else HEX and S-record files hold; and wrapped files."""
 
 import bz2
 import gzip
@@ -35,12 +35,13 @@ def test_srec_cats_wide_words_get_a_notice_that_names_the_option_they_need(chip,
 
 
 @pytest.mark.parametrize("options, bits", [((), 8), (("--word-addresses",), 16)])
-def test_a_simulator_reads_from_our_readmemh_file_what_the_chip_holds(chip, tmp_path, options, bits):
+def test_a_simulator_finds_the_chips_data_in_our_readmemh_file(chip, tmp_path, options, bits):
     chip.vnor("load", "c", "data.bin")
     chip.vnor("read", "c", "--offset", 6, "--length", 42, "-o", "o.vmem", *options)
     size = bits // 8
-    (tmp_path / "t.v").write_text(f"""module t; reg [{bits - 1}:0] m [0:99]; integer i; initial begin
-        $readmemh("o.vmem", m); for (i = {6 // size}; i < {48 // size}; i++) $display("%d", m[i]);
+    (tmp_path / "t.v").write_text(f"""module t; reg [{bits - 1}:0] m [0:99]; integer i;
+        initial begin $readmemh("o.vmem", m);
+        for (i = {6 // size}; i < {48 // size}; i++) $display("%d", m[i]);
         end endmodule""")
     tool("iverilog -g2012 -o t.vvp t.v")
     assert [int(word) for word in tool("vvp t.vvp").split()] == [
@@ -84,7 +85,8 @@ def test_every_spelling_gives_the_same_cells(chip, text, spelling):
 
 
 def test_uf2_blocks_land_at_their_addresses_unless_they_are_not_for_the_flash(chip):
-    put(chip, uf2([(0x200, DATA[:256]), (0, b"source", 1), (0x10, b"abcd")]) + uf2([(0x20, b"efgh")]))
+    first = uf2([(0x200, DATA[:256]), (0, b"source", 1), (0x10, b"abcd")])
+    put(chip, first + uf2([(0x20, b"efgh")]))
     assert cells(chip) == blank_with((0x200, DATA[:256]), (0x10, b"abcd"), (0x20, b"efgh"))
 
 
@@ -151,9 +153,9 @@ def test_other_text_among_records_gets_a_notice(chip):
 LFS = b"version https://git-lfs.github.com/spec/v1\noid sha256:" + b"0" * 64 + b"\nsize 9\n"
 
 
-@pytest.mark.parametrize("content, word", [(gzip.compress(b"a"), "gzip"), (bz2.compress(b"a"), "bzip2"),
-                                           (lzma.compress(b"a"), "xz"), (LFS, "Git LFS")],
-                         ids=range(4))
+@pytest.mark.parametrize("content, word", [
+    (gzip.compress(b"a"), "gzip"), (bz2.compress(b"a"), "bzip2"), (lzma.compress(b"a"), "xz"),
+    (LFS, "Git LFS")], ids=range(4))
 def test_a_file_in_a_wrapping_is_stored_with_a_notice(chip, tmp_path, content, word):
     assert word in put(chip, content)
     assert cells(chip) == blank_with((0, content))

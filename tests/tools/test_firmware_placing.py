@@ -110,7 +110,8 @@ def test_exec_takes_the_same_options(chip, tmp_path):
 
 def test_inspect_shows_a_files_segments_without_a_daemon(tmp_path):
     (tmp_path / "both.hex").write_text(BOTH_FLASHES)
-    assert tool(f"vnor --connect {tmp_path}/none inspect {tmp_path}/both.hex").decode().split()[1:] == (
+    shown = tool(f"vnor --connect {tmp_path}/none inspect {tmp_path}/both.hex")
+    assert shown.decode().split()[1:] == (
         "Intel HEX, 16 bytes in 2 segments 0x08000000-0x08000007 8 bytes "
         "0x60000100-0x60000107 8 bytes").split()
 

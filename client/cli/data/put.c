@@ -27,7 +27,7 @@ static int send_firmware(const struct invocation *invocation, const struct actio
         say_if_interrupted("%s, so %s may hold only a part of the file", action->after_interrupt,
                            area->name);
     int result =
-        area->is_extended
+        action->on_extended && area->is_extended
             ? action->on_extended(flash, firmware->segments, firmware->segment_count)
             : checked(action->on_array(flash, firmware->segments, firmware->segment_count));
     if (result && action->on_array == vnor_verify_segments &&

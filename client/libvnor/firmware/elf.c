@@ -128,7 +128,7 @@ static vnor_status read_elf(struct reader *reader) {
 }
 
 const struct format format_elf = {
-    .info = {"elf", "ELF"},
+    .info = {"elf", "ELF", .can_print = false},
     .other_names = ".elf .axf",
     .read = read_elf,
 };

@@ -41,7 +41,7 @@ static vnor_status read_ti_txt(struct reader *reader) {
 }
 
 const struct format format_ti_txt = {
-    .info = {"ti-txt", "TI-TXT"},
+    .info = {"ti-txt", "TI-TXT", .can_print = false},
     .other_names = "titxt .titxt",
     .is_text = true,
     .read = read_ti_txt,

@@ -105,7 +105,7 @@ static vnor_status read_uf2(struct reader *reader) {
 }
 
 const struct format format_uf2 = {
-    .info = {"uf2", "UF2"},
+    .info = {"uf2", "UF2", .can_print = false},
     .other_names = ".uf2",
     .read = read_uf2,
 };
