@@ -71,7 +71,7 @@ static vnor_status run_cycles(struct task *task) {
     task->keeps_bus = run->is_in_cycle;
     if (status == STATUS_PENDING)
         return status;
-    if (status)
+    if (status && status != VNOR_E_CANCELLED)
         return job_explain(&run->job, task->instance->name, &task->error);
     budget->wake_ns = 0;
     return run->job.is_cancelled ? cancelled(&task->error) : STATUS_PENDING;

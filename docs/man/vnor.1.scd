@@ -109,7 +109,7 @@ Reads the chip. A terminal gets a hex dump, and a pipe raw bytes.
 Takes the *READING OPTIONS* and the *FILE OPTIONS*.
 
 *-o*, *--output* _FILE_
-	The file to write. Its ending picks the format: .hex, .srec, .vmem, or else raw.
+	The file to write. Its extension picks the format: .hex, .srec, .vmem, or else raw.
 
 ## vnor write NAME FILE
 
@@ -378,7 +378,7 @@ Arms a power cut in place of the last one. After the cut the chip stays off unti
 
 ## vnor mark NAME TEXT
 
-Notes what a workload has been promised so far. After a power cut, a sweep's check
+Notes which of a workload's writes have been reported as complete. After a power cut, a sweep's check
 gets the marks that were made before the cut. _TEXT_ is one line of UTF-8, of at
 most 1024 bytes, and the chip must have power.
 
@@ -623,7 +623,7 @@ sweeps, a shard that is given twice, and results of release 1.0.0.
 
 Runs the command so that it and its children see the chip as Linux's _/dev/mtd0_,
 with _/proc/mtd_ and _/sys/class/mtd_, and cannot reach the host's own flash. Without
-_NAME_, the chip is that of *VNOR_CHIP*. The exit status is passed on, and whatever
+_NAME_, the chip is that of *VNOR_CHIP*, or else flash. The exit status is passed on, and whatever
 the command leaves running is ended. It needs Linux 5.19 on a 64-bit host, and no
 privilege.
 

@@ -49,8 +49,8 @@ error is not being read, the daemon drops lines rather than wait.
 
 # SIGNALS
 
-SIGTERM and SIGINT finish the operations that are running, cancel endurance runs,
-sync and exit with status 0. SIGKILL costs at most a power cut: only operations in
+SIGTERM and SIGINT finish the operations that are running, stop endurance runs
+until they are resumed, sync and exit with status 0. SIGKILL costs at most a power cut: only operations in
 flight may be torn.
 
 # FILES

@@ -47,14 +47,16 @@ static int announce_duration(vnor_flash *flash) {
     int result = checked(vnor_get_info(flash, &info)) || checked(vnor_endure_wait(flash, 0, &run));
     if (!result && run->running && info->options->clock == VNOR_CLOCK_REAL) {
         double host_ns = (double)run->remaining_ns / info->options->speed;
-        struct short_string duration = short_printf(
-            run->until_failure
-                ? "about %s to reach the rating, and a block may last five times as long"
-                : "about %s",
-            format_duration(host_ns).text);
+        struct short_string duration =
+            short_printf("takes about %s", format_duration(host_ns).text);
+        if (run->until_failure && host_ns > 0)
+            duration = short_printf(
+                "%s to reach the rating, and a block may last five times as long", duration.text);
+        else if (run->until_failure)
+            duration = short_printf("may take days");
         if (host_ns >= WORTH_SAYING_S * 1e9 || run->until_failure)
-            notice("on the real clock this run takes %s; 'vnor clock %s skip' makes it far faster, "
-                   "even while it runs",
+            notice("on the real clock this run %s; 'vnor clock %s skip' makes it far faster, even "
+                   "while it runs",
                    duration.text, info->name);
     }
     vnor_free(run);

@@ -147,7 +147,7 @@ static int run_read(struct invocation *invocation) {
 const struct command read_command = {
     .name = "read",
     .summary = "Read a chip, into a file or as a hex dump",
-    .details = "A terminal gets a hex dump, and a pipe raw bytes. The ending of FILE picks its "
+    .details = "A terminal gets a hex dump, and a pipe raw bytes. The extension of FILE picks its "
                "format: .hex for Intel HEX, .srec for S-records, .vmem for $readmemh, and others "
                "for raw binary.",
     .example = "vnor read boot --offset 0x4000 --length 256\nvnor read boot -o dump.hex",
