@@ -4,7 +4,6 @@
 #include "client/cli/framework/session.h"
 
 #include <fcntl.h>
-#include <string.h>
 #include <unistd.h>
 
 /*
@@ -24,8 +23,7 @@ static int open_chip(struct invocation *invocation) {
     if (!session_open(invocation, arg_text(invocation, "NAME")))
         return 0;
     struct cli_error cause = *cli_error_get();
-    if (!strcmp(cause.status, vnor_status_name(VNOR_E_NOT_FOUND)) &&
-        invocation_shift_name(invocation)) {
+    if (has_failed_with(VNOR_E_NOT_FOUND) && invocation_shift_name(invocation)) {
         cli_error_clear();
         return session_open(invocation, arg_text(invocation, "NAME"));
     }

@@ -505,7 +505,8 @@ VNOR_API vnor_status vnor_endure(vnor_flash *flash, const uint32_t *blocks, size
  * the daemon. A cycle that was under way is done again. A snapshot does not hold the run, so none
  * is left after vnor_restore().
  *
- * Fails with VNOR_E_NOT_FOUND if there is no such run, and otherwise as vnor_endure() does.
+ * Fails with VNOR_E_NOT_FOUND if there has been no run, with VNOR_E_STATE if it has come to its
+ * end, and otherwise as vnor_endure() does.
  */
 VNOR_API vnor_status vnor_endure_resume(vnor_flash *flash);
 

@@ -140,8 +140,11 @@ bool endurance_can_resume(const struct instance *instance) {
 
 vnor_status endurance_resume(struct instance *instance, struct endurance_run **out,
                              struct error *error) {
-    if (!instance->endurance.is_running && !endurance_can_resume(instance))
-        return fail(error, VNOR_E_NOT_FOUND, "it has no unfinished run to go on with");
+    uint8_t state = instance->record->run.progress.state;
+    if (!instance->endurance.is_running && state == RUN_NONE)
+        return fail(error, VNOR_E_NOT_FOUND, "it has had no run since it was created or restored");
+    if (!instance->endurance.is_running && state != RUN_UNFINISHED)
+        return fail(error, VNOR_E_STATE, "its last run has come to its end");
     return make_run(instance, &instance->record->run, out, error);
 }
 

@@ -174,7 +174,7 @@ Takes the *READING OPTIONS*.
 Compares two chips of one size, with no bus cycle. Each is _CHIP_,
 _CHIP_@_SNAPSHOT_, or the path of an exported snapshot, with a '/' in it. It exits
 1 if their data differs, in the array or the Extended Block. It also names the
-blocks whose erase counts or protection differ.
+blocks whose erase counts, protection or unstable bits differ.
 
 ## vnor inspect FILE
 

@@ -110,6 +110,17 @@ def test_diff_compares_chips_snapshots_and_files_without_touching_them(chip):
     assert "cannot be compared" in chip("diff", "small", status=1).stderr
 
 
+def test_diff_names_unstable_bits_and_another_parts_protection(daemon):
+    top, bottom = Chip(daemon, "--unstable", name="top", part="M29F800DT"), Chip(daemon)
+    for chip in top, bottom:
+        chip("protect", "--block", 0)
+    top("unstable add", "--offset", BLOCK_4, "--bit", 0)
+    found = top.json("diff", "boot")
+    assert (found["protection_differs"], found["unstable_differs"]) == ([0], [1])
+    assert bottom.json("diff", "top")["protection_differs"] == [1, 2, 3]
+    assert "M29F800DT and M29F800DB" in top("diff", "boot").stdout
+
+
 def test_diff_sees_the_extended_block(daemon):
     chip = Chip(daemon, part="M29DW323DB")
     chip("snapshot", "clean")

@@ -5,6 +5,7 @@ import subprocess
 
 import pytest
 
+import vnor
 from chip_rig import Chip
 from rig import wait_until
 
@@ -112,7 +113,16 @@ def test_neither_a_snapshot_nor_a_clone_has_the_run(daemon):
     assert "no endurance run" in daemon.vnor("endure", "copy", "--resume", status=1).stderr
     assert chip("snapshot export", text=False).stdout[8:12] == b"\1\0\0\0"
     chip("restore", "worn")
-    assert "no unfinished run" in chip("endure", "--resume", status=1).stderr
+    assert "or restored" in chip("endure", "--resume", status=1).stderr
+    chip("endure", "--block", 4, "--cycles", 2)
+    chip("restore", "worn")
+    assert "or restored" in chip("endure", "--resume", status=1).stderr
+
+
+def test_a_run_says_that_it_waits_for_a_lock(chip):
+    with vnor.connect(chip.daemon.address) as client, client.open("boot").lock():
+        assert "holds the bus" in chip("endure", "--block", 4, "--cycles", 2, "--detach").stderr
+    assert chip.json("endure", "--attach")["cycles_done"] == 2
 
 
 def test_the_real_clock_says_how_long_a_run_will_take(daemon):

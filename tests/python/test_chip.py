@@ -285,7 +285,7 @@ def test_a_cancelled_run_goes_on_under_another_clock(chip):
     assert chip.endure_wait().can_resume
     chip.endure_resume()
     assert chip.endure_wait().cycles_done == 50
-    with pytest.raises(vnor.NotFoundError):
+    with pytest.raises(vnor.StateError):
         chip.endure_resume()
     with chip.record(), pytest.raises(vnor.StateError):
         chip.set_clock("virtual")

@@ -114,6 +114,10 @@ TWO_BLOCKS = uf2([(0, b"abcd"), (4, b"efgh")])
     ("@0 " + "12" * 9, "more than 64 bits"),
     ("@FFFFFFFFFFFFFFFF 1234", "past the last address"),
     (TWO_BLOCKS[:512], "only 1 of its 2 blocks"),
+    (TWO_BLOCKS[:512] * 2, "only 1 of its 2 blocks"),
+    (TWO_BLOCKS + uf2([(8, b"ijkl")], total=2), "only 1 of its 2 blocks"),
+    (uf2([(8, b"ijkl")]) + TWO_BLOCKS[:512], "only 1 of its 2 blocks"),
+    (S_AB + "/* open\n" + srec(9, 0), "a comment has no end"),
     (TWO_BLOCKS[:700], "ends inside a block"),
     (TWO_BLOCKS[:-1] + b"x", "block at 0x200 in the file is damaged"),
     (uf2([(0, b"abcd", 0x1000)]), "container"),
@@ -130,7 +134,8 @@ def test_a_damaged_file_is_refused_before_the_chip_is_touched(chip, content, com
 
 
 @pytest.mark.parametrize("content", [
-    "; build 7\n# b\n// c\n/* d */\n" + AB + ";" + ihex(0, 0, b"off") + END,
+    "; build 7\n# b\n// c\n/* d */\n" + AB + ";\n" + END,
+    "/* a\n0123456789ABCDEF */ /**/ " + AB.strip() + " /* b */" + END,
     "; \xe9t\xe9 0123456789ABCDEF\n".encode("latin-1") + (AB + END).encode(),
     AB.strip() + " ; data\n" + END.strip() + "# end\n",
     AB + END + "Copyright 2020\n\x01\x02",
@@ -139,10 +144,40 @@ def test_a_damaged_file_is_refused_before_the_chip_is_touched(chip, content, com
     AB + END + END,
     "# c\n" + S_AB + "S50500000001F9\n" + srec(9, 0) + srec(9, 0),
     S_AB + "S504000001FA\n",
-], ids=range(9))
+], ids=range(10))
 def test_what_real_tools_add_to_records_is_ordinary(chip, content):
     assert not put(chip, content)
     assert cells(chip) == blank_with((0x100, b"ab"))
+
+
+@pytest.mark.parametrize("comment", [";{}", "// a banner without its newline{}", "/*\n{}*/\n"])
+def test_a_record_in_a_comment_is_left_out_with_a_notice(chip, comment):
+    assert "inside a comment" in put(chip, comment.format(ihex(0, 0, b"off")) + AB + END)
+    assert "inside a comment" in put(chip, comment.format(srec(1, 0, b"off")) + S_AB + srec(9, 0))
+    assert cells(chip) == blank_with((0x100, b"ab"))
+
+
+@pytest.mark.parametrize("text", ["// build\n1234\n", "12 // 34", "@home\n", "cafe"])
+def test_a_short_text_that_could_be_readmemh_is_raw(chip, text):
+    put(chip, text)
+    assert cells(chip) == blank_with((0, text.encode()))
+
+
+@pytest.mark.parametrize("text, complaint", [
+    ("1234\ndeg0\n", "a.mem:2: 'deg0'"), ("0x12\n", "'0x12'"), ("0: 0101\n", "'0:'"),
+    ("// format=bin addressradix=h dataradix=b\n@0 01010101\n", "not hexadecimal")])
+def test_a_text_named_mem_is_never_stored_as_text(chip, tmp_path, text, complaint):
+    (tmp_path / "a.mem").write_text(text)
+    assert complaint in chip.vnor("load", "c", "a.mem", status=1).stderr
+
+
+def test_binary_digits_get_a_notice(chip):
+    assert "$readmemb" in put(chip, "@0 01010101 00000001")
+
+
+def test_uf2_blocks_may_come_in_any_order_or_twice(chip):
+    put(chip, TWO_BLOCKS[512:] + TWO_BLOCKS[:512] + TWO_BLOCKS)
+    assert cells(chip) == blank_with((0, b"abcdefgh"))
 
 
 def test_other_text_among_records_gets_a_notice(chip):

@@ -77,6 +77,14 @@ def test_the_format_is_that_of_what_follows_the_header(chip):
     assert cells(chip) == blank_with((0x10, b"text"))
 
 
+@pytest.mark.parametrize("header", ["#\2\3", "FWHDR v1\n", "\1\2\3"])
+def test_a_header_before_records_is_never_passed_in_silence_and_can_be_skipped(chip, header):
+    file = header + ihex(0, 0, b"ab") + ihex(2, 0, b"cd") + END
+    put(chip, file, "--skip", len(header))
+    assert cells(chip) == blank_with((0, b"abcd"))
+    assert put(chip, file, status=None)
+
+
 def test_skip_drops_no_record_and_not_the_whole_file(chip):
     first = ihex(0, 0, b"ab")
     assert "no header" in put(chip, first + ihex(2, 0, b"cd") + END, "--skip", len(first), status=1)

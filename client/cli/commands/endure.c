@@ -34,17 +34,27 @@ static int resume(vnor_flash *flash) {
     vnor_endurance *run;
     if (checked(vnor_endure_wait(flash, 0, &run)))
         return EXIT_FAILED;
-    bool needs_resuming = !run->running && run->status && run->status != VNOR_E_FAILED;
+    bool must_go_on = run->can_resume;
     vnor_free(run);
-    return needs_resuming ? checked(vnor_endure_resume(flash)) : 0;
+    vnor_status status = vnor_endure_resume(flash);
+    return status == VNOR_E_STATE && !must_go_on ? 0 : checked(status);
 }
 
-/* Says how long the run will take, if the host must wait for the chip. */
+static void announce_holder(const vnor_info *info) {
+    for (size_t i = 0; i < info->peer_count; i++)
+        if (info->peers[i]->holds_bus)
+            notice("the run waits while %s (pid %u) holds the bus", info->peers[i]->program,
+                   info->peers[i]->pid);
+}
+
+/* Says how long the run will take, if the host must wait for the chip, and whom it waits for. */
 static int announce_duration(vnor_flash *flash) {
     enum { WORTH_SAYING_S = 3 };
     vnor_info *info;
     vnor_endurance *run = NULL;
     int result = checked(vnor_get_info(flash, &info)) || checked(vnor_endure_wait(flash, 0, &run));
+    if (!result && run->running)
+        announce_holder(info);
     if (!result && run->running && info->options->clock == VNOR_CLOCK_REAL) {
         double host_ns = (double)run->remaining_ns / info->options->speed;
         struct short_string duration =

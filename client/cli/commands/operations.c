@@ -76,9 +76,10 @@ static int run_erase(struct invocation *invocation) {
     int result = (has_range ? blocks_in_range : blocks_chosen)(invocation, &blocks);
     if (result)
         return result;
-    say_if_interrupted("an erase that has begun goes on until it ends, and %s is busy until then "
-                       "(see 'vnor info' and 'vnor blank')",
-                       vnor_flash_name(invocation->flash));
+    say_if_interrupted(
+        "if the erase has begun, it goes on until it ends, and %s is busy until then "
+        "(see 'vnor info' and 'vnor blank')",
+        vnor_flash_name(invocation->flash));
     if (checked(arg_given(invocation, "all")
                     ? vnor_erase_chip(invocation->flash)
                     : vnor_erase(invocation->flash, blocks.items, blocks.count)))

@@ -15,12 +15,14 @@ struct side {
     const char *name;
     vnor_flash *flash;
     vnor_wear *wear;
+    vnor_info *info;
 };
 
 struct comparison {
     struct side sides[2];
     struct difference cells, extended;
-    struct block_list changed, worn, reprotected; /* by what differs: data, erases, protection */
+    /* These list the first side's blocks by what differs in them. */
+    struct block_list changed, worn, reprotected, unstable;
 };
 
 static const vnor_copy_options scratch_copy = {sizeof scratch_copy, .scratch = true,
@@ -55,20 +57,39 @@ static int open_side(struct invocation *invocation, struct side *side) {
               : 0;
 }
 
-static int compare_block(struct comparison *comparison, const vnor_block *block) {
+typedef vnor_status reading_fn(vnor_flash *flash, uint32_t offset, void *data, size_t size);
+
+/* Adds the block to `list` if what `read` gives differs in it. */
+static int compare_bytes(const struct comparison *comparison, const vnor_block *block,
+                         reading_fn *read, struct difference *difference, struct block_list *list) {
     static uint8_t chunks[2][CHUNK_SIZE];
-    uint64_t before = comparison->cells.count;
+    uint64_t before = difference->count;
     for (uint32_t done = 0, size; done < block->size; done += size) {
         size = min_u64(block->size - done, CHUNK_SIZE);
         for (int i = 0; i < 2; i++)
-            if (checked(
-                    vnor_peek(comparison->sides[i].flash, block->offset + done, chunks[i], size)))
+            if (checked(read(comparison->sides[i].flash, block->offset + done, chunks[i], size)))
                 return EXIT_FAILED;
-        difference_add(&comparison->cells, block->offset + done, chunks[0], chunks[1], size);
+        difference_add(difference, block->offset + done, chunks[0], chunks[1], size);
     }
-    if (comparison->cells.count > before)
-        comparison->changed.items[comparison->changed.count++] = block->index;
+    if (difference->count > before)
+        list->items[list->count++] = block->index;
     return 0;
+}
+
+/* The second side may be of another part, so several of its blocks may lie where this one does. */
+static void compare_states(struct comparison *comparison, const vnor_block *block) {
+    const struct side *other = &comparison->sides[1];
+    const vnor_part *part = vnor_flash_part(other->flash);
+    uint32_t last = vnor_part_block_at(part, block->offset + block->size - 1);
+    bool is_worn = false, is_reprotected = false;
+    for (uint32_t i = vnor_part_block_at(part, block->offset); i <= last; i++) {
+        is_worn |= block->erases != other->wear->blocks[i]->erases;
+        is_reprotected |= block->is_protected != other->wear->blocks[i]->is_protected;
+    }
+    if (is_worn)
+        comparison->worn.items[comparison->worn.count++] = block->index;
+    if (is_reprotected)
+        comparison->reprotected.items[comparison->reprotected.count++] = block->index;
 }
 
 /* Only the bus shows the Extended Block, so it is read from a copy. */
@@ -98,8 +119,6 @@ static int compare_extended(const struct invocation *invocation, struct comparis
     return result;
 }
 
-/* Block numbers are those of the first side. Its blocks' states are compared with those of the
- * blocks that lie at the same offsets in the second. */
 static int compare(const struct invocation *invocation, struct comparison *comparison) {
     struct side *left = &comparison->sides[0], *right = &comparison->sides[1];
     const vnor_part *part = vnor_flash_part(left->flash), *other = vnor_flash_part(right->flash);
@@ -107,18 +126,18 @@ static int compare(const struct invocation *invocation, struct comparison *compa
         return invalid_input("%s has %s and %s has %s, so they cannot be compared", left->name,
                              format_size(part->size).text, right->name,
                              format_size(other->size).text);
-    if (checked(vnor_get_wear(left->flash, &left->wear)) ||
-        checked(vnor_get_wear(right->flash, &right->wear)))
-        return EXIT_FAILED;
+    for (struct side *side = left; side <= right; side++)
+        if (checked(vnor_get_wear(side->flash, &side->wear)) ||
+            checked(vnor_get_info(side->flash, &side->info)))
+            return EXIT_FAILED;
+    bool may_be_unstable = left->info->options->unstable || right->info->options->unstable;
     for (size_t i = 0; i < left->wear->block_count; i++) {
         const vnor_block *block = left->wear->blocks[i];
-        const vnor_block *twin = right->wear->blocks[vnor_part_block_at(other, block->offset)];
-        if (compare_block(comparison, block))
+        if (compare_bytes(comparison, block, vnor_peek, &comparison->cells, &comparison->changed) ||
+            (may_be_unstable && compare_bytes(comparison, block, vnor_get_unstable,
+                                              &(struct difference){0}, &comparison->unstable)))
             return EXIT_FAILED;
-        if (block->erases != twin->erases)
-            comparison->worn.items[comparison->worn.count++] = block->index;
-        if (block->is_protected != twin->is_protected)
-            comparison->reprotected.items[comparison->reprotected.count++] = block->index;
+        compare_states(comparison, block);
     }
     return compare_extended(invocation, comparison);
 }
@@ -137,6 +156,7 @@ static json_t *comparison_json(const struct comparison *comparison) {
     put_json(json, "extended", put_difference(json_object(), &comparison->extended));
     put_json(json, "erases_differ", blocks_json(&comparison->worn));
     put_json(json, "protection_differs", blocks_json(&comparison->reprotected));
+    put_json(json, "unstable_differs", blocks_json(&comparison->unstable));
     return json;
 }
 
@@ -144,6 +164,11 @@ static void print_comparison(const struct comparison *comparison) {
     const struct difference *cells = &comparison->cells, *extended = &comparison->extended;
     print_line("%s and %s hold %s data", comparison->sides[0].name, comparison->sides[1].name,
                data_differs(comparison) ? "different" : "the same");
+    const char *part = vnor_flash_part(comparison->sides[0].flash)->name,
+               *other = vnor_flash_part(comparison->sides[1].flash)->name;
+    if (strcmp(part, other) != 0)
+        print_line("The parts differ: %s and %s. Blocks are numbered as in the first.", part,
+                   other);
     if (cells->count)
         print_line("The data differs in %s: %s: %s", format_blocks(&comparison->changed).text,
                    format_difference(cells).text, format_ranges(cells).text);
@@ -154,6 +179,8 @@ static void print_comparison(const struct comparison *comparison) {
         print_line("The erase counts differ in %s", format_blocks(&comparison->worn).text);
     if (comparison->reprotected.count)
         print_line("The protection differs in %s", format_blocks(&comparison->reprotected).text);
+    if (comparison->unstable.count)
+        print_line("The unstable bits differ in %s", format_blocks(&comparison->unstable).text);
 }
 
 static int run_diff(struct invocation *invocation) {
@@ -164,8 +191,10 @@ static int run_diff(struct invocation *invocation) {
         result = open_side(invocation, &comparison.sides[1]);
     if (!result)
         result = compare(invocation, &comparison);
-    vnor_free(comparison.sides[0].wear);
-    vnor_free(comparison.sides[1].wear);
+    for (int i = 0; i < 2; i++) {
+        vnor_free(comparison.sides[i].wear);
+        vnor_free(comparison.sides[i].info);
+    }
     if (result)
         return result;
     if (invocation->json)
@@ -181,7 +210,7 @@ const struct command diff_command = {
     .details =
         "Each is CHIP, CHIP@SNAPSHOT, or the path of an exported snapshot, with a '/' in it. "
         "@SNAPSHOT is one of VNOR_CHIP's. The exit status is 1 if their data differs; erase "
-        "counts and protection are only reported.",
+        "counts, protection and unstable bits are only reported.",
     .example = "vnor diff boot boot@clean\nvnor diff boot ./bug.vnor",
     .parameters = {PARAMETERS(CHIP_NAME, {"OTHER", CHIP, .help = "what to compare it with"})},
     .needs = NEEDS_DAEMON,

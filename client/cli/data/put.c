@@ -30,8 +30,7 @@ static int send_firmware(const struct invocation *invocation, const struct actio
         action->on_extended && area->is_extended
             ? action->on_extended(flash, firmware->segments, firmware->segment_count)
             : checked(action->on_array(flash, firmware->segments, firmware->segment_count));
-    if (result && action->on_array == vnor_verify_segments &&
-        !strcmp(cli_error_get()->status, vnor_status_name(VNOR_E_MISMATCH)))
+    if (result && action->on_array == vnor_verify_segments && has_failed_with(VNOR_E_MISMATCH))
         explain_mismatch(invocation, area, firmware);
     return result;
 }
@@ -75,6 +74,8 @@ static int put_path(const struct invocation *invocation, const char *path,
     int result = option_area(invocation, &area);
     if (!result)
         result = firmware_of(invocation, path, area.size, &firmware);
+    if (result && area.is_extended && has_failed_with(VNOR_E_RANGE))
+        cli_error_prefix("cannot use %s", area.name);
     if (result)
         return result;
     print_notices(firmware);
@@ -145,16 +146,16 @@ static int verify_extended(vnor_flash *flash, const vnor_segment *segments, size
 /* ---- The commands ---------------------------------------------------------------------------- */
 
 static int run_write(struct invocation *invocation) {
-    return put_file(
-        invocation,
-        &(struct action){"wrote", "to", vnor_write_segments,
-                         .after_interrupt =
-                             "the daemon finishes the block that it is writing, and then stops"});
+    return put_file(invocation, &(struct action){"wrote", "to", vnor_write_segments,
+                                                 .after_interrupt =
+                                                     "if the write has begun, the daemon finishes "
+                                                     "the block that it is at and then stops"});
 }
 
 static int run_program(struct invocation *invocation) {
-    return put_file(invocation, &(struct action){"programmed", "into", vnor_program_segments,
-                                                 program_extended, "the daemon stops programming"});
+    return put_file(invocation,
+                    &(struct action){"programmed", "into", vnor_program_segments, program_extended,
+                                     "the daemon programs no further"});
 }
 
 static int run_load(struct invocation *invocation) {

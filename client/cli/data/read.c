@@ -149,7 +149,7 @@ const struct command read_command = {
     .summary = "Read a chip, into a file or as a hex dump",
     .details = "A terminal gets a hex dump, and a pipe raw bytes. The extension of FILE picks its "
                "format: .hex for Intel HEX, .srec for S-records, .vmem for $readmemh, and others "
-               "for raw binary.",
+               "for raw binary. TI-TXT, UF2 and ELF cannot be written.",
     .example = "vnor read boot --offset 0x4000 --length 256\nvnor read boot -o dump.hex",
     .parameters = {PARAMETERS(CHIP_NAME,
                               {"output", PATH, "FILE", "the file to write", .letter = 'o'}),

@@ -64,6 +64,10 @@ const struct cli_error *cli_error_get(void) {
     return &last_error;
 }
 
+bool has_failed_with(vnor_status status) {
+    return last_error.status && !strcmp(last_error.status, vnor_status_name(status));
+}
+
 void cli_error_clear(void) {
     last_error.status = NULL;
     last_error.text[0] = '\0';

@@ -49,6 +49,8 @@ static inline int checked(vnor_status status) {
 void cli_error_prefix(const char *format, ...) PRINTF(1);
 void cli_error_append(const char *format, ...) PRINTF(1);
 const struct cli_error *cli_error_get(void);
+/* Returns true if the recorded error has this status. */
+bool has_failed_with(vnor_status status);
 void cli_error_clear(void);
 
 /* ---- Suggestions ----------------------------------------------------------------------------- */

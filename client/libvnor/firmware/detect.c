@@ -70,6 +70,10 @@ static const struct format *format_of_records(struct text *text) {
         const struct format *format = format_of_line(line, is_first && !text->rest);
         if (format && is_first)
             return format;
+        for (const char *after = line; !format && (after = strstr(after, "*/"));) {
+            after += 2 + strspn(after + 2, " ");
+            format = format_of_line(after, false);
+        }
         if (!found)
             found = format;
         size_t ascii_chars = 0;
@@ -120,13 +124,16 @@ static const struct format *format_of_words(struct reader *reader, const char *t
     /* The survey stops at the first damaged word, so what has come before it must suffice. */
     bool is_convincing = words.is_hexadecimal || words.numbers >= MANY_NUMBERS ||
                          (is_text && words.starts_with_address);
+    bool is_named = has_ending(reader->name, READMEMH_ENDINGS);
+    const struct format *named = format_of_path(reader->name);
     if (!words.numbers || !is_convincing)
-        return NULL;
+        return is_text && is_named && !named ? &format_readmemh : NULL;
     if (words.addresses)
         return format_of_addressed_words(reader, &words);
-    if (has_ending(reader->name, READMEMH_ENDINGS) || (words.has_comments && words.is_hexadecimal))
+    bool is_list = words.is_hexadecimal && words.numbers >= MANY_NUMBERS && !named;
+    if (is_named || (is_list && words.has_comments))
         return &format_readmemh;
-    if (words.is_hexadecimal && words.numbers >= MANY_NUMBERS && !format_of_path(reader->name))
+    if (is_list)
         reader_notice(reader, "is taken as it is, as text; if it is a $readmemh file without "
                               "addresses, use --format readmemh");
     return NULL;

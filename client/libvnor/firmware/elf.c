@@ -99,7 +99,8 @@ static vnor_status read_sections(struct reader *reader, Elf *elf, const struct l
 static vnor_status read_contents(struct reader *reader, Elf *elf, struct load_segments *loads) {
     bool has_sections = false;
     if (elf_kind(elf) != ELF_K_ELF)
-        return invalid_file(reader, "it has no valid ELF header");
+        return invalid_file(reader,
+                            "it has no valid ELF header; --skip leaves out what comes before one");
     if (list_segments(reader, elf, loads) || read_sections(reader, elf, loads, &has_sections))
         return reader->error.status;
     if (has_sections)

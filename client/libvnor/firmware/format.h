@@ -37,6 +37,7 @@ struct word_survey {
     bool is_hexadecimal; /* Each word is an address such as @1F00, or a number. */
     bool ends_with_q;    /* The survey has stopped at a word "q", as ends TI-TXT. */
     bool has_comments, starts_with_address;
+    bool has_digit_above_1, has_several_ones; /* in any one number */
     size_t addresses, numbers;
     size_t address_digits;            /* of the longest address */
     size_t least_digits, most_digits; /* of the numbers */

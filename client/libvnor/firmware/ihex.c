@@ -64,12 +64,17 @@ static vnor_status read_record(struct reader *reader, struct state *state,
 
 static vnor_status read_ihex(struct reader *reader) {
     struct state state = {0};
+    struct record_scanner scanner = {.reader = reader, .rules = &rules};
     struct record record;
+    bool has_records = false;
     do {
-        if (record_next(reader, &rules, state.may_end, &record) ||
+        if (record_next(&scanner, state.may_end, &record) ||
             (record.line && read_record(reader, &state, &record)))
             return reader->error.status;
+        has_records |= record.line != NULL;
     } while (record.line);
+    if (!has_records)
+        return invalid_file(reader, "the file has no Intel HEX record");
     if (!state.may_end)
         return invalid_file(reader,
                             "the end record (:00000001FF) is missing; was the file cut short?");

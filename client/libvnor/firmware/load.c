@@ -5,20 +5,24 @@
 
 #include <inttypes.h>
 
-/* Returns true if the file is sound when it is read in another way. `joins` then tells whether any
- * two of its records touch. */
-static bool can_read(const struct reader *reader, const struct format *format, bool word_addresses,
-                     bool *joins) {
-    struct reader trial = {.name = "", .bytes = reader->bytes, .size = reader->size};
-    trial.options = reader->options;
-    trial.options.word_addresses = word_addresses;
-    vnor_status status = format_read(format, &trial);
-    size_t records = trial.image.count;
+/* What comes of reading the file in another way. */
+struct trial {
+    bool is_sound, has_notices;
+    bool joins; /* Some of its records touch each other. */
+};
+
+static struct trial try_reading(const struct reader *reader, const struct format *format,
+                                bool word_addresses) {
+    struct reader other = {.name = "", .bytes = reader->bytes, .size = reader->size};
+    other.options = reader->options;
+    other.options.word_addresses = word_addresses;
+    vnor_status status = format_read(format, &other);
+    size_t records = other.image.count;
     if (!status)
-        status = image_normalize(&trial.image, &trial.error_line, &trial.error);
-    *joins = trial.image.count < records;
-    image_free(&trial.image);
-    return !status;
+        status = image_normalize(&other.image, &other.error_line, &other.error);
+    struct trial trial = {!status, other.notice_count > 0, other.image.count < records};
+    image_free(&other.image);
+    return trial;
 }
 
 /* Skipping bytes of a sound file of records would drop some records, or tear one apart. */
@@ -31,21 +35,26 @@ static vnor_status skip_header(struct reader *reader, bool detects) {
                             skip, reader->size, reader->name);
     const struct format *whole = detects ? detect_format(reader, 0) : &format_raw;
     reader->notice_count = 0;
-    if (whole != &format_raw &&
-        can_read(reader, whole, reader->options.word_addresses, &(bool){false}))
-        return invalid_file(reader,
-                            "%s is %s from its first byte, so --skip has no header to leave out; "
-                            "use --base and --crop to drop the data at its lowest addresses",
-                            reader->name, whole->info.title);
+    struct trial trial = {0};
+    if (whole != &format_raw)
+        trial = try_reading(reader, whole, reader->options.word_addresses);
+    if (trial.is_sound && !(trial.has_notices && whole->is_text))
+        return invalid_file(
+            reader,
+            "%s can be read as %s as it is, so it has no header for --skip; --base "
+            "and --crop drop the data at its lowest addresses, and with --format the "
+            "bytes are skipped all the same",
+            reader->name, whole->info.title);
     reader->bytes += skip;
     reader->size -= skip;
     return VNOR_OK;
 }
 
 static void advise_on_overlap(struct reader *reader, const struct format *format) {
-    bool joins;
-    if (reader->error.status == VNOR_E_INVALID && !reader->options.word_addresses &&
-        can_read(reader, format, true, &joins) && joins)
+    if (reader->error.status != VNOR_E_INVALID || reader->options.word_addresses)
+        return;
+    struct trial trial = try_reading(reader, format, true);
+    if (trial.is_sound && trial.joins)
         reader_advise(reader, "; if its addresses count 16-bit words, use --word-addresses");
 }
 

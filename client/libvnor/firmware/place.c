@@ -92,7 +92,7 @@ static void advise_for_raw(struct reader *reader, const struct placement *placem
         reader_advise(reader, "; with --base, a raw file's --offset is an address on the board");
     else if (inside)
         reader_advise(reader, "; --crop leaves out what lies outside");
-    if (excess && excess < placement->span)
+    if (excess && excess < placement->span && inside == placement->span)
         reader_advise(reader, "; if it begins with a header, --skip %" PRIu64 " leaves that out",
                       reader->options.skip + excess);
 }

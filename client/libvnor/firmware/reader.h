@@ -17,9 +17,8 @@ struct reader {
 
     struct text text; /* the decoded bytes, while a text format is read */
     struct image image;
-    bool has_swapped;     /* The format has seen to `options.swap_bytes` itself. */
-    bool has_passed_text; /* A line that is neither record nor comment has had its notice. */
-    uint64_t cropped;     /* the bytes that were left out */
+    bool has_swapped; /* The format has seen to `options.swap_bytes` itself. */
+    uint64_t cropped; /* the bytes that were left out */
     struct error error;
     uint32_t error_line; /* or 0 if no one line is at fault */
     size_t notice_count;

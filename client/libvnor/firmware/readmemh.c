@@ -82,6 +82,8 @@ struct word_survey survey_words(const char *text) {
             survey.address_digits = max_u64(survey.address_digits, word.digits);
         } else if (word.kind == WORD_NUMBER) {
             survey.numbers++;
+            survey.has_digit_above_1 |= (word.value & UINT64_C(0xEEEEEEEEEEEEEEEE)) != 0;
+            survey.has_several_ones |= (word.value & (word.value - 1)) != 0;
             survey.least_digits = min_u64(survey.least_digits, word.digits);
             survey.most_digits = max_u64(survey.most_digits, word.digits);
         }
@@ -98,6 +100,9 @@ static unsigned choose_word_size(struct reader *reader) {
     unsigned size = 1U << ceiling_log2((min_u64(survey.most_digits, MAX_DIGITS) + 1) / 2);
     size = max_u64(size, address_unit(&reader->options));
     bool is_from_srec_cat = size > 1 && strstr(reader->text.chars, "srecord");
+    if (size >= 4 && !survey.has_digit_above_1 && survey.has_several_ones)
+        reader_notice(reader, "has only the digits 0 and 1, but is read as hexadecimal; vnor does "
+                              "not read $readmemb files");
     if (survey.numbers && survey.least_digits != (size_t)2 * size)
         reader_notice(reader,
                       "is read as words of %u bits; its shorter numbers are filled with zeros",
@@ -124,7 +129,19 @@ static vnor_status check_word(struct reader *reader, const struct word *word) {
     return VNOR_OK;
 }
 
+/* ModelSim's files say in a comment how their numbers are written, as in dataradix=h. */
+static bool states_other_radix(const char *text) {
+    while ((text = strstr(text, "radix="))) {
+        text += strlen("radix=");
+        if (*text && strchr("bodus", *text))
+            return true;
+    }
+    return false;
+}
+
 static vnor_status read_readmemh(struct reader *reader) {
+    if (states_other_radix(reader->text.chars))
+        return invalid_file(reader, "its comment says that its numbers are not hexadecimal");
     unsigned size = choose_word_size(reader);
     reader->has_swapped = size > 1;
     bool is_high_first = reader->has_swapped && reader->options.swap_bytes;

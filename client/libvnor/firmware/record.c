@@ -23,16 +23,9 @@ bool starts_comment(const char *text) {
            (text[0] == '/' && (text[1] == '/' || text[1] == '*'));
 }
 
-/* Decodes the digits after the start code. A comment may follow them. */
-static vnor_status parse_digits(const char *digits, const struct record_rules *rules,
+/* Decodes the first `count` digits after the start code. */
+static vnor_status parse_digits(const char *digits, size_t count, const struct record_rules *rules,
                                 struct record *record, struct error *error) {
-    size_t count = strspn(digits, HEX_DIGITS);
-    bool ends = !digits[count] || starts_comment(digits + count + strspn(digits + count, " "));
-    if (!ends && digits[count] & 0x80)
-        return fail(error, VNOR_E_INVALID,
-                    "the record holds a character that is no hexadecimal digit");
-    if (!ends)
-        return fail(error, VNOR_E_INVALID, "'%c' is no hexadecimal digit", digits[count]);
     if (count < 4)
         return fail(error, VNOR_E_INVALID, "the record is cut short");
     size_t size = hex_byte(digits) + rules->uncounted;
@@ -49,12 +42,54 @@ static vnor_status parse_digits(const char *digits, const struct record_rules *r
     return VNOR_OK;
 }
 
-/* ';' is one bit away from ':', so what looks like a comment may be a record that is damaged. */
-static bool is_comment(const char *line, const struct record_rules *rules) {
-    return starts_comment(line) &&
-           (strnlen(line, RECORD_DIGITS) < RECORD_DIGITS || rules->starts_record(line + 1) ||
-            parse_digits(line + rules->start_length, rules, &(struct record){0},
-                         &(struct error){0}) != VNOR_OK);
+/* Returns true if a sound record follows the start code that `text` has, or should have. */
+static bool has_sound_digits(const char *text, const struct record_rules *rules) {
+    if (strnlen(text, RECORD_DIGITS) < RECORD_DIGITS)
+        return false;
+    const char *digits = text + rules->start_length;
+    return !parse_digits(digits, strspn(digits, HEX_DIGITS), rules, &(struct record){0},
+                         &(struct error){0});
+}
+
+/* Keeps what follows on the present line for the next turn. */
+static void keep_rest(struct record_scanner *scanner, char *rest) {
+    rest += strspn(rest, " ");
+    scanner->rest = *rest ? rest : NULL;
+}
+
+/* A comment may follow the record. */
+static vnor_status take_record(struct record_scanner *scanner, char *line, struct record *record) {
+    struct reader *reader = scanner->reader;
+    char *digits = line + scanner->rules->start_length;
+    size_t count = strspn(digits, HEX_DIGITS);
+    record->line = line;
+    keep_rest(scanner, digits + count);
+    if (!scanner->rest || starts_comment(scanner->rest))
+        return parse_digits(digits, count, scanner->rules, record, &reader->error);
+    if (digits[count] & 0x80)
+        return invalid_file(reader, "the record holds a character that is no hexadecimal digit");
+    return invalid_file(reader, "'%c' is no hexadecimal digit", digits[count]);
+}
+
+/* A record in a comment may have been turned off on purpose, or a line ending may be missing. */
+static void pass_comment(struct record_scanner *scanner, char *comment) {
+    bool begins_block = !scanner->is_in_block && !strncmp(comment, "/*", 2);
+    if (begins_block || scanner->is_in_block) {
+        char *end = strstr(comment + (begins_block ? 2 : 0), "*/");
+        scanner->is_in_block = !end;
+        if (end) {
+            *end = '\0';
+            keep_rest(scanner, end + 2);
+        }
+    }
+    for (; *comment && !scanner->has_passed_record; comment++) {
+        if (!scanner->rules->starts_record(comment) || !has_sound_digits(comment, scanner->rules))
+            continue;
+        reader_notice(scanner->reader,
+                      "has a record inside a comment on line %u, which is left out",
+                      scanner->reader->text.line);
+        scanner->has_passed_record = true;
+    }
 }
 
 static bool has_record_digits(const char *line) {
@@ -66,21 +101,34 @@ static bool has_record_digits(const char *line) {
     return false;
 }
 
-vnor_status record_next(struct reader *reader, const struct record_rules *rules, bool is_past_end,
-                        struct record *record) {
-    while ((record->line = text_next_line(&reader->text))) {
-        const char *line = record->line;
-        if (rules->starts_record(line))
-            return parse_digits(line + rules->start_length, rules, record, &reader->error);
-        if (is_comment(line, rules))
-            continue;
-        if (has_record_digits(line) || (!is_past_end && strstr(line, TEXT_DAMAGE)))
-            return invalid_file(reader, "%s", rules->start_rule);
-        if (!is_past_end && !reader->has_passed_text)
-            reader_notice(reader, "has text that is no record on line %u, which is passed over",
-                          reader->text.line);
-        reader->has_passed_text = true;
+static vnor_status pass_text(struct record_scanner *scanner, const char *line, bool is_past_end) {
+    struct reader *reader = scanner->reader;
+    if (has_record_digits(line) || (!is_past_end && strstr(line, TEXT_DAMAGE)))
+        return invalid_file(reader, "%s%s", scanner->rules->start_rule,
+                            reader->image.count ? "" : "; --skip leaves out a header");
+    if (!is_past_end && !scanner->has_passed_text)
+        reader_notice(reader, "has text that is no record on line %u, which is passed over",
+                      reader->text.line);
+    scanner->has_passed_text |= !is_past_end;
+    return VNOR_OK;
+}
+
+vnor_status record_next(struct record_scanner *scanner, bool is_past_end, struct record *record) {
+    const struct record_rules *rules = scanner->rules;
+    for (char *line;
+         (line = scanner->rest ? scanner->rest : text_next_line(&scanner->reader->text));) {
+        scanner->rest = NULL;
+        if (!scanner->is_in_block && rules->starts_record(line))
+            return take_record(scanner, line, record);
+        /* ';' is one bit away from ':', so what looks like a comment may be a damaged record. */
+        if (scanner->is_in_block || (starts_comment(line) && !has_sound_digits(line, rules)))
+            pass_comment(scanner, line);
+        else if (pass_text(scanner, line, is_past_end))
+            return scanner->reader->error.status;
     }
+    record->line = NULL;
+    if (scanner->is_in_block && !is_past_end)
+        return invalid_file(scanner->reader, "a comment has no end; was the file cut short?");
     return VNOR_OK;
 }
 

@@ -35,10 +35,18 @@ bool starts_comment(const char *text);
 /* Returns the value of two hexadecimal digits. */
 uint8_t hex_byte(const char *digits);
 
+/* The caller sets the first two fields, and zeroes the rest. */
+struct record_scanner {
+    struct reader *reader;
+    const struct record_rules *rules;
+    char *rest;       /* what is left of the present line, or NULL */
+    bool is_in_block; /* A comment in the style of C has begun on an earlier line. */
+    bool has_passed_text, has_passed_record; /* Each of these gets one notice at most. */
+};
+
 /* Reads the next record, and checks its length and checksum. It passes over comments, and over
  * other lines that cannot be what is left of a record. `is_past_end` lets those hold any bytes. */
-vnor_status record_next(struct reader *reader, const struct record_rules *rules, bool is_past_end,
-                        struct record *record);
+vnor_status record_next(struct record_scanner *scanner, bool is_past_end, struct record *record);
 /* Returns the big-endian number in the `size` bytes from `start`. */
 uint32_t record_number(const struct record *record, size_t start, size_t size);
 

@@ -59,8 +59,9 @@ static vnor_status read_record(struct reader *reader, const struct type *type,
 static vnor_status read_srec(struct reader *reader) {
     uint32_t records = 0;
     enum role last = RESERVED;
+    struct record_scanner scanner = {.reader = reader, .rules = &rules};
     for (struct record record;;) {
-        if (record_next(reader, &rules, last == END, &record))
+        if (record_next(&scanner, last == END, &record))
             return reader->error.status;
         if (!record.line)
             break;

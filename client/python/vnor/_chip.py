@@ -362,7 +362,8 @@ class Chip:
     def endure_resume(self) -> None:
         """Goes on with a run that was stopped before its end, even by a restart of the daemon.
 
-        Raises NotFoundError if there is no such run, and StateError if a run is going already.
+        Raises NotFoundError if there has been no run since the chip was created or restored, and
+        StateError if the last one is still going or has come to its end.
         """
         self._call("endure", resume=True)
 
