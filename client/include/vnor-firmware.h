@@ -32,8 +32,8 @@ typedef struct vnor_format {
     bool can_print;    /* whether vnor_firmware_print() takes it */
 } vnor_format;
 
-/* Returns the format of that name, or the one that a file name's ending such as ".hex" stands for;
- * or NULL if there is none. The result lives as long as the program. */
+/* Returns the format of that name, or the one that a file name's extension such as ".hex" stands
+ * for; or NULL if there is none. The result lives as long as the program. */
 VNOR_API const vnor_format *vnor_format_find(const char *name);
 
 /* Which bytes of a file a chip gets. */
@@ -89,7 +89,7 @@ VNOR_API vnor_status vnor_firmware_read(const char *path, uint32_t chip_size,
                                         const vnor_firmware_options *options, vnor_firmware **out);
 
 /* Works as vnor_firmware_read() on the `size` bytes of a file that is in memory. `name` stands for
- * the file in messages, and its ending may decide the format. */
+ * the file in messages, and its extension may decide the format. */
 VNOR_API vnor_status vnor_firmware_parse(const char *name, const void *bytes, size_t size,
                                          uint32_t chip_size, const vnor_firmware_options *options,
                                          vnor_firmware **out);

@@ -51,6 +51,9 @@ static vnor_status run_cycles(struct task *task) {
     struct run_budget *budget = &task->budget;
     struct endurance_run *run = run_of(task);
     struct run_progress *progress = &run->stored.progress;
+    if (!run->has_had_bus)
+        run->origin_ns = chip_now(device->chip) - progress->elapsed_ns;
+    run->has_had_bus = true;
     bool began_in_cycle = run->is_in_cycle;
     vnor_status status;
     do {
@@ -114,7 +117,6 @@ static vnor_status make_run(struct instance *instance, const struct stored_run *
                  .finish = finish,
                  .needs_bus = true},
         .stored = *stored,
-        .origin_ns = chip_now(&instance->chip) - stored->progress.elapsed_ns,
         .pattern = pattern,
     };
     job_fill_pattern(&instance->chip.nv.config, pattern);

@@ -11,8 +11,8 @@ struct endurance_run {
     struct task task;
     struct job job; /* the present cycle of one block */
     struct stored_run stored;
-    uint64_t origin_ns; /* the device time less `elapsed_ns`, which leaves out any pauses */
-    bool is_in_cycle;
+    uint64_t origin_ns; /* the device time less `elapsed_ns`, from its first turn on the bus */
+    bool has_had_bus, is_in_cycle;
     uint8_t *pattern; /* the data to program; freed when the run ends */
 };
 

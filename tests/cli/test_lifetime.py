@@ -120,9 +120,11 @@ def test_neither_a_snapshot_nor_a_clone_has_the_run(daemon):
 
 
 def test_a_run_says_that_it_waits_for_a_lock(chip):
-    with vnor.connect(chip.daemon.address) as client, client.open("boot").lock():
+    with vnor.connect(chip.daemon.address) as client, client.open("boot").lock() as locked:
         assert "holds the bus" in chip("endure", "--block", 4, "--cycles", 2, "--detach").stderr
-    assert chip.json("endure", "--attach")["cycles_done"] == 2
+        locked.wait(3600 * 10**9)
+    run = chip.json("endure", "--attach")
+    assert run["cycles_done"] == 2 and run["elapsed_ns"] < 3e9
 
 
 def test_the_real_clock_says_how_long_a_run_will_take(daemon):

@@ -66,8 +66,9 @@ def test_numbers_without_addresses_are_readmemh_only_in_a_file_named_so(chip, tm
     for name in "a.mem", "a.hex", "a.vmem":
         (tmp_path / name).write_text(text)
         assert chip.json("load", "c", name)["size"] == 16
-    (tmp_path / "dump.mem").write_bytes(DATA)
-    assert chip.json("load", "c", "dump.mem")["format"] == "raw"
+    for dump in DATA, bytes(512), b"A" + bytes(511):
+        (tmp_path / "dump.mem").write_bytes(dump)
+        assert chip.json("load", "c", "dump.mem")["format"] == "raw"
 
 
 def test_ti_txt_without_its_last_line_does_not_pass_in_silence(chip, tmp_path):
@@ -221,7 +222,7 @@ def test_the_result_line_names_the_format(chip):
     assert "(raw binary)" in chip.vnor("verify", "c", "-", "--offset", 256, input="ab").stdout
 
 
-def test_endings_that_other_kinds_of_file_have_too_are_still_written_raw(chip, tmp_path):
+def test_extensions_that_other_kinds_of_file_have_too_are_still_written_raw(chip, tmp_path):
     for name in "dump.mem", "dump.txt":
         chip.vnor("read", "c", "--length", 2, "-o", name)
         assert (tmp_path / name).read_bytes() == b"\xff\xff"

@@ -1,5 +1,4 @@
-/* vnor endure starts, follows, cancels or resumes an endurance run, which the daemon carries out.
- */
+/* vnor endure starts, follows, cancels or resumes a run, which the daemon carries out. */
 #include "client/cli/framework/output.h"
 #include "client/cli/framework/process.h"
 #include "client/cli/framework/selection.h"
@@ -28,8 +27,7 @@ static int start(const struct invocation *invocation) {
                                arg_number(invocation, "cycles", 0)));
 }
 
-/* A run that is going on, or has come to its end, is left as it is. So a script may always resume.
- */
+/* A run that is going on or has ended is left as it is, so a script may always resume. */
 static int resume(vnor_flash *flash) {
     vnor_endurance *run;
     if (checked(vnor_endure_wait(flash, 0, &run)))
@@ -48,7 +46,7 @@ static void announce_holder(const vnor_info *info) {
 }
 
 /* Says how long the run will take, if the host must wait for the chip, and whom it waits for. */
-static int announce_duration(vnor_flash *flash) {
+static int announce_run(vnor_flash *flash) {
     enum { WORTH_SAYING_S = 3 };
     vnor_info *info;
     vnor_endurance *run = NULL;
@@ -142,10 +140,10 @@ static int run_endure(struct invocation *invocation) {
     catch_interrupts();
 
     vnor_endurance *run;
-    if (starts_a_run(invocation) && (start(invocation) || announce_duration(invocation->flash)))
+    if (starts_a_run(invocation) && (start(invocation) || announce_run(invocation->flash)))
         return EXIT_FAILED;
     if (arg_given(invocation, "resume") &&
-        (resume(invocation->flash) || announce_duration(invocation->flash)))
+        (resume(invocation->flash) || announce_run(invocation->flash)))
         return EXIT_FAILED;
     if (cancels && checked(vnor_endure_cancel(invocation->flash)))
         return EXIT_FAILED;
@@ -166,8 +164,8 @@ const struct command endure_command = {
     .name = "endure",
     .summary = "Run erase, program and verify cycles in the daemon",
     .details = "The blocks' data is lost. Ctrl-C or a stop of the daemon stops the run; its erases "
-               "stay counted, and --resume goes on with it. The exit "
-               "status is 0 if the run reached its count, or the failure that it looked for.",
+               "stay counted, and --resume goes on with it. The exit status is 0 if the run "
+               "reached its count, or the failure that it looked for.",
     .example = "vnor endure boot --block 4 --cycles 100000\n"
                "vnor endure boot --block 4-6 --until-failure --detach",
     .parameters = {PARAMETERS(

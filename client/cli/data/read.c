@@ -13,7 +13,8 @@
 enum { ROW = 16, MOST_IN_MEMORY = 16 << 20 /* A larger dump waits in a file. */ };
 
 struct dump {
-    vnor_firmware_options options; /* Its format is NULL unless --format or an ending chose one. */
+    vnor_firmware_options
+        options; /* Its format is NULL unless --format or an extension chose one. */
     uint64_t offset, size;
     const uint8_t *bytes;
 };
@@ -109,9 +110,10 @@ static int plan_dump(const struct invocation *invocation, struct area *area, str
     vnor_extent range;
     if (file_options_of(invocation, &dump->options))
         return EXIT_USAGE;
-    const char *path = arg_text(invocation, "output"), *ending = path ? strrchr(path, '.') : NULL;
-    if (!dump->options.format && vnor_format_find(ending))
-        dump->options.format = ending;
+    const char *path = arg_text(invocation, "output"),
+               *extension = path ? strrchr(path, '.') : NULL;
+    if (!dump->options.format && vnor_format_find(extension))
+        dump->options.format = extension;
     if (option_area(invocation, area) || range_chosen(invocation, area, "read", &range))
         return EXIT_FAILED;
     dump->offset = range.offset;

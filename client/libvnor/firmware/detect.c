@@ -7,8 +7,8 @@
 
 enum { SAMPLE_SIZE = 1 << 16 }; /* Only this much of a text is looked at. */
 
-/* Files of other kinds have some of these endings too, so they count only beside the content. */
-#define READMEMH_ENDINGS ".vmem .memh .mem .hex .vh .v .verilog"
+/* Files of other kinds have some of these extensions too, so they count only beside the content. */
+#define READMEMH_EXTENSIONS ".vmem .memh .mem .hex .vh .v .verilog"
 
 static bool starts_with(const struct reader *reader, const char *magic, size_t size) {
     return reader->size >= size && memcmp(reader->bytes, magic, size) == 0;
@@ -106,9 +106,9 @@ static const struct format *format_of_addressed_words(struct reader *reader,
         return &format_ti_txt;
     bool may_be_ti = words->starts_with_address && !words->has_comments &&
                      words->most_digits == 2 && words->address_digits <= MOST_TI_ADDRESS_DIGITS;
-    if (may_be_ti && has_ending(reader->name, ".txt"))
+    if (may_be_ti && has_extension(reader->name, ".txt"))
         return &format_ti_txt;
-    if (may_be_ti && !has_ending(reader->name, READMEMH_ENDINGS))
+    if (may_be_ti && !has_extension(reader->name, READMEMH_EXTENSIONS))
         reader_notice(reader, "is read as $readmemh; if it is TI-TXT, it lacks its last line, "
                               "'q', and may have been cut short");
     return &format_readmemh;
@@ -121,10 +121,13 @@ static const struct format *format_of_words(struct reader *reader, const char *t
     bool is_text = !strstr(text, TEXT_DAMAGE);
     if (is_text && text[strspn(text, " \n")] == '@' && ends_with_q(reader))
         return &format_ti_txt;
+    /* A dump of a memory that is nearly all zeros decodes as a short text with padding. */
+    if (!words.addresses && 8 * strlen(text) < min_u64(reader->size, SAMPLE_SIZE))
+        return NULL;
     /* The survey stops at the first damaged word, so what has come before it must suffice. */
     bool is_convincing = words.is_hexadecimal || words.numbers >= MANY_NUMBERS ||
                          (is_text && words.starts_with_address);
-    bool is_named = has_ending(reader->name, READMEMH_ENDINGS);
+    bool is_named = has_extension(reader->name, READMEMH_EXTENSIONS);
     const struct format *named = format_of_path(reader->name);
     if (!words.numbers || !is_convincing)
         return is_text && is_named && !named ? &format_readmemh : NULL;

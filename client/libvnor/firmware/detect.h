@@ -5,7 +5,7 @@
 #include "client/libvnor/firmware/format.h"
 
 /*
- * Returns the file's format by its content, even if that is damaged, or else by its ending. The
+ * Returns the file's format by its content, even if that is damaged, or else by its extension. The
  * default is raw binary. `dump_size` is the size that a dump of the whole chip would have. It
  * leaves a notice where the choice is doubtful.
  */

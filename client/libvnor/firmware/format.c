@@ -48,9 +48,9 @@ const struct format *format_of_path(const char *path) {
     return dot ? format_find(dot) : NULL;
 }
 
-bool has_ending(const char *path, const char *endings) {
+bool has_extension(const char *path, const char *extensions) {
     const char *dot = strrchr(path, '.');
-    return dot && has_word(endings, dot);
+    return dot && has_word(extensions, dot);
 }
 
 vnor_status format_read(const struct format *format, struct reader *reader) {

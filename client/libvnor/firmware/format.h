@@ -14,7 +14,7 @@ struct listing {
 
 struct format {
     vnor_format info;
-    const char *other_names; /* space-separated, with the endings of file names among them */
+    const char *other_names; /* space-separated, with the extensions of file names among them */
     bool is_text;            /* Its reader takes `reader->text`, and not `reader->bytes`. */
     vnor_status (*read)(struct reader *reader);
     void (*print)(FILE *out, struct listing listing);
@@ -23,11 +23,11 @@ struct format {
 extern const struct format format_raw, format_ihex, format_srec, format_ti_txt, format_readmemh,
     format_uf2, format_elf;
 
-/* These find a format by a name or an ending, and by a file's name. They may return NULL. */
+/* These find a format by a name or an extension, and by a file's name. They may return NULL. */
 const struct format *format_find(const char *name);
 const struct format *format_of_path(const char *path);
-/* Returns true if the file's name has one of the space-separated endings, in any case. */
-bool has_ending(const char *path, const char *endings);
+/* Returns true if the file's name has one of the space-separated extensions, in any case. */
+bool has_extension(const char *path, const char *extensions);
 
 /* Runs the format's reader, which leaves an image that is not normalized yet. */
 vnor_status format_read(const struct format *format, struct reader *reader);

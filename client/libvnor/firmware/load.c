@@ -100,8 +100,7 @@ vnor_status firmware_load(struct reader *reader, const struct format **format, u
     const char *wrapping = detects && *format == &format_raw ? detect_wrapping(reader) : NULL;
     if (wrapping)
         reader_notice(reader,
-                      "looks like %s; it is taken as it is, and --format raw says that this "
-                      "is meant",
+                      "looks like %s; it is taken as it is (--format raw hides this notice)",
                       wrapping);
     vnor_status status = placement_apply(reader, &placement);
     if (status && wrapping)
