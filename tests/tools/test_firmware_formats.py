@@ -105,6 +105,7 @@ TWO_BLOCKS = uf2([(0, b"abcd"), (4, b"efgh")])
 
 @pytest.mark.parametrize("content, complaint", [
     ("@0100\n11 2G\nq\n", ":2: '2G' is no byte"),
+    ("@0100\n11 /* c */ 22\nq\n", ":2: '/*' is no byte"),
     ("@0100\n11 223\nq\n", ":2: '223' is no byte"),
     ("@01G0\n11 22\nq\n", ":1: '@01G0' is no hexadecimal address"),
     ("@0100\n11\nq\n@0200\n22\nq\n", ":4: the file goes on after the 'q' of line 3"),

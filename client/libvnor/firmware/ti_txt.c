@@ -25,10 +25,15 @@ static vnor_status read_word(struct reader *reader, struct state *state, const c
                          &(uint8_t){hex_byte(word)}, 1);
 }
 
+/* A comment in the style of C may have data after it, so it must not end the line in silence. */
+static bool ends_line(const char *word) {
+    return starts_comment(word) && strncmp(word, "/*", 2) != 0;
+}
+
 static vnor_status read_ti_txt(struct reader *reader) {
     struct state state = {0};
     for (char *line; (line = text_next_line(&reader->text));) {
-        for (const char *word; (word = strsep(&line, " ")) && !starts_comment(word);) {
+        for (const char *word; (word = strsep(&line, " ")) && !ends_line(word);) {
             if (!strcasecmp(word, "q"))
                 state.end_line = reader->text.line;
             else if (*word && read_word(reader, &state, word))
