@@ -7,9 +7,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* No file that a user names may be larger. The largest chip takes 704 MiB as Intel HEX. */
-enum { INPUT_MAX_MIB = 1024, INPUT_MAX_SIZE = INPUT_MAX_MIB << 20 };
-
 /* U+FFFD replaces each invalid byte, and each control character that is not a blank or a line
  * ending, so that parsers notice the damage. */
 #define TEXT_DAMAGE "\xEF\xBF\xBD"

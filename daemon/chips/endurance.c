@@ -153,6 +153,8 @@ vnor_status endurance_resume(struct instance *instance, struct endurance_run **o
 uint64_t endurance_remaining_ns(const struct endurance_run *run) {
     const struct device *device = &run->task.instance->device;
     const struct run_progress *progress = &run->stored.progress;
+    if (progress->state != RUN_UNFINISHED)
+        return 0;
     uint64_t round_ns = 0, most_erases = 0, total_ns;
     FOR_EACH_BLOCK (block, &run->stored.blocks, device->part->info.block_count) {
         round_ns = saturating_add(round_ns, job_cycle_ns(device, block));
@@ -161,8 +163,6 @@ uint64_t endurance_remaining_ns(const struct endurance_run *run) {
     uint64_t rating = max_u64(device->chip->nv.config.endurance, most_erases);
     uint64_t cycles =
         progress->cycles ? progress->cycles - progress->cycles_done : rating - most_erases;
-    if (progress->state != RUN_UNFINISHED)
-        return 0;
     return __builtin_mul_overflow(cycles, round_ns, &total_ns) ? MAX_TIME_NS
                                                                : min_u64(total_ns, MAX_TIME_NS);
 }

@@ -1,33 +1,19 @@
 #include "client/cli/framework/input_file.h"
 
-#include "client/base/array.h"
+#include "client/base/whole_file.h"
 
-#include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 static int read_all(int fd, const char *name, uint8_t **bytes, size_t *size) {
-    enum { CHUNK = 1 << 16 };
-    struct stat status;
-    bool too_large =
-        !fstat(fd, &status) && S_ISREG(status.st_mode) && status.st_size > INPUT_MAX_SIZE;
-    for (size_t capacity = 0; !too_large; too_large = *size > INPUT_MAX_SIZE) {
-        uint8_t *larger = array_reserve(*bytes, &capacity, *size + CHUNK, 1);
-        if (!larger)
-            return failure(VNOR_E_NO_MEMORY, "%s is too large for the memory that is left", name);
-        *bytes = larger;
-        ssize_t got = read(fd, *bytes + *size, CHUNK);
-        if (got == 0)
-            return 0;
-        if (got > 0)
-            *size += got;
-        else if (errno != EINTR)
-            return system_failure("cannot read %s", name);
-    }
-    return failure(VNOR_E_LIMIT, "%s is larger than the limit of %d MiB", name, INPUT_MAX_MIB);
+    enum whole_file result = read_whole_file(fd, bytes, size);
+    if (result == FILE_IS_TOO_LARGE)
+        return failure(VNOR_E_LIMIT, "%s is larger than the limit of %d MiB", name, INPUT_MAX_MIB);
+    if (result == FILE_LACKS_MEMORY)
+        return failure(VNOR_E_NO_MEMORY, "%s is too large for the memory that is left", name);
+    return result == FILE_HAS_ERRNO ? system_failure("cannot read %s", name) : 0;
 }
 
 int input_open(const char *path, int *fd) {

@@ -1,13 +1,11 @@
 /* The functions of vnor-firmware.h. */
-#include "client/base/array.h"
+#include "client/base/whole_file.h"
 #include "client/libvnor/argument.h"
-#include "client/libvnor/files.h"
 #include "client/libvnor/firmware/load.h"
 #include "client/libvnor/result.h"
 
 #include <errno.h>
 #include <fcntl.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 const vnor_format *vnor_format_find(const char *name) {
@@ -104,18 +102,14 @@ vnor_status vnor_firmware_parse(const char *name, const void *bytes, size_t size
 
 /* The caller frees `bytes`, even after a failure. */
 static vnor_status read_whole(int fd, const char *path, uint8_t **bytes, size_t *size) {
-    enum { CHUNK = 1 << 16 };
-    struct stat file;
-    if (!fstat(fd, &file) && S_ISREG(file.st_mode) && file.st_size > INPUT_MAX_SIZE)
+    enum whole_file result = read_whole_file(fd, bytes, size);
+    if (result == FILE_IS_TOO_LARGE)
         return too_large(path);
-    for (size_t capacity = 0, got = CHUNK; got == CHUNK && *size <= INPUT_MAX_SIZE; *size += got) {
-        uint8_t *larger = array_reserve(*bytes, &capacity, *size + CHUNK, 1);
-        if (!larger)
-            return out_of_memory(last_error());
-        *bytes = larger;
-        if (file_read_some(fd, larger + *size, CHUNK, &got, "firmware file"))
-            return error_prefix(last_error(), "%s", short_name(path));
-    }
+    if (result == FILE_LACKS_MEMORY)
+        return out_of_memory(last_error());
+    if (result == FILE_HAS_ERRNO)
+        return fail(last_error(), VNOR_E_STORAGE, "%s: cannot read the firmware file: %m",
+                    short_name(path));
     return VNOR_OK;
 }
 

@@ -1,11 +1,12 @@
 #include "client/libvnor/firmware/image.h"
 
 #include "client/base/array.h"
-#include "client/base/text_file.h"
+#include "client/base/whole_file.h"
 #include "client/libvnor/last_error.h"
 #include "lib/base/numbers.h"
 
 #include <inttypes.h>
+#include <string.h>
 
 vnor_status image_add(struct image *image, uint64_t address, const uint8_t *bytes, size_t size,
                       uint32_t line, struct error *error) {

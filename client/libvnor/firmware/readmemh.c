@@ -56,7 +56,7 @@ static struct word next_word(struct scanner *scanner) {
     for (size_t i = is_address; i < word.length; i++) {
         word.digits += text[i] != '_';
         if (isxdigit((unsigned char)text[i]))
-            word.value = word.value << 4 | hex_byte((char[]){'0', text[i]});
+            word.value = word.value << 4 | digit_value(text[i]);
         else if (strchr("xXzZ", text[i]))
             unknown++;
         else

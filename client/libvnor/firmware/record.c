@@ -3,7 +3,7 @@
 /* The shortest record that holds data has more digits than this. */
 enum { RECORD_DIGITS = 10 };
 
-static uint8_t digit_value(char digit) {
+uint8_t digit_value(char digit) {
     return digit <= '9' ? digit - '0' : (digit | 0x20) - 'a' + 10;
 }
 

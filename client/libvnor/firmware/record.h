@@ -32,7 +32,8 @@ static inline bool starts_like_srec(const char *line) {
 
 /* Returns true if the text starts with a sign that begins a comment in some tool's files. */
 bool starts_comment(const char *text);
-/* Returns the value of two hexadecimal digits. */
+/* These return the value of one hexadecimal digit, and of two. */
+uint8_t digit_value(char digit);
 uint8_t hex_byte(const char *digits);
 
 /* The caller sets the first two fields, and zeroes the rest. */
